@@ -1,0 +1,1 @@
+//! Manifest, matrix, and the driver that owns budget, cache, logging and resume.

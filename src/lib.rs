@@ -1,0 +1,19 @@
+//! Finds where dedicated bus lanes should go.
+//!
+//! The product's interface is the `buslane` command, its manifests and its Parquet tables.
+//! The library exposes only that command's entry point, [`main`].
+
+mod cli;
+mod error;
+mod experiment;
+mod import;
+mod random;
+mod range;
+#[cfg(feature = "report")]
+mod report;
+mod scenario;
+mod search;
+mod sim;
+mod store;
+
+pub use cli::main;

@@ -1,0 +1,67 @@
+//! Numbers that carry their valid range, so that a manifest cannot hold one outside it.
+
+/// Declares a number type that deserialises only from `min..=max`, and says so in the JSON Schema.
+macro_rules! ranged {
+    ($(#[$doc:meta])* $name:ident($type:ty), $min:expr, $max:expr) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, serde::Serialize, schemars::JsonSchema)]
+        #[serde(transparent)]
+        #[schemars(inline)]
+        pub struct $name(#[schemars(range(min = $min, max = $max))] pub $type);
+
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+                let value = $crate::range::within(input, $min as f64, $max as f64)?;
+                if value as $type as f64 != value {
+                    let cause = format!("{value} has a fraction: use a whole number");
+                    return Err(serde::de::Error::custom(cause));
+                }
+                Ok(Self(value as $type))
+            }
+        }
+    };
+}
+pub(crate) use ranged;
+
+/// Reads a number in `min..=max`. Messages have the form `cause: use ...`.
+pub fn within<'de, D: serde::Deserializer<'de>>(
+    input: D,
+    min: f64,
+    max: f64,
+) -> Result<f64, D::Error> {
+    struct Number(f64, f64);
+
+    impl serde::de::Visitor<'_> for Number {
+        type Value = f64;
+
+        fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            write!(f, "a number from {} to {}", self.0, self.1)
+        }
+
+        fn visit_f64<E: serde::de::Error>(self, value: f64) -> Result<f64, E> {
+            let Self(min, max) = self;
+            if (min..=max).contains(&value) {
+                // Adding zero turns -0 into 0, so that equal settings hash alike.
+                return Ok(value + 0.0);
+            }
+            Err(E::custom(format!(
+                "{value} is out of range: use a value from {min} to {max}"
+            )))
+        }
+
+        fn visit_i64<E: serde::de::Error>(self, value: i64) -> Result<f64, E> {
+            self.visit_f64(value as f64)
+        }
+
+        fn visit_u64<E: serde::de::Error>(self, value: u64) -> Result<f64, E> {
+            self.visit_f64(value as f64)
+        }
+    }
+
+    input.deserialize_f64(Number(min, max))
+}
+
+ranged!(
+    /// A share or a chance.
+    Fraction(f64), 0.0, 1.0
+);

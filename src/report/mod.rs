@@ -1,0 +1,1 @@
+//! Tables, figures and checks, from the Parquet files alone.

@@ -1,0 +1,125 @@
+//! The road network, its zones, its bus lines and the places where a bus lane may go.
+
+use super::{KmPerHour, LinkId, Metres, NodeId, Seconds, VehiclesPerHour, VehiclesPerKm};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Network {
+    pub nodes: Vec<Node>,
+    pub links: Vec<Link>,
+    pub zones: Vec<Zone>,
+    pub lines: Vec<Line>,
+    /// In the order of a layout's characters.
+    pub candidates: Vec<Candidate>,
+    /// Points are WGS 84 longitude and latitude, not positions on a plane.
+    pub geographic: bool,
+    /// The credit that maps drawn from this network must carry.
+    pub attribution: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Node {
+    /// The id in the user's files.
+    pub id: String,
+    pub position: Point,
+    /// False where trips may start and end but never pass, as at a zone's centroid.
+    pub through: bool,
+}
+
+/// One direction of a road.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    /// The id in the user's files.
+    pub id: String,
+    pub from: NodeId,
+    pub to: NodeId,
+    /// May be zero, as on a centroid connector.
+    pub length: Metres,
+    pub speed: KmPerHour,
+    /// Lanes open to cars: none on a busway.
+    pub lanes: u8,
+    pub lane_capacity: VehiclesPerHour,
+    pub lane_jam_density: VehiclesPerKm,
+    /// Buses already have a lane here, which `lanes` does not count.
+    pub bus_lane: bool,
+    /// Other approaches give way to this one, as entries do to a roundabout's ring.
+    pub right_of_way: bool,
+    /// The signal at the downstream end.
+    pub green: Option<Green>,
+    /// The points between the two nodes, in the direction of travel.
+    pub shape: Vec<Point>,
+}
+
+impl Link {
+    pub fn free_flow_time(&self) -> Seconds {
+        Seconds(self.length.0 * 3.6 / self.speed.0)
+    }
+}
+
+/// Green from `start + k·cycle` for `duration`, for every whole `k`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Green {
+    pub cycle: Seconds,
+    pub start: Seconds,
+    pub duration: Seconds,
+}
+
+/// Trips leave a zone in equal shares from its nodes, and end at the first of them they reach.
+/// A node belongs to one zone at most.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Zone {
+    pub id: String,
+    pub nodes: Vec<NodeId>,
+}
+
+/// A bus service in one direction.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    pub id: String,
+    /// Each starts where the one before ends. A link may come more than once.
+    pub links: Vec<LinkId>,
+    /// Increasing positions along the line: 0 is its first node, `k` the end of its `k`-th link.
+    pub stops: Vec<usize>,
+    pub headway: Seconds,
+}
+
+/// Links that get a bus lane together or not at all. Each has two car lanes or more.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Candidate {
+    pub id: String,
+    pub street: String,
+    pub links: Vec<LinkId>,
+}
+
+impl Network {
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+
+    pub fn link(&self, id: LinkId) -> &Link {
+        &self.links[id.index()]
+    }
+
+    pub fn length(&self, links: &[LinkId]) -> Metres {
+        Metres(links.iter().map(|&link| self.link(link).length.0).sum())
+    }
+
+    /// Every point of a link, both ends included.
+    pub fn course(&self, link: &Link) -> Vec<Point> {
+        let (first, last) = (self.node(link.from).position, self.node(link.to).position);
+        [&[first], link.shape.as_slice(), &[last]].concat()
+    }
+
+    /// The node at a position along a line.
+    pub fn node_along(&self, line: &Line, position: usize) -> NodeId {
+        match position.checked_sub(1) {
+            Some(before) => self.link(line.links[before]).to,
+            None => self.link(line.links[0]).from,
+        }
+    }
+}

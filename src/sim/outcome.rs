@@ -1,0 +1,55 @@
+//! What a simulation tells.
+
+use crate::scenario::{LinkId, Seconds};
+
+/// Person-hours spent, and person trips begun, in the measured window. Every value is finite.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
+pub struct Measures {
+    /// What a search minimises, in hours.
+    pub objective: f64,
+    pub total_hours: f64,
+    pub car_hours: f64,
+    pub bus_hours: f64,
+    pub car_trips: f64,
+    pub bus_trips: f64,
+    /// Hours over trips; 0 when there are no trips.
+    pub mean_car_minutes: f64,
+    pub mean_bus_minutes: f64,
+    pub bus_share: f64,
+    pub gridlocked: bool,
+    pub walk_hours: f64,
+    pub wait_hours: f64,
+    /// The part of `wait_hours` spent at stops whose bus is long overdue.
+    pub stranded_hours: f64,
+}
+
+/// Where a demand's trips an hour went. The three add up to its total.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
+pub struct TripAccount {
+    pub simulated: f64,
+    pub within_zone: f64,
+    pub no_path: f64,
+}
+
+/// A simulation that went on after the measured window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Drained {
+    pub measures: Measures,
+    /// When the last traveller arrived, or `None` if the network never emptied.
+    pub emptied_at: Option<Seconds>,
+    /// People still on their way when the simulation stopped.
+    pub people_left: f64,
+}
+
+/// One link at the end of one step, in cars.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LinkSample {
+    pub time: Seconds,
+    pub link: LinkId,
+    /// Since the start.
+    pub entered: f64,
+    pub left: f64,
+    /// Cars that would have left by now at free flow.
+    pub queue: f64,
+    pub travel_time: Seconds,
+}

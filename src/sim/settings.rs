@@ -1,0 +1,238 @@
+//! The model's settings, as a manifest's `models` entry spells them. Defaults are the paper's.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize, de};
+
+use crate::error::{Error, Result};
+use crate::range::ranged;
+
+ranged!(TimeStep(f64), 0.1, 60.0);
+ranged!(Minutes(f64), 0.0, 1440.0);
+ranged!(Sensitivity(f64), 0.0, 100.0);
+ranged!(Constant(f64), -1000.0, 1000.0);
+ranged!(Interval(f64), 1.0, 3600.0);
+ranged!(Distance(f64), 0.0, 100_000.0);
+ranged!(WalkSpeed(f64), 0.5, 30.0);
+ranged!(Dwell(f64), 0.0, 600.0);
+ranged!(Occupancy(f64), 1.0, 10.0);
+
+const MAX_STEPS: f64 = 100_000.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub time_step_s: TimeStep,
+    /// Demand grows from nothing to its peak over this time.
+    pub ramp_min: Minutes,
+    /// The measured window starts here.
+    pub measure_from_min: Minutes,
+    /// Demand and the measured window end here.
+    pub duration_min: Minutes,
+    pub link_time: LinkTime,
+    pub route_choice: RouteChoice,
+    pub mode_choice: ModeChoice,
+    pub transit: Transit,
+    /// People in a car.
+    pub car_occupancy: Occupancy,
+    pub objective: Objective,
+}
+
+/// The time that drivers expect a link to take.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum LinkTime {
+    /// Free-flow time, plus the queue over the capacity averaged over the signal cycle.
+    QueueOverCapacity,
+    /// Free-flow time, plus the queue over the saturation flow, as if the signal stayed green.
+    QueueOverSaturationFlow,
+    /// How long the first car in the queue has been on the link.
+    HeadAge,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct RouteChoice {
+    /// The logit's `a`.
+    pub sensitivity_per_min: Sensitivity,
+    /// How far a turn may differ in remaining length from the fastest route and still be chosen.
+    pub length_tolerance_m: Distance,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ModeChoice {
+    /// Nobody takes the bus.
+    CarOnly,
+    #[serde(untagged)]
+    Logit(Logit),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Logit {
+    pub car_constant: Constant,
+    pub bus_constant: Constant,
+    /// What `bus_constant` was fitted to, if it was. Reports and checks repeat it.
+    pub fitted_to: Option<String>,
+    pub car_sensitivity_per_min: Sensitivity,
+    pub bus_sensitivity_per_min: Sensitivity,
+    /// How often people choose anew: the signal cycle in the paper.
+    pub interval_s: Interval,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Transit {
+    pub walks: Walks,
+    pub stop_choice: StopChoice,
+    pub walk_speed_kmh: WalkSpeed,
+    /// The longest walk to or from a stop; no limit by default.
+    pub max_walk_m: Option<Distance>,
+    pub max_transfer_walk_m: Distance,
+    /// Time a bus stands at each stop.
+    pub dwell_s: Dwell,
+    /// Further time for each rider who boards or alights.
+    pub dwell_per_rider_s: Dwell,
+}
+
+/// The walks that count when people choose their mode.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Walks {
+    /// Only the walk to the first stop.
+    ToStop,
+    /// To the first stop and from the last one.
+    BothEnds,
+    /// Both ends, and between the stops of a transfer.
+    All,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum StopChoice {
+    /// The stops closest to origin and destination, then the fewest transfers.
+    Closest,
+    /// The stop closest to the origin; from there the least time to the destination.
+    ClosestToOrigin,
+    /// Whichever stops give the least time from door to door.
+    Fastest,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Objective {
+    /// Person-hours in cars and buses.
+    InVehicle,
+    /// Those, and the hours that riders walk and wait.
+    DoorToDoor,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            time_step_s: TimeStep(9.0),
+            ramp_min: Minutes(15.0),
+            measure_from_min: Minutes(30.0),
+            duration_min: Minutes(60.0),
+            link_time: LinkTime::QueueOverCapacity,
+            route_choice: RouteChoice::default(),
+            mode_choice: ModeChoice::Logit(Logit::default()),
+            transit: Transit::default(),
+            car_occupancy: Occupancy(1.0),
+            objective: Objective::InVehicle,
+        }
+    }
+}
+
+impl Default for RouteChoice {
+    fn default() -> Self {
+        Self {
+            sensitivity_per_min: Sensitivity(2.33),
+            length_tolerance_m: Distance(25.0),
+        }
+    }
+}
+
+impl Default for Logit {
+    fn default() -> Self {
+        Self {
+            car_constant: Constant(50.0),
+            bus_constant: Constant(54.1),
+            fitted_to: None,
+            car_sensitivity_per_min: Sensitivity(0.5),
+            bus_sensitivity_per_min: Sensitivity(0.5),
+            interval_s: Interval(60.0),
+        }
+    }
+}
+
+impl Default for Transit {
+    fn default() -> Self {
+        Self {
+            walks: Walks::ToStop,
+            stop_choice: StopChoice::Closest,
+            walk_speed_kmh: WalkSpeed(4.5),
+            max_walk_m: None,
+            max_transfer_walk_m: Distance(400.0),
+            dwell_s: Dwell(0.0),
+            dwell_per_rider_s: Dwell(0.0),
+        }
+    }
+}
+
+/// Written out because `untagged` would lose the name and place of a bad key.
+impl<'de> Deserialize<'de> for ModeChoice {
+    fn deserialize<D: de::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        struct WordOrMap;
+
+        impl<'de> de::Visitor<'de> for WordOrMap {
+            type Value = ModeChoice;
+
+            fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str("`car_only` or a map such as {bus_constant: 54.1}")
+            }
+
+            fn visit_str<E: de::Error>(self, word: &str) -> Result<ModeChoice, E> {
+                match word {
+                    "car_only" => Ok(ModeChoice::CarOnly),
+                    _ => Err(E::unknown_variant(word, &["car_only"])),
+                }
+            }
+
+            fn visit_map<A: de::MapAccess<'de>>(self, map: A) -> Result<ModeChoice, A::Error> {
+                Logit::deserialize(de::value::MapAccessDeserializer::new(map))
+                    .map(ModeChoice::Logit)
+            }
+        }
+
+        input.deserialize_any(WordOrMap)
+    }
+}
+
+impl Settings {
+    /// The rules that span several settings.
+    pub fn validate(&self) -> Result<()> {
+        let (from, until) = (self.measure_from_min.0, self.duration_min.0);
+        if from >= until {
+            return Err(Error::input(
+                format!("the measured window, from minute {from} to minute {until}, is empty"),
+                "make `measure_from_min` smaller than `duration_min`",
+            ));
+        }
+        let steps = (until * 60.0 / self.time_step_s.0).ceil();
+        if steps > MAX_STEPS {
+            return Err(Error::input(
+                format!("the simulation would take {steps} steps, and the limit is {MAX_STEPS}"),
+                "raise `time_step_s` or lower `duration_min`",
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn logit(&self) -> Option<&Logit> {
+        match &self.mode_choice {
+            ModeChoice::CarOnly => None,
+            ModeChoice::Logit(logit) => Some(logit),
+        }
+    }
+}
