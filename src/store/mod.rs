@@ -1,1 +1,10 @@
-//! Table schemas and atomic writes.
+//! The results folder: table schemas, atomic writes, and a reader that checks the format version.
+
+mod columns;
+mod file;
+mod folder;
+mod rows;
+
+pub use file::{Writer, check, read};
+pub use folder::{Folder, Standing};
+pub use rows::*;

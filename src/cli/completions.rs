@@ -1,0 +1,17 @@
+//! `buslane completions`
+
+use clap::CommandFactory;
+
+use super::{Cli, print};
+use crate::error::Result;
+
+#[derive(clap::Args)]
+pub struct Args {
+    shell: clap_complete::Shell,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "buslane", &mut script);
+    print::result(String::from_utf8_lossy(&script).trim_end())
+}

@@ -1,0 +1,125 @@
+//! Where each file of a results folder lies, and how far its study has come.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use super::file::{self, Writer};
+use super::{PlanRow, Row, Table};
+use crate::error::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub struct Folder {
+    root: PathBuf,
+}
+
+/// What a folder holds of one cell.
+#[derive(Clone, Debug)]
+pub enum Standing {
+    Finished,
+    Missing,
+    /// It was finished, but one of its files is truncated or gone.
+    Damaged(Error),
+}
+
+impl Folder {
+    pub fn new(root: impl Into<PathBuf>) -> Self {
+        Self { root: root.into() }
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// `id` is a hash, never a user's text.
+    pub fn file(&self, table: Table, id: &str) -> PathBuf {
+        self.root.join(table.name()).join(format!("{id}.parquet"))
+    }
+
+    /// A table's files in the order of their names; none if its folder is absent.
+    pub fn files(&self, table: Table) -> Result<Vec<PathBuf>> {
+        let folder = self.root.join(table.name());
+        if !folder.is_dir() {
+            return Ok(Vec::new());
+        }
+        let mut files = Vec::new();
+        for entry in WalkDir::new(&folder).min_depth(1).max_depth(1) {
+            let entry = entry.map_err(|why| Error::unreadable(&folder, why))?;
+            let name = entry.file_name().to_string_lossy();
+            // Copying a folder on macOS leaves hidden `._*.parquet` files that hold no table.
+            if name.ends_with(".parquet") && !name.starts_with('.') {
+                files.push(entry.into_path());
+            }
+        }
+        files.sort();
+        Ok(files)
+    }
+
+    /// A folder under `.work`, for what is not a result. It may not exist yet.
+    pub fn work(&self, purpose: &str) -> PathBuf {
+        self.root.join(".work").join(purpose)
+    }
+
+    /// The same, created if need be.
+    pub fn make_work(&self, purpose: &str) -> Result<PathBuf> {
+        let path = self.work(purpose);
+        fs::create_dir_all(&path).map_err(|why| Error::unwritable(&path, why))?;
+        Ok(path)
+    }
+
+    pub fn writer<R: Row>(&self, id: &str) -> Result<Writer<R>> {
+        Writer::create(&self.file(R::TABLE, id), &self.make_work("partial")?)
+    }
+
+    pub fn write<R: Row>(&self, id: &str, rows: impl IntoIterator<Item = R>) -> Result<()> {
+        let mut writer = self.writer(id)?;
+        rows.into_iter().try_for_each(|row| writer.push(row))?;
+        writer.finish()
+    }
+
+    /// The cells that the manifest last run here asks for.
+    pub fn plan(&self) -> Result<Vec<PlanRow>> {
+        let refusal = match self.files(Table::Plan)?.as_slice() {
+            [only] => return file::read(only),
+            [] => Error::input(
+                "this is not a results folder: it has no `plan` table",
+                "name the folder that `buslane run` wrote, by default data/results/<name>",
+            ),
+            _ => Error::input(
+                "the folder holds the plans of several manifests",
+                "`buslane run` with the manifest you want sets the others aside",
+            ),
+        };
+        Err(refusal.at(self.root.display()))
+    }
+
+    /// Opens each of a finished cell's files. A file in another format is an error.
+    pub fn standing(&self, cell_id: &str) -> Result<Standing> {
+        if !self.file(Table::Cells, cell_id).exists() {
+            return Ok(Standing::Missing);
+        }
+        for table in Table::PER_CELL {
+            if let Some(damage) = self.damage(table, cell_id)? {
+                return Ok(Standing::Damaged(damage));
+            }
+        }
+        Ok(Standing::Finished)
+    }
+
+    /// Why a file that should be here must be made anew, if it must.
+    pub fn damage(&self, table: Table, id: &str) -> Result<Option<Error>> {
+        let path = self.file(table, id);
+        if !path.exists() {
+            let remedy = "`buslane run` with the same manifest makes it anew";
+            return Ok(Some(
+                Error::failed("the file is missing", remedy).at(path.display()),
+            ));
+        }
+        match file::check(&path) {
+            Ok(()) => Ok(None),
+            Err(error) if file::is_damage(&error) => Ok(Some(error)),
+            Err(error) => Err(error),
+        }
+    }
+}

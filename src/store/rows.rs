@@ -1,0 +1,248 @@
+//! Every table's columns, in the order they are stored.
+
+use std::sync::Arc;
+
+use super::columns::{Columns, columns_of, row};
+use crate::sim::Measures;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Table {
+    Cells,
+    Solutions,
+    Generations,
+    Evaluations,
+    Worth,
+    Linkage,
+    Validation,
+    Baselines,
+    Candidates,
+    Links,
+    Plan,
+}
+
+impl Table {
+    /// The tables with one file a cell. `Cells` comes first: it marks the cell as finished.
+    pub const PER_CELL: [Self; 7] = [
+        Self::Cells,
+        Self::Solutions,
+        Self::Generations,
+        Self::Evaluations,
+        Self::Worth,
+        Self::Linkage,
+        Self::Validation,
+    ];
+
+    /// The name of its folder.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cells => "cells",
+            Self::Solutions => "solutions",
+            Self::Generations => "generations",
+            Self::Evaluations => "evaluations",
+            Self::Worth => "worth",
+            Self::Linkage => "linkage",
+            Self::Validation => "validation",
+            Self::Baselines => "baselines",
+            Self::Candidates => "candidates",
+            Self::Links => "links",
+            Self::Plan => "plan",
+        }
+    }
+}
+
+/// A row of one of the results folder's tables.
+pub trait Row: Columns {
+    const TABLE: Table;
+}
+
+columns_of!(Measures {
+    objective: f64,
+    total_hours: f64,
+    car_hours: f64,
+    bus_hours: f64,
+    car_trips: f64,
+    bus_trips: f64,
+    mean_car_minutes: f64,
+    mean_bus_minutes: f64,
+    bus_share: f64,
+    gridlocked: bool,
+    walk_hours: f64,
+    wait_hours: f64,
+    stranded_hours: f64,
+});
+
+row!(
+    /// Names a cell.
+    Keys {
+        experiment: String,
+        cell_id: String,
+        algorithm: String,
+        seed: i64,
+        network: String,
+        demand: String,
+        model: String,
+    }
+);
+
+row!(
+    /// A layout that an algorithm proposed, repeats too.
+    EvaluationRow in Table::Evaluations {
+        keys: Arc<Keys>,
+        generation: i64,
+        index: i64,
+        layout: String,
+        first_seen: bool,
+        measures: Measures,
+        lane_km: f64,
+    }
+);
+
+row!(GenerationRow in Table::Generations {
+    keys: Arc<Keys>,
+    generation: i64,
+    best: f64,
+    mean: f64,
+    worst: f64,
+    best_so_far: f64,
+    mean_hamming: f64,
+    unique_evaluations: i64,
+});
+
+row!(
+    /// A cell's final answer.
+    SolutionRow in Table::Solutions {
+        keys: Arc<Keys>,
+        layout: String,
+        measures: Measures,
+        lane_km: f64,
+        unique_evaluations: i64,
+        improving_generations: i64,
+        first_found_generation: i64,
+    }
+);
+
+row!(BaselineRow in Table::Baselines {
+    network: String,
+    demand: String,
+    model: String,
+    /// `none` or `all`.
+    baseline: String,
+    layout: String,
+    measures: Measures,
+    lane_km: f64,
+});
+
+row!(
+    /// A position in `layout`.
+    CandidateRow in Table::Candidates {
+        network: String,
+        position: i64,
+        candidate: String,
+        street: String,
+        length_m: f64,
+        geometry: String,
+    }
+);
+
+row!(
+    /// A finished cell's provenance: the only values that vary between runs.
+    CellRow in Table::Cells {
+        keys: Arc<Keys>,
+        algorithm_kind: String,
+        settings: String,
+        input_hashes: String,
+        program_version: String,
+        model_version: i64,
+        host: String,
+        instruction_set: String,
+        started_at: String,
+        wall_seconds: f64,
+        simulation_seconds: f64,
+        search_seconds: f64,
+        write_seconds: f64,
+        synthetic_demand: bool,
+        fitted_to: Option<String>,
+        budget_lane_km: Option<f64>,
+        trips_simulated: f64,
+        trips_within_zone: f64,
+        trips_no_path: f64,
+    }
+);
+
+row!(
+    /// A cell that the manifest asks for.
+    PlanRow in Table::Plan {
+        keys: Arc<Keys>,
+        algorithm_kind: String,
+    }
+);
+
+row!(
+    /// A link of the base map.
+    LinkRow in Table::Links {
+        network: String,
+        link: String,
+        geometry: String,
+        lanes: i64,
+        buses: bool,
+        bus_lane: bool,
+        geographic: bool,
+        attribution: Option<String>,
+    }
+);
+
+row!(
+    /// What a solution loses without one of its lanes.
+    WorthRow in Table::Worth {
+        keys: Arc<Keys>,
+        position: i64,
+        hours_lost: f64,
+    }
+);
+
+row!(
+    /// A dependency between two positions that an algorithm learnt.
+    LinkageRow in Table::Linkage {
+        keys: Arc<Keys>,
+        generation: i64,
+        parent: i64,
+        child: i64,
+    }
+);
+
+row!(
+    /// A layout under one fresh draw of the demand.
+    ValidationRow in Table::Validation {
+        keys: Arc<Keys>,
+        draw: i64,
+        /// `solution`, `none` or `all`.
+        subject: String,
+        layout: String,
+        measures: Measures,
+        lane_km: f64,
+    }
+);
+
+row!(
+    /// One link at the end of one step, as `evaluate --flows` writes it.
+    FlowRow {
+        time_s: f64,
+        link: String,
+        cars_entered: f64,
+        cars_left: f64,
+        inflow_per_hour: f64,
+        outflow_per_hour: f64,
+        queue_cars: f64,
+        travel_time_s: f64,
+    }
+);
+
+impl std::fmt::Display for Keys {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "{}, seed {}, on {}/{}/{}",
+            self.algorithm, self.seed, self.network, self.demand, self.model
+        )
+    }
+}

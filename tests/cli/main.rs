@@ -1,0 +1,4 @@
+//! The `buslane` command as users run it. One binary, since each takes long to link.
+
+mod setup;
+mod support;
