@@ -1,21 +1,24 @@
 //! Ask/tell optimisers over bit strings. Nothing here knows about traffic.
 
-use crate::error::Result;
+mod algorithm;
+mod bayes;
+mod blind;
+mod boa;
+mod columns;
+mod ga;
+mod layout;
+mod pbil;
+mod population;
+mod space;
+#[cfg(test)]
+mod tests;
 
-/// One bit a candidate. Prints and parses as a string of 0 and 1.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Layout(pub Vec<bool>);
+pub use algorithm::Algorithm;
+pub use layout::{Layout, mean_hamming};
+pub use space::Space;
 
-/// The layouts that may be proposed.
-#[derive(Clone, Debug)]
-pub struct Space {
-    /// What setting each bit costs; its length is the number of bits.
-    pub costs: Vec<f64>,
-    /// No proposed layout costs more.
-    pub budget: Option<f64>,
-    /// Pairs of bits that are likely to interact.
-    pub neighbours: Vec<(usize, usize)>,
-}
+/// Part of a cell's identity. Raise it when any optimiser's proposals change for the same seed.
+pub const VERSION: u32 = 1;
 
 /// One generation at a time; the driver owns the loop, the budget of simulations and the log.
 pub trait Optimiser: Send {
@@ -28,23 +31,5 @@ pub trait Optimiser: Send {
     /// Dependencies between bits, as (parent, child), behind the last proposals.
     fn linkage(&self) -> Vec<(usize, usize)> {
         Vec::new()
-    }
-}
-
-/// An algorithm with its parameters.
-#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Algorithm {
-    Random {},
-}
-
-impl Algorithm {
-    pub fn name(&self) -> &'static str {
-        unimplemented!()
-    }
-
-    /// The stream of random numbers depends on `seed` and the algorithm's name alone.
-    pub fn start(&self, _space: &Space, _seed: u64) -> Result<Box<dyn Optimiser>> {
-        unimplemented!()
     }
 }

@@ -1,0 +1,104 @@
+//! The algorithms a manifest can name.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::blind::{Enumeration, Exhaustive, RandomSearch, Sampling};
+use super::boa::{Bayesian, Boa};
+use super::ga::{Ga1, Ga2, Genetic};
+use super::pbil::{Incremental, Pbil};
+use super::{Optimiser, Space};
+use crate::error::Result;
+use crate::random::Random;
+
+/// Declares each algorithm's name and parameters once.
+macro_rules! algorithms {
+    ($($name:literal => $variant:ident($settings:ty),)*) => {
+        /// An algorithm with its parameters.
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+        pub enum Algorithm {
+            $(#[serde(rename = $name)] $variant($settings),)*
+        }
+
+        impl Algorithm {
+            pub const NAMES: &[&str] = &[$($name),*];
+
+            /// The algorithm with its default parameters.
+            pub fn named(name: &str) -> Option<Self> {
+                match name {
+                    $($name => Some(Self::$variant(Default::default())),)*
+                    _ => None,
+                }
+            }
+
+            pub fn name(&self) -> &'static str {
+                match self {
+                    $(Self::$variant(_) => $name,)*
+                }
+            }
+        }
+    };
+}
+
+algorithms! {
+    "ga1" => Ga1(Ga1),
+    "ga2" => Ga2(Ga2),
+    "boa" => Boa(Boa),
+    "pbil" => Pbil(Pbil),
+    "exhaustive" => Exhaustive(Exhaustive),
+    "random" => Random(RandomSearch),
+}
+
+impl Algorithm {
+    /// The stream of random numbers depends on `seed` and the algorithm's name alone.
+    pub fn start(&self, space: &Space, seed: u64) -> Result<Box<dyn Optimiser>> {
+        let (space, random) = (space.clone(), Random::new(seed, self.name()));
+        Ok(match self {
+            Self::Ga1(settings) => Box::new(Genetic::basic(settings, space, random)),
+            Self::Ga2(settings) => Box::new(Genetic::diverse(settings, space, random)),
+            Self::Boa(settings) => Box::new(Bayesian::new(settings, space, random)),
+            Self::Pbil(settings) => Box::new(Incremental::new(settings, space, random)),
+            Self::Exhaustive(_) => Box::new(Enumeration::new(space)?),
+            Self::Random(settings) => Box::new(Sampling::new(settings, space, random)),
+        })
+    }
+
+    /// Fails exactly when [`Self::start`] would.
+    pub fn check(&self, space: &Space) -> Result<()> {
+        self.start(space, 0).map(drop)
+    }
+
+    /// Whether it ends by itself, having tried everything, so that no stopping rule applies.
+    pub fn is_exhaustive(&self) -> bool {
+        matches!(self, Self::Exhaustive(_))
+    }
+
+    /// How many layouts an exhaustive search proposes; `None` for any other.
+    pub fn count(&self, space: &Space) -> Option<u64> {
+        if !self.is_exhaustive() {
+            return None;
+        }
+        let layouts = Enumeration::new(space.clone()).ok()?;
+        Some(match space.budget {
+            Some(_) => layouts.count() as u64,
+            None => 1 << space.bits(),
+        })
+    }
+
+    /// The most layouts proposed in generations `0..=generations`; `None` for an exhaustive search.
+    pub fn proposals(&self, generations: u64) -> Option<u64> {
+        let (first, later) = match self {
+            Self::Ga1(Ga1 { population, .. })
+            | Self::Ga2(Ga2 { population, .. })
+            | Self::Boa(Boa { population, .. }) => (population.0, population.0 / 2),
+            Self::Pbil(Pbil { population, .. }) => (population.0, population.0),
+            Self::Random(RandomSearch { batch }) => (batch.0, batch.0),
+            Self::Exhaustive(_) => return None,
+        };
+        Some(
+            generations
+                .saturating_mul(later as u64)
+                .saturating_add(first as u64),
+        )
+    }
+}

@@ -1,0 +1,103 @@
+//! Which layouts an optimiser may propose.
+
+use super::Layout;
+use crate::random::Random;
+
+/// Lets three costs of 0.4 fit a budget of 1.2, which their rounded sum exceeds.
+const ROUNDING: f64 = 1e-12;
+
+/// The layouts that may be proposed.
+#[derive(Clone, Debug)]
+pub struct Space {
+    /// What setting each bit costs; its length is the number of bits.
+    pub costs: Vec<f64>,
+    /// No proposed layout costs more.
+    pub budget: Option<f64>,
+    /// Pairs of bits that are likely to interact.
+    pub neighbours: Vec<(usize, usize)>,
+}
+
+impl Space {
+    pub fn bits(&self) -> usize {
+        self.costs.len()
+    }
+
+    pub fn cost(&self, layout: &Layout) -> f64 {
+        layout.ones().fold(0.0, |sum, bit| sum + self.costs[bit])
+    }
+
+    pub fn admits(&self, layout: &Layout) -> bool {
+        self.budget.is_none() || self.affords(self.cost(layout))
+    }
+
+    pub(super) fn affords(&self, cost: f64) -> bool {
+        self.budget
+            .is_none_or(|budget| cost <= budget * (1.0 + ROUNDING))
+    }
+
+    /// Brings a layout within the budget: in random order, its set bits stay if they still fit.
+    pub(super) fn repair(&self, mut layout: Layout, random: &mut Random) -> Layout {
+        if self.admits(&layout) {
+            return layout;
+        }
+        let mut ones: Vec<usize> = layout.ones().collect();
+        random.shuffle(&mut ones);
+        let mut spent = 0.0;
+        for bit in ones {
+            if self.affords(spent + self.costs[bit]) {
+                spent += self.costs[bit];
+            } else {
+                layout.0[bit] = false;
+            }
+        }
+        layout
+    }
+
+    /// A coin toss for each bit, repaired.
+    pub(super) fn draw(&self, random: &mut Random) -> Layout {
+        let layout = Layout((0..self.bits()).map(|_| random.chance(0.5)).collect());
+        self.repair(layout, random)
+    }
+
+    pub(super) fn draw_many(&self, count: usize, random: &mut Random) -> Vec<Layout> {
+        (0..count).map(|_| self.draw(random)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::tests::{layout, stream};
+
+    fn blocks(budget: f64) -> Space {
+        Space {
+            costs: vec![0.4; 6],
+            budget: Some(budget),
+            neighbours: Vec::new(),
+        }
+    }
+
+    #[test]
+    fn a_layout_that_costs_exactly_the_budget_is_admitted() {
+        assert!(blocks(1.2).admits(&layout("111000")));
+        assert!(!blocks(1.199_999).admits(&layout("111000")));
+    }
+
+    #[test]
+    fn repair_drops_no_more_than_it_must_and_favours_no_position() {
+        let mut random = stream();
+        let repaired: Vec<Layout> = (0..1000)
+            .map(|_| blocks(0.8).repair(layout("111100"), &mut random))
+            .collect();
+        assert!(repaired.iter().all(|layout| layout.ones().count() == 2));
+        let kept = crate::search::layout::tally(&repaired);
+        assert!(kept[..4].iter().all(|n| (440..560).contains(n)), "{kept:?}");
+        assert_eq!(kept[4..], [0, 0]);
+    }
+
+    #[test]
+    fn repair_leaves_an_affordable_layout_alone() {
+        let repaired = blocks(0.8).repair(layout("100100"), &mut stream());
+        assert_eq!(repaired, layout("100100"));
+    }
+}
