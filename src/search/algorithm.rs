@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 use super::blind::{Enumeration, Exhaustive, RandomSearch, Sampling};
 use super::boa::{Bayesian, Boa};
 use super::ga::{Ga1, Ga2, Genetic};
+use super::gomea::{Gomea, Mixing};
+use super::ils::{Ils, LocalSearch};
 use super::pbil::{Incremental, Pbil};
 use super::{Optimiser, Space};
 use crate::error::Result;
@@ -45,6 +47,9 @@ algorithms! {
     "ga2" => Ga2(Ga2),
     "boa" => Boa(Boa),
     "pbil" => Pbil(Pbil),
+    "gomea" => Gomea(Gomea),
+    "ils" => Ils(Ils),
+    "recommended" => Recommended(Ils),
     "exhaustive" => Exhaustive(Exhaustive),
     "random" => Random(RandomSearch),
 }
@@ -58,6 +63,10 @@ impl Algorithm {
             Self::Ga2(settings) => Box::new(Genetic::diverse(settings, space, random)),
             Self::Boa(settings) => Box::new(Bayesian::new(settings, space, random)),
             Self::Pbil(settings) => Box::new(Incremental::new(settings, space, random)),
+            Self::Gomea(settings) => Box::new(Mixing::new(settings, space, random)),
+            Self::Ils(settings) | Self::Recommended(settings) => {
+                Box::new(LocalSearch::new(settings, space, random))
+            }
             Self::Exhaustive(_) => Box::new(Enumeration::new(space)?),
             Self::Random(settings) => Box::new(Sampling::new(settings, space, random)),
         })
@@ -92,7 +101,10 @@ impl Algorithm {
             | Self::Ga2(Ga2 { population, .. })
             | Self::Boa(Boa { population, .. }) => (population.0, population.0 / 2),
             Self::Pbil(Pbil { population, .. }) => (population.0, population.0),
-            Self::Random(RandomSearch { batch }) => (batch.0, batch.0),
+            Self::Gomea(Gomea { batch, .. })
+            | Self::Ils(Ils { batch, .. })
+            | Self::Recommended(Ils { batch, .. })
+            | Self::Random(RandomSearch { batch }) => (batch.0, batch.0),
             Self::Exhaustive(_) => return None,
         };
         Some(

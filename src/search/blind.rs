@@ -3,15 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Layout, Optimiser, Space};
+use super::{Batch, Layout, Optimiser, Space};
 use crate::error::{Error, Result};
 use crate::random::Random;
-use crate::range::ranged;
-
-ranged!(
-    /// Layouts proposed at once, which are simulated in parallel.
-    Batch(usize), 1, 10_000
-);
 
 const MOST_BITS: usize = 22;
 const ENUMERATION_BATCH: usize = 2048;

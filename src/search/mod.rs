@@ -6,7 +6,11 @@ mod blind;
 mod boa;
 mod columns;
 mod ga;
+mod gomea;
+mod history;
+mod ils;
 mod layout;
+mod linkage_tree;
 mod pbil;
 mod population;
 mod space;
@@ -19,6 +23,11 @@ pub use space::Space;
 
 /// Part of a cell's identity. Raise it when any optimiser's proposals change for the same seed.
 pub const VERSION: u32 = 1;
+
+crate::range::ranged!(
+    /// Layouts proposed at once, which are simulated in parallel.
+    Batch(usize), 1, 10_000
+);
 
 /// One generation at a time; the driver owns the loop, the budget of simulations and the log.
 pub trait Optimiser: Send {

@@ -36,12 +36,28 @@ impl Space {
     }
 
     /// Brings a layout within the budget: in random order, its set bits stay if they still fit.
-    pub(super) fn repair(&self, mut layout: Layout, random: &mut Random) -> Layout {
+    pub(super) fn repair(&self, layout: Layout, random: &mut Random) -> Layout {
         if self.admits(&layout) {
             return layout;
         }
         let mut ones: Vec<usize> = layout.ones().collect();
         random.shuffle(&mut ones);
+        self.keep_in_order(layout, ones)
+    }
+
+    /// Flips a bit. If that breaks the budget, other bits chosen at random make room for it.
+    pub(super) fn flip(&self, mut layout: Layout, bit: usize, random: &mut Random) -> Layout {
+        layout.flip(bit);
+        if self.admits(&layout) {
+            return layout;
+        }
+        let mut ones: Vec<usize> = layout.ones().collect();
+        random.shuffle(&mut ones);
+        ones.sort_by_key(|&other| other != bit);
+        self.keep_in_order(layout, ones)
+    }
+
+    fn keep_in_order(&self, mut layout: Layout, ones: Vec<usize>) -> Layout {
         let mut spent = 0.0;
         for bit in ones {
             if self.affords(spent + self.costs[bit]) {
@@ -93,6 +109,15 @@ mod tests {
         let kept = crate::search::layout::tally(&repaired);
         assert!(kept[..4].iter().all(|n| (440..560).contains(n)), "{kept:?}");
         assert_eq!(kept[4..], [0, 0]);
+    }
+
+    #[test]
+    fn a_flip_over_the_budget_keeps_the_new_bit_and_drops_another() {
+        let mut random = stream();
+        let flipped: std::collections::BTreeSet<Layout> = (0..20)
+            .map(|_| blocks(0.8).flip(layout("110000"), 5, &mut random))
+            .collect();
+        assert_eq!(flipped, [layout("100001"), layout("010001")].into());
     }
 
     #[test]

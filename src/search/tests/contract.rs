@@ -88,3 +88,35 @@ fn the_smallest_and_odd_populations_work() {
         }
     }
 }
+
+const THRIFTY: [&str; 3] = ["gomea", "ils", "recommended"];
+
+#[test]
+fn the_thrifty_searches_try_each_layout_once_and_end_when_none_is_left() {
+    for space in [free(0), free(1), free(6), priced(12, 0.0), priced(9, 1.5)] {
+        let count = Algorithm::named("exhaustive").unwrap().count(&space);
+        for name in THRIFTY {
+            let mut optimiser = Algorithm::named(name).unwrap().start(&space, 1).unwrap();
+            let log = run(&mut *optimiser, 200, one_max);
+            let distinct: std::collections::BTreeSet<_> = log.iter().map(|row| &row.0).collect();
+            assert_eq!(distinct.len(), log.len(), "{name}");
+            assert_eq!(Some(log.len() as u64), count, "{name}");
+        }
+    }
+}
+
+#[test]
+fn the_thrifty_searches_start_with_no_lanes_and_fill_their_batches() {
+    for name in THRIFTY {
+        for batch in [1, 24] {
+            let algorithm = algorithm(&format!(r#"{{"{name}": {{"batch": {batch}}}}}"#));
+            let log = run(&mut *algorithm.start(&free(48), 1).unwrap(), 19, one_max);
+            assert_eq!(log[0].0, Layout::none(48), "{name}");
+            assert!(
+                (17 * batch..=20 * batch).contains(&log.len()),
+                "{name}: {}",
+                log.len()
+            );
+        }
+    }
+}

@@ -60,6 +60,9 @@ fn proposals_change_only_with_the_version() {
         "ga2 120d6c9f",
         "boa 3833f98f",
         "pbil d8358bfd",
+        "gomea 34db044f",
+        "ils 2f03dd93",
+        "recommended 288c2545",
         "random f2d25034",
     ];
     assert_eq!(found, pinned, "raise search::VERSION, then pin these");
