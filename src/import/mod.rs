@@ -1,1 +1,3 @@
-//! Outside files into scenarios.
+//! Users' files in, scenarios out.
+
+pub mod text;
