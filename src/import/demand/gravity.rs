@@ -1,0 +1,136 @@
+//! A production-constrained gravity model: trips leave in proportion to population, and go to
+//! each other zone in proportion to `jobs · exp(-decay · km by road)`.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::places::{self, Locator, Places};
+use super::{Loaded, check_zones};
+use crate::error::{Error, Result};
+use crate::import::paths::{Direction, Graph};
+use crate::import::table::Ids;
+use crate::scenario::{Demand, Network, NodeId, ZoneId};
+
+/// Reads a zone file of population and jobs.
+pub fn gravity(
+    path: &Path,
+    network: &Network,
+    trips_per_hour: f64,
+    decay_per_km: f64,
+) -> Result<Loaded> {
+    let load = || {
+        check_zones(network)?;
+        let mut places = places::read(path, true)?;
+        let sizes = Sizes::of(&mut places, network)?;
+        let mut loaded = sizes.distribute(network, trips_per_hour, decay_per_km);
+        loaded.warnings.extend(places.warnings);
+        Ok(loaded)
+    };
+    load().map_err(|error: Error| error.at(path.display()))
+}
+
+/// Population and jobs by zone of the network.
+pub struct Sizes {
+    pub population: Vec<f64>,
+    pub jobs: Vec<f64>,
+}
+
+impl Sizes {
+    /// Places go to the zones of their ids if all have one or lack a position, else to the nearest.
+    pub fn of(places: &mut Places, network: &Network) -> Result<Self> {
+        let ids = Ids::of("zone", network.zones.iter().map(|zone| &zone.id));
+        let by_id = places.named
+            && places
+                .rows
+                .iter()
+                .all(|place| place.position.is_none() || ids.get(&place.id).is_some());
+        let members = || {
+            network
+                .zones
+                .iter()
+                .enumerate()
+                .flat_map(|(index, zone)| zone.nodes.iter().map(move |&node| (node, index)))
+        };
+        let owners: HashMap<NodeId, usize> = members().collect();
+        let locator = Locator::new(network, members().map(|(node, _)| node));
+        let mut sizes = Self {
+            population: vec![0.0; network.zones.len()],
+            jobs: vec![0.0; network.zones.len()],
+        };
+        let (mut count, mut people, mut jobs) = (0, 0.0, 0.0);
+        for place in &places.rows {
+            let nearest = || Some(owners[&locator.near(place.position?).next()?.0]);
+            if let Some(zone) = if by_id { ids.get(&place.id) } else { nearest() } {
+                sizes.population[zone] += place.population;
+                sizes.jobs[zone] += place.jobs;
+            } else {
+                (count, people, jobs) = (count + 1, people + place.population, jobs + place.jobs);
+            }
+        }
+        if count > 0 {
+            places.warnings.push(format!("{count} places with {people:.0} people and {jobs:.0} jobs are outside the network's zones, and make no trips"));
+        }
+        for (what, values) in [("population", &sizes.population), ("jobs", &sizes.jobs)] {
+            if values.iter().sum::<f64>() == 0.0 {
+                let remedy = "give each row a `zone_id` of the network, or `lon` and `lat` (x and y) in the network's coordinates";
+                return Err(Error::input(
+                    format!("the zone file puts no {what} in any zone of the network"),
+                    remedy,
+                ));
+            }
+        }
+        Ok(sizes)
+    }
+
+    fn distribute(&self, network: &Network, trips_per_hour: f64, decay_per_km: f64) -> Loaded {
+        let roads = Graph::new(network, Direction::Forward, |_, link| {
+            (link.lanes > 0).then_some(link.length.0 / 1000.0)
+        });
+        let people: f64 = self.population.iter().sum();
+        let mut loaded = Loaded {
+            demand: Demand::empty(network.zones.len()),
+            unplaced_trips: 0.0,
+            warnings: Vec::new(),
+        };
+        for (origin, zone) in network.zones.iter().enumerate() {
+            let tree = roads.search(&zone.nodes, f64::INFINITY);
+            let destinations =
+                (0..self.jobs.len()).filter(|&other| other != origin && self.jobs[other] > 0.0);
+            let km = |other: usize| {
+                network.zones[other]
+                    .nodes
+                    .iter()
+                    .filter_map(|&node| tree.cost(node))
+                    .reduce(f64::min)
+            };
+            let reached: Vec<(usize, f64)> = destinations
+                .filter_map(|other| Some((other, km(other)?)))
+                .collect();
+            // Measuring from the nearest keeps the weights from underflowing.
+            let nearest = reached
+                .iter()
+                .map(|pair| pair.1)
+                .fold(f64::INFINITY, f64::min);
+            let weight = |&(other, km): &(usize, f64)| {
+                self.jobs[other] * libm::exp(-decay_per_km * (km - nearest))
+            };
+            let weights: f64 = reached.iter().map(weight).sum();
+            let leaving = trips_per_hour * self.population[origin] / people;
+            for pair in &reached {
+                loaded.demand.add(
+                    ZoneId::new(origin),
+                    ZoneId::new(pair.0),
+                    leaving * weight(pair) / weights,
+                );
+            }
+            if reached.is_empty() {
+                loaded.unplaced_trips += leaving;
+            }
+        }
+        if loaded.unplaced_trips > 0.0 {
+            let trips = loaded.unplaced_trips;
+            loaded.warnings.push(format!("{trips:.1} trips start in zones from which no road leads to jobs in another, and count as having no path"));
+        }
+        loaded
+    }
+}

@@ -1,0 +1,107 @@
+//! Reads `candidate.csv`: the stretches that may, must or must not get a bus lane.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+
+use super::columns::*;
+use crate::error::Result;
+use crate::import::table::{Column, Ids, Row, Table, key};
+use crate::scenario::{Candidate, LinkId, Network};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Open,
+    /// Has its lane in every layout.
+    Fixed,
+    Forbidden,
+}
+
+fn status(row: &Row<'_>, column: Column) -> Result<Status> {
+    match key(row.text(column)).as_str() {
+        "" | "open" => Ok(Status::Open),
+        "fixed" => Ok(Status::Fixed),
+        "forbidden" => Ok(Status::Forbidden),
+        _ => Err(row.not(column, "a status", "use open, fixed or forbidden")),
+    }
+}
+
+/// Fills in the network's candidates, and builds the fixed lanes. An absent file holds none.
+pub fn read(path: &Path, network: &mut Network) -> Result<()> {
+    let Some(table) = Table::open_optional(path, &[CANDIDATE_ID, MEMBERS])? else {
+        return Ok(());
+    };
+    table.refuse_misspelt(&OF_CANDIDATES)?;
+    let [id, street, corridor, state, members] = OF_CANDIDATES.map(|names| table.column(names));
+    let link_ids = Ids::of("link", network.links.iter().map(|link| &link.id));
+    let mut ids = Ids::new("candidate");
+    let mut owners = vec![None; network.links.len()];
+    let mut candidates: IndexMap<String, (bool, Candidate)> = IndexMap::new();
+    table.each(|row| {
+        let own_id = ids.add(row, id)?;
+        let status = status(row, state)?;
+        let links: Vec<LinkId> = link_ids
+            .listed(row, members)?
+            .into_iter()
+            .map(LinkId::new)
+            .collect();
+        if links.is_empty() {
+            return Err(row.error(
+                members,
+                "the candidate has no link",
+                "list its links, with spaces between them",
+            ));
+        }
+        for &index in &links {
+            let link = &mut network.links[index.index()];
+            if let Some(other) = owners[index.index()].replace(own_id.clone()) {
+                return Err(row.error(
+                    members,
+                    format!("link {} is in candidate {other} already", link.id),
+                    "keep it in one candidate",
+                ));
+            }
+            if status != Status::Forbidden && (link.lanes < 2 || link.bus_lane) {
+                let cause = format!(
+                    "link {} has a bus lane already, or fewer than two car lanes",
+                    link.id
+                );
+                return Err(row.error(
+                    members,
+                    cause,
+                    "take the link out, set `status` to forbidden, or correct its lanes",
+                ));
+            }
+            if status == Status::Fixed {
+                (link.lanes, link.bus_lane) = (link.lanes - 1, true);
+            }
+        }
+        if status == Status::Open {
+            let grouped = !row.text(corridor).is_empty();
+            let id = if grouped { row.id(corridor)? } else { own_id };
+            let new = Candidate {
+                id: id.clone(),
+                street: row.text(street).to_owned(),
+                links: Vec::new(),
+            };
+            let (is_corridor, candidate) = candidates.entry(id).or_insert((grouped, new));
+            if *is_corridor != grouped {
+                return Err(row.error(
+                    corridor,
+                    format!(
+                        "{} names both a corridor and a candidate outside it",
+                        candidate.id
+                    ),
+                    "rename the corridor",
+                ));
+            }
+            candidate.links.extend(links);
+        }
+        Ok(())
+    })?;
+    network.candidates = candidates
+        .into_values()
+        .map(|(_, candidate)| candidate)
+        .collect();
+    Ok(())
+}

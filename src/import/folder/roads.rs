@@ -1,0 +1,313 @@
+//! Reads `config.csv`, `node.csv` and `link.csv`.
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+
+use super::columns::*;
+use super::{CONFIG, LINKS, NODES};
+use crate::error::{Error, Result};
+use crate::import::geometry::{course_length, inner_shape, is_lon_lat, parse_wkt};
+use crate::import::table::{Column, Ids, Row, Table, key};
+use crate::import::units::{LengthUnit, SpeedUnit};
+use crate::scenario::*;
+
+pub const LANE_CAPACITY: VehiclesPerHour = VehiclesPerHour(1800.0);
+pub const MAX_LANES: u32 = 100;
+
+/// 150 vehicles a km, or more where a lane at capacity would otherwise be half jammed.
+pub fn jam_density(capacity: VehiclesPerHour, speed: KmPerHour) -> VehiclesPerKm {
+    VehiclesPerKm((2.0 * capacity.0 / speed.0).ceil().clamp(150.0, 1e6))
+}
+
+/// What `config.csv` states.
+#[derive(Debug, Default)]
+pub struct Config {
+    pub length: Option<LengthUnit>,
+    pub speed: Option<SpeedUnit>,
+    pub geographic: Option<bool>,
+    pub attribution: Option<String>,
+}
+
+impl Config {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut config = Self::default();
+        let Some(table) = Table::open_optional(path, &[])? else {
+            return Ok(config);
+        };
+        let [length, speed, crs, attribution] =
+            [LENGTH_UNIT, SPEED_UNIT, CRS, ATTRIBUTION].map(|names| table.column(names));
+        table.each(|row| {
+            if !row.is_blank(length) {
+                let unknown = || row.not(length, "a unit of length", "use meter, km, foot or mile");
+                config.length = Some(LengthUnit::named(row.text(length)).ok_or_else(unknown)?);
+            }
+            if !row.is_blank(speed) {
+                let unknown = || row.not(speed, "a unit of speed", "use kph, mph or m/s");
+                config.speed = Some(SpeedUnit::named(row.text(speed)).ok_or_else(unknown)?);
+            }
+            if let Some(crs) = row.optional_id(crs) {
+                let lon_lat = [
+                    "4326", "4269", "4258", "4674", "4283", "wgs84", "wgs1984", "crs84",
+                ];
+                config.geographic = Some(lon_lat.iter().any(|name| key(&crs).ends_with(name)));
+            }
+            if !row.is_blank(attribution) {
+                config.attribution = Some(row.text(attribution).to_owned());
+            }
+            Ok(())
+        })?;
+        Ok(config)
+    }
+}
+
+pub(super) fn read(folder: &Path) -> Result<Network> {
+    let config = Config::read(&folder.join(CONFIG))?;
+    let (Some(length), Some(speed)) = (config.length, config.speed) else {
+        let remedy =
+            "give it the columns `long_length` and `speed`, with values such as meter and kph";
+        return Err(
+            Error::input("the units are not stated", remedy).at(folder.join(CONFIG).display())
+        );
+    };
+    let mut network = Network {
+        geographic: config.geographic == Some(true),
+        attribution: config.attribution,
+        ..Network::default()
+    };
+    let nodes = read_nodes(
+        &Table::open(&folder.join(NODES), &[NODE_ID, X, Y])?,
+        &mut network,
+    )?;
+    let table = Table::open(
+        &folder.join(LINKS),
+        &[LINK_ID, FROM, TO, LENGTH, SPEED, LANES],
+    )?;
+    table.refuse_misspelt(&OF_LINKS)?;
+    let columns = LinkColumns::of(&table);
+    let mut ids = Ids::new("link");
+    table.each(|row| {
+        refuse_too_many(network.links.len(), "links", row)?;
+        let mut link = columns.bare_link(row, ids.add(row, columns.id)?, &nodes, &network)?;
+        columns.measure(row, &mut link, &network, (length, speed))?;
+        network.links.push(link);
+        Ok(())
+    })?;
+    if network.links.is_empty() {
+        return Err(table.header_error(
+            "there are no links",
+            "add a row for each direction of each road",
+        ));
+    }
+    Ok(network)
+}
+
+pub fn refuse_too_many(read: usize, what: &str, row: &Row<'_>) -> Result<()> {
+    if read < MAX_LINKS {
+        return Ok(());
+    }
+    let cause = format!("there are more {what} than the limit of {MAX_LINKS}");
+    Err(Error::input(cause, "use a smaller area or a coarser network").at(row.place()))
+}
+
+/// Fills in the network's nodes and zones.
+pub fn read_nodes(table: &Table, network: &mut Network) -> Result<Ids> {
+    let [id, x, y, zone, kind] =
+        [NODE_ID, X, Y, ZONE_ID, NODE_TYPE].map(|names| table.column(names));
+    let mut ids = Ids::new("node");
+    let mut zones: IndexMap<String, Vec<NodeId>> = IndexMap::new();
+    table.each(|row| {
+        refuse_too_many(network.nodes.len(), "nodes", row)?;
+        let position = Point {
+            x: row.within(x, -1e12..=1e12)?,
+            y: row.within(y, -1e12..=1e12)?,
+        };
+        if network.geographic && !is_lon_lat(position) {
+            let cause = format!(
+                "({}, {}) is not a longitude and a latitude",
+                position.x, position.y
+            );
+            return Err(row.error(x, cause, "correct the point, or the `crs` in config.csv"));
+        }
+        if let Some(zone) = row.optional_id(zone) {
+            zones
+                .entry(zone)
+                .or_default()
+                .push(NodeId::new(network.nodes.len()));
+        }
+        let through = !key(row.text(kind)).contains("centroid");
+        network.nodes.push(Node {
+            id: ids.add(row, id)?,
+            position,
+            through,
+        });
+        Ok(())
+    })?;
+    network.zones = zones
+        .into_iter()
+        .map(|(id, nodes)| Zone { id, nodes })
+        .collect();
+    Ok(ids)
+}
+
+pub struct LinkColumns {
+    pub id: Column,
+    pub directed: Column,
+    pub length: Column,
+    pub speed: Column,
+    pub lanes: Column,
+    pub capacity: Column,
+    pub jam_density: Column,
+    ends: [Column; 2],
+    bus_lane: Column,
+    right_of_way: Column,
+    signal: [Column; 3],
+    geometry: Column,
+}
+
+impl LinkColumns {
+    pub fn of(table: &Table) -> Self {
+        let column = |names| table.column(names);
+        Self {
+            id: column(LINK_ID),
+            directed: column(DIRECTED),
+            length: column(LENGTH),
+            speed: column(SPEED),
+            lanes: column(LANES),
+            capacity: column(CAPACITY),
+            jam_density: column(JAM_DENSITY),
+            ends: [FROM, TO].map(column),
+            bus_lane: column(BUS_LANE),
+            right_of_way: column(RIGHT_OF_WAY),
+            signal: [CYCLE, GREEN_START, GREEN].map(column),
+            geometry: column(GEOMETRY),
+        }
+    }
+
+    /// A link with all but its length, speed, lanes and capacity, which depend on units and defaults.
+    pub fn bare_link(
+        &self,
+        row: &Row<'_>,
+        id: String,
+        nodes: &Ids,
+        network: &Network,
+    ) -> Result<Link> {
+        let from = NodeId::new(nodes.named(row, self.ends[0])?);
+        let to = NodeId::new(nodes.named(row, self.ends[1])?);
+        let drawn = drawn_line(row, self.geometry)?;
+        Ok(Link {
+            bus_lane: row.flag(self.bus_lane)?.unwrap_or(false),
+            right_of_way: row.flag(self.right_of_way)?.unwrap_or(false),
+            green: self.green(row)?,
+            shape: inner_shape(
+                drawn,
+                network.node(from).position,
+                network.node(to).position,
+            ),
+            ..plain_link(id, from, to)
+        })
+    }
+
+    fn green(&self, row: &Row<'_>) -> Result<Option<Green>> {
+        let [cycle, start, duration] = self.signal;
+        if self.signal.iter().all(|&column| row.is_blank(column)) {
+            return Ok(None);
+        }
+        let cycle = row.within(cycle, 2.0..=3600.0)?;
+        Ok(Some(Green {
+            cycle: Seconds(cycle),
+            start: Seconds(row.optional_within(start, -3600.0..=3600.0)?.unwrap_or(0.0)),
+            duration: Seconds(row.within(duration, 1.0..=cycle)?),
+        }))
+    }
+
+    fn measure(
+        &self,
+        row: &Row<'_>,
+        link: &mut Link,
+        network: &Network,
+        units: (LengthUnit, SpeedUnit),
+    ) -> Result<()> {
+        if row.flag(self.directed)? == Some(false) {
+            return Err(row.error(
+                self.directed,
+                "the link is undirected",
+                "write one row for each direction",
+            ));
+        }
+        link.length = Metres(row.within(self.length, 0.0..=1e6)? * units.0.metres());
+        link.speed = KmPerHour(row.within(self.speed, 0.1..=1e4)? * units.1.kmh());
+        link.lanes = row.whole(self.lanes, MAX_LANES)? as u8;
+        if link.lanes == 0 && !link.bus_lane {
+            return Err(row.error(
+                self.lanes,
+                "the link has no lane for cars or buses",
+                "remove the row, or set `bus_lane` to 1",
+            ));
+        }
+        if link.lanes > 0 {
+            link.lane_capacity = row
+                .optional_within(self.capacity, 1.0..=1e7)?
+                .map_or(LANE_CAPACITY, VehiclesPerHour);
+            let stated = row.optional_within(self.jam_density, 1.0..=1e6)?;
+            link.lane_jam_density =
+                stated.map_or(jam_density(link.lane_capacity, link.speed), VehiclesPerKm);
+        }
+        match contradicted_length(network, link) {
+            Some(drawn) => Err(row.error(
+                self.length,
+                format!(
+                    "the link is {:.0} m long, but its coordinates make it {:.0} m",
+                    link.length.0, drawn.0
+                ),
+                "correct the length, the coordinates, or `long_length` in config.csv",
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+pub fn drawn_line(row: &Row<'_>, column: Column) -> Result<Vec<Point>> {
+    if row.is_blank(column) {
+        return Ok(Vec::new());
+    }
+    parse_wkt(row.text(column)).ok_or_else(|| {
+        row.not(
+            column,
+            "a WKT geometry",
+            "write it as LINESTRING (x y, x y), or leave it blank",
+        )
+    })
+}
+
+/// A one-lane street of no length, for others to fill in.
+pub fn plain_link(id: String, from: NodeId, to: NodeId) -> Link {
+    let speed = KmPerHour(50.0);
+    Link {
+        id,
+        from,
+        to,
+        length: Metres(0.0),
+        speed,
+        lanes: 1,
+        lane_capacity: LANE_CAPACITY,
+        lane_jam_density: jam_density(LANE_CAPACITY, speed),
+        bus_lane: false,
+        right_of_way: false,
+        green: None,
+        shape: Vec::new(),
+    }
+}
+
+/// The length on the ground of a link that claims to be far shorter than the straight line, or far
+/// longer than its course. Connectors, with no length or with a centroid at one end, are exempt.
+pub fn contradicted_length(network: &Network, link: &Link) -> Option<Metres> {
+    let (from, to) = (network.node(link.from), network.node(link.to));
+    if !network.geographic || link.length.0 == 0.0 || !from.through || !to.through {
+        return None;
+    }
+    let straight = course_length(&[from.position, to.position], true);
+    let drawn = course_length(&network.course(link), true);
+    (link.length.0 < straight.0 / 3.0 - 100.0 || link.length.0 > 3.0 * drawn.0 + 2000.0)
+        .then_some(drawn)
+}

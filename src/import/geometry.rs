@@ -1,0 +1,161 @@
+//! Distances on the ground, and shapes as text.
+
+use super::table::rounded;
+use crate::scenario::{Metres, Node, Point};
+
+const METRES_PER_DEGREE: f64 = 111_195.08;
+
+/// A position on a `Plane`.
+pub type Xy = [f64; 2];
+
+/// A flat map of the network: in metres if its points are longitude and latitude, else as they are.
+#[derive(Clone, Copy, Debug)]
+pub struct Plane {
+    centre: Option<Point>,
+}
+
+impl Plane {
+    pub fn of(nodes: &[Node], geographic: bool) -> Self {
+        let middle =
+            |part: fn(&Node) -> f64| median(nodes.iter().map(part).collect()).unwrap_or(0.0);
+        let centre = geographic.then(|| Point {
+            x: middle(|node| node.position.x),
+            y: middle(|node| node.position.y),
+        });
+        Self { centre }
+    }
+
+    pub fn place(&self, point: Point) -> Xy {
+        self.centre
+            .map_or([point.x, point.y], |centre| offset(centre, point))
+    }
+}
+
+/// Metres east and north, at the scale of the latitude halfway.
+fn offset(from: Point, to: Point) -> Xy {
+    let east = (to.x - from.x + 540.0).rem_euclid(360.0) - 180.0;
+    let shrink = libm::cos(((from.y + to.y) / 2.0).to_radians());
+    [
+        east * shrink * METRES_PER_DEGREE,
+        (to.y - from.y) * METRES_PER_DEGREE,
+    ]
+}
+
+pub fn distance(a: Xy, b: Xy) -> f64 {
+    let (x, y) = (a[0] - b[0], a[1] - b[1]);
+    (x * x + y * y).sqrt()
+}
+
+/// The unit vector from `a` to `b`; zero if they coincide.
+pub fn heading(a: Xy, b: Xy) -> Xy {
+    let length = distance(a, b).max(f64::MIN_POSITIVE);
+    [(b[0] - a[0]) / length, (b[1] - a[1]) / length]
+}
+
+pub fn dot(a: Xy, b: Xy) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+pub fn between(a: Xy, b: Xy, share: f64) -> Xy {
+    [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
+}
+
+/// The share of the way from `a` to `b` that is nearest to `point`, and how far off `point` is.
+pub fn foot(a: Xy, b: Xy, point: Xy) -> (f64, f64) {
+    let along = dot([point[0] - a[0], point[1] - a[1]], heading(a, b));
+    let share = (along / distance(a, b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    (share, distance(between(a, b, share), point))
+}
+
+/// In metres if the points are geographic, else in their own unit.
+pub fn course_length(course: &[Point], geographic: bool) -> Metres {
+    let step = |pair: &[Point]| match geographic {
+        true => distance([0.0; 2], offset(pair[0], pair[1])),
+        false => distance([pair[0].x, pair[0].y], [pair[1].x, pair[1].y]),
+    };
+    Metres(course.windows(2).map(step).sum())
+}
+
+pub fn is_lon_lat(point: Point) -> bool {
+    point.x.abs() <= 180.0 && point.y.abs() <= 90.0
+}
+
+pub fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}
+
+/// The points of any WKT geometry, in order and without heights.
+pub fn parse_wkt(text: &str) -> Option<Vec<Point>> {
+    if text.to_ascii_uppercase().ends_with("EMPTY") {
+        return Some(Vec::new());
+    }
+    let (kind, rest) = text.split_once('(')?;
+    let rest = rest.strip_suffix(')')?;
+    let point = |text: &str| {
+        let mut numbers = text
+            .split(['(', ')', ' ', ','])
+            .filter(|part| !part.is_empty());
+        let mut next = || {
+            numbers
+                .next()?
+                .parse()
+                .ok()
+                .filter(|value: &f64| value.abs() <= 1e12)
+        };
+        Some(Point {
+            x: next()?,
+            y: next()?,
+        })
+    };
+    if kind.trim().eq_ignore_ascii_case("point") {
+        return point(rest).map(|point| vec![point]);
+    }
+    rest.split(',').map(point).collect()
+}
+
+pub fn line_wkt(course: &[Point]) -> String {
+    let points: Vec<String> = course
+        .iter()
+        .map(|point| format!("{} {}", rounded(point.x, 7), rounded(point.y, 7)))
+        .collect();
+    format!("LINESTRING ({})", points.join(", "))
+}
+
+/// The inner points of a drawn line, turned if need be to run from `from` to `to`.
+pub fn inner_shape(mut drawn: Vec<Point>, from: Point, to: Point) -> Vec<Point> {
+    let &[first, .., last] = drawn.as_slice() else {
+        return Vec::new();
+    };
+    let gap = |a, b| course_length(&[a, b], false).0;
+    if gap(first, to) + gap(last, from) < gap(first, from) + gap(last, to) {
+        drawn.reverse();
+    }
+    drawn[1..drawn.len() - 1].to_vec()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_degree_of_longitude_at_sixty_north_is_half_one_of_latitude_even_across_the_date_line() {
+        let length = |a: Xy, b: Xy| course_length(&[a, b].map(|[x, y]| Point { x, y }), true).0;
+        assert!((length([10.0, 0.0], [10.0, 1.0]) - 111_195.0).abs() < 1.0);
+        assert!((length([179.5, 60.0], [-179.5, 60.0]) - 55_597.5).abs() < 1.0);
+    }
+
+    #[test]
+    fn wkt_of_several_kinds_gives_its_points() {
+        let points = vec![Point { x: 1.0, y: 2.0 }, Point { x: -3.5, y: 4.0 }];
+        for text in [
+            "LINESTRING(1 2,-3.5 4)",
+            "MULTILINESTRING ((1 2), (-3.5 4))",
+            "LINESTRING Z (1 2 9, -3.5 4 9)",
+        ] {
+            assert_eq!(parse_wkt(text).unwrap(), points);
+        }
+        assert_eq!(parse_wkt("POINT (1,2)").unwrap(), points[..1]);
+        assert_eq!(parse_wkt("LINESTRING (1 2, 3"), None);
+    }
+}

@@ -1,0 +1,198 @@
+//! Shortest paths and connected parts of a network.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
+
+use crate::scenario::{Link, LinkId, Network, NodeId};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Direction {
+    Forward,
+    Backward,
+    Either,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Arc {
+    pub link: LinkId,
+    pub to: NodeId,
+    pub cost: f64,
+}
+
+/// Some of a network's links, by the node that they leave.
+pub struct Graph {
+    arcs: Vec<Vec<Arc>>,
+    through: Vec<bool>,
+}
+
+/// The least cost of each node that a search reached, with the link and the node before it.
+#[derive(Default)]
+pub struct Tree(HashMap<NodeId, (f64, Option<(LinkId, NodeId)>)>);
+
+impl Graph {
+    /// Holds the links for which `cost` gives a value, which must not be negative.
+    pub fn new(
+        network: &Network,
+        direction: Direction,
+        cost: impl Fn(LinkId, &Link) -> Option<f64>,
+    ) -> Self {
+        let mut arcs = vec![Vec::new(); network.nodes.len()];
+        for (index, road) in network.links.iter().enumerate() {
+            let link = LinkId::new(index);
+            let Some(cost) = cost(link, road) else {
+                continue;
+            };
+            if direction != Direction::Backward {
+                arcs[road.from.index()].push(Arc {
+                    link,
+                    to: road.to,
+                    cost,
+                });
+            }
+            if direction != Direction::Forward {
+                arcs[road.to.index()].push(Arc {
+                    link,
+                    to: road.from,
+                    cost,
+                });
+            }
+        }
+        Self {
+            arcs,
+            through: network.nodes.iter().map(|node| node.through).collect(),
+        }
+    }
+
+    /// Every link, by its length.
+    pub fn whole(network: &Network, direction: Direction) -> Self {
+        Self::new(network, direction, |_, link| Some(link.length.0))
+    }
+
+    pub fn arcs(&self, node: NodeId) -> &[Arc] {
+        &self.arcs[node.index()]
+    }
+
+    /// How many other nodes this one's arcs lead to.
+    pub fn neighbours(&self, node: NodeId) -> usize {
+        let mut others: Vec<NodeId> = self.arcs(node).iter().map(|arc| arc.to).collect();
+        others.sort();
+        others.dedup();
+        others.len()
+    }
+
+    /// Dijkstra's search from all of `sources` at once, as far as `limit`.
+    pub fn search(&self, sources: &[NodeId], limit: f64) -> Tree {
+        let mut tree = Tree::default();
+        // The bits of costs that are not negative sort as the costs do.
+        let mut queue: BinaryHeap<_> = sources
+            .iter()
+            .map(|&node| Reverse((0, None, node)))
+            .collect();
+        while let Some(Reverse((bits, before, node))) = queue.pop() {
+            if tree.0.contains_key(&node) {
+                continue;
+            }
+            let cost = f64::from_bits(bits);
+            tree.0.insert(node, (cost, before));
+            if before.is_none() || self.through[node.index()] {
+                for arc in self
+                    .arcs(node)
+                    .iter()
+                    .filter(|arc| cost + arc.cost <= limit)
+                {
+                    queue.push(Reverse((
+                        (cost + arc.cost).to_bits(),
+                        Some((arc.link, node)),
+                        arc.to,
+                    )));
+                }
+            }
+        }
+        tree
+    }
+
+    /// Marks the nodes of the strongly connected part whose links cost the most (Kosaraju).
+    pub fn largest_part(&self) -> Vec<bool> {
+        let mut sources = vec![Vec::new(); self.arcs.len()];
+        for (from, arcs) in self.arcs.iter().enumerate() {
+            arcs.iter()
+                .for_each(|arc| sources[arc.to.index()].push(from));
+        }
+        let mut parts = vec![usize::MAX; self.arcs.len()];
+        for root in self.finishing_order().into_iter().rev() {
+            let mut stack = vec![root];
+            while let Some(node) = stack.pop() {
+                if parts[node] == usize::MAX {
+                    parts[node] = root;
+                    stack.extend(&sources[node]);
+                }
+            }
+        }
+        let mut sizes = vec![0.0; parts.len()];
+        for (arcs, &part) in self.arcs.iter().zip(&parts) {
+            sizes[part] += arcs
+                .iter()
+                .filter(|arc| parts[arc.to.index()] == part)
+                .map(|arc| arc.cost + 1e-3)
+                .sum::<f64>();
+        }
+        let largest = (0..sizes.len())
+            .filter(|&part| sizes[part] > 0.0)
+            .max_by(|&a, &b| sizes[a].total_cmp(&sizes[b]));
+        parts
+            .into_iter()
+            .map(|part| Some(part) == largest)
+            .collect()
+    }
+
+    fn finishing_order(&self) -> Vec<usize> {
+        let mut seen = vec![false; self.arcs.len()];
+        let mut order = Vec::new();
+        for root in 0..self.arcs.len() {
+            if std::mem::replace(&mut seen[root], true) {
+                continue;
+            }
+            let mut stack = vec![(root, self.arcs[root].iter())];
+            while let Some((node, arcs)) = stack.last_mut() {
+                if let Some(next) = arcs.map(|arc| arc.to.index()).find(|&next| !seen[next]) {
+                    seen[next] = true;
+                    stack.push((next, self.arcs[next].iter()));
+                } else {
+                    order.push(*node);
+                    stack.pop();
+                }
+            }
+        }
+        order
+    }
+}
+
+impl Tree {
+    pub fn cost(&self, node: NodeId) -> Option<f64> {
+        self.0.get(&node).map(|&(cost, _)| cost)
+    }
+
+    /// The links from `node` back to the source, each with the node before it.
+    pub fn back_from(&self, node: NodeId) -> impl Iterator<Item = (LinkId, NodeId)> {
+        let step = |node| self.0.get(&node).and_then(|&(_, before)| before);
+        std::iter::successors(step(node), move |&(_, before)| step(before))
+    }
+
+    /// The links from the source to `node`.
+    pub fn path(&self, node: NodeId) -> Vec<LinkId> {
+        let mut links: Vec<LinkId> = self.back_from(node).map(|(link, _)| link).collect();
+        links.reverse();
+        links
+    }
+
+    /// The nodes reached, nearest first.
+    pub fn nodes(&self) -> Vec<NodeId> {
+        let mut nodes: Vec<_> = self
+            .0
+            .iter()
+            .map(|(&node, &(cost, _))| (cost.to_bits(), node))
+            .collect();
+        nodes.sort();
+        nodes.into_iter().map(|(_, node)| node).collect()
+    }
+}

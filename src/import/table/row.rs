@@ -1,0 +1,332 @@
+//! One row of a table: typed cells, and errors that name their place.
+
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+
+use csv::StringRecord;
+
+use super::number::{self, Reading, plain_id};
+use super::{Column, Table, write};
+use crate::error::{Error, Result};
+
+/// What programs write for a missing number.
+const MISSING: [&str; 7] = ["na", "n/a", "#n/a", "nan", "null", "none", "<na>"];
+
+pub struct Row<'a> {
+    table: &'a Table,
+    record: &'a StringRecord,
+}
+
+impl<'a> Row<'a> {
+    pub(super) fn new(table: &'a Table, record: &'a StringRecord) -> Self {
+        Self { table, record }
+    }
+
+    pub(super) fn holds_data(&self) -> bool {
+        let cells = || self.record.iter().map(clean);
+        let comment = cells().next().is_some_and(|first| {
+            first.starts_with("# ") || first.starts_with('#') && self.record.len() == 1
+        });
+        let header = self.record.len() == self.table.header.len()
+            && cells().eq(self.table.header.iter().map(String::as_str));
+        !comment && !header && cells().any(|cell| !cell.is_empty())
+    }
+
+    pub(super) fn check_shape(&self) -> Result<()> {
+        let width = self.table.header.len();
+        let at_row = |cause: String, remedy| Err(Error::input(cause, remedy).at(self.place()));
+        if self
+            .record
+            .iter()
+            .skip(width)
+            .any(|cell| !clean(cell).is_empty())
+        {
+            let cause = format!(
+                "the row has {} cells and the header has {width}",
+                self.record.len()
+            );
+            return at_row(
+                cause,
+                "put quotation marks round cells that hold the separator, such as decimal commas",
+            );
+        }
+        let delimiter = char::from(self.table.delimiter);
+        let swallowed = |cell: &str| {
+            cell.split('\n')
+                .skip(1)
+                .any(|line| line.matches(delimiter).count() + 1 == width.max(2))
+        };
+        if self.record.as_slice().contains('\n') && self.record.iter().any(swallowed) {
+            return at_row(
+                "a quotation mark opens a cell that swallows the rows below".into(),
+                "close it or remove it",
+            );
+        }
+        Ok(())
+    }
+
+    pub fn place(&self) -> String {
+        let body = self.table.body().as_bytes();
+        let start = self
+            .record
+            .position()
+            .map_or(0, |position| position.byte() as usize)
+            .min(body.len());
+        let blank = body[start..]
+            .iter()
+            .take_while(|&&byte| byte == b'\n')
+            .count();
+        let above = body[..start].iter().filter(|&&byte| byte == b'\n').count();
+        format!(
+            "{}:{}",
+            self.table.place,
+            self.table.header_line + above + blank
+        )
+    }
+
+    pub fn error(
+        &self,
+        column: Column,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Error {
+        let name = column
+            .index
+            .map_or(column.name, |index| &self.table.header[index]);
+        Error::input(cause, remedy).at(format!("{}, column {name}", self.place()))
+    }
+
+    /// The error for a cell that is not what it should be.
+    pub fn not(&self, column: Column, what: &str, remedy: impl Into<String>) -> Error {
+        self.error(
+            column,
+            format!("`{}` is not {what}", shortened(self.text(column))),
+            remedy,
+        )
+    }
+
+    pub fn text(&self, column: Column) -> &'a str {
+        column
+            .index
+            .and_then(|index| self.record.get(index))
+            .map_or("", clean)
+    }
+
+    pub fn is_blank(&self, column: Column) -> bool {
+        let text = self.text(column);
+        text.is_empty() || MISSING.iter().any(|word| text.eq_ignore_ascii_case(word))
+    }
+
+    pub fn optional_id(&self, column: Column) -> Option<String> {
+        (!self.is_blank(column)).then(|| plain_id(self.text(column)).to_owned())
+    }
+
+    pub fn id(&self, column: Column) -> Result<String> {
+        match self.text(column) {
+            "" => Err(self.blank(column)),
+            id => Ok(plain_id(id).to_owned()),
+        }
+    }
+
+    fn blank(&self, column: Column) -> Error {
+        self.error(column, "the cell is blank", "fill it in, or remove the row")
+    }
+
+    pub fn optional_number(&self, column: Column) -> Result<Option<f64>> {
+        let (Some(index), false) = (column.index, self.is_blank(column)) else {
+            return Ok(None);
+        };
+        let text = self.text(column);
+        // Where commas separate the cells, a point is the decimal mark.
+        let point_is_decimal = self.table.delimiter == b',';
+        if let (true, Ok(value)) = (point_is_decimal, text.parse::<f64>())
+            && value.is_finite()
+        {
+            return Ok(Some(value));
+        }
+        match number::read(text) {
+            Reading::Certain(value, _) => Ok(Some(value)),
+            Reading::Either { mark, decimal, grouped } => match self.table.decimal_mark(index) {
+                Some(usual) => Ok(Some(if usual == mark { decimal } else { grouped })),
+                None => Err(self.error(
+                    column,
+                    format!("`{text}` may be read as {decimal} or as {grouped}"),
+                    format!("write `{decimal}0` or `{grouped}`, and save numbers without thousands separators"),
+                )),
+            },
+            Reading::NotANumber => Err(self.not(column, "a number", "write a number such as 12.5, with no unit")),
+        }
+    }
+
+    pub fn number(&self, column: Column) -> Result<f64> {
+        self.optional_number(column)?
+            .ok_or_else(|| self.blank(column))
+    }
+
+    pub fn optional_within(
+        &self,
+        column: Column,
+        range: RangeInclusive<f64>,
+    ) -> Result<Option<f64>> {
+        match self.optional_number(column)? {
+            Some(value) if !range.contains(&value) => {
+                let remedy = format!("use a value from {} to {}", range.start(), range.end());
+                Err(self.error(
+                    column,
+                    format!("{} is out of range", shortened(self.text(column))),
+                    remedy,
+                ))
+            }
+            value => Ok(value),
+        }
+    }
+
+    pub fn within(&self, column: Column, range: RangeInclusive<f64>) -> Result<f64> {
+        self.optional_within(column, range)?
+            .ok_or_else(|| self.blank(column))
+    }
+
+    pub fn optional_whole(&self, column: Column, most: u32) -> Result<Option<u32>> {
+        match self.optional_within(column, 0.0..=f64::from(most))? {
+            Some(value) if value.fract() != 0.0 => {
+                Err(self.not(column, "a whole number", "round it"))
+            }
+            value => Ok(value.map(|value| value as u32)),
+        }
+    }
+
+    pub fn whole(&self, column: Column, most: u32) -> Result<u32> {
+        self.optional_whole(column, most)?
+            .ok_or_else(|| self.blank(column))
+    }
+
+    pub fn flag(&self, column: Column) -> Result<Option<bool>> {
+        match plain_id(self.text(column)).to_lowercase().as_str() {
+            "1" | "true" | "yes" | "y" | "t" => Ok(Some(true)),
+            "0" | "false" | "no" | "n" | "f" => Ok(Some(false)),
+            _ if self.is_blank(column) => Ok(None),
+            _ => Err(self.not(column, "true or false", "write 1 or 0")),
+        }
+    }
+
+    /// The ids in a cell: between bars if it has any, otherwise between spaces, commas or semicolons.
+    pub fn list(&self, column: Column) -> Vec<&'a str> {
+        let text = self.text(column);
+        let barred = text.contains('|');
+        let parts = text.split(|c| {
+            if barred {
+                c == '|'
+            } else {
+                write::separates(c)
+            }
+        });
+        parts
+            .map(str::trim)
+            .filter(|id| !id.is_empty())
+            .map(plain_id)
+            .collect()
+    }
+}
+
+/// A cell without padding, stray quotation marks, or the marks that keep it text in a spreadsheet.
+pub(super) fn clean(cell: &str) -> &str {
+    let cell =
+        cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+    let quoted = cell
+        .strip_prefix("=\"")
+        .or_else(|| cell.strip_prefix('"'))
+        .and_then(|rest| rest.strip_suffix('"'));
+    let guarded = || {
+        cell.strip_prefix('\'')
+            .filter(|rest| rest.starts_with(write::FORMULA_STARTS))
+    };
+    quoted
+        .filter(|inner| !inner.contains('"'))
+        .or_else(guarded)
+        .unwrap_or(cell)
+}
+
+pub(super) fn shortened(text: &str) -> String {
+    let shown: String = text
+        .chars()
+        .take(40)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    if text.chars().nth(40).is_some() {
+        shown + "…"
+    } else {
+        shown
+    }
+}
+
+/// The positions of a table's rows, by id.
+#[derive(Debug)]
+pub struct Ids {
+    what: &'static str,
+    positions: HashMap<String, usize>,
+}
+
+impl Ids {
+    /// `what` is the thing that the ids name, such as `node`.
+    pub fn new(what: &'static str) -> Self {
+        Self {
+            what,
+            positions: HashMap::new(),
+        }
+    }
+
+    pub fn of<'a>(what: &'static str, ids: impl Iterator<Item = &'a String>) -> Self {
+        Self {
+            what,
+            positions: ids.cloned().zip(0..).collect(),
+        }
+    }
+
+    /// Gives the row's id the next position.
+    pub fn add(&mut self, row: &Row<'_>, column: Column) -> Result<String> {
+        let id = row.id(column)?;
+        if self
+            .positions
+            .insert(id.clone(), self.positions.len())
+            .is_none()
+        {
+            return Ok(id);
+        }
+        let remedy = if id.contains("E+") {
+            "a spreadsheet has rounded the long ids: restore them, and keep the column as text"
+        } else {
+            "give each row its own id"
+        };
+        Err(row.error(column, format!("{} {id} comes twice", self.what), remedy))
+    }
+
+    pub fn get(&self, id: &str) -> Option<usize> {
+        self.positions.get(id).copied()
+    }
+
+    pub fn find(&self, id: &str, row: &Row<'_>, column: Column) -> Result<usize> {
+        let what = self.what;
+        let missing = || {
+            row.error(
+                column,
+                format!("there is no {what} {}", shortened(id)),
+                format!("correct the id, or add the {what}"),
+            )
+        };
+        self.get(id).ok_or_else(missing)
+    }
+
+    pub fn named(&self, row: &Row<'_>, column: Column) -> Result<usize> {
+        self.find(&row.id(column)?, row, column)
+    }
+
+    pub fn listed(&self, row: &Row<'_>, column: Column) -> Result<Vec<usize>> {
+        if let Some(only) = self.get(row.text(column)) {
+            return Ok(vec![only]);
+        }
+        row.list(column)
+            .into_iter()
+            .map(|id| self.find(id, row, column))
+            .collect()
+    }
+}

@@ -1,0 +1,57 @@
+//! Writes tables that read back the same, and that a spreadsheet opens without running anything.
+
+pub(super) const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
+
+/// Whether the character separates the ids in a list.
+pub(super) fn separates(c: char) -> bool {
+    c.is_whitespace() || matches!(c, ',' | ';')
+}
+
+pub struct Writer(csv::Writer<Vec<u8>>);
+
+impl Writer {
+    pub fn new(header: &[&str]) -> Self {
+        let mut writer = Self(
+            csv::WriterBuilder::new()
+                .flexible(true)
+                .from_writer(Vec::new()),
+        );
+        writer.row(header);
+        writer
+    }
+
+    pub fn row(&mut self, cells: &[impl AsRef<str>]) {
+        let guarded = cells.iter().map(|cell| {
+            let cell = cell.as_ref().trim().replace(char::is_control, " ");
+            let numbers = cell.split(' ').all(|part| part.parse::<f64>().is_ok());
+            if cell.starts_with(FORMULA_STARTS) && !numbers {
+                format!("'{cell}")
+            } else {
+                cell
+            }
+        });
+        self.0
+            .write_record(guarded)
+            .expect("memory takes any record");
+    }
+
+    /// A cell that `Row::list` reads back.
+    pub fn list<'a>(ids: impl Iterator<Item = &'a String>) -> String {
+        let ids: Vec<&str> = ids.map(String::as_str).collect();
+        ids.join(if ids.iter().any(|id| id.contains(separates)) {
+            " | "
+        } else {
+            " "
+        })
+    }
+
+    pub fn finish(self) -> String {
+        String::from_utf8_lossy(&self.0.into_inner().expect("memory takes any record")).into_owned()
+    }
+}
+
+/// At most so many decimals, and no trailing zeros.
+pub fn rounded(value: f64, decimals: usize) -> String {
+    let value: f64 = format!("{value:.decimals$}").parse().unwrap_or(value);
+    (value + 0.0).to_string()
+}
