@@ -123,6 +123,19 @@ impl Grid {
         Ok(network)
     }
 
+    /// The same grid with its default bus streets written out.
+    pub fn resolved(&self) -> Result<Self> {
+        let streets = self
+            .checked_bus_streets()?
+            .into_iter()
+            .map(Street)
+            .collect();
+        Ok(Self {
+            bus_streets: Some(streets),
+            ..self.clone()
+        })
+    }
+
     fn checked_bus_streets(&self) -> Result<Vec<usize>> {
         let size = self.size.0;
         let streets: Vec<usize> = match &self.bus_streets {

@@ -1,0 +1,60 @@
+//! Steps, the measured window and the ramp of demand. Times are seconds from the start.
+
+use super::Settings;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    pub step: f64,
+    ramp: f64,
+    pub from: f64,
+    pub until: f64,
+}
+
+impl Clock {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            step: settings.time_step_s.0,
+            ramp: settings.ramp_min.0 * 60.0,
+            from: settings.measure_from_min.0 * 60.0,
+            until: settings.duration_min.0 * 60.0,
+        }
+    }
+
+    /// Steps to the end of the measured window.
+    pub fn steps(&self) -> usize {
+        (self.in_steps(self.until).ceil() as usize).max(1)
+    }
+
+    /// A time in steps, with rounding error around a whole number removed.
+    pub fn in_steps(&self, seconds: f64) -> f64 {
+        let steps = seconds / self.step;
+        if (steps - steps.round()).abs() < 1e-9 {
+            steps.round()
+        } else {
+            steps
+        }
+    }
+
+    /// The demand up to `time`, in seconds' worth of its peak.
+    pub fn demand_by(&self, time: f64) -> f64 {
+        let time = time.clamp(0.0, self.until);
+        if time < self.ramp {
+            time * time / (2.0 * self.ramp)
+        } else {
+            time - self.ramp / 2.0
+        }
+    }
+
+    /// The part of an interval that lies in the measured window; the ends meet if none does.
+    pub fn measured(&self, start: f64, end: f64) -> (f64, f64) {
+        (
+            start.clamp(self.from, self.until),
+            end.clamp(self.from, self.until),
+        )
+    }
+
+    /// Seconds of the measured window that come after `time`.
+    pub fn measured_after(&self, time: f64) -> f64 {
+        self.until - time.clamp(self.from, self.until)
+    }
+}

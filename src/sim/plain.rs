@@ -1,0 +1,350 @@
+//! The hot loop in plain double precision, written to be read beside the paper's equations.
+//! Tests hold the vector engine to it.
+
+use std::collections::VecDeque;
+
+use super::Model;
+use super::choices::{Target, Turn};
+use super::node::NodeModel;
+use super::paths::least_costs;
+use super::roads::{NO_CARS, Roads};
+use super::run::{Cars, Split};
+use super::sites::{Round, Site};
+use super::transit::NO_RIDE;
+use super::vector::LANES;
+
+/// Cars by destination.
+type Cohort = Vec<f64>;
+
+/// What lies between a chooser and one destination.
+#[derive(Clone, Copy)]
+struct Prospect {
+    /// Of the fastest route.
+    time: f64,
+    length: f64,
+    /// `ln Σ exp(-a·time)` over the route set.
+    log_sum: f64,
+}
+
+const ARRIVED: Prospect = Prospect {
+    time: 0.0,
+    length: 0.0,
+    log_sum: 0.0,
+};
+const NO_ROUTE: Prospect = Prospect {
+    time: f64::INFINITY,
+    length: f64::INFINITY,
+    log_sum: f64::NEG_INFINITY,
+};
+
+pub struct Plain {
+    /// For each road, its cars from the first to the last.
+    queues: Vec<VecDeque<Cohort>>,
+    /// By origin.
+    waiting: Vec<Cohort>,
+    cars_per_second: Vec<Cohort>,
+    /// For each road and destination, the share of the cars choosing at its start that take it.
+    shares: Vec<Vec<f64>>,
+    /// By destination and chooser.
+    prospects: Vec<Vec<Prospect>>,
+    arrived: f64,
+}
+
+impl Cars for Plain {
+    fn new(model: &Model) -> Self {
+        let (roads, origins) = (model.ways.links.len(), model.trips.origins.len());
+        let none = vec![0.0; model.destinations.zones.len()];
+        Self {
+            queues: vec![VecDeque::new(); roads],
+            waiting: vec![none.clone(); origins],
+            cars_per_second: vec![none.clone(); origins],
+            shares: vec![none; roads],
+            prospects: Vec::new(),
+            arrived: 0.0,
+        }
+    }
+
+    fn reset(&mut self) {
+        self.queues.iter_mut().for_each(VecDeque::clear);
+        self.waiting.iter_mut().for_each(|cars| cars.fill(0.0));
+        self.arrived = 0.0;
+    }
+
+    fn choose_routes(&mut self, model: &Model, roads: &Roads, _modes_next: bool) {
+        let choices = &model.choices;
+        let times: Vec<f64> = choices.times(&roads.time_before).collect();
+        // The graph backwards: the choosers, then one node for each destination.
+        let mut upstream =
+            vec![Vec::new(); choices.choosers.len() + model.destinations.zones.len()];
+        for (index, chooser) in choices.choosers.iter().enumerate() {
+            for turn in chooser.turns.clone() {
+                let target = match choices.turns[turn].target {
+                    Target::Junction(junction) => junction,
+                    Target::Column(column) => choices.choosers.len() + column,
+                };
+                upstream[target].push((index, times[turn]));
+            }
+        }
+        self.shares.iter_mut().for_each(|shares| shares.fill(0.0));
+        let columns = 0..model.destinations.zones.len();
+        self.prospects = columns
+            .map(|column| self.route_to(model, &times, &upstream, column))
+            .collect();
+    }
+
+    fn choose_modes(&mut self, model: &Model, leg_seconds: &[f32], riders: &mut [f64]) -> Split {
+        let (transit, mut split) = (&model.transit, Split::default());
+        for (origin, node) in model.trips.origins.iter().enumerate() {
+            let chooser =
+                model.choices.chooser_at[node.index()].expect("every origin is a chooser");
+            for column in 0..model.destinations.zones.len() {
+                let (cell, lane) = (
+                    origin * model.destinations.groups() + column / LANES,
+                    column % LANES,
+                );
+                let (people, leg) = (
+                    f64::from(model.trips.per_second[cell].0[lane]),
+                    transit.first_leg[cell][lane],
+                );
+                let mut by_bus = 0.0;
+                if let Some(logit) = model.settings.logit().filter(|_| leg != NO_RIDE) {
+                    let car_minutes = self.prospects[column][chooser].time / 60.0;
+                    let bus_minutes =
+                        f64::from(leg_seconds[leg as usize] + transit.counted_walk[cell].0[lane])
+                            / 60.0;
+                    let car_utility =
+                        logit.car_constant.0 - logit.car_sensitivity_per_min.0 * car_minutes;
+                    let bus_utility =
+                        logit.bus_constant.0 - logit.bus_sensitivity_per_min.0 * bus_minutes;
+                    by_bus = people / (1.0 + libm::exp(car_utility - bus_utility));
+                }
+                self.cars_per_second[origin][column] =
+                    (people - by_bus) / model.settings.car_occupancy.0;
+                riders[leg as usize] += by_bus;
+                split.by_car += people - by_bus;
+                split.by_bus += by_bus;
+                split.walking += by_bus * f64::from(transit.walk[cell].0[lane]);
+            }
+        }
+        split
+    }
+
+    fn move_cars(&mut self, model: &Model, roads: &mut Roads, demand: f64) {
+        for (waiting, rates) in self.waiting.iter_mut().zip(&self.cars_per_second) {
+            add(waiting, demand, rates);
+        }
+        let mut round = Round::default();
+        while let Some((site, first_visit)) = round.next(&model.sites, &mut roads.pending) {
+            self.visit(model, roads, site, site.origin.filter(|_| first_visit));
+        }
+    }
+
+    fn at_origins(&self) -> f64 {
+        self.waiting.iter().flatten().sum()
+    }
+
+    #[cfg(test)]
+    fn arrived(&self) -> f64 {
+        self.arrived
+    }
+}
+
+impl Plain {
+    /// Sets one destination's shares, and returns each chooser's prospect.
+    fn route_to(
+        &mut self,
+        model: &Model,
+        times: &[f64],
+        upstream: &[Vec<(usize, f64)>],
+        column: usize,
+    ) -> Vec<Prospect> {
+        let choices = &model.choices;
+        let sensitivity = model.settings.route_choice.sensitivity_per_min.0 / 60.0;
+        let tolerance = model.settings.route_choice.length_tolerance_m.0 / choices.length_unit;
+        let fastest = least_costs(
+            upstream,
+            [(choices.choosers.len() + column, 0.0)],
+            f64::INFINITY,
+        );
+        let mut order: Vec<usize> = (0..choices.choosers.len())
+            .filter(|&here| fastest[here].is_finite())
+            .collect();
+        let mut prospects = vec![NO_ROUTE; choices.choosers.len()];
+        let beyond = |prospects: &[Prospect], turn: &Turn| match turn.target {
+            Target::Junction(junction) => prospects[junction],
+            Target::Column(other) => {
+                if other == column {
+                    ARRIVED
+                } else {
+                    NO_ROUTE
+                }
+            }
+        };
+        let turns = |here: usize| {
+            choices.choosers[here]
+                .turns
+                .clone()
+                .map(|turn| (&choices.turns[turn], times[turn]))
+        };
+
+        order.sort_by(|&a, &b| fastest[a].total_cmp(&fastest[b]));
+        for &here in &order {
+            for (turn, time) in turns(here) {
+                let next = beyond(&prospects, turn);
+                if time + next.time < prospects[here].time {
+                    prospects[here].time = time + next.time;
+                    prospects[here].length = f64::from(turn.length) + next.length;
+                }
+            }
+        }
+
+        order.sort_by(|&a, &b| prospects[a].length.total_cmp(&prospects[b].length));
+        for &here in &order {
+            let length = prospects[here].length;
+            let utilities: Vec<(usize, f64)> = turns(here)
+                .map(|(turn, time)| (turn, time, beyond(&prospects, turn)))
+                .filter(|(turn, _, next)| {
+                    next.length < length
+                        && (f64::from(turn.length) + next.length - length).abs() <= tolerance
+                })
+                .map(|(turn, time, next)| (turn.roads.start, next.log_sum - sensitivity * time))
+                .collect();
+            let best = utilities
+                .iter()
+                .map(|turn| turn.1)
+                .fold(f64::NEG_INFINITY, f64::max);
+            let sum: f64 = utilities.iter().map(|turn| libm::exp(turn.1 - best)).sum();
+            prospects[here].log_sum = best + libm::log(sum);
+            for (road, utility) in utilities {
+                self.shares[road][column] += libm::exp(utility - best) / sum;
+            }
+        }
+        prospects
+    }
+
+    fn visit(&mut self, model: &Model, roads: &mut Roads, site: &Site, origin: Option<u32>) {
+        let indices = |roads: &[u32]| roads.iter().map(|&road| road as usize).collect::<Vec<_>>();
+        let (ins, outs) = (
+            indices(model.sites.ins(site)),
+            indices(model.sites.outs(site)),
+        );
+        let none = vec![0.0; model.destinations.zones.len()];
+        let mut node = NodeModel::new(model.sites.degree);
+        node.start(outs.iter().map(|&out| roads.state[out].receiving()));
+        let mut pose = |cars: Cohort, priority: f64, turns: Vec<Cohort>| {
+            node.input(total(&cars), priority);
+            turns
+                .iter()
+                .enumerate()
+                .for_each(|(output, turn)| node.turn(output, total(turn)));
+            (cars, turns)
+        };
+
+        // Each input's cars, and how they would turn.
+        let mut inputs: Vec<(Cohort, Vec<Cohort>)> = Vec::new();
+        for (position, &road) in ins.iter().enumerate() {
+            let head = take_first(
+                &mut self.queues[road],
+                roads.state[road].sending(),
+                none.clone(),
+            );
+            let mut onward = head.clone();
+            site.column.inspect(|&column| onward[column as usize] = 0.0);
+            let turn = |(out_position, &out): (usize, &usize)| match site.junction {
+                true => product(&onward, &self.shares[out]),
+                false => {
+                    if out_position == position {
+                        onward.clone()
+                    } else {
+                        none.clone()
+                    }
+                }
+            };
+            inputs.push(pose(
+                head,
+                roads.supply[road].priority,
+                outs.iter().enumerate().map(turn).collect(),
+            ));
+        }
+        // An origin has a queue of its own for each road out.
+        for (origin, &road) in origin
+            .iter()
+            .flat_map(|&origin| outs.iter().map(move |road| (origin, road)))
+        {
+            let starting = product(&self.waiting[origin as usize], &self.shares[road]);
+            let turns = outs
+                .iter()
+                .map(|&out| {
+                    if out == road {
+                        starting.clone()
+                    } else {
+                        none.clone()
+                    }
+                })
+                .collect();
+            inputs.push(pose(starting, roads.supply[road].capacity, turns));
+        }
+        node.solve();
+
+        let mut entering = vec![none.clone(); outs.len()];
+        for (index, (cars, turns)) in inputs.into_iter().enumerate() {
+            let served = node.served(index);
+            entering
+                .iter_mut()
+                .zip(&turns)
+                .for_each(|(entering, turn)| add(entering, served, turn));
+            if let Some(&road) = ins.get(index) {
+                roads.state[road].left += served * total(&cars);
+                self.arrived += site
+                    .column
+                    .map_or(0.0, |column| served * cars[column as usize]);
+                if served < 1.0 {
+                    self.queues[road]
+                        .push_front(cars.iter().map(|cars| cars * (1.0 - served)).collect());
+                }
+            } else if let Some(origin) = origin {
+                add(&mut self.waiting[origin as usize], -served, &cars);
+            }
+        }
+        for (road, cars) in outs
+            .into_iter()
+            .zip(entering)
+            .filter(|(_, cars)| total(cars) > 0.0)
+        {
+            roads.enter(&model.sites, road, total(&cars));
+            self.queues[road].push_back(cars);
+        }
+    }
+}
+
+/// Takes the first `cars` from a queue, mixed into `head`.
+fn take_first(queue: &mut VecDeque<Cohort>, mut cars: f64, mut head: Cohort) -> Cohort {
+    while let Some(first) = queue.front_mut().filter(|_| cars > NO_CARS) {
+        let size = total(first);
+        let part = (cars / size).min(1.0);
+        add(&mut head, part, first);
+        first.iter_mut().for_each(|cars| *cars *= 1.0 - part);
+        if part == 1.0 {
+            queue.pop_front();
+        }
+        cars -= size;
+    }
+    head
+}
+
+fn total(cars: &[f64]) -> f64 {
+    cars.iter().sum()
+}
+
+fn product(cars: &[f64], shares: &[f64]) -> Cohort {
+    cars.iter()
+        .zip(shares)
+        .map(|(cars, share)| cars * share)
+        .collect()
+}
+
+fn add(sum: &mut [f64], factor: f64, cars: &[f64]) {
+    sum.iter_mut()
+        .zip(cars)
+        .for_each(|(sum, cars)| *sum = (*sum + factor * cars).max(0.0));
+}

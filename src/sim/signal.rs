@@ -1,0 +1,77 @@
+//! When a fixed-time signal is green. Times are seconds from the start.
+
+use crate::scenario::Green;
+
+/// Whole cycles since the green at `start`, and seconds into the current one.
+fn phase(green: Green, time: f64) -> (f64, f64) {
+    let since = time - green.start.0;
+    let cycles = (since / green.cycle.0).floor();
+    (cycles, since - cycles * green.cycle.0)
+}
+
+fn green_by(green: Green, time: f64) -> f64 {
+    let (cycles, into) = phase(green, time);
+    cycles * green.duration.0 + into.min(green.duration.0)
+}
+
+pub fn green_between(green: Option<Green>, start: f64, end: f64) -> f64 {
+    green.map_or(end - start, |green| {
+        green_by(green, end) - green_by(green, start)
+    })
+}
+
+pub fn green_share(green: Option<Green>) -> f64 {
+    green.map_or(1.0, |green| green.duration.0 / green.cycle.0)
+}
+
+/// The first moment of green from `time` on. The instant that green ends still counts.
+pub fn next_green(green: Option<Green>, time: f64) -> f64 {
+    let Some(green) = green else { return time };
+    let (_, into) = phase(green, time);
+    if into <= green.duration.0 + 1e-6 {
+        time
+    } else {
+        time - into + green.cycle.0
+    }
+}
+
+/// The moment by which the signal has shown `seconds` of green since `start`.
+pub fn after_green(green: Option<Green>, start: f64, seconds: f64) -> f64 {
+    let Some(green) = green else {
+        return start + seconds;
+    };
+    let total = green_by(green, start) + seconds;
+    let cycles = ((total - 1e-7) / green.duration.0).floor();
+    green.start.0 + cycles * green.cycle.0 + (total - cycles * green.duration.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenario::Seconds;
+
+    const SECOND_HALF: Option<Green> = Some(Green {
+        cycle: Seconds(60.0),
+        start: Seconds(30.0),
+        duration: Seconds(30.0),
+    });
+
+    #[test]
+    fn a_step_gets_its_share_of_green() {
+        let green =
+            [18.0, 27.0, 45.0, 54.0].map(|start| green_between(SECOND_HALF, start, start + 9.0));
+        assert_eq!(green, [0.0, 6.0, 9.0, 6.0]);
+    }
+
+    #[test]
+    fn red_is_waited_out() {
+        assert_eq!(
+            [-50.0, 10.0, 40.0, 61.0].map(|time| next_green(SECOND_HALF, time)),
+            [-30.0, 30.0, 40.0, 90.0]
+        );
+        assert_eq!(
+            [4.0, 10.0, 14.0].map(|need| after_green(SECOND_HALF, 50.0, need)),
+            [54.0, 60.0, 94.0]
+        );
+    }
+}

@@ -1,0 +1,1 @@
+//! The simulator against numbers worked out by hand, conservation laws, peers and its own reference.
