@@ -1,7 +1,16 @@
 //! The command line: one file a command, and all printing.
 
+mod arguments;
+mod calibrate;
 mod completions;
+mod evaluate;
+mod init;
+mod plan;
 mod print;
+mod progress;
+mod run;
+mod schema;
+mod status;
 
 use std::process::ExitCode;
 
@@ -20,6 +29,20 @@ struct Cli {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    /// Write a starter manifest
+    Init(init::Args),
+    /// Check a manifest, list its cells, and estimate the time
+    Plan(plan::Args),
+    /// Run the cells that are missing
+    Run(run::Args),
+    /// Count the cells done, failed and missing
+    Status(status::Args),
+    /// Simulate one layout
+    Evaluate(evaluate::Args),
+    /// Fit the bus constant to an observed bus share or total travel time
+    Calibrate(calibrate::Args),
+    /// Print the JSON Schema of manifests, for editors
+    Schema,
     /// Print a completion script for a shell
     Completions(completions::Args),
 }
@@ -27,6 +50,13 @@ enum Command {
 impl Command {
     fn run(self) -> Result<()> {
         match self {
+            Self::Init(args) => init::run(args),
+            Self::Plan(args) => plan::run(args),
+            Self::Run(args) => run::run(args),
+            Self::Status(args) => status::run(args),
+            Self::Evaluate(args) => evaluate::run(args),
+            Self::Calibrate(args) => calibrate::run(args),
+            Self::Schema => schema::run(),
             Self::Completions(args) => completions::run(args),
         }
     }

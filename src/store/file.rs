@@ -103,7 +103,7 @@ fn properties(schema: &Schema) -> WriterProperties {
 fn damaged(path: &Path, why: impl Display) -> Error {
     Error::failed(
         format!("the file is truncated or damaged ({why})"),
-        "`buslane run` with the same manifest sets it aside and makes it anew",
+        "`buslane run` with the same manifest makes it anew; delete it first if that finds nothing to do",
     )
     .at(path.display())
 }

@@ -23,6 +23,21 @@ pub enum Standing {
     Damaged(Error),
 }
 
+/// An experiment's name as the name of its default folder, if it can be one.
+pub fn folder_name(name: &str) -> Result<&str> {
+    let has_path_part = name.starts_with('.') || name.contains(['/', '\\']);
+    let is_plain = Path::new(name)
+        .file_name()
+        .is_some_and(|plain| plain == name);
+    if is_plain && !has_path_part && !name.contains(char::is_control) && name.len() <= 255 {
+        return Ok(name);
+    }
+    Err(Error::input(
+        format!("the experiment's name {name:?} cannot be the name of a folder"),
+        "choose the folder with --out, or use a short `name` with no slash and no leading dot",
+    ))
+}
+
 impl Folder {
     pub fn new(root: impl Into<PathBuf>) -> Self {
         Self { root: root.into() }
@@ -96,11 +111,16 @@ impl Folder {
 
     /// Opens each of a finished cell's files. A file in another format is an error.
     pub fn standing(&self, cell_id: &str) -> Result<Standing> {
-        if !self.file(Table::Cells, cell_id).exists() {
+        self.standing_in(&Table::PER_CELL, cell_id)
+    }
+
+    /// The same for any files that belong together. The first table's file is written last.
+    pub fn standing_in(&self, tables: &[Table], id: &str) -> Result<Standing> {
+        if !self.file(tables[0], id).exists() {
             return Ok(Standing::Missing);
         }
-        for table in Table::PER_CELL {
-            if let Some(damage) = self.damage(table, cell_id)? {
+        for &table in tables {
+            if let Some(damage) = self.damage(table, id)? {
                 return Ok(Standing::Damaged(damage));
             }
         }

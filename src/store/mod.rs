@@ -5,6 +5,6 @@ mod file;
 mod folder;
 mod rows;
 
-pub use file::{Writer, check, read};
-pub use folder::{Folder, Standing};
+pub use file::{Writer, check, is_damage, read};
+pub use folder::{Folder, Standing, folder_name};
 pub use rows::*;

@@ -1,0 +1,90 @@
+//! The arguments that several commands share.
+
+use std::path::PathBuf;
+
+use super::print;
+use crate::error::Result;
+use crate::experiment::manifest::Source;
+use crate::experiment::{Scenario, Study};
+use crate::store::Folder;
+
+#[derive(clap::Args)]
+pub struct ManifestArgs {
+    /// The YAML file that describes the study
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    pub manifest: PathBuf,
+    /// Change a value of the manifest, as in --set stop.generations=20
+    #[arg(long = "set", value_name = "KEY.PATH=VALUE")]
+    pub sets: Vec<String>,
+}
+
+impl ManifestArgs {
+    fn read(&self) -> Result<Source> {
+        Source::read(&self.manifest, &self.sets)
+    }
+}
+
+/// A whole study and its results folder.
+#[derive(clap::Args)]
+pub struct StudyArgs {
+    #[command(flatten)]
+    pub source: ManifestArgs,
+    /// The results folder [default: data/results/<name>]
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    out: Option<PathBuf>,
+}
+
+impl StudyArgs {
+    /// Checks everything, and writes nothing.
+    pub fn load(&self) -> Result<(Study, Folder)> {
+        let source = self.source.read()?;
+        let study = Study::new(&source)?;
+        let folder = match &self.out {
+            Some(folder) => folder.clone(),
+            None => (study.default_folder()).map_err(|error| source.blame(&["name"], error))?,
+        };
+        study.warnings.iter().for_each(print::warning);
+        Ok((study, Folder::new(folder)))
+    }
+}
+
+/// One scenario of a study.
+#[derive(clap::Args)]
+pub struct ScenarioArgs {
+    #[command(flatten)]
+    source: ManifestArgs,
+    /// The network's label, where the manifest has several
+    #[arg(long, value_name = "LABEL")]
+    network: Option<String>,
+    /// The demand's label, where the manifest has several
+    #[arg(long, value_name = "LABEL")]
+    demand: Option<String>,
+    /// The model's label, where the manifest has several
+    #[arg(long, value_name = "LABEL")]
+    model: Option<String>,
+}
+
+impl ScenarioArgs {
+    pub fn load(&self) -> Result<Scenario> {
+        let source = self.source.read()?;
+        source.warnings().iter().for_each(print::warning);
+        let wanted = [&self.network, &self.demand, &self.model].map(Option::as_deref);
+        let scenario = Scenario::choose(&source, wanted)?;
+        scenario.warnings().iter().for_each(print::warning);
+        Ok(scenario)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct JobsArgs {
+    /// Threads to work on [default: all cores]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    jobs: Option<u16>,
+}
+
+impl JobsArgs {
+    pub fn threads(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.jobs.map_or_else(cores, usize::from)
+    }
+}

@@ -1,0 +1,134 @@
+//! A run's progress: a bar on a terminal, an occasional line in a log.
+
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::print::{self, count};
+use crate::experiment::Event;
+
+const BAR_STEPS: u64 = 10_000;
+const REDRAW_EVERY: Duration = Duration::from_millis(200);
+const LOG_EVERY: Duration = Duration::from_secs(30);
+
+pub struct Progress {
+    /// Follows the counts in the opening line.
+    setting: String,
+    bar: Option<ProgressBar>,
+    cells: usize,
+    ended: usize,
+    /// In cells, parts of cells included.
+    advanced: f64,
+    started: Instant,
+    shown: Instant,
+}
+
+impl Progress {
+    pub fn new(setting: String) -> Self {
+        Self {
+            setting,
+            bar: None,
+            cells: 0,
+            ended: 0,
+            advanced: 0.0,
+            started: Instant::now(),
+            shown: Instant::now(),
+        }
+    }
+
+    pub fn hear(&mut self, event: Event) {
+        match event {
+            Event::Started { to_do: 0, .. } => {}
+            Event::Started { to_do, done_before } => self.start(to_do, done_before),
+            Event::Advanced(share) => {
+                self.advanced += share;
+                self.show();
+            }
+            Event::CellEnded => self.ended += 1,
+            other => match &self.bar {
+                Some(bar) => bar.suspend(|| announce(other)),
+                None => announce(other),
+            },
+        }
+    }
+
+    fn start(&mut self, to_do: usize, done_before: usize) {
+        let cells = count(to_do, "cell");
+        print::note(format_args!(
+            "{cells} to run, {done_before} already done; {}",
+            self.setting
+        ));
+        (self.cells, self.started) = (to_do, Instant::now());
+        if std::io::stderr().is_terminal() {
+            let style = ProgressStyle::with_template("{wide_bar} {msg}").expect("a valid template");
+            let bar = ProgressBar::new(BAR_STEPS).with_style(style);
+            self.bar = Some(bar).filter(|bar| !bar.is_hidden());
+        }
+    }
+
+    fn show(&mut self) {
+        let pause = if self.bar.is_some() {
+            REDRAW_EVERY
+        } else {
+            LOG_EVERY
+        };
+        if self.shown.elapsed() < pause {
+            return;
+        }
+        self.shown = Instant::now();
+        let share = (self.advanced / self.cells as f64).min(1.0);
+        let left = self.started.elapsed().as_secs_f64() * (1.0 - share) / share;
+        let line = format!(
+            "{}/{} cells, {:.0}%, about {} left",
+            self.ended,
+            self.cells,
+            (100.0 * share).floor(),
+            print::duration(left)
+        );
+        match &self.bar {
+            Some(bar) => {
+                bar.set_position((share * BAR_STEPS as f64) as u64);
+                bar.set_message(line);
+            }
+            None => print::note(line),
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+/// Prints the events that are news rather than progress.
+pub fn announce(event: Event) {
+    match event {
+        Event::Aligned {
+            set_aside,
+            brought_back,
+            place,
+        } => {
+            let place = place.display();
+            if set_aside > 0 {
+                let cells = count(set_aside, "superseded cell");
+                print::note(format_args!("moved {cells} to {place}"));
+            }
+            if brought_back > 0 {
+                let cells = count(brought_back, "cell");
+                print::note(format_args!("brought {cells} back from {place}"));
+            }
+        }
+        Event::Damaged(error) => {
+            let place = error.place.as_deref().unwrap_or_default();
+            print::warning(format_args!(
+                "{place}: {}; it will be made anew",
+                error.cause
+            ));
+        }
+        Event::Failed(job, error) => print::note(format_args!("failed: {job}: {error}")),
+        Event::Waiting => print::note("waiting for the cells that another run is working on"),
+        Event::Started { .. } | Event::Advanced(_) | Event::CellEnded => {}
+    }
+}

@@ -1,0 +1,9 @@
+//! `buslane schema`
+
+use super::print;
+use crate::error::Result;
+use crate::experiment::manifest::json_schema;
+
+pub fn run() -> Result<()> {
+    print::result(format_args!("{:#}", json_schema()))
+}

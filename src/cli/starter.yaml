@@ -1,0 +1,24 @@
+# A buslane study: each algorithm and seed runs on each network, demand and model.
+# `buslane plan FILE` checks it, `buslane run FILE` runs it, and `buslane schema` lists every key.
+version: 1
+# name: my-study                # by default, this file's name
+
+networks:
+  grid5:
+    grid: {size: 5}             # buses run both ways on the two central streets
+  # town: {scenario: town}      # a folder that `buslane import` wrote
+
+demands:
+  peak:
+    uniform: {trips_per_hour: 28000}
+  # observed: {matrix: {file: trips.csv}}
+
+models:
+  default:
+    time_step_s: 9
+    mode_choice: {bus_constant: 54.1}   # `buslane calibrate` fits it to an observed bus share
+
+algorithms: [recommended]       # the paper's four are ga1, ga2, boa and pbil
+seeds: {from: 1, to: 3}
+stop: {simulations: 300}        # or {generations: 100}
+# budget: {lane_km: 3}

@@ -1,0 +1,204 @@
+//! Fits the bus constant of the mode choice to one observed figure.
+//!
+//! Near saturation the response is noisy, and total hours can fall and rise again as riders leave
+//! the buses. So the search walks outward from the present constant until the figure passes its
+//! target, then halves that interval, and answers with the closest value it simulated.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::scenario::{Demand, Network};
+use crate::sim::settings::{Constant, Logit, ModeChoice};
+use crate::sim::{Measures, Model, Settings};
+
+/// Distances from the present constant. At the last, one mode has every trip it can have.
+const OFFSETS: [f64; 12] = [
+    0.5, 1.0, 2.0, 3.0, 4.5, 6.5, 9.0, 13.0, 20.0, 40.0, 100.0, 2000.0,
+];
+const LARGEST_CONSTANT: f64 = 1000.0;
+/// Constants are multiples of one over this, so that the printed one gives the printed result.
+const GRAIN: f64 = 10_000.0;
+/// A relative miss that ends the search early.
+const CLOSE_ENOUGH: f64 = 1e-4;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Target {
+    /// From 0 to 1.
+    BusShare(f64),
+    TotalHours(f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Fit {
+    pub bus_constant: f64,
+    pub measures: Measures,
+}
+
+impl Target {
+    /// The same figure as `measures` have it.
+    pub fn reached(self, measures: &Measures) -> Self {
+        match self {
+            Self::BusShare(_) => Self::BusShare(measures.bus_share),
+            Self::TotalHours(_) => Self::TotalHours(measures.total_hours),
+        }
+    }
+
+    fn value(self) -> f64 {
+        let (Self::BusShare(value) | Self::TotalHours(value)) = self;
+        value
+    }
+
+    /// Signed, as a share of the target.
+    pub fn miss(self, measures: &Measures) -> f64 {
+        self.reached(measures).value() / self.value() - 1.0
+    }
+
+    fn check(self) -> Result<()> {
+        let remedy = match self {
+            Self::BusShare(share) if share > 0.0 && share < 1.0 => return Ok(()),
+            Self::TotalHours(hours) if hours > 0.0 && hours.is_finite() => return Ok(()),
+            Self::BusShare(_) => "use a share between 0 and 1, such as 0.3 for 30%",
+            Self::TotalHours(_) => "use a number of hours above 0",
+        };
+        Err(Error::input(format!("{self} is out of range"), remedy))
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::BusShare(share) => write!(f, "a bus share of {}", (share * 1e4).round() / 1e4),
+            Self::TotalHours(hours) => {
+                write!(f, "a total of {} hours", (hours * 1e2).round() / 1e2)
+            }
+        }
+    }
+}
+
+/// The constant at which `layout` comes closest to the target, or an error if none reaches it.
+pub fn bus_constant(
+    network: &Arc<Network>,
+    demand: &Demand,
+    settings: &Settings,
+    layout: &[bool],
+    target: Target,
+) -> Result<Fit> {
+    target.check()?;
+    let logit = settings.logit().ok_or_else(|| {
+        Error::input(
+            "the model is `car_only`, so it has no bus constant to fit",
+            "remove `mode_choice: car_only`, or choose another model",
+        )
+    })?;
+    solve(logit.bus_constant.0, target, |constant| {
+        let mode_choice = ModeChoice::Logit(Logit {
+            bus_constant: Constant(constant),
+            ..logit.clone()
+        });
+        let settings = Settings {
+            mode_choice,
+            ..settings.clone()
+        };
+        Ok(Model::new(network.clone(), demand, &settings)?.evaluate(layout))
+    })
+}
+
+fn solve(start: f64, target: Target, simulate: impl Fn(f64) -> Result<Measures>) -> Result<Fit> {
+    let mut tried: Vec<Fit> = Vec::new();
+    let mut attempt = |constant: f64| {
+        let bus_constant =
+            (constant.clamp(-LARGEST_CONSTANT, LARGEST_CONSTANT) * GRAIN).round() / GRAIN;
+        let fit = Fit {
+            bus_constant,
+            measures: simulate(bus_constant)?,
+        };
+        tried.push(fit);
+        Ok(fit)
+    };
+    let miss = |fit: &Fit| target.miss(&fit.measures);
+    let bracket = bracket(start, &mut attempt, miss)?;
+    if let Some([mut near, mut far]) = bracket {
+        while (near.bus_constant - far.bus_constant).abs() * GRAIN > 1.5
+            && miss(&near).abs().min(miss(&far).abs()) > CLOSE_ENOUGH
+        {
+            let middle = attempt((near.bus_constant + far.bus_constant) / 2.0)?;
+            if miss(&middle) * miss(&near) > 0.0 {
+                near = middle;
+            } else {
+                far = middle;
+            }
+        }
+    }
+    tried.sort_by(|a, b| miss(a).abs().total_cmp(&miss(b).abs()));
+    let closest = tried[0];
+    if bracket.is_some() || miss(&closest).abs() <= CLOSE_ENOUGH {
+        return Ok(closest);
+    }
+    Err(Error::input(
+        format!(
+            "no bus constant tried gives {target}: the closest, {}, gives {}",
+            closest.bus_constant,
+            target.reached(&closest.measures)
+        ),
+        "check the target, the demand, and whether the buses reach enough of the trips",
+    ))
+}
+
+/// The two neighbouring constants nearest to `start` between which the miss changes sign.
+fn bracket(
+    start: f64,
+    attempt: &mut impl FnMut(f64) -> Result<Fit>,
+    miss: impl Fn(&Fit) -> f64,
+) -> Result<Option<[Fit; 2]>> {
+    let mut ends = [attempt(start)?; 2];
+    for offset in OFFSETS {
+        for (end, direction) in ends.iter_mut().zip([1.0, -1.0]) {
+            let further = attempt(start + direction * offset)?;
+            if miss(end) * miss(&further) <= 0.0 {
+                return Ok(Some([*end, further]));
+            }
+            *end = further;
+        }
+    }
+    Ok(None)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A logit that serves 60% of the trips, and total hours that are least at a constant of 50.
+    fn response(constant: f64) -> Result<Measures> {
+        Ok(Measures {
+            bus_share: 0.6 / (1.0 + libm::exp(constant - 50.0)),
+            total_hours: 1000.0 + (constant - 50.0) * (constant - 50.0),
+            ..Measures::default()
+        })
+    }
+
+    #[test]
+    fn a_share_is_fitted_to_the_inverse_of_the_logit_from_either_side() {
+        for start in [-300.0, 47.0, 54.1] {
+            let fit = solve(start, Target::BusShare(0.15), response).unwrap();
+            assert!(
+                (fit.bus_constant - 50.0 - libm::log(3.0)).abs() < 1e-3,
+                "{fit:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn of_two_constants_that_fit_the_nearer_is_taken() {
+        for (start, expected) in [(51.0, 55.0), (48.0, 45.0)] {
+            let fit = solve(start, Target::TotalHours(1025.0), response).unwrap();
+            assert!((fit.bus_constant - expected).abs() < 0.02, "{fit:?}");
+        }
+    }
+
+    #[test]
+    fn a_target_out_of_reach_is_refused_with_the_closest_figure() {
+        let error = solve(54.1, Target::BusShare(0.8), response).unwrap_err();
+        assert!(error.cause.ends_with("gives a bus share of 0.6"), "{error}");
+    }
+}

@@ -1,0 +1,160 @@
+//! Turns one cell into its files, and one scenario into its baselines.
+
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::evaluator::{Evaluator, Halt, Simulator};
+use super::robust::Draw;
+use super::scenario::Scenario;
+use super::search_loop::{Overhead, Search};
+use super::study::Cell;
+use crate::search::Layout;
+use crate::sim;
+use crate::store::{BaselineRow, CellRow, Folder, SolutionRow, ValidationRow, WorthRow};
+
+fn baseline_layouts(scenario: &Scenario) -> [(&'static str, Layout); 2] {
+    let bits = scenario.network.space.bits();
+    [("none", Layout::none(bits)), ("all", Layout::all(bits))]
+}
+
+pub fn write_baselines(
+    scenario: &Scenario,
+    evaluator: &mut Evaluator,
+    folder: &Folder,
+) -> Result<(), Halt> {
+    let named = baseline_layouts(scenario);
+    let measures = evaluator.score(&named.clone().map(|(_, layout)| layout))?;
+    let rows = named
+        .iter()
+        .zip(measures)
+        .map(|((name, layout), measures)| BaselineRow {
+            network: scenario.network.label.clone(),
+            demand: scenario.demand.label.clone(),
+            model: scenario.model_label.clone(),
+            baseline: (*name).to_owned(),
+            layout: layout.to_string(),
+            measures,
+            lane_km: scenario.network.space.cost(layout),
+        });
+    Ok(folder.write(&scenario.id, rows)?)
+}
+
+/// Searches and writes every table, with `cells` last. `progress` hears of each generation.
+pub fn complete(
+    cell: &Cell,
+    evaluator: &mut Evaluator,
+    folder: &Folder,
+    mut progress: impl FnMut(f64),
+) -> Result<(), Halt> {
+    let (started_at, clock) = (jiff::Timestamp::now(), Instant::now());
+    let (machine, mut spent) = (evaluator.machine, Overhead::default());
+    let mut search = Search::new(cell, folder)?;
+    while search.step(evaluator, &mut spent)? {
+        progress(search.progress());
+    }
+    let (layout, solution) = machine.timed(&mut spent.write, || search.finish())?;
+    let worth = worth(&layout, &solution, evaluator)?;
+    let validation = validation(cell, layout, evaluator)?;
+    machine.timed(&mut spent.write, || {
+        folder.write(cell.id(), worth)?;
+        folder.write(cell.id(), validation)?;
+        folder.write(cell.id(), [solution])
+    })?;
+    let times = Times {
+        started_at,
+        wall_seconds: clock.elapsed().as_secs_f64(),
+        simulation_seconds: evaluator.spent().as_secs_f64(),
+        spent,
+    };
+    Ok(folder.write(cell.id(), [provenance(cell, times)])?)
+}
+
+fn worth(
+    layout: &Layout,
+    solution: &SolutionRow,
+    evaluator: &mut Evaluator,
+) -> Result<Vec<WorthRow>, Halt> {
+    let without = |position| {
+        let mut fewer = layout.clone();
+        fewer.flip(position);
+        fewer
+    };
+    let measures = evaluator.score(&layout.ones().map(without).collect::<Vec<_>>())?;
+    let rows = layout
+        .ones()
+        .zip(measures)
+        .map(|(position, measures)| WorthRow {
+            keys: solution.keys.clone(),
+            position: position as i64,
+            hours_lost: measures.objective - solution.measures.objective,
+        });
+    Ok(rows.collect())
+}
+
+/// The solution and both baselines under each fresh draw, one draw's model at a time.
+fn validation(
+    cell: &Cell,
+    solution: Layout,
+    evaluator: &mut Evaluator,
+) -> Result<Vec<ValidationRow>, Halt> {
+    let [none, all] = baseline_layouts(&cell.scenario);
+    let named = [("solution", solution), none, all];
+    let layouts = named.clone().map(|(_, layout)| layout);
+    let mut rows = Vec::new();
+    for draw in 0..cell
+        .scenario
+        .robust
+        .map_or(0, |robust| robust.fresh_draws.0)
+    {
+        let measures = evaluator.simulate(&[Simulator::new(Draw::Fresh(draw))], &layouts)?;
+        rows.extend(
+            named
+                .iter()
+                .zip(measures)
+                .map(|((name, layout), measures)| ValidationRow {
+                    keys: cell.keys.clone(),
+                    draw: draw as i64,
+                    subject: (*name).to_owned(),
+                    layout: layout.to_string(),
+                    measures,
+                    lane_km: cell.scenario.network.space.cost(layout),
+                }),
+        );
+    }
+    Ok(rows)
+}
+
+struct Times {
+    started_at: jiff::Timestamp,
+    wall_seconds: f64,
+    simulation_seconds: f64,
+    spent: Overhead,
+}
+
+fn provenance(cell: &Cell, times: Times) -> CellRow {
+    let scenario = &cell.scenario;
+    let mut hashes = scenario.network.origin.hashes.clone();
+    hashes.extend(scenario.demand.origin.hashes.clone());
+    CellRow {
+        keys: cell.keys.clone(),
+        algorithm_kind: cell.method.algorithm.name().to_owned(),
+        settings: cell.settings().to_string(),
+        input_hashes: json!(hashes).to_string(),
+        program_version: env!("CARGO_PKG_VERSION").to_owned(),
+        model_version: sim::MODEL_VERSION.into(),
+        host: gethostname::gethostname().to_string_lossy().into_owned(),
+        instruction_set: sim::instruction_set().to_owned(),
+        started_at: format!("{:.3}", times.started_at),
+        wall_seconds: times.wall_seconds,
+        simulation_seconds: times.simulation_seconds,
+        search_seconds: times.spent.search.as_secs_f64(),
+        write_seconds: times.spent.write.as_secs_f64(),
+        synthetic_demand: scenario.demand.synthetic,
+        fitted_to: (scenario.settings.logit()).and_then(|logit| logit.fitted_to.clone()),
+        budget_lane_km: scenario.network.space.budget,
+        trips_simulated: scenario.trips.simulated,
+        trips_within_zone: scenario.trips.within_zone,
+        trips_no_path: scenario.trips.no_path,
+    }
+}

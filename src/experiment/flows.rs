@@ -1,0 +1,55 @@
+//! Writes what each link does over one simulation.
+
+use std::fs;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::scenario::Network;
+use crate::sim::LinkSample;
+use crate::store::{FlowRow, Writer};
+
+pub struct FlowLog<'a> {
+    network: &'a Network,
+    /// The simulator's observer cannot fail, so the first error waits here for [`Self::finish`].
+    writer: Result<Writer<FlowRow>>,
+    /// Each link's sample of the step before.
+    previous: Vec<Option<LinkSample>>,
+}
+
+impl<'a> FlowLog<'a> {
+    pub fn create(path: &Path, network: &'a Network) -> Result<Self> {
+        let folder = path.parent().unwrap_or(Path::new(""));
+        fs::create_dir_all(folder).map_err(|why| Error::unwritable(path, why))?;
+        Ok(Self {
+            network,
+            writer: Ok(Writer::create(path, folder)?),
+            previous: vec![None; network.links.len()],
+        })
+    }
+
+    pub fn record(&mut self, sample: LinkSample) {
+        let before = self.previous[sample.link.index()].replace(sample);
+        let (time, entered, left) =
+            before.map_or((0.0, 0.0, 0.0), |b| (b.time.0, b.entered, b.left));
+        let hours = (sample.time.0 - time) / 3600.0;
+        let row = FlowRow {
+            time_s: sample.time.0,
+            link: self.network.link(sample.link).id.clone(),
+            cars_entered: sample.entered,
+            cars_left: sample.left,
+            inflow_per_hour: (sample.entered - entered) / hours,
+            outflow_per_hour: (sample.left - left) / hours,
+            queue_cars: sample.queue,
+            travel_time_s: sample.travel_time.0,
+        };
+        if let Ok(writer) = &mut self.writer
+            && let Err(error) = writer.push(row)
+        {
+            self.writer = Err(error);
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.writer?.finish()
+    }
+}

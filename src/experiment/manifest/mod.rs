@@ -1,0 +1,229 @@
+//! The manifest: what a study asks for, as its YAML file spells it.
+
+mod axes;
+mod locate;
+mod overrides;
+mod schema;
+mod source;
+#[cfg(test)]
+mod tests;
+mod typed;
+mod yaml;
+
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use axes::{Algorithms, Exclusion, Label, Seeds};
+pub use schema::json_schema;
+pub use source::Source;
+pub use typed::choose_among;
+
+use crate::range::{Fraction, ranged};
+use crate::scenario::Grid;
+use crate::sim::Settings;
+
+const VERSION: u32 = 1;
+const PAPER_GENERATIONS: u64 = 100;
+
+ranged!(Version(u32), 1, 1);
+ranged!(Seed(u64), 0, 9_007_199_254_740_991_u64);
+ranged!(TripsPerHour(f64), 0.0, 100_000_000.0);
+ranged!(Noise(f64), 0.0, 100.0);
+ranged!(Scale(f64), 0.0, 1_000_000.0);
+ranged!(Decay(f64), 0.0, 10.0);
+ranged!(Generations(u64), 0, 1_000_000);
+ranged!(Simulations(u64), 1, 10_000_000);
+ranged!(LaneKm(f64), 0.0, 1_000_000.0);
+ranged!(Draws(usize), 1, 100);
+ranged!(FreshDraws(usize), 0, 1000);
+
+/// A buslane study: each algorithm and seed on each network, demand and model.
+/// Whatever is left out takes the value of Bayrak and Guler (2023).
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[schemars(!default)]
+pub struct Manifest {
+    /// The version of the manifest format.
+    version: Option<Version>,
+    /// Names the results and their default folder. By default, the manifest's file name.
+    pub name: Option<Label>,
+    /// Networks by label.
+    pub networks: IndexMap<Label, NetworkSpec>,
+    /// Demands by label.
+    pub demands: IndexMap<Label, DemandSpec>,
+    /// Settings of the traffic model by label.
+    pub models: IndexMap<Label, Settings>,
+    pub algorithms: Algorithms,
+    pub seeds: Seeds,
+    pub stop: Stop,
+    /// Replaces `stop` for the algorithms with these labels.
+    pub stop_by_algorithm: IndexMap<Label, Stop>,
+    pub budget: Option<Budget>,
+    pub robust: Option<Robust>,
+    /// Combinations to leave out.
+    pub exclude: Vec<Exclusion>,
+}
+
+impl Default for Manifest {
+    fn default() -> Self {
+        fn only<T>(label: &str, value: T) -> IndexMap<Label, T> {
+            IndexMap::from([(Label(label.to_owned()), value)])
+        }
+        Self {
+            version: None,
+            name: None,
+            networks: only("grid7", NetworkSpec::Grid(Grid::default())),
+            demands: only("saturated", DemandSpec::Uniform(Uniform::default())),
+            models: only("default", Settings::default()),
+            algorithms: Algorithms::default(),
+            seeds: Seeds::default(),
+            stop: Stop::default(),
+            stop_by_algorithm: IndexMap::new(),
+            budget: None,
+            robust: None,
+            exclude: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum NetworkSpec {
+    Grid(Grid),
+    /// A folder that `buslane import` wrote, relative to the manifest.
+    Scenario(PathBuf),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum DemandSpec {
+    Uniform(Uniform),
+    Matrix(Matrix),
+    Gravity(Gravity),
+}
+
+/// The same trips between every two zones, plus noise.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Uniform {
+    /// Person trips at the peak. By default 28,000 on a grid of size 5 and 48,800 on one of size 7.
+    pub trips_per_hour: Option<TripsPerHour>,
+    /// The mean of each pair's random part, as a share of its constant part.
+    pub noise: Noise,
+    pub seed: Seed,
+}
+
+impl Default for Uniform {
+    fn default() -> Self {
+        Self {
+            trips_per_hour: None,
+            noise: Noise(0.2),
+            seed: Seed(1),
+        }
+    }
+}
+
+/// An origin-destination matrix of person trips an hour.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Matrix {
+    /// Long or square CSV, TNTP or GMNS, relative to the manifest.
+    pub file: PathBuf,
+    /// Multiplies every entry.
+    #[serde(default = "unscaled")]
+    pub scale: Scale,
+    /// The numbers were made up rather than observed. Reports say so.
+    #[serde(default)]
+    pub synthetic: bool,
+}
+
+fn unscaled() -> Scale {
+    Scale(1.0)
+}
+
+/// Trips from where people live to where they work, fewer the farther apart.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Gravity {
+    /// A zone file of population and jobs, relative to the manifest.
+    pub file: PathBuf,
+    /// Person trips at the peak.
+    pub trips_per_hour: TripsPerHour,
+    /// Trips fall by this exponent with each kilometre.
+    #[serde(default = "usual_decay")]
+    pub decay_per_km: Decay,
+}
+
+fn usual_decay() -> Decay {
+    Decay(0.2)
+}
+
+/// A search ends at the first limit it meets. With neither, it runs for 100 generations.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Stop {
+    /// Generations after the initial one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generations: Option<Generations>,
+    /// Distinct layouts in the cell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulations: Option<Simulations>,
+}
+
+impl Stop {
+    pub fn resolved(mut self) -> Self {
+        if self.simulations.is_none() {
+            self.generations
+                .get_or_insert(Generations(PAPER_GENERATIONS));
+        }
+        self
+    }
+}
+
+/// A limit that every proposed layout keeps.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Budget {
+    /// The total length of new bus lanes.
+    pub lane_km: LaneKm,
+}
+
+/// Scores every layout on the same random draws of the demand.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Robust {
+    pub draws: Draws,
+    pub aggregate: Aggregate,
+    /// A draw's whole demand lies within this share of the stated one.
+    pub level_spread: Fraction,
+    /// Each pair of zones varies by up to this further share.
+    pub pair_spread: Fraction,
+    /// Other draws, on which each cell's solution is scored again.
+    pub fresh_draws: FreshDraws,
+    pub seed: Seed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Aggregate {
+    /// Each measure's mean over the draws.
+    Mean,
+    /// The measures of the draw with the highest objective.
+    Worst,
+}
+
+impl Default for Robust {
+    fn default() -> Self {
+        Self {
+            draws: Draws(5),
+            aggregate: Aggregate::Mean,
+            level_spread: Fraction(0.1),
+            pair_spread: Fraction(0.2),
+            fresh_draws: FreshDraws(20),
+            seed: Seed(1),
+        }
+    }
+}

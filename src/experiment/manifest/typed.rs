@@ -1,0 +1,223 @@
+//! The plain tree to typed settings, with faults in a user's words.
+//!
+//! Unlike serde_json's own reader, this one never takes a list for a struct, reads an empty value
+//! as a map of defaults, and reads a bare word such as `pbil` as that kind with its defaults.
+
+use std::fmt;
+
+use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
+use serde::de::{self, DeserializeOwned, Expected, IntoDeserializer, Unexpected, Visitor};
+use serde_json::Value;
+use serde_path_to_error::Segment;
+
+use super::locate::Part;
+use crate::error::Error;
+
+/// Reads `T`, or tells the path of the first fault.
+pub fn read<T: DeserializeOwned>(tree: &Value) -> Result<T, (Vec<String>, Fault)> {
+    serde_path_to_error::deserialize(Node(tree)).map_err(|fault| {
+        let path = fault.path().iter().map_while(|segment| match segment {
+            Segment::Seq { index } => Some(index.to_string()),
+            Segment::Map { key } | Segment::Enum { variant: key } => Some(key.clone()),
+            Segment::Unknown => None,
+        });
+        (path.collect(), fault.into_inner())
+    })
+}
+
+/// The remedy for a word that is not among `known`.
+pub fn choose_among(word: &str, known: &[&str]) -> String {
+    let list = known.iter().map(|known| format!("`{known}`"));
+    let list = list.collect::<Vec<_>>().join(", ");
+    let word: String = word.to_lowercase().chars().take(100).collect();
+    let closest = (known.iter().rev())
+        .map(|known| (strsim::jaro_winkler(&word, &known.to_lowercase()), known))
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    match closest {
+        None => "remove it: nothing can be set here".to_owned(),
+        Some((likeness, closest)) if likeness > 0.8 => {
+            format!("did you mean `{closest}`? The choices are {list}")
+        }
+        Some(_) => format!("use one of {list}"),
+    }
+}
+
+#[derive(Debug)]
+pub struct Fault {
+    pub error: Error,
+    pub part: Part,
+}
+
+impl Fault {
+    fn new(part: Part, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        let error = Error::input(cause, remedy);
+        Self { error, part }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.error.fmt(f)
+    }
+}
+
+impl std::error::Error for Fault {}
+
+impl de::Error for Fault {
+    /// Our own types' messages have the form `cause: use ...`.
+    fn custom<T: fmt::Display>(message: T) -> Self {
+        let message = message.to_string();
+        match message.rsplit_once(": use ") {
+            Some((cause, remedy)) => Self::new(Part::Value, cause, format!("use {remedy}")),
+            None => Self::new(
+                Part::Value,
+                message,
+                "`buslane schema` lists what is allowed",
+            ),
+        }
+    }
+
+    fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Self {
+        let found = match found {
+            Unexpected::Unit => "an empty value".to_owned(),
+            Unexpected::Seq => "a list".to_owned(),
+            Unexpected::Map => "a map".to_owned(),
+            Unexpected::Str(text) => format!("the text {text:.60?}"),
+            Unexpected::Float(number) => format!("the number {number}"),
+            other => other.to_string(),
+        };
+        let expected = match expected.to_string().as_str() {
+            "a string" | "path string" => "text, in quotes if it looks like something else",
+            "a sequence" => "a list in square brackets",
+            "a boolean" => "`true` or `false`",
+            other if other.starts_with("struct ") => "a map of keys and values",
+            other => other,
+        }
+        .to_owned();
+        let cause = format!("{found} does not belong here");
+        Self::new(Part::Value, cause, format!("use {expected}"))
+    }
+
+    fn unknown_variant(word: &str, known: &'static [&'static str]) -> Self {
+        let cause = format!("`{}` is not a known choice", word.escape_debug());
+        Self::new(Part::Value, cause, choose_among(word, known))
+    }
+
+    fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {
+        let cause = format!("unknown key `{}`", key.escape_debug());
+        Self::new(Part::Key, cause, choose_among(key, known))
+    }
+
+    fn missing_field(key: &'static str) -> Self {
+        let cause = format!("the key `{key}` is missing");
+        Self::new(Part::Key, cause, "add it: it has no default")
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Node<'a>(&'a Value);
+
+impl<'de> IntoDeserializer<'de, Fault> for Node<'de> {
+    type Deserializer = Self;
+
+    fn into_deserializer(self) -> Self {
+        self
+    }
+}
+
+impl<'de> Node<'de> {
+    fn entries(self) -> impl de::MapAccess<'de, Error = Fault> {
+        let entries = self.0.as_object().into_iter().flatten();
+        MapDeserializer::new(entries.map(|(key, value)| (key.as_str(), Node(value))))
+    }
+}
+
+impl<'de> de::Deserializer<'de> for Node<'de> {
+    type Error = Fault;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        match self.0 {
+            Value::Null => visitor.visit_unit(),
+            Value::Bool(value) => visitor.visit_bool(*value),
+            Value::Number(number) => match (number.as_u64(), number.as_f64()) {
+                (Some(whole), _) => visitor.visit_u64(whole),
+                (None, real) => visitor.visit_f64(real.unwrap_or(f64::NAN)),
+            },
+            Value::String(text) => visitor.visit_borrowed_str(text),
+            Value::Array(list) => visitor.visit_seq(SeqDeserializer::new(list.iter().map(Node))),
+            Value::Object(_) => visitor.visit_map(self.entries()),
+        }
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        match self.0 {
+            Value::Null => visitor.visit_none(),
+            _ => visitor.visit_some(self),
+        }
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+        match self.0.as_u64() {
+            Some(digits) => visitor.visit_string(digits.to_string()),
+            None => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        match self.0 {
+            Value::Null => visitor.visit_map(self.entries()),
+            Value::Array(_) => Err(de::Error::invalid_type(Unexpected::Seq, &visitor)),
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        kinds: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Fault> {
+        static EMPTY: Value = Value::Null;
+        let (kind, settings) = match self.0 {
+            Value::String(word) => (word, &EMPTY),
+            Value::Object(map) if map.len() == 1 => map.iter().next().expect("one entry"),
+            other => return Err(not_one_kind(other, kinds)),
+        };
+        let entry = MapDeserializer::new([(kind.as_str(), Node(settings))].into_iter());
+        visitor.visit_enum(MapAccessDeserializer::new(entry))
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str bytes byte_buf unit
+        unit_struct seq tuple tuple_struct map identifier ignored_any
+    }
+}
+
+fn not_one_kind(found: &Value, kinds: &[&str]) -> Fault {
+    let choices = choose_among("", kinds);
+    match found.as_object().filter(|map| !map.is_empty()) {
+        Some(map) => {
+            let keys: Vec<_> = map.keys().take(2).map(|key| key.escape_debug()).collect();
+            let cause = format!(
+                "one key belongs here, not both `{}` and `{}`",
+                keys[0], keys[1]
+            );
+            let remedy = format!("{choices}, and put its settings inside it");
+            Fault::new(Part::Value, cause, remedy)
+        }
+        None => Fault::new(Part::Value, "this is none of the choices", choices),
+    }
+}

@@ -1,0 +1,242 @@
+//! Runs a study's missing cells.
+//!
+//! A few driver threads each take one job at a time and hand all of its work to one pool of
+//! `threads` workers. So one cell fills every core, and so do many.
+
+mod job;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+pub use job::{Job, Shard};
+
+use super::evaluator::{Evaluator, Halt, Machine};
+use super::search_loop::enumerate_part;
+use super::study::Study;
+use super::workspace::Workspace;
+use super::{cell, lock};
+use crate::error::{Error, Result};
+use crate::store::{Folder, Standing};
+
+/// How often to look whether another process has finished a job.
+const POLL: Duration = Duration::from_millis(100);
+
+pub struct Options<'a> {
+    pub threads: usize,
+    pub shard: Shard,
+    /// Set it to make the run stop after the simulations under way.
+    pub interrupted: &'a AtomicBool,
+}
+
+/// What a run has to tell while it goes.
+pub enum Event<'a> {
+    /// Finished cells moved to or from `place` after a change to the manifest.
+    Aligned {
+        set_aside: usize,
+        brought_back: usize,
+        place: &'a Path,
+    },
+    /// A file that will be made anew.
+    Damaged(&'a Error),
+    Started {
+        to_do: usize,
+        done_before: usize,
+    },
+    /// By this share of one cell.
+    Advanced(f64),
+    CellEnded,
+    Failed(&'a dyn std::fmt::Display, &'a Error),
+    /// For the jobs that another process has.
+    Waiting,
+}
+
+/// Counts of this shard's cells.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Summary {
+    pub done_before: usize,
+    pub finished: usize,
+    /// Exhaustive cells of which our part is logged, and other shards' parts are not yet.
+    pub left_to_others: usize,
+    /// Baselines that failed count too.
+    pub failed: usize,
+    pub simulations: u64,
+    pub interrupted: bool,
+}
+
+enum Outcome {
+    Finished,
+    LeftToOthers,
+    /// Another process has it for now.
+    Taken,
+}
+
+pub fn run(
+    study: &Study,
+    folder: Folder,
+    options: &Options,
+    tell: &(dyn Fn(Event) + Sync),
+) -> Result<Summary> {
+    let workspace = Workspace::join(folder, study, options.shard == Shard::WHOLE, tell)?;
+    let (mut jobs, done_before) = survey(study, &workspace.folder, options.shard, tell)?;
+    let to_do = jobs.iter().filter(|job| job.cell.is_some()).count();
+    tell(Event::Started { to_do, done_before });
+    let runner = Runner {
+        machine: Machine::new(options.threads, &workspace.folder, options.interrupted)?,
+        workspace,
+        shard: options.shard,
+        tell,
+        summary: Mutex::default(),
+    };
+    // One driver more than workers covers the moments in which a driver has no work out.
+    let drivers = options.threads + usize::from(options.threads > 1);
+    jobs = runner.drive(jobs, drivers);
+    if !jobs.is_empty() {
+        tell(Event::Waiting);
+    }
+    while !jobs.is_empty() {
+        std::thread::sleep(POLL);
+        jobs = runner.drive(jobs, drivers);
+    }
+    let summary = *lock(&runner.summary);
+    Ok(Summary {
+        done_before,
+        simulations: runner.machine.simulations.load(Relaxed),
+        ..summary
+    })
+}
+
+/// The shard's unfinished jobs, and the number of its finished cells.
+pub fn survey<'a>(
+    study: &'a Study,
+    folder: &Folder,
+    shard: Shard,
+    tell: &dyn Fn(Event),
+) -> Result<(Vec<Job<'a>>, usize)> {
+    let (mut unfinished, mut finished) = (Vec::new(), 0);
+    for job in Job::all(study)
+        .into_iter()
+        .filter(|job| job.belongs_to(shard))
+    {
+        match job.standing(folder)? {
+            Standing::Finished => finished += usize::from(job.cell.is_some()),
+            Standing::Missing => unfinished.push(job),
+            Standing::Damaged(damage) => {
+                tell(Event::Damaged(&damage));
+                unfinished.push(job);
+            }
+        }
+    }
+    Ok((unfinished, finished))
+}
+
+struct Runner<'a> {
+    machine: Machine<'a>,
+    workspace: Workspace,
+    shard: Shard,
+    tell: &'a (dyn Fn(Event) + Sync),
+    summary: Mutex<Summary>,
+}
+
+impl Runner<'_> {
+    /// Tries each job once, and gives back those that another process has.
+    fn drive<'a>(&self, jobs: Vec<Job<'a>>, drivers: usize) -> Vec<Job<'a>> {
+        let drivers = drivers.min(jobs.len());
+        let (queue, taken) = (Mutex::new(jobs.into_iter()), Mutex::new(Vec::new()));
+        let next = || lock(&queue).next();
+        std::thread::scope(|scope| {
+            for _ in 0..drivers {
+                scope.spawn(|| {
+                    while let Some(job) = next() {
+                        if !self.settle(&job) {
+                            lock(&taken).push(job);
+                        }
+                    }
+                });
+            }
+        });
+        std::mem::take(&mut lock(&taken))
+    }
+
+    /// Accounts for however the job ends. False if it has to be tried again.
+    fn settle(&self, job: &Job) -> bool {
+        let mut reached = 0.0;
+        let mut progress = |share: f64| {
+            if share > reached {
+                (self.tell)(Event::Advanced(share - reached));
+                reached = share;
+            }
+        };
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.attempt(job, &mut progress)))
+            .unwrap_or_else(|panic| Err(crashed(panic.as_ref()).into()));
+        let cells = usize::from(job.cell.is_some());
+        match outcome {
+            Ok(Outcome::Taken) => return false,
+            Ok(Outcome::Finished) => lock(&self.summary).finished += cells,
+            Ok(Outcome::LeftToOthers) => lock(&self.summary).left_to_others += cells,
+            Err(Halt::Interrupted) => {
+                lock(&self.summary).interrupted = true;
+                return true;
+            }
+            Err(Halt::Failed(error)) => {
+                self.workspace.record_failure(job.id(), &error);
+                (self.tell)(Event::Failed(job, &error));
+                lock(&self.summary).failed += 1;
+            }
+        }
+        if job.cell.is_some() {
+            progress(1.0);
+            (self.tell)(Event::CellEnded);
+        }
+        true
+    }
+
+    fn attempt(&self, job: &Job, progress: &mut dyn FnMut(f64)) -> Result<Outcome, Halt> {
+        self.machine.go_on()?;
+        let (workspace, id) = (&self.workspace, job.id());
+        let folder = &workspace.folder;
+        let resume = || {
+            let journal = workspace.journal(id);
+            Evaluator::new(&self.machine, job.scenario, job.simulators(), journal)
+        };
+        let mut evaluator = None;
+        if let Some(cell) = job
+            .cell
+            .filter(|_| job.is_divisible() && self.shard.count > 1)
+            && !matches!(job.standing(folder)?, Standing::Finished)
+            && !enumerate_part(
+                cell,
+                self.shard,
+                evaluator.insert(resume()?),
+                &mut *progress,
+            )?
+        {
+            return Ok(Outcome::LeftToOthers);
+        }
+        let Some(_claim) = workspace.claim(id)? else {
+            return Ok(Outcome::Taken);
+        };
+        workspace.forget_failure(id);
+        let standing = job.standing(folder)?;
+        if let Standing::Damaged(_) = standing {
+            workspace.set_aside_damaged(job.tables(), id)?;
+        }
+        if !matches!(standing, Standing::Finished) {
+            let mut evaluator = evaluator.map_or_else(resume, Ok)?;
+            match job.cell {
+                Some(cell) => cell::complete(cell, &mut evaluator, folder, progress)?,
+                None => cell::write_baselines(job.scenario, &mut evaluator, folder)?,
+            }
+        }
+        workspace.clear_up_after(id);
+        Ok(Outcome::Finished)
+    }
+}
+
+fn crashed(panic: &(dyn std::any::Any + Send)) -> Error {
+    let text = panic.downcast_ref::<String>().map(String::as_str);
+    let text = text.or(panic.downcast_ref::<&str>().copied());
+    super::bug(format!("it crashed: {}", text.unwrap_or("no message")))
+}

@@ -1,0 +1,137 @@
+//! A network, a demand and a model together: everything that decides a layout's measures.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::inputs::{DemandInput, NetworkInput, identify};
+use super::manifest::{Robust, Source};
+use super::matrix::{self, Labels};
+use super::robust::Draw;
+use crate::error::Result;
+use crate::sim::{self, Model, Settings, TripAccount};
+
+#[derive(Debug)]
+pub struct Scenario {
+    pub id: String,
+    pub network: Arc<NetworkInput>,
+    pub demand: Arc<DemandInput>,
+    pub model_label: String,
+    pub settings: Settings,
+    pub robust: Option<Robust>,
+    /// Of the demand as stated. `no_path` includes the trips of unknown zones.
+    pub trips: TripAccount,
+}
+
+impl Scenario {
+    /// Loads the one scenario that the wanted network, demand and model labels leave.
+    pub fn choose(source: &Source, wanted: [Option<&str>; 3]) -> Result<Self> {
+        Loader::new(source).load(matrix::choose(source, wanted)?)
+    }
+
+    /// The draws that a layout is scored on.
+    pub fn draws(&self) -> Vec<Draw> {
+        match self.robust {
+            Some(robust) => (0..robust.draws.0).map(Draw::Search).collect(),
+            None => vec![Draw::Stated],
+        }
+    }
+
+    pub fn model(&self, draw: Draw) -> Result<Model> {
+        let (network, stated) = (self.network.network.clone(), &self.demand.demand);
+        match self.robust.filter(|_| draw != Draw::Stated) {
+            Some(robust) => Model::new(network, &draw.of(stated, &robust), &self.settings),
+            None => Model::new(network, stated, &self.settings),
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.demand.warnings.clone();
+        let TripAccount {
+            simulated,
+            within_zone,
+            no_path,
+        } = self.trips;
+        let (demand, network) = (&self.demand.label, &self.network.label);
+        if no_path > 0.0 {
+            let total = simulated + within_zone + no_path;
+            warnings.push(format!(
+                "{no_path:.1} of the {total:.1} trips an hour of `{demand}` have no path \
+                 on `{network}`, and are not simulated"
+            ));
+        }
+        if simulated == 0.0 {
+            warnings.push(format!("`{demand}` puts no trip on `{network}`"));
+        }
+        warnings
+    }
+}
+
+impl fmt::Display for Scenario {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (network, demand) = (&self.network.label, &self.demand.label);
+        write!(f, "{network}/{demand}/{}", self.model_label)
+    }
+}
+
+/// Reads each input once, however many scenarios share it.
+pub struct Loader<'a> {
+    source: &'a Source,
+    networks: HashMap<&'a str, Arc<NetworkInput>>,
+    demands: HashMap<(&'a str, &'a str), Arc<DemandInput>>,
+}
+
+impl<'a> Loader<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self {
+            source,
+            networks: HashMap::new(),
+            demands: HashMap::new(),
+        }
+    }
+
+    /// Builds the model once, so that whatever it refuses is refused before a run starts.
+    pub fn load(&mut self, labels: Labels<'a>) -> Result<Scenario> {
+        let source = self.source;
+        let settings = source.manifest.models[labels.model].clone();
+        (settings.validate()).map_err(|error| source.blame(&["models", labels.model], error))?;
+        let network = once(&mut self.networks, labels.network, || {
+            NetworkInput::load(source, labels.network)
+                .map_err(|error| source.blame(&["networks", labels.network], error))
+        })?;
+        let demand = once(&mut self.demands, (labels.network, labels.demand), || {
+            DemandInput::load(source, labels.demand, &network)
+                .map_err(|error| source.blame(&["demands", labels.demand], error))
+        })?;
+        let mut trips = Model::new(network.network.clone(), &demand.demand, &settings)
+            .map_err(|error| source.blame(&["networks", labels.network], error))?
+            .trips();
+        trips.no_path += demand.unplaced_trips;
+        let robust = source.manifest.robust;
+        let model = json!([labels.model, settings, sim::MODEL_VERSION]);
+        Ok(Scenario {
+            id: identify(&json!([network.id, demand.id, model, robust])),
+            network,
+            demand,
+            model_label: labels.model.to_owned(),
+            settings,
+            robust,
+            trips,
+        })
+    }
+}
+
+fn once<K: std::hash::Hash + Eq, T>(
+    loaded: &mut HashMap<K, Arc<T>>,
+    key: K,
+    load: impl FnOnce() -> Result<T>,
+) -> Result<Arc<T>> {
+    if let Some(known) = loaded.get(&key) {
+        return Ok(known.clone());
+    }
+    let new = Arc::new(load()?);
+    loaded.insert(key, new.clone());
+    Ok(new)
+}

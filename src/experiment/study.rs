@@ -1,0 +1,203 @@
+//! A manifest with its inputs loaded and checked, and every cell named by what decides its result.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use serde_json::{Value, json};
+
+use super::inputs::identify;
+use super::manifest::{Budget, Source, Stop};
+use super::matrix;
+use super::scenario::{Loader, Scenario};
+use crate::error::{Error, Result};
+use crate::search::{self, Algorithm};
+use crate::store::{self, Keys, PlanRow};
+
+#[derive(Debug)]
+pub struct Study {
+    pub name: String,
+    /// Stands for the whole list of cells.
+    pub id: String,
+    pub scenarios: Vec<Arc<Scenario>>,
+    /// Scenario by scenario.
+    pub cells: Vec<Cell>,
+    pub warnings: IndexSet<String>,
+}
+
+/// How a cell searches.
+#[derive(Debug)]
+pub struct Method {
+    pub algorithm: Algorithm,
+    /// With neither limit for an exhaustive search.
+    pub stop: Stop,
+    pub budget: Option<Budget>,
+    /// How many layouts an exhaustive search has to try.
+    pub enumerates: Option<u64>,
+}
+
+#[derive(Debug)]
+pub struct Cell {
+    pub keys: Arc<Keys>,
+    pub scenario: Arc<Scenario>,
+    pub method: Arc<Method>,
+}
+
+impl Study {
+    pub fn new(source: &Source) -> Result<Self> {
+        let name = source.name();
+        let algorithms = source.manifest.algorithms.entries();
+        let mut loader = Loader::new(source);
+        let mut methods = HashMap::new();
+        let (mut scenarios, mut cells) = (Vec::new(), Vec::new());
+        for group in matrix::expand(source)? {
+            let scenario = Arc::new(loader.load(group.labels)?);
+            require_candidates(source, &scenario)?;
+            for (index, seed) in group.cells {
+                let (label, key, algorithm) = &algorithms[index];
+                let slot = (group.labels.network, index);
+                if let std::collections::hash_map::Entry::Vacant(slot) = methods.entry(slot) {
+                    let method = Method::new(source, label, algorithm, &scenario)
+                        .map_err(|error| source.blame(&["algorithms", key], error))?;
+                    slot.insert(Arc::new(method));
+                }
+                cells.push(Cell::new(&name, label, seed, &scenario, &methods[&slot]));
+            }
+            scenarios.push(scenario);
+        }
+        let ids: Value = cells.iter().map(Cell::id).collect();
+        let mut warnings: IndexSet<String> = source.warnings().into_iter().collect();
+        warnings.extend(scenarios.iter().flat_map(|scenario| scenario.warnings()));
+        warnings.extend(repeated_enumeration(&cells));
+        Ok(Self {
+            name,
+            id: identify(&ids),
+            scenarios,
+            cells,
+            warnings,
+        })
+    }
+
+    pub fn default_folder(&self) -> Result<PathBuf> {
+        Ok(Path::new("data/results").join(store::folder_name(&self.name)?))
+    }
+
+    pub fn plan_rows(&self) -> impl Iterator<Item = PlanRow> {
+        self.cells.iter().map(|cell| PlanRow {
+            keys: cell.keys.clone(),
+            algorithm_kind: cell.method.algorithm.name().to_owned(),
+        })
+    }
+}
+
+fn require_candidates(source: &Source, scenario: &Scenario) -> Result<()> {
+    if scenario.network.space.bits() > 0 {
+        return Ok(());
+    }
+    let error = Error::input(
+        "the network has no candidate for a bus lane, so there is nothing to search",
+        "give it a bus line on a street with two lanes or more; `buslane evaluate` needs none",
+    );
+    Err(source.blame(&["networks", &scenario.network.label], error))
+}
+
+fn repeated_enumeration(cells: &[Cell]) -> Option<String> {
+    let mut seen = HashSet::new();
+    let mut exhaustive = cells.iter().filter(|cell| cell.method.enumerates.is_some());
+    let repeat = exhaustive.find(|cell| !seen.insert((&cell.scenario.id, &cell.keys.algorithm)))?;
+    Some(format!(
+        "`{}` gives the same rows for every seed; `exclude` can drop all seeds but one",
+        repeat.keys.algorithm
+    ))
+}
+
+impl Method {
+    fn new(source: &Source, label: &str, algorithm: &Algorithm, on: &Scenario) -> Result<Self> {
+        let (manifest, space) = (&source.manifest, &on.network.space);
+        algorithm.check(space)?;
+        let enumerates = algorithm.count(space);
+        let stop = manifest
+            .stop_by_algorithm
+            .get(label)
+            .unwrap_or(&manifest.stop);
+        Ok(Self {
+            algorithm: algorithm.clone(),
+            stop: enumerates.map_or(stop.resolved(), |_| Stop::default()),
+            budget: manifest.budget,
+            enumerates,
+        })
+    }
+}
+
+impl Cell {
+    fn new(
+        experiment: &str,
+        label: &str,
+        seed: u64,
+        scenario: &Arc<Scenario>,
+        method: &Arc<Method>,
+    ) -> Self {
+        let search = json!([
+            label,
+            method.algorithm,
+            method.stop,
+            method.budget,
+            search::VERSION
+        ]);
+        let keys = Keys {
+            experiment: experiment.to_owned(),
+            cell_id: identify(&json!([experiment, scenario.id, search, seed])),
+            algorithm: label.to_owned(),
+            seed: seed as i64,
+            network: scenario.network.label.clone(),
+            demand: scenario.demand.label.clone(),
+            model: scenario.model_label.clone(),
+        };
+        Self {
+            keys: Arc::new(keys),
+            scenario: scenario.clone(),
+            method: method.clone(),
+        }
+    }
+
+    pub fn id(&self) -> &str {
+        &self.keys.cell_id
+    }
+
+    /// Every setting, defaults included.
+    pub fn settings(&self) -> Value {
+        json!({
+            "algorithm": self.method.algorithm,
+            "network": self.scenario.network.origin.settings,
+            "demand": self.scenario.demand.origin.settings,
+            "model": self.scenario.settings,
+            "stop": self.method.stop,
+            "budget": self.method.budget,
+            "robust": self.scenario.robust,
+        })
+    }
+
+    /// The most distinct layouts that its search can try.
+    pub fn most_layouts(&self) -> u64 {
+        let Method {
+            algorithm,
+            stop,
+            enumerates,
+            ..
+        } = self.method.as_ref();
+        let limits = [
+            *enumerates,
+            stop.simulations.map(|limit| limit.0),
+            stop.generations
+                .and_then(|limit| algorithm.proposals(limit.0)),
+            self.all_layouts(),
+        ];
+        limits.into_iter().flatten().min().unwrap_or(u64::MAX)
+    }
+
+    /// How many layouts the network has, if they can be counted.
+    pub fn all_layouts(&self) -> Option<u64> {
+        1_u64.checked_shl(self.scenario.network.space.bits().try_into().ok()?)
+    }
+}
