@@ -11,6 +11,7 @@ mod progress;
 mod run;
 mod schema;
 mod status;
+mod submit;
 
 use std::process::ExitCode;
 
@@ -35,6 +36,8 @@ enum Command {
     Plan(plan::Args),
     /// Run the cells that are missing
     Run(run::Args),
+    /// Run the missing cells as a Slurm job array, then the report
+    Submit(submit::Args),
     /// Count the cells done, failed and missing
     Status(status::Args),
     /// Simulate one layout
@@ -53,6 +56,7 @@ impl Command {
             Self::Init(args) => init::run(args),
             Self::Plan(args) => plan::run(args),
             Self::Run(args) => run::run(args),
+            Self::Submit(args) => submit::run(args),
             Self::Status(args) => status::run(args),
             Self::Evaluate(args) => evaluate::run(args),
             Self::Calibrate(args) => calibrate::run(args),

@@ -154,7 +154,10 @@ impl<'a> Axes<'a> {
         for (axis, size) in sizes.into_iter().chain([seeds]) {
             cells = cells.saturating_mul(size);
             let error = if size == 0 {
-                let remedy = "give at least one, or leave the key out for the paper's";
+                let remedy = match axis {
+                    "seed" => "list at least one, or make `to` no smaller than `from`",
+                    _ => "give at least one, or leave the key out for the paper's",
+                };
                 Error::input(format!("there is no {axis}"), remedy)
             } else if cells > MAX_CELLS {
                 let cause =

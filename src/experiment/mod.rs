@@ -14,6 +14,7 @@ mod robust;
 mod run;
 mod scenario;
 mod search_loop;
+pub mod slurm;
 mod study;
 mod workspace;
 
@@ -22,7 +23,7 @@ pub use robust::aggregate;
 pub use run::{Event, Options, Shard, Summary, run, survey};
 pub use scenario::Scenario;
 pub use study::{Cell, Study};
-pub use workspace::{State, state};
+pub use workspace::{State, Workspace, state};
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

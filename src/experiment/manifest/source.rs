@@ -111,10 +111,8 @@ impl Source {
             return error;
         }
         let context = match part {
-            Part::Key if self.value_at(path).is_some_and(|value| !value.is_object()) => {
-                &path[..path.len().saturating_sub(1)]
-            }
-            _ => path,
+            Part::Key => &path[..path.len().saturating_sub(1)],
+            Part::Value => path,
         };
         if !context.is_empty() {
             let context = context.join(".").replace(char::is_control, " ");

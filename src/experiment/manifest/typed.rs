@@ -35,6 +35,7 @@ pub fn choose_among(word: &str, known: &[&str]) -> String {
         .max_by(|a, b| a.0.total_cmp(&b.0));
     match closest {
         None => "remove it: nothing can be set here".to_owned(),
+        Some((_, only)) if known.len() == 1 => format!("did you mean `{only}`?"),
         Some((likeness, closest)) if likeness > 0.8 => {
             format!("did you mean `{closest}`? The choices are {list}")
         }
@@ -84,6 +85,7 @@ impl de::Error for Fault {
             Unexpected::Map => "a map".to_owned(),
             Unexpected::Str(text) => format!("the text {text:.60?}"),
             Unexpected::Float(number) => format!("the number {number}"),
+            Unexpected::Unsigned(number) => format!("the number {number}"),
             other => other.to_string(),
         };
         let expected = match expected.to_string().as_str() {
@@ -110,7 +112,7 @@ impl de::Error for Fault {
 
     fn missing_field(key: &'static str) -> Self {
         let cause = format!("the key `{key}` is missing");
-        Self::new(Part::Key, cause, "add it: it has no default")
+        Self::new(Part::Value, cause, "add it: it has no default")
     }
 }
 

@@ -1,5 +1,6 @@
 //! The pieces of work in a study, and how they are shared between processes.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
@@ -23,6 +24,15 @@ impl Shard {
     /// Positions are dealt round like cards, so every shard gets the same mix of work.
     pub fn holds(self, position: usize) -> bool {
         position % self.count == self.index
+    }
+
+    /// The indices, out of `count`, of the shards that have one of these jobs.
+    pub fn holding(jobs: &[Job], count: usize) -> Vec<usize> {
+        if jobs.iter().any(Job::is_divisible) {
+            return (0..count).collect();
+        }
+        let indices: BTreeSet<_> = jobs.iter().map(|job| job.position % count).collect();
+        indices.into_iter().collect()
     }
 }
 
