@@ -14,6 +14,10 @@ pub const NO_CARS: f64 = 1e-9;
 const WORTH_A_VISIT: f64 = 0.01;
 /// How many times over a right of way multiplies a road's priority.
 const RIGHT_OF_WAY: f64 = 1000.0;
+/// Outflow is averaged over the signal cycle, or this time where there is no signal.
+const UNSIGNALISED_CYCLE_S: f64 = 60.0;
+/// Drivers expect even a blocked road to let out this share of its capacity.
+const LEAST_OUTFLOW: f64 = 0.05;
 /// How far back [`LinkTime::HeadAge`] looks for the first car's entry.
 const LONGEST_QUEUEING_S: f64 = 1800.0;
 
@@ -58,6 +62,9 @@ struct Physics {
     free_flow: f64,
     forward: Delay,
     backward: Delay,
+    /// The time that outflow is averaged over, and one over its seconds: zero if outflow is not used.
+    cycle: Delay,
+    per_cycle: f64,
     signal: u32,
     lanes: f64,
     /// Cars a second, for one lane.
@@ -86,6 +93,10 @@ fn travel_steps(link: &Link, clock: &Clock) -> (f64, f64) {
     )
 }
 
+fn cycle_steps(link: &Link, clock: &Clock) -> f64 {
+    clock.in_steps(link.green.map_or(UNSIGNALISED_CYCLE_S, |green| green.cycle.0))
+}
+
 fn remembered_steps(link_time: LinkTime, clock: &Clock) -> f64 {
     if link_time == LinkTime::HeadAge {
         clock.in_steps(LONGEST_QUEUEING_S)
@@ -97,16 +108,11 @@ fn remembered_steps(link_time: LinkTime, clock: &Clock) -> f64 {
 impl RoadPlan {
     /// An upper bound on the past counts kept, and the steps that cars spend on the roads at free flow.
     pub fn size(network: &Network, link_time: LinkTime, clock: &Clock) -> (f64, f64) {
-        let steps = network
-            .links
-            .iter()
-            .filter(|link| link.lanes > 0)
-            .map(|link| travel_steps(link, clock));
-        steps.fold((0.0, 0.0), |(counts, free_flow), (forward, backward)| {
-            (
-                counts + 2.0 * (forward + backward + 4.0 + remembered_steps(link_time, clock)),
-                free_flow + forward,
-            )
+        let roads = network.links.iter().filter(|link| link.lanes > 0);
+        roads.fold((0.0, 0.0), |(counts, free_flow), link| {
+            let (forward, backward) = travel_steps(link, clock);
+            let kept = forward + remembered_steps(link_time, clock) + backward.max(cycle_steps(link, clock));
+            (counts + 2.0 * (kept + 4.0), free_flow + forward)
         })
     }
 
@@ -128,6 +134,8 @@ impl RoadPlan {
                 plan.signals.len() as u32 - 1
             });
             let (forward, backward) = travel_steps(link, clock);
+            let (round_trip, cycle) = (forward + backward, cycle_steps(link, clock));
+            let backward = Delay::new(backward, backward.max(cycle), &mut plan.history);
             let lane_capacity = link.lane_capacity.0 / 3600.0;
             plan.physics.push(Physics {
                 free_flow: link.free_flow_time().0,
@@ -136,11 +144,13 @@ impl RoadPlan {
                     forward + remembered_steps(link_time, clock),
                     &mut plan.history,
                 ),
-                backward: Delay::new(backward, backward, &mut plan.history),
+                backward,
+                cycle: Delay { steps: cycle as u32, fraction: cycle.fract(), ..backward },
+                per_cycle: if link_time == LinkTime::QueueOverOutflow { 1.0 / (cycle * clock.step) } else { 0.0 },
                 signal,
                 lanes: f64::from(link.lanes),
                 lane_capacity,
-                lane_storage: lane_capacity * (forward + backward) * clock.step,
+                lane_storage: lane_capacity * round_trip * clock.step,
                 priority_factor: if link.right_of_way { RIGHT_OF_WAY } else { 1.0 },
             });
         }
@@ -193,7 +203,8 @@ pub struct Supply {
     pub priority: f64,
     /// The capacity over a whole signal cycle.
     pub mean_capacity: f64,
-    seconds_per_queued_car: f64,
+    /// Drivers expect a queue to clear at this rate or at the recent outflow, whichever is higher.
+    least_discharge: f64,
 }
 
 pub struct Roads {
@@ -231,17 +242,12 @@ impl Roads {
             let lanes = physics.lanes - f64::from(u8::from(loses_a_lane(road)));
             let capacity = lanes * physics.lane_capacity;
             let mean_capacity = capacity * green_share(plan.signals[physics.signal as usize]);
-            let discharge = if plan.link_time == LinkTime::QueueOverCapacity {
-                mean_capacity
-            } else {
-                capacity
-            };
             self.supply[road] = Supply {
                 capacity,
                 storage: lanes * physics.lane_storage,
                 priority: capacity * physics.priority_factor,
                 mean_capacity,
-                seconds_per_queued_car: 1.0 / discharge,
+                least_discharge: mean_capacity * if plan.link_time == LinkTime::QueueOverOutflow { LEAST_OUTFLOW } else { 1.0 },
             };
             let crossing = if physics.forward.steps == 0 {
                 1.0 - physics.forward.fraction
@@ -270,7 +276,8 @@ impl Roads {
             history[physics.forward.slot(step)] = entered;
             history[physics.backward.slot(step)] = left;
             cars += entered - left;
-            total_time += physics.free_flow + road.queue() * supply.seconds_per_queued_car;
+            let outflow = (left - physics.cycle.read(history, step)) * physics.per_cycle;
+            total_time += physics.free_flow + road.queue() / most(outflow, supply.least_discharge);
             *time = total_time;
             road.reached = if physics.forward.steps == 0 {
                 entered

@@ -41,10 +41,10 @@ pub struct Settings {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum LinkTime {
+    /// Free-flow time, plus the queue over the outflow of the last signal cycle.
+    QueueOverOutflow,
     /// Free-flow time, plus the queue over the capacity averaged over the signal cycle.
     QueueOverCapacity,
-    /// Free-flow time, plus the queue over the saturation flow, as if the signal stayed green.
-    QueueOverSaturationFlow,
     /// How long the first car in the queue has been on the link.
     HeadAge,
 }
@@ -134,7 +134,7 @@ impl Default for Settings {
             ramp_min: Minutes(15.0),
             measure_from_min: Minutes(30.0),
             duration_min: Minutes(60.0),
-            link_time: LinkTime::QueueOverCapacity,
+            link_time: LinkTime::QueueOverOutflow,
             route_choice: RouteChoice::default(),
             mode_choice: ModeChoice::Logit(Logit::default()),
             transit: Transit::default(),
