@@ -2,12 +2,14 @@
 
 mod arguments;
 mod calibrate;
+mod check;
 mod completions;
 mod evaluate;
 mod init;
 mod plan;
 mod print;
 mod progress;
+mod report;
 mod run;
 mod schema;
 mod status;
@@ -40,6 +42,10 @@ enum Command {
     Submit(submit::Args),
     /// Count the cells done, failed and missing
     Status(status::Args),
+    /// Write tables, figures and index.html from results
+    Report(report::Args),
+    /// Compare results with published or pinned values
+    Check(check::Args),
     /// Simulate one layout
     Evaluate(evaluate::Args),
     /// Fit the bus constant to an observed bus share or total travel time
@@ -58,6 +64,8 @@ impl Command {
             Self::Run(args) => run::run(args),
             Self::Submit(args) => submit::run(args),
             Self::Status(args) => status::run(args),
+            Self::Report(args) => report::run(args),
+            Self::Check(args) => check::run(args),
             Self::Evaluate(args) => evaluate::run(args),
             Self::Calibrate(args) => calibrate::run(args),
             Self::Schema => schema::run(),

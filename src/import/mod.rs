@@ -4,6 +4,6 @@ pub mod demand;
 pub mod folder;
 mod geometry;
 mod paths;
-mod table;
+pub mod table;
 pub mod text;
 pub mod units;

@@ -1,1 +1,37 @@
-//! Tables, figures and checks, from the Parquet files alone.
+//! Tables, figures and checks, from results folders alone.
+
+pub mod check;
+mod contests;
+mod data;
+mod document;
+mod draw;
+mod sections;
+mod stats;
+mod text;
+
+use std::path::PathBuf;
+
+pub use data::Study;
+pub use sections::document;
+
+use crate::error::{Error, Result};
+
+/// Reads each folder's study. Their names must differ, since reports and pins go by them.
+pub fn load(folders: &[PathBuf]) -> Result<Vec<Study>> {
+    let mut studies: Vec<Study> = Vec::new();
+    for folder in folders {
+        let study = Study::load(folder)?;
+        if studies.iter().any(|other| other.name == study.name) {
+            let refusal = Error::input(
+                format!(
+                    "an earlier folder also holds a study named `{}`",
+                    text::plain(&study.name)
+                ),
+                "name each folder once, and give each manifest its own `name`",
+            );
+            return Err(refusal.at(folder.display()));
+        }
+        studies.push(study);
+    }
+    Ok(studies)
+}

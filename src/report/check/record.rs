@@ -1,0 +1,112 @@
+//! The record: our own pinned value for each comparison, its fitted label and a deviation's reason.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use super::Item;
+use super::reference::Key;
+use crate::error::{Error, Result};
+use crate::import::table::{Names, Table};
+use crate::report::document::{csv_text, write_file};
+use crate::report::text;
+
+const REQUIRED: [Names; 6] = [
+    &["table"],
+    &["row"],
+    &["column"],
+    &["pinned"],
+    &["fitted"],
+    &["reason"],
+];
+/// `expected` and `verdict` are for whoever writes the reasons, and are never read back.
+const HEADER: [&str; 8] = [
+    "table", "row", "column", "expected", "pinned", "verdict", "fitted", "reason",
+];
+pub const HOLDS: &str = "holds";
+pub const FAILS: &str = "does not hold";
+
+#[derive(Clone, Debug, Default)]
+pub struct Entry {
+    pub pinned: f64,
+    /// The bus constant was fitted to this very value.
+    pub fitted: bool,
+    pub reason: String,
+}
+
+/// Each entry with its place in the file.
+#[derive(Default)]
+pub struct Record(BTreeMap<Key, (Entry, String)>);
+
+impl Record {
+    /// A file that is not there is an empty record.
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut record = Self::default();
+        let Some(table) = Table::open_optional(path, &REQUIRED)? else {
+            return Ok(record);
+        };
+        let [.., pinned, fitted, reason] = REQUIRED.map(|names| table.column(names));
+        let mut seen = BTreeSet::new();
+        table.each(|row| {
+            let key = Key::read(&table, row, &mut seen)?;
+            let entry = Entry {
+                pinned: match row.text(pinned) {
+                    _ if !key.is_claim() => row.number(pinned)?,
+                    HOLDS => 1.0,
+                    FAILS => 0.0,
+                    _ => {
+                        return Err(row.not(
+                            pinned,
+                            "a claim's verdict",
+                            format!("write `{HOLDS}` or `{FAILS}`"),
+                        ));
+                    }
+                },
+                fitted: row.flag(fitted)?.unwrap_or(false),
+                reason: row.text(reason).to_owned(),
+            };
+            record.0.insert(key, (entry, row.place()));
+            Ok(())
+        })?;
+        Ok(record)
+    }
+
+    pub fn take(&mut self, key: &Key) -> Option<Entry> {
+        self.0.remove(key).map(|(entry, _)| entry)
+    }
+
+    /// A row that nothing took is a slip, or stands for a value that has dropped out of the check.
+    pub fn refuse_leftovers(&self) -> Result<()> {
+        self.0.iter().next().map_or(Ok(()), |(key, (_, place))| {
+            let cause = format!("`{key}` is recorded, but is not among the values to check");
+            Err(Error::input(cause, "correct the row or remove it").at(place))
+        })
+    }
+}
+
+/// A value as the record holds it.
+pub fn written(key: &Key, value: f64) -> String {
+    match key.is_claim() {
+        true if value == 1.0 => HOLDS.to_owned(),
+        true => FAILS.to_owned(),
+        false => text::precise(value),
+    }
+}
+
+pub fn write(path: &Path, items: &[Item]) -> Result<()> {
+    let rows = items.iter().filter_map(|item| {
+        let (entry, key) = (item.recorded.as_ref()?, &item.expected.key);
+        let mut row = key.fields();
+        row.extend([
+            written(key, item.expected.value),
+            written(key, entry.pinned),
+            item.verdict_words().to_owned(),
+            if entry.fitted { "yes" } else { "" }.to_owned(),
+            text::spreadsheet(&entry.reason),
+        ]);
+        Some(row)
+    });
+    write_file(
+        path,
+        &csv_text([HEADER.map(String::from).to_vec()].into_iter().chain(rows)),
+    )
+}

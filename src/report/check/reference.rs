@@ -1,0 +1,128 @@
+//! The file of expected values: the paper's, or a user's own pins.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::import::table::{Names, Row, Table};
+use crate::report::text;
+
+pub const HEADER: [Names; 7] = [
+    &["table"],
+    &["row"],
+    &["column"],
+    &["value"],
+    &["unit"],
+    &["tolerance"],
+    &["tolerance_kind"],
+];
+const CLAIM: &str = "claim";
+
+/// Names a value. `table` is one of the paper's, by number, or a scenario.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Key {
+    pub table: String,
+    pub row: String,
+    pub column: String,
+}
+
+impl Key {
+    /// Holds each part as a CSV file does, so that a key read back equals the one written.
+    pub fn new(table: &str, row: &str, column: &str) -> Self {
+        let [table, row, column] = [table, row, column].map(|part| text::spreadsheet(part.trim()));
+        Self { table, row, column }
+    }
+
+    pub fn claim(number: usize) -> Self {
+        Self::new(CLAIM, &number.to_string(), "")
+    }
+
+    /// Reads a row's key, which no row before it may have had.
+    pub fn read(table: &Table, row: &Row, seen: &mut BTreeSet<Key>) -> Result<Self> {
+        let part = |at: usize| row.text(table.column(HEADER[at]));
+        let key = Self::new(part(0), part(1), part(2));
+        if seen.insert(key.clone()) {
+            return Ok(key);
+        }
+        Err(Error::input(format!("`{key}` comes twice"), "keep one of its rows").at(row.place()))
+    }
+
+    pub fn is_claim(&self) -> bool {
+        self.table == CLAIM
+    }
+
+    pub fn is_published(&self) -> bool {
+        self.is_claim() || self.table.parse::<u8>().is_ok()
+    }
+
+    pub fn fields(&self) -> Vec<String> {
+        vec![self.table.clone(), self.row.clone(), self.column.clone()]
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.fields().join(", ").trim_end_matches(", "))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tolerance {
+    Absolute(f64),
+    Relative(f64),
+}
+
+#[derive(Clone, Debug)]
+pub struct Expected {
+    pub key: Key,
+    pub value: f64,
+    pub unit: String,
+    pub tolerance: Tolerance,
+}
+
+impl Expected {
+    /// How far a value may lie from this one, in its unit.
+    pub fn margin(&self) -> f64 {
+        match self.tolerance {
+            Tolerance::Absolute(margin) => margin,
+            Tolerance::Relative(share) => share * self.value.abs(),
+        }
+    }
+
+    /// Allows for the ten digits that files keep, so that a tolerance of 0 can be met.
+    pub fn admits(&self, ours: f64) -> bool {
+        (ours - self.value).abs() <= self.margin() + 1e-9 * self.value.abs()
+    }
+}
+
+pub fn read(path: &Path) -> Result<Vec<Expected>> {
+    let table = Table::open(path, &HEADER)?;
+    let [.., value, unit, tolerance, kind] = HEADER.map(|names| table.column(names));
+    let (mut expected, mut seen) = (Vec::new(), BTreeSet::new());
+    table.each(|row| {
+        let amount = row.within(tolerance, 0.0..=1e12)?;
+        expected.push(Expected {
+            key: Key::read(&table, row, &mut seen)?,
+            value: row.number(value)?,
+            unit: row.text(unit).to_owned(),
+            tolerance: match row.text(kind).to_lowercase().as_str() {
+                "absolute" => Tolerance::Absolute(amount),
+                "relative" => Tolerance::Relative(amount),
+                _ => {
+                    return Err(row.not(
+                        kind,
+                        "a kind of tolerance",
+                        "write `absolute` or `relative`",
+                    ));
+                }
+            },
+        });
+        Ok(())
+    })?;
+    if expected.is_empty() {
+        let remedy = "write one with `buslane check DIR --pin FILE`";
+        return Err(Error::input("the file holds no values to check", remedy).at(path.display()));
+    }
+    Ok(expected)
+}

@@ -1,0 +1,69 @@
+//! The WKT lines that results hold.
+
+pub type Point = [f64; 2];
+
+/// One line or several, each in the direction of travel.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Shape(pub Vec<Vec<Point>>);
+
+impl Shape {
+    /// Reads a `LINESTRING` or a `MULTILINESTRING`.
+    pub fn parse(wkt: &str) -> Option<Self> {
+        let body = wkt
+            .strip_prefix("MULTI")
+            .unwrap_or(wkt)
+            .strip_prefix("LINESTRING")?;
+        let lines = body
+            .split(')')
+            .map(|line| line.trim_matches(['(', ',', ' ']));
+        let line = |line: &str| line.split(',').map(point).collect();
+        lines
+            .filter(|line| !line.is_empty())
+            .map(line)
+            .collect::<Option<_>>()
+            .map(Self)
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = Point> {
+        self.0.iter().flatten().copied()
+    }
+
+    /// The same course, with each line that starts where the one before ends joined to it.
+    pub fn joined(&self) -> Self {
+        let mut lines: Vec<Vec<Point>> = Vec::new();
+        for line in &self.0 {
+            match lines.last_mut() {
+                Some(last) if last.last() == line.first() => last.extend(&line[1..]),
+                _ => lines.push(line.clone()),
+            }
+        }
+        Self(lines)
+    }
+}
+
+fn point(text: &str) -> Option<Point> {
+    let mut numbers = text
+        .split_whitespace()
+        .map(|word| word.parse().ok().filter(|x: &f64| x.is_finite()));
+    Some([numbers.next()??, numbers.next()??])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_kinds_of_line_are_read_and_nothing_else() {
+        let line = Shape::parse("LINESTRING (0 0, 1 -2.5, 3 4)").unwrap();
+        assert_eq!(line.0, [[[0.0, 0.0], [1.0, -2.5], [3.0, 4.0]]]);
+        let parts = Shape::parse("MULTILINESTRING ((0 0, 1 -2.5), (1 -2.5, 3 4))").unwrap();
+        assert_eq!((parts.0.len(), parts.joined()), (2, line));
+        for bad in [
+            "POINT (1 2)",
+            "LINESTRING (1 2, 3)",
+            "LINESTRING (nan 1, 2 3)",
+        ] {
+            assert_eq!(Shape::parse(bad), None);
+        }
+    }
+}

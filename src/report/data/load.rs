@@ -1,0 +1,334 @@
+//! Reads a results folder. Only the finished cells of its plan are ever opened.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use polars::prelude::{DataType, Expr, LazyFrame, col, lit};
+
+use super::frame::{self, Frame, Row, damaged, incomplete};
+use super::{Shape, study::*};
+use crate::error::Result;
+use crate::report::stats::Spread;
+use crate::report::text;
+use crate::store::{Folder, PlanRow, Standing, Table};
+
+const OUTCOME: [&str; 10] = [
+    "layout",
+    "objective",
+    "total_hours",
+    "car_hours",
+    "bus_hours",
+    "mean_car_minutes",
+    "mean_bus_minutes",
+    "bus_share",
+    "lane_km",
+    "gridlocked",
+];
+const EFFORT: [&str; 3] = [
+    "unique_evaluations",
+    "improving_generations",
+    "first_found_generation",
+];
+const PROVENANCE: [&str; 11] = [
+    "cell_id",
+    "algorithm",
+    "algorithm_kind",
+    "seed",
+    "settings",
+    "synthetic_demand",
+    "fitted_to",
+    "budget_lane_km",
+    "trips_simulated",
+    "trips_within_zone",
+    "trips_no_path",
+];
+
+impl Study {
+    pub fn load(path: &Path) -> Result<Self> {
+        load(&Folder::new(path)).map_err(|error| error.at(path.display()))
+    }
+}
+
+fn load(folder: &Folder) -> Result<Study> {
+    let plan = folder.plan()?;
+    let first = plan
+        .first()
+        .ok_or_else(|| damaged("the plan has no cells"))?;
+    let mut study = Study {
+        name: first.keys.experiment.clone(),
+        planned: plan.len(),
+        missing: Vec::new(),
+        damage: Vec::new(),
+        scenarios: Vec::new(),
+    };
+    let mut finished: IndexMap<[&str; 3], Vec<&PlanRow>> = IndexMap::new();
+    for cell in &plan {
+        let keys = &cell.keys;
+        match folder.standing(&keys.cell_id)? {
+            Standing::Finished => {
+                finished
+                    .entry([&keys.network, &keys.demand, &keys.model])
+                    .or_default()
+                    .push(cell);
+                continue;
+            }
+            Standing::Damaged(error) => study.damage.push(error.to_string()),
+            Standing::Missing => {}
+        }
+        study.missing.push(cell.clone());
+    }
+    if !finished.is_empty() {
+        let mut shared = Shared::read(folder)?;
+        for cells in finished.values() {
+            study.scenarios.push(scenario(folder, &mut shared, cells)?);
+        }
+    }
+    Ok(study)
+}
+
+/// The tables that scenarios share.
+struct Shared {
+    baselines: LazyFrame,
+    candidates: LazyFrame,
+    links: LazyFrame,
+    networks: IndexMap<String, Rc<Streets>>,
+}
+
+fn is(column: &str, value: &str) -> Expr {
+    col(column).eq(lit(value))
+}
+
+impl Shared {
+    fn read(folder: &Folder) -> Result<Self> {
+        let baseline = [&["network", "demand", "model", "baseline"], &OUTCOME[..]].concat();
+        let candidate = [
+            "network",
+            "position",
+            "candidate",
+            "street",
+            "length_m",
+            "geometry",
+        ];
+        let link = [
+            "network",
+            "geometry",
+            "buses",
+            "bus_lane",
+            "geographic",
+            "attribution",
+        ];
+        Ok(Self {
+            baselines: frame::read_shared(folder, Table::Baselines, &baseline)?,
+            candidates: frame::read_shared(folder, Table::Candidates, &candidate)?,
+            links: frame::read_shared(folder, Table::Links, &link)?,
+            networks: IndexMap::new(),
+        })
+    }
+
+    fn baseline(&self, name: &ScenarioName, which: &str, streets: &Streets) -> Result<Outcome> {
+        let wanted = is("network", &name.network)
+            .and(is("demand", &name.demand))
+            .and(is("model", &name.model))
+            .and(is("baseline", which));
+        let found = Frame::of(self.baselines.clone().filter(wanted))?;
+        if found.len() != 1 {
+            let rows = text::count(found.len(), "row");
+            return Err(incomplete(format!(
+                "the `baselines` table has {rows} for `{which}` in {name}"
+            )));
+        }
+        outcome(found.row(0), streets)
+    }
+
+    fn streets(&mut self, network: &str) -> Result<Rc<Streets>> {
+        if let Some(known) = self.networks.get(network) {
+            return Ok(known.clone());
+        }
+        let of_network = |table: &LazyFrame| table.clone().filter(is("network", network));
+        let links = Frame::of(of_network(&self.links))?;
+        let candidates =
+            Frame::of(of_network(&self.candidates).sort(["position"], Default::default()))?;
+        if links.len() == 0 {
+            return Err(incomplete(format!(
+                "the `links` table lacks {}",
+                text::plain(network)
+            )));
+        }
+        let streets = Rc::new(Streets {
+            links: links.rows(link)?,
+            candidates: candidates.rows(candidate)?,
+            geographic: links.row(0).flag("geographic")?,
+            attribution: links.row(0).optional_text("attribution")?,
+        });
+        self.networks.insert(network.to_owned(), streets.clone());
+        Ok(streets)
+    }
+}
+
+fn shape(row: Row) -> Result<Shape> {
+    Shape::parse(&row.text("geometry")?).ok_or_else(|| damaged("a geometry is not a WKT line"))
+}
+
+fn link(row: Row) -> Result<Link> {
+    Ok(Link {
+        shape: shape(row)?,
+        buses: row.flag("buses")?,
+        bus_lane: row.flag("bus_lane")?,
+    })
+}
+
+fn candidate(row: Row) -> Result<Candidate> {
+    Ok(Candidate {
+        id: row.text("candidate")?,
+        street: row.text("street")?,
+        length_m: row.real("length_m")?,
+        shape: shape(row)?,
+    })
+}
+
+fn outcome(row: Row, streets: &Streets) -> Result<Outcome> {
+    let layout = row.text("layout")?;
+    if layout.len() != streets.candidates.len() || layout.contains(|c| c != '0' && c != '1') {
+        let candidates = text::count(streets.candidates.len(), "candidate");
+        return Err(incomplete(format!(
+            "a layout does not fit the `candidates` table's {candidates}"
+        )));
+    }
+    Ok(Outcome {
+        layout,
+        objective: row.real("objective")?,
+        total_hours: row.real("total_hours")?,
+        car_hours: row.real("car_hours")?,
+        bus_hours: row.real("bus_hours")?,
+        mean_car_minutes: row.real("mean_car_minutes")?,
+        mean_bus_minutes: row.real("mean_bus_minutes")?,
+        bus_share: row.real("bus_share")?,
+        lane_km: row.real("lane_km")?,
+        gridlocked: row.flag("gridlocked")?,
+    })
+}
+
+fn scenario(folder: &Folder, shared: &mut Shared, cells: &[&PlanRow]) -> Result<Scenario> {
+    let keys = &cells[0].keys;
+    let name = ScenarioName {
+        experiment: keys.experiment.clone(),
+        network: keys.network.clone(),
+        demand: keys.demand.clone(),
+        model: keys.model.clone(),
+    };
+    let streets = shared.streets(&name.network)?;
+    let runs = runs(folder, cells)?;
+    let summaries = Frame::of(
+        runs.lazy()
+            .group_by_stable([col("algorithm")])
+            .agg(spreads()),
+    )?;
+    Ok(Scenario {
+        folder: folder.clone(),
+        setup: setup(runs.row(0))?,
+        none: shared.baseline(&name, "none", &streets)?,
+        all: shared.baseline(&name, "all", &streets)?,
+        algorithms: summaries.rows(|summary| algorithm(summary, &runs, &streets))?,
+        streets,
+        name,
+    })
+}
+
+/// Each cell's solution beside its provenance, in the plan's order.
+fn runs(folder: &Folder, cells: &[&PlanRow]) -> Result<Frame> {
+    let files = |table| {
+        cells
+            .iter()
+            .map(move |cell| folder.file(table, &cell.keys.cell_id))
+    };
+    let solution = [&["cell_id"], &OUTCOME[..], &EFFORT].concat();
+    let joined = frame::read(files(Table::Cells), &PROVENANCE)?
+        .with_row_index("order", None)
+        .inner_join(
+            frame::read(files(Table::Solutions), &solution)?,
+            col("cell_id"),
+            col("cell_id"),
+        )
+        .sort(["order"], Default::default());
+    let runs = Frame::of(joined)?;
+    if runs.len() != cells.len() {
+        return Err(damaged(
+            "the `cells` and `solutions` tables do not match row for row",
+        ));
+    }
+    Ok(runs)
+}
+
+fn spreads() -> Vec<Expr> {
+    let spread = |name: &str| {
+        let values = || col(name).cast(DataType::Float64);
+        [
+            values().min().alias(format!("{name}_min")),
+            values().mean().alias(format!("{name}_mean")),
+            values().max().alias(format!("{name}_max")),
+            values().std(1).alias(format!("{name}_sd")),
+        ]
+    };
+    ["objective", "total_hours"]
+        .into_iter()
+        .chain(EFFORT)
+        .flat_map(spread)
+        .collect()
+}
+
+fn spread(summary: Row, name: &str) -> Result<Spread> {
+    let (min, max) = (
+        summary.real(&format!("{name}_min"))?,
+        summary.real(&format!("{name}_max"))?,
+    );
+    if min == max {
+        // Summing equal values can round, which would show as a spread that is not there.
+        return Ok(Spread::of(&[min]));
+    }
+    let (mean, sd) = (
+        summary.real(&format!("{name}_mean"))?,
+        summary.real(&format!("{name}_sd"))?,
+    );
+    Ok(Spread { min, mean, max, sd })
+}
+
+fn algorithm(summary: Row, all_runs: &Frame, streets: &Streets) -> Result<Algorithm> {
+    let label = summary.text("algorithm")?;
+    let runs = Frame::of(all_runs.lazy().filter(is("algorithm", &label)))?;
+    Ok(Algorithm {
+        kind: runs.row(0).text("algorithm_kind")?,
+        settings: settings(runs.row(0))?,
+        runs: runs.rows(|row| {
+            Ok(Run {
+                cell_id: row.text("cell_id")?,
+                algorithm: label.clone(),
+                seed: row.whole("seed")?,
+                outcome: outcome(row, streets)?,
+            })
+        })?,
+        objective: spread(summary, "objective")?,
+        total_hours: spread(summary, "total_hours")?,
+        unique_evaluations: spread(summary, "unique_evaluations")?,
+        improving_generations: spread(summary, "improving_generations")?,
+        first_found_generation: spread(summary, "first_found_generation")?,
+        label,
+    })
+}
+
+fn settings(row: Row) -> Result<serde_json::Value> {
+    serde_json::from_str(&row.text("settings")?)
+        .map_err(|why| damaged(format!("`settings`: {why}")))
+}
+
+fn setup(row: Row) -> Result<Setup> {
+    Ok(Setup {
+        settings: settings(row)?,
+        synthetic_demand: row.flag("synthetic_demand")?,
+        fitted_to: row.optional_text("fitted_to")?,
+        budget_lane_km: row.optional_real("budget_lane_km")?,
+        trips_simulated: row.real("trips_simulated")?,
+        trips_within_zone: row.real("trips_within_zone")?,
+        trips_no_path: row.real("trips_no_path")?,
+    })
+}

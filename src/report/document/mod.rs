@@ -1,0 +1,197 @@
+//! A report's content, and the forms it takes: terminal text, a web page, Markdown and files.
+
+mod folder;
+mod forms;
+mod html;
+mod table;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+pub use folder::write as write_file;
+pub use forms::csv_text;
+pub use table::{Cell, Column, Place, Table, Tone};
+
+use super::text;
+use crate::error::Result;
+
+const NUMBERING: &str = "Numbered tables and figures answer to those of Bayrak and Guler (2023), \
+    Linkage Problem in Location Optimization of Dedicated Bus Lanes on a Network, Transportation \
+    Research Record 2677(6). Their values are this study's own.";
+
+pub struct Document {
+    pub title: String,
+    pub warnings: Vec<String>,
+    pub sections: Vec<Section>,
+}
+
+pub struct Section {
+    pub title: String,
+    /// Where its files go: empty, or a safe name that ends in `/`.
+    pub folder: String,
+    /// Closed until the reader opens it, and left out of the terminal.
+    pub folded: bool,
+    pub blocks: Vec<Block>,
+}
+
+pub enum Block {
+    Heading(String),
+    /// A finding, which the terminal shows too.
+    Finding(String),
+    /// What a reader must know before trusting a finding.
+    Caution(String),
+    Text(String),
+    /// A layout to copy.
+    Layout(String),
+    Table(Table),
+    Figure(Figure),
+    Download {
+        file: String,
+        label: String,
+        contents: String,
+    },
+}
+
+pub struct Figure {
+    pub title: String,
+    pub caption: String,
+    pub panels: Vec<Panel>,
+}
+
+pub struct Panel {
+    /// The file's name, less `.svg`.
+    pub name: String,
+    pub svg: String,
+}
+
+impl Panel {
+    pub fn new(name: impl Into<String>, svg: String) -> Self {
+        Self {
+            name: name.into(),
+            svg,
+        }
+    }
+}
+
+impl Block {
+    pub fn figure(title: &str, caption: impl Into<String>, panels: Vec<Panel>) -> Self {
+        Self::Figure(Figure {
+            title: title.to_owned(),
+            caption: caption.into(),
+            panels,
+        })
+    }
+}
+
+impl Section {
+    pub fn new(title: impl Into<String>, blocks: Vec<Block>) -> Self {
+        Self {
+            title: title.into(),
+            folder: String::new(),
+            folded: false,
+            blocks,
+        }
+    }
+}
+
+impl Document {
+    /// The findings and the main tables.
+    pub fn terminal(&self) -> String {
+        let mut parts: Vec<String> = self
+            .warnings
+            .iter()
+            .map(|line| forms::wrapped(line))
+            .collect();
+        for section in self.sections.iter().filter(|section| !section.folded) {
+            let title = text::plain(&section.title);
+            parts.push(format!("{title}\n{}", "=".repeat(title.chars().count())));
+            parts.extend(section.blocks.iter().filter_map(|block| match block {
+                Block::Finding(line) | Block::Caution(line) => Some(forms::wrapped(line)),
+                Block::Table(table) if table.place == Place::Main => Some(table.terminal()),
+                _ => None,
+            }));
+        }
+        parts.join("\n\n")
+    }
+
+    /// Replaces the report in `folder`, and leaves all other files there alone.
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        folder::replace(folder, &self.files())
+    }
+
+    fn files(&self) -> BTreeMap<String, String> {
+        let mut files = BTreeMap::from([
+            ("index.html".to_owned(), html::page(self)),
+            ("report.md".to_owned(), self.markdown()),
+        ]);
+        for section in &self.sections {
+            for (name, contents) in section.blocks.iter().flat_map(files_of) {
+                files.insert(format!("{}{name}", section.folder), contents);
+            }
+        }
+        files
+    }
+
+    fn markdown(&self) -> String {
+        let mut parts = vec![format!("# {}", text::markdown(&self.title))];
+        parts.extend(
+            self.warnings
+                .iter()
+                .map(|line| format!("> {}", text::markdown(line))),
+        );
+        for section in &self.sections {
+            parts.push(format!("## {}", text::markdown(&section.title)));
+            parts.extend(
+                section
+                    .blocks
+                    .iter()
+                    .map(|block| markdown_of(block, &section.folder)),
+            );
+        }
+        parts.push(NUMBERING.to_owned());
+        parts.join("\n\n") + "\n"
+    }
+}
+
+fn files_of(block: &Block) -> Vec<(String, String)> {
+    match block {
+        Block::Table(table) => {
+            let mut files = vec![(format!("{}.csv", table.name), table.csv())];
+            if table.place != Place::File {
+                files.push((format!("{}.tex", table.name), table.latex()));
+            }
+            files
+        }
+        Block::Figure(figure) => {
+            let file = |panel: &Panel| (format!("{}.svg", panel.name), panel.svg.clone());
+            figure.panels.iter().map(file).collect()
+        }
+        Block::Download { file, contents, .. } => vec![(file.clone(), contents.clone())],
+        _ => Vec::new(),
+    }
+}
+
+fn markdown_of(block: &Block, folder: &str) -> String {
+    use text::markdown;
+    match block {
+        Block::Heading(line) => format!("### {}", markdown(line)),
+        Block::Finding(line) | Block::Text(line) => markdown(line),
+        Block::Caution(line) => format!("> {}", markdown(line)),
+        Block::Layout(bits) => format!("    {}", text::plain(bits)),
+        Block::Table(table) if table.place == Place::File => {
+            format!("[{}]({folder}{}.csv)", markdown(&table.title), table.name)
+        }
+        Block::Table(table) => table.markdown(),
+        Block::Figure(figure) => {
+            let title = markdown(&figure.title);
+            let image = |panel: &Panel| format!("![{title}]({folder}{}.svg)\n", panel.name);
+            let images: String = figure.panels.iter().map(image).collect();
+            format!(
+                "**{title}.** {}\n\n{}",
+                markdown(&figure.caption),
+                images.trim_end()
+            )
+        }
+        Block::Download { file, label, .. } => format!("[{}]({folder}{file})", markdown(label)),
+    }
+}

@@ -1,0 +1,411 @@
+//! Street maps. A lane lies to the right of its direction of travel, so both directions show.
+
+use std::collections::BTreeSet;
+
+use super::chart::round_step;
+use super::colour::{GREEN, INK, Ramp};
+use super::svg::{self, Anchor, LINE, MARGIN, Svg, fill, line_path, stroke};
+use crate::report::data::{Link, Point, Shape, Streets};
+use crate::report::{stats, text};
+
+const STREET: &str = "#d3d8dd";
+const BUS_STREET: &str = "#8f99a3";
+const BORDER: f64 = 22.0;
+const METRES_PER_DEGREE: f64 = 111_195.0;
+/// A small map of more links than this shows the bus streets alone.
+const CROWDED: usize = 2000;
+const MOST_LABELS: usize = 60;
+/// Points of a line are kept no closer than this many pixels.
+const DETAIL: f64 = 2.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Size {
+    Large,
+    Small,
+}
+
+/// A candidate to draw.
+pub struct Lane {
+    pub position: usize,
+    pub colour: String,
+    /// Follows its number and street under the pointer.
+    pub remark: String,
+}
+
+/// What the lanes' colours mean.
+#[derive(Default)]
+pub struct Key<'a> {
+    pub colours: Vec<(&'a str, &'a str)>,
+    pub ramp: Option<(Ramp, &'a str)>,
+}
+
+pub struct Map<'a> {
+    streets: &'a Streets,
+    size: Size,
+    width: f64,
+    /// Where the streets and their border end.
+    bottom: f64,
+    /// The pixel of the coordinates' origin, and the pixels in a unit of each coordinate.
+    origin: Point,
+    scale: Point,
+    lane_width: f64,
+}
+
+fn distance(a: Point, b: Point) -> f64 {
+    libm::hypot(b[0] - a[0], b[1] - a[1])
+}
+
+fn length(lines: &[Vec<Point>]) -> f64 {
+    let steps = lines.iter().flat_map(|line| line.windows(2));
+    steps.map(|step| distance(step[0], step[1])).sum()
+}
+
+/// The unit vector from `a` to `b`, or zero where they coincide.
+fn heading(a: Point, b: Point) -> Point {
+    let span = distance(a, b).max(1e-9);
+    [(b[0] - a[0]) / span, (b[1] - a[1]) / span]
+}
+
+/// `point` moved `ahead` and `right` pixels, for one who travels along `heading`.
+fn moved(point: Point, [x, y]: Point, ahead: f64, right: f64) -> Point {
+    [
+        point[0] + ahead * x - right * y,
+        point[1] + ahead * y + right * x,
+    ]
+}
+
+fn to_the_right(line: &[Point], offset: f64) -> Vec<Point> {
+    let shifted = line.iter().enumerate().map(|(at, &point)| {
+        let (before, after) = (
+            line[at.saturating_sub(1)],
+            line[(at + 1).min(line.len() - 1)],
+        );
+        moved(point, heading(before, after), 0.0, offset)
+    });
+    shifted.collect()
+}
+
+/// The point halfway along some lines, and the heading there.
+fn halfway(lines: &[Vec<Point>]) -> Option<(Point, Point)> {
+    let mut left = length(lines) / 2.0;
+    lines
+        .iter()
+        .flat_map(|line| line.windows(2))
+        .find_map(|step| {
+            let (span, heading) = (distance(step[0], step[1]), heading(step[0], step[1]));
+            left -= span;
+            (left <= 0.0).then(|| (moved(step[1], heading, left, 0.0), heading))
+        })
+}
+
+impl<'a> Map<'a> {
+    pub fn new(streets: &'a Streets, size: Size) -> Self {
+        let width = match size {
+            Size::Small => 340.0,
+            Size::Large if streets.links.len() > CROWDED => 900.0,
+            Size::Large => 560.0,
+        };
+        let [(west, east), (south, north)] = streets.bounds();
+        let latitude = (south + north) / 2.0;
+        let squeeze = if streets.geographic {
+            libm::cos(latitude.to_radians())
+        } else {
+            1.0
+        };
+        let longest = ((east - west) * squeeze).max(north - south).max(1e-9);
+        let unit = (width - 2.0 * BORDER) / longest;
+        let mut map = Self {
+            streets,
+            size,
+            width,
+            bottom: LINE + 2.0 * BORDER + (north - south) * unit,
+            origin: [
+                width / 2.0 - (west + east) / 2.0 * unit * squeeze,
+                LINE + BORDER + north * unit,
+            ],
+            scale: [unit * squeeze, -unit],
+            lane_width: 0.0,
+        };
+        let lengths = streets
+            .candidates
+            .iter()
+            .map(|candidate| length(&map.pixels(&candidate.shape)));
+        let [typical] = stats::quantiles(lengths.collect(), [0.5]);
+        map.lane_width = (typical / 12.0).clamp(if size == Size::Large { 2.6 } else { 1.8 }, 5.0);
+        map
+    }
+
+    /// The shape's lines on the page, without the points too close to tell apart.
+    fn pixels(&self, shape: &Shape) -> Vec<Vec<Point>> {
+        let place =
+            |point: &Point| [0, 1].map(|axis| self.origin[axis] + point[axis] * self.scale[axis]);
+        let line = |line: &Vec<Point>| {
+            let mut kept: Vec<Point> = Vec::new();
+            for (at, point) in line.iter().map(place).enumerate() {
+                let is_apart = kept
+                    .last()
+                    .is_none_or(|&last| distance(last, point) >= DETAIL);
+                if is_apart || at + 1 == line.len() {
+                    kept.push(point);
+                }
+            }
+            kept
+        };
+        shape.joined().0.iter().map(line).collect()
+    }
+
+    /// The path of some links to the nearest pixel, a two-way street drawn once.
+    fn base(&self, wanted: impl Fn(&Link) -> bool) -> String {
+        let mut lines = BTreeSet::new();
+        for link in self.streets.links.iter().filter(|link| wanted(link)) {
+            let mut shape = link.shape.clone();
+            shape
+                .0
+                .iter_mut()
+                .filter(|line| line.first() > line.last())
+                .for_each(|line| line.reverse());
+            for line in self.pixels(&shape) {
+                let mut line: Vec<_> = line
+                    .iter()
+                    .map(|point| point.map(|at| at.round() as i32))
+                    .collect();
+                line.dedup();
+                lines.insert(line);
+            }
+        }
+        let relative = |line: &Vec<[i32; 2]>| {
+            let step = |step: &[[i32; 2]]| {
+                format!("{} {}", step[1][0] - step[0][0], step[1][1] - step[0][1])
+            };
+            let steps: Vec<String> = line.windows(2).map(step).collect();
+            format!("M{} {}l{}", line[0][0], line[0][1], steps.join(" ")).replace(" -", "-")
+        };
+        lines
+            .iter()
+            .filter(|line| line.len() > 1)
+            .map(relative)
+            .collect()
+    }
+
+    /// A lane's lines beside the street, drawn short where there is room for a gap between blocks.
+    fn beside(&self, shape: &Shape) -> Vec<Vec<Point>> {
+        let gap = 1.8 * self.lane_width;
+        let lines = self
+            .pixels(shape)
+            .into_iter()
+            .filter(|line| line.len() > 1)
+            .map(|line| {
+                let mut line = to_the_right(&line, self.lane_width / 2.0 + 1.2);
+                let last = line.len() - 1;
+                for (end, next) in [(0, 1), (last, last - 1)] {
+                    if distance(line[end], line[next]) > 2.5 * gap {
+                        line[end] = moved(line[end], heading(line[end], line[next]), gap, 0.0);
+                    }
+                }
+                line
+            });
+        lines.collect()
+    }
+
+    fn draw_lane(&self, svg: &mut Svg, lane: &Lane) {
+        let candidate = &self.streets.candidates[lane.position];
+        let (lines, width) = (self.beside(&candidate.shape), self.lane_width);
+        let data: String = lines
+            .iter()
+            .map(|line| line_path(line.iter().copied()))
+            .collect();
+        let mut elements = svg::path(&data, &stroke(&lane.colour, width));
+        if let Some((middle, heading)) = halfway(&lines).filter(|_| length(&lines) > 7.0 * width) {
+            // Half an arrowhead, on the side away from the opposite lane.
+            let corners = [(1.4, 0.4), (-1.0, 1.7), (-1.0, 0.4)];
+            let barb =
+                corners.map(|(ahead, right)| moved(middle, heading, ahead * width, right * width));
+            elements += &svg::path(&line_path(barb), &fill(&lane.colour));
+        }
+        match self.size {
+            Size::Small => svg.add(&elements),
+            Size::Large => {
+                let tip = format!(
+                    "{}. {} {}",
+                    lane.position + 1,
+                    candidate.street,
+                    lane.remark
+                );
+                svg.add_with_tip(&elements, tip.trim_end());
+            }
+        }
+    }
+
+    /// Numbers the lanes in the order given, as far as the numbers find room.
+    fn draw_numbers(&self, svg: &mut Svg, lanes: &[Lane]) {
+        let mut taken: Vec<Point> = Vec::new();
+        svg.add(r##"<g stroke="#fff" stroke-width="3" paint-order="stroke">"##);
+        for lane in lanes.iter().take(MOST_LABELS) {
+            let Some((middle, heading)) =
+                halfway(&self.beside(&self.streets.candidates[lane.position].shape))
+            else {
+                continue;
+            };
+            let number = (lane.position + 1).to_string();
+            let half = svg::text_width(&number) / 2.0;
+            let away =
+                1.7 * self.lane_width + 2.0 + half * heading[1].abs() + 6.0 * heading[0].abs();
+            let [x, y] = moved(middle, heading, 0.0, away);
+            if taken
+                .iter()
+                .all(|other| (other[0] - x).abs() > half + 13.0 || (other[1] - y).abs() > 14.0)
+            {
+                taken.push([x, y]);
+                svg.text([x, y + 4.5], Anchor::Middle, &number);
+            }
+        }
+        svg.add("</g>\n");
+    }
+
+    /// `None` on a plane whose coordinates are not to the scale of the candidates' lengths.
+    fn metres_per_pixel(&self) -> Option<f64> {
+        if self.streets.geographic {
+            return Some(METRES_PER_DEGREE / -self.scale[1]);
+        }
+        let candidates = self.streets.candidates.iter();
+        let ratios =
+            candidates.map(|candidate| candidate.length_m / length(&self.pixels(&candidate.shape)));
+        let [low, typical, high] = stats::quantiles(ratios.collect(), [0.2, 0.5, 0.8]);
+        (high < 1.2 * low).then_some(typical)
+    }
+
+    fn draw_scale(&self, svg: &mut Svg) -> f64 {
+        let Some(per_pixel) = self.metres_per_pixel() else {
+            return self.bottom;
+        };
+        let metres = round_step(per_pixel * self.width / 10.0);
+        let pixels = svg::px(metres / per_pixel);
+        svg.add(&svg::path(
+            &format!("M{MARGIN} {}v4h{pixels}v-4", svg::px(self.bottom)),
+            &stroke(INK, 1.0),
+        ));
+        let label = if metres >= 1000.0 {
+            format!("{} km", text::precise(metres / 1000.0))
+        } else {
+            format!("{} m", text::precise(metres))
+        };
+        svg.text(
+            [MARGIN + pixels + 6.0, self.bottom + 6.0],
+            Anchor::Start,
+            &label,
+        );
+        self.bottom + 12.0
+    }
+
+    /// The streets and the lanes that they have already, with their entries for the legend.
+    fn draw_streets(&self, svg: &mut Svg) -> Vec<(String, String)> {
+        let links = &self.streets.links;
+        let (crowded, large) = (links.len() > CROWDED, self.size == Size::Large);
+        let width = if crowded { 0.9 } else { 1.6 };
+        let existing = links
+            .iter()
+            .filter(|link| link.bus_lane)
+            .flat_map(|link| self.beside(&link.shape));
+        let layers = [
+            (
+                self.base(|link| !link.buses && (large || !crowded)),
+                stroke(STREET, width),
+                "Street",
+            ),
+            (
+                self.base(|link| link.buses),
+                stroke(BUS_STREET, width),
+                "Street with buses",
+            ),
+            (
+                existing.map(line_path).collect(),
+                stroke(GREEN, 1.2) + r#" stroke-dasharray="3 2""#,
+                "Existing bus lane",
+            ),
+        ];
+        let mut legend = Vec::new();
+        for (data, paint, label) in layers.iter().filter(|(data, ..)| !data.is_empty()) {
+            svg.add(&svg::path(data, paint));
+            legend.push((svg::swatch(paint), label.to_string()));
+        }
+        legend
+    }
+
+    /// The first of `lanes` are drawn on top, and on a large map are the first to get a number.
+    pub fn draw(&self, title: &str, lanes: &[Lane], key: &Key) -> String {
+        let mut svg = Svg::new(self.width, title);
+        let mut legend = self.draw_streets(&mut svg);
+        lanes
+            .iter()
+            .rev()
+            .for_each(|lane| self.draw_lane(&mut svg, lane));
+        let mut end = self.bottom - MARGIN;
+        if self.size == Size::Large {
+            self.draw_numbers(&mut svg, lanes);
+            end = self.draw_scale(&mut svg);
+        } else {
+            legend.clear();
+        }
+        let sample =
+            |&(colour, label): &(&str, &str)| (svg::swatch(&stroke(colour, 4.0)), label.to_owned());
+        legend.extend(key.colours.iter().map(sample));
+        end = svg.legend(end, &legend);
+        if let Some((ramp, label)) = key.ramp {
+            end = svg.colour_bar(end, ramp, label);
+        }
+        if let Some(attribution) = &self.streets.attribution {
+            end = svg.small_print(end, attribution);
+        }
+        svg.finish(end)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::data::Candidate;
+
+    fn streets(lines: Vec<Vec<Point>>, geographic: bool) -> Streets {
+        let shapes = || lines.iter().map(|line| Shape(vec![line.clone()]));
+        let candidate = |shape| Candidate {
+            id: String::new(),
+            street: String::new(),
+            length_m: 400.0,
+            shape,
+        };
+        Streets {
+            links: shapes()
+                .map(|shape| Link {
+                    shape,
+                    buses: true,
+                    bus_lane: false,
+                })
+                .collect(),
+            candidates: shapes().map(candidate).collect(),
+            geographic,
+            attribution: None,
+        }
+    }
+
+    #[test]
+    fn the_two_directions_of_a_street_lie_apart_on_their_own_right() {
+        let both = streets(
+            vec![vec![[0., 0.], [400., 0.]], vec![[400., 0.], [0., 0.]]],
+            false,
+        );
+        let map = Map::new(&both, Size::Large);
+        let height = |position: usize| map.beside(&both.candidates[position].shape)[0][0][1];
+        // Down the page is south, which is on an eastbound traveller's right.
+        assert!(height(0) - height(1) > map.lane_width);
+        assert_eq!(map.base(|_| true), "M22 41l516 0");
+        assert_eq!(map.metres_per_pixel(), Some(400.0 / 516.0));
+    }
+
+    #[test]
+    fn a_degree_of_longitude_is_half_as_long_at_latitude_60() {
+        let square = streets(vec![vec![[10.0, 59.99], [10.04, 60.01]]], true);
+        let line = &Map::new(&square, Size::Small).pixels(&square.links[0].shape)[0];
+        let (east, north) = (line[1][0] - line[0][0], line[0][1] - line[1][1]);
+        assert!((east - north).abs() < 0.01 && north > 200.0);
+    }
+}

@@ -1,0 +1,292 @@
+//! The best layout: what it saves, what to know before trusting it, and each of its lanes.
+
+use super::{geojson, maps};
+use crate::error::Result;
+use crate::report::data::{self, Outcome, Run, Scenario, logs};
+use crate::report::document::{Block, Cell, Place, Table};
+use crate::report::text::{self, count, hours, number};
+
+/// The terminal lists the chosen lanes up to this many.
+const FEW_LANES: usize = 12;
+
+/// What is known of one candidate.
+pub struct LaneFacts {
+    pub position: usize,
+    pub chosen: bool,
+    pub worth: Option<f64>,
+    /// The share of the seeds that chose it, where there are several.
+    pub agreement: Option<f64>,
+}
+
+pub fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
+    let best = scenario.best();
+    let mut blocks = vec![Block::Finding(finding(scenario, best))];
+    blocks.extend(cautions(scenario).into_iter().map(Block::Caution));
+    if scenario.streets.candidates.is_empty() {
+        return Ok(blocks);
+    }
+    let jury = jury(scenario);
+    let facts = logs::worth(scenario, best)?
+        .into_iter()
+        .enumerate()
+        .map(|(position, worth)| LaneFacts {
+            position,
+            chosen: best.outcome.has_lane(position),
+            worth,
+            agreement: jury.map(|runs| data::share_with_lane(runs, position)),
+        });
+    let facts: Vec<LaneFacts> = facts.collect();
+    let mut chosen: Vec<&LaneFacts> = facts.iter().filter(|lane| lane.chosen).collect();
+    chosen.sort_by(|a, b| b.worth.unwrap_or(0.0).total_cmp(&a.worth.unwrap_or(0.0)));
+    if !chosen.is_empty() {
+        blocks.push(maps::chosen(scenario, &chosen, jury.map(<[Run]>::len)));
+        blocks.push(Block::Table(lanes(scenario, &chosen, jury)));
+        blocks.push(Block::Text(
+            "The layout, as buslane evaluate --layout takes it:".to_owned(),
+        ));
+        blocks.push(Block::Layout(best.outcome.layout.clone()));
+    }
+    blocks.push(geojson::download(scenario, &facts));
+    Ok(blocks)
+}
+
+/// The runs whose agreement is shown: those of the search with the best mean, among searches with
+/// several seeds. A weak algorithm's disagreement says nothing about a lane.
+fn jury(scenario: &Scenario) -> Option<&[Run]> {
+    let repeated = scenario
+        .searches()
+        .filter(|algorithm| algorithm.runs.len() > 1);
+    let strongest = repeated.min_by(|a, b| a.objective.mean.total_cmp(&b.objective.mean));
+    strongest.map(|algorithm| algorithm.runs.as_slice())
+}
+
+fn finding(scenario: &Scenario, best: &Run) -> String {
+    let (none, outcome) = (&scenario.none, &best.outcome);
+    let candidates = scenario.streets.candidates.len();
+    let baseline = hours(none.objective);
+    if candidates == 0 {
+        return format!(
+            "The network has no candidates for a bus lane. As it is, people spend {baseline} travelling."
+        );
+    }
+    let proven = scenario.enumeration().is_some();
+    if scenario.saved(outcome) <= 0.0 {
+        return format!(
+            "No layout {} beats building nothing: the best costs {}, against {baseline} with no lanes.",
+            if proven {
+                "at all"
+            } else {
+                "that the searches found"
+            },
+            hours(outcome.objective)
+        );
+    }
+    let budget = scenario
+        .setup
+        .budget_lane_km
+        .map(|km| format!(" of a budget of {}", number(km, 2)));
+    format!(
+        "The best layout{} puts a bus lane on {} of {} ({} lane-km{}). It saves {} ({}%): {} against \
+         {baseline} with no lanes and {} with all. The bus share goes from {}% to {}%.",
+        if proven {
+            ", proven by enumeration,"
+        } else {
+            " found"
+        },
+        outcome.lanes().len(),
+        count(candidates, "candidate"),
+        number(outcome.lane_km, 2),
+        budget.unwrap_or_default(),
+        hours(scenario.saved(outcome)),
+        number(scenario.saved_percent(outcome).unwrap_or(0.0), 1),
+        hours(outcome.objective),
+        hours(scenario.all.objective),
+        number(100.0 * none.bus_share, 1),
+        number(100.0 * outcome.bus_share, 1),
+    )
+}
+
+fn cautions(scenario: &Scenario) -> Vec<String> {
+    let (setup, best) = (&scenario.setup, &scenario.best().outcome);
+    let mut cautions = Vec::new();
+    if setup.synthetic_demand {
+        cautions.push("Synthetic demand: the trips were generated, not observed, so the hours compare layouts and forecast nothing.".to_owned());
+    }
+    if let Some(target) = &setup.fitted_to {
+        cautions.push(format!("The bus constant was fitted to: {target}"));
+    }
+    if setup.trips_no_path > 0.0 {
+        let total = setup.trips_simulated + setup.trips_within_zone + setup.trips_no_path;
+        cautions.push(format!(
+            "{} trips an hour ({}% of the demand) have no path through the network and were not simulated.",
+            number(setup.trips_no_path, 1),
+            number(100.0 * setup.trips_no_path / total, 1)
+        ));
+    }
+    if let Some(cases) = gridlocks(scenario) {
+        cautions.push(format!(
+            "The network gridlocks with {cases}. A gridlock's objective includes a penalty, so a \
+             saving against it overstates the time saved."
+        ));
+    }
+    if scenario.all.objective < best.objective && scenario.all.objective < scenario.none.objective {
+        let affordable = setup
+            .budget_lane_km
+            .is_none_or(|budget| scenario.all.lane_km <= budget);
+        if affordable {
+            cautions.push(
+                "A lane on every candidate beats the best layout found: search for longer."
+                    .to_owned(),
+            );
+        }
+    }
+    cautions
+}
+
+/// Which of the two baselines and the best layout gridlock, if any does.
+pub fn gridlocks(scenario: &Scenario) -> Option<String> {
+    let cases = [
+        ("no lanes", &scenario.none),
+        ("all lanes", &scenario.all),
+        ("the best layout", &scenario.best().outcome),
+    ];
+    let locked = cases
+        .iter()
+        .filter(|(_, outcome)| outcome.gridlocked)
+        .map(|(name, _)| name);
+    Some(text::listed(locked)).filter(|list| !list.is_empty())
+}
+
+fn lanes(scenario: &Scenario, chosen: &[&LaneFacts], jury: Option<&[Run]>) -> Table {
+    let candidates = &scenario.streets.candidates;
+    let columns = [
+        ("lane", "Lane"),
+        ("candidate", "Candidate id"),
+        ("street", "Street"),
+        ("length_m", "Length (m)"),
+        ("worth_hours", "Worth (h)"),
+        ("seeds_agreeing_percent", "Seeds that agree (%)"),
+    ];
+    let rows = chosen.iter().map(|lane| {
+        let candidate = &candidates[lane.position];
+        vec![
+            Cell::count(lane.position + 1),
+            Cell::text(&candidate.id),
+            Cell::text(&candidate.street),
+            Cell::Number(candidate.length_m, 0),
+            Cell::maybe(lane.worth, 2),
+            Cell::maybe(lane.agreement.map(|share| 100.0 * share), 0),
+        ]
+    });
+    let agreement = match jury {
+        Some(runs) => format!(
+            "Agreement is over the {} of {}.",
+            count(runs.len(), "seed"),
+            runs[0].algorithm
+        ),
+        None => "No search ran with several seeds, so their agreement is unknown.".to_owned(),
+    };
+    let place = if chosen.len() <= FEW_LANES {
+        Place::Main
+    } else {
+        Place::Page
+    };
+    let mut table = Table::new("chosen-lanes", "The chosen lanes", place, &columns).with_rows(rows).noting(format!(
+        "A lane's worth is the hours lost if it alone is removed; lanes interact, so worths do not add up. {agreement}"
+    ));
+    if candidates
+        .iter()
+        .zip(1..)
+        .all(|(candidate, number)| candidate.id == number.to_string())
+    {
+        table.hide("candidate");
+    }
+    table
+}
+
+pub const OUTCOME_COLUMNS: [(&str, &str); 10] = [
+    ("bus_hours", "Bus (h)"),
+    ("mean_bus_minutes", "Mean bus trip (min)"),
+    ("car_hours", "Car (h)"),
+    ("mean_car_minutes", "Mean car trip (min)"),
+    ("total_hours", "Total (h)"),
+    ("objective", "Objective (h)"),
+    ("bus_share_percent", "Bus share (%)"),
+    ("lane_km", "Lane-km"),
+    ("gridlocked", "Gridlock"),
+    ("layout", ""),
+];
+
+pub fn outcome_cells(outcome: &Outcome) -> Vec<Cell> {
+    vec![
+        Cell::Number(outcome.bus_hours, 1),
+        Cell::Number(outcome.mean_bus_minutes, 2),
+        Cell::Number(outcome.car_hours, 1),
+        Cell::Number(outcome.mean_car_minutes, 2),
+        Cell::Number(outcome.total_hours, 1),
+        Cell::Number(outcome.objective, 1),
+        Cell::Number(100.0 * outcome.bus_share, 1),
+        Cell::Number(outcome.lane_km, 2),
+        Cell::text(if outcome.gridlocked { "yes" } else { "" }),
+        Cell::text(&outcome.layout),
+    ]
+}
+
+/// Tables 2 and 5, and the layouts of the second.
+pub fn tables(scenario: &Scenario) -> Vec<Block> {
+    let columns = [
+        &[("case", "Layout")],
+        &OUTCOME_COLUMNS[..],
+        &[("found_by", "Found by")],
+    ]
+    .concat();
+    let row = |case: &str, outcome, found_by| {
+        [
+            vec![Cell::text(case)],
+            outcome_cells(outcome),
+            vec![found_by],
+        ]
+        .concat()
+    };
+    let table = |name, title, rows| {
+        let mut table = Table::new(name, title, Place::Main, &columns).with_rows(rows);
+        if !scenario.objective_differs() {
+            table.hide("objective");
+        }
+        Block::Table(table.noting("Hours are person-hours in vehicles during the measured window."))
+    };
+    let mut rows = vec![
+        row("No lanes", &scenario.none, Cell::Empty),
+        row("All lanes", &scenario.all, Cell::Empty),
+    ];
+    let mut blocks = vec![table(
+        "table-2-baselines",
+        "Table 2. No lanes and all lanes",
+        rows.clone(),
+    )];
+    if !scenario.streets.candidates.is_empty() {
+        let best = data::best_three(scenario.runs());
+        let ranked = best.iter().zip(maps::RANKS);
+        rows.splice(
+            1..1,
+            ranked.map(|(run, rank)| row(rank, &run.outcome, Cell::Text(found_by(scenario, run)))),
+        );
+        blocks.push(table(
+            "table-5-best-layouts",
+            "Table 5. The best layouts that runs ended on",
+            rows,
+        ));
+        blocks.push(maps::best(scenario, &best));
+    }
+    blocks
+}
+
+fn found_by(scenario: &Scenario, run: &Run) -> String {
+    let same = scenario
+        .runs()
+        .filter(|other| other.outcome.layout == run.outcome.layout);
+    match same.count() {
+        1 => format!("{}, seed {}", run.algorithm, run.seed),
+        runs => count(runs, "run"),
+    }
+}

@@ -1,0 +1,106 @@
+//! Several scenarios side by side.
+
+use super::Named;
+use super::answer::{self, OUTCOME_COLUMNS};
+use crate::report::data::Scenario;
+use crate::report::document::{Block, Cell, Place, Section, Table};
+use crate::report::text::count;
+
+pub fn section(scenarios: &[Named]) -> Option<Section> {
+    if scenarios.is_empty() {
+        return None;
+    }
+    let saving = scenarios
+        .iter()
+        .filter(|named| named.scenario.saved(&named.scenario.best().outcome) > 0.0);
+    let finding = format!(
+        "Bus lanes save time in {} of {}.",
+        saving.count(),
+        count(scenarios.len(), "scenario")
+    );
+    let blocks = vec![
+        Block::Finding(finding),
+        Block::Table(totals(scenarios)),
+        Block::Table(by_mode(scenarios)),
+    ];
+    Some(Section::new("The scenarios compared", blocks))
+}
+
+fn remarks(scenario: &Scenario) -> String {
+    let setup = &scenario.setup;
+    let remarks = [
+        setup
+            .synthetic_demand
+            .then(|| "synthetic demand".to_owned()),
+        answer::gridlocks(scenario).map(|cases| format!("gridlock with {cases}")),
+        (setup.trips_no_path > 0.0).then(|| "some trips have no path".to_owned()),
+    ];
+    remarks.into_iter().flatten().collect::<Vec<_>>().join("; ")
+}
+
+fn totals(scenarios: &[Named]) -> Table {
+    let columns = [
+        ("scenario", "Scenario"),
+        ("none_objective", "No lanes (h)"),
+        ("all_objective", "All lanes (h)"),
+        ("best_objective", "Best found (h)"),
+        ("saved_percent", "Saved (%)"),
+        ("lanes", "Lanes"),
+        ("candidates", "Out of"),
+        ("fitted_to", "Bus constant fitted to"),
+        ("remarks", "Remarks"),
+    ];
+    let rows = scenarios.iter().map(|Named { name, scenario }| {
+        let best = &scenario.best().outcome;
+        vec![
+            Cell::text(name),
+            Cell::Number(scenario.none.objective, 1),
+            Cell::Number(scenario.all.objective, 1),
+            Cell::Number(best.objective, 1),
+            Cell::maybe(scenario.saved_percent(best), 1),
+            Cell::count(best.lanes().len()),
+            Cell::count(best.layout.len()),
+            Cell::text(scenario.setup.fitted_to.as_deref().unwrap_or("")),
+            Cell::Text(remarks(scenario)),
+        ]
+    });
+    Table::new("scenarios", "No lanes, all lanes and the best layout", Place::Main, &columns)
+        .with_rows(rows)
+        .noting("Each scenario's objective in person-hours, and what its best layout saves against no lanes.")
+}
+
+fn by_mode(scenarios: &[Named]) -> Table {
+    let columns = [
+        &[("scenario", "Scenario"), ("case", "Layout")],
+        &OUTCOME_COLUMNS[..],
+    ]
+    .concat();
+    let rows = scenarios.iter().flat_map(|Named { name, scenario }| {
+        let cases = [
+            ("No lanes", &scenario.none),
+            ("All lanes", &scenario.all),
+            ("Best", &scenario.best().outcome),
+        ];
+        cases.map(|(case, outcome)| {
+            [
+                vec![Cell::text(name), Cell::text(case)],
+                answer::outcome_cells(outcome),
+            ]
+            .concat()
+        })
+    });
+    let mut table = Table::new(
+        "scenarios-by-mode",
+        "The same by mode",
+        Place::Main,
+        &columns,
+    )
+    .with_rows(rows);
+    if !scenarios
+        .iter()
+        .any(|named| named.scenario.objective_differs())
+    {
+        table.hide("objective");
+    }
+    table
+}
