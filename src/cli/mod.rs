@@ -5,6 +5,7 @@ mod calibrate;
 mod check;
 mod completions;
 mod evaluate;
+mod import;
 mod init;
 mod plan;
 mod print;
@@ -34,6 +35,8 @@ struct Cli {
 enum Command {
     /// Write a starter manifest
     Init(init::Args),
+    /// Make a scenario folder and its manifest from OpenStreetMap, GMNS or TNTP, and GTFS
+    Import(Box<import::Args>),
     /// Check a manifest, list its cells, and estimate the time
     Plan(plan::Args),
     /// Run the cells that are missing
@@ -60,6 +63,7 @@ impl Command {
     fn run(self) -> Result<()> {
         match self {
             Self::Init(args) => init::run(args),
+            Self::Import(args) => import::run(*args),
             Self::Plan(args) => plan::run(args),
             Self::Run(args) => run::run(args),
             Self::Submit(args) => submit::run(args),

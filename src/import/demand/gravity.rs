@@ -8,7 +8,7 @@ use super::places::{self, Locator, Places};
 use super::{Loaded, check_zones};
 use crate::error::{Error, Result};
 use crate::import::paths::{Direction, Graph};
-use crate::import::table::Ids;
+use crate::import::table::{Ids, Writer, rounded};
 use crate::scenario::{Demand, Network, NodeId, ZoneId};
 
 /// Reads a zone file of population and jobs.
@@ -80,6 +80,18 @@ impl Sizes {
             }
         }
         Ok(sizes)
+    }
+
+    pub fn to_csv(&self, network: &Network) -> String {
+        let mut table = Writer::new(&[places::ID[0], places::POPULATION[0], places::JOBS[0]]);
+        for (index, zone) in network.zones.iter().enumerate() {
+            table.row(&[
+                &zone.id,
+                &rounded(self.population[index], 4),
+                &rounded(self.jobs[index], 4),
+            ]);
+        }
+        table.finish()
     }
 
     fn distribute(&self, network: &Network, trips_per_hour: f64, decay_per_km: f64) -> Loaded {

@@ -1,6 +1,6 @@
 //! Demand files: trips between named zones, or the population and jobs to make them from.
 
-mod gravity;
+pub(super) mod gravity;
 pub(super) mod places;
 pub(super) mod trips;
 

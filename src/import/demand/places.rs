@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::import::folder::columns::{X, Y};
 use crate::import::folder::roads::drawn_line;
 use crate::import::geometry::{Plane, Xy, distance};
+use crate::import::options::Area;
 use crate::import::table::{self, Ids, Names, Table};
 use crate::import::text;
 use crate::scenario::{Network, NodeId, Point};
@@ -66,7 +67,7 @@ pub fn read(path: &Path, counted: bool) -> Result<Places> {
     let (mut rows, mut blanks) = (Vec::new(), 0);
     table.each(|row| {
         let position = if row.is_blank(x) && row.is_blank(y) {
-            middle(&drawn_line(row, shape)?)
+            Area::around(drawn_line(row, shape)?.into_iter()).map(Area::centre)
         } else {
             Some(Point {
                 x: row.within(x, -1e12..=1e12)?,
@@ -102,18 +103,6 @@ pub fn read(path: &Path, counted: bool) -> Result<Places> {
         rows,
         named: id.exists(),
         warnings,
-    })
-}
-
-/// The centre of the points' bounding box.
-fn middle(points: &[Point]) -> Option<Point> {
-    let centre = |part: fn(&Point) -> f64| {
-        let values = || points.iter().map(part);
-        Some((values().reduce(f64::min)? + values().reduce(f64::max)?) / 2.0)
-    };
-    Some(Point {
-        x: centre(|point| point.x)?,
-        y: centre(|point| point.y)?,
     })
 }
 

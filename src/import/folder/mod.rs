@@ -4,6 +4,7 @@ mod candidates;
 pub(super) mod columns;
 pub(super) mod lines;
 pub(super) mod roads;
+pub(super) mod write;
 
 use std::path::{Path, PathBuf};
 
@@ -15,6 +16,9 @@ pub const NODES: &str = "node.csv";
 pub const LINKS: &str = "link.csv";
 pub const LINES: &str = "line.csv";
 pub const CANDIDATES: &str = "candidate.csv";
+pub const DEMAND: &str = "demand.csv";
+pub const ZONES: &str = "zone.csv";
+pub const MATCHING: &str = "matching.csv";
 
 pub fn read(folder: &Path) -> Result<Network> {
     files(folder)?;

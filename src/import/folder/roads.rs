@@ -280,18 +280,17 @@ pub fn drawn_line(row: &Row<'_>, column: Column) -> Result<Vec<Point>> {
     })
 }
 
-/// A one-lane street of no length, for others to fill in.
+/// A one-lane street with no length and no jam density, for others to fill in.
 pub fn plain_link(id: String, from: NodeId, to: NodeId) -> Link {
-    let speed = KmPerHour(50.0);
     Link {
         id,
         from,
         to,
         length: Metres(0.0),
-        speed,
+        speed: KmPerHour(50.0),
         lanes: 1,
         lane_capacity: LANE_CAPACITY,
-        lane_jam_density: jam_density(LANE_CAPACITY, speed),
+        lane_jam_density: VehiclesPerKm(0.0),
         bus_lane: false,
         right_of_way: false,
         green: None,
@@ -310,4 +309,15 @@ pub fn contradicted_length(network: &Network, link: &Link) -> Option<Metres> {
     let drawn = course_length(&network.course(link), true);
     (link.length.0 < straight.0 / 3.0 - 100.0 || link.length.0 > 3.0 * drawn.0 + 2000.0)
         .then_some(drawn)
+}
+
+/// Gives the link as many ordinary lanes as carry `capacity` in all.
+pub fn share_out_capacity(link: &mut Link, capacity: f64) {
+    let lanes = (capacity / LANE_CAPACITY.0)
+        .round()
+        .clamp(1.0, f64::from(MAX_LANES));
+    (link.lanes, link.lane_capacity) = (
+        lanes as u8,
+        VehiclesPerHour((capacity / lanes).clamp(1.0, 1e7)),
+    );
 }

@@ -1,0 +1,169 @@
+//! Finds the stretches where a bus lane could go, and joins them into corridors.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::class::Class;
+use super::draft::{Draft, chains};
+use super::options::Options;
+use super::summary::{Summary, Topic};
+use crate::scenario::{LinkId, Metres};
+
+/// Past this many stretches, they are joined into corridors unless the user says otherwise.
+const MANY: usize = 300;
+const CORRIDOR_M: f64 = 1000.0;
+
+/// One direction of a street between two junctions.
+pub struct Stretch {
+    pub links: Vec<LinkId>,
+    pub street: String,
+    pub length: Metres,
+    pub buses_per_hour: f64,
+    /// Counted from 1.
+    pub corridor: Option<usize>,
+    pub forbidden: bool,
+}
+
+pub fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stretch> {
+    let stretches = stretches(draft);
+    let corridor_m = options.corridor_m.unwrap_or(if stretches.len() > MANY {
+        CORRIDOR_M
+    } else {
+        0.0
+    });
+    let km = stretches
+        .iter()
+        .map(|stretch| stretch.length.0)
+        .sum::<f64>()
+        / 1000.0
+        + 0.0;
+    summary.note(Topic::Candidates, format!("{} stretches between junctions, {km:.1} km in all, have buses, two car lanes or more and no bus lane", stretches.len()));
+    let runs = if corridor_m > 0.0 {
+        corridors(draft, &stretches, corridor_m)
+    } else {
+        (0..stretches.len()).map(|index| vec![index]).collect()
+    };
+    if corridor_m > 0.0 {
+        summary.note(Topic::Candidates, format!("they are joined along their streets into {} corridors of up to about {corridor_m} m (--corridor-m)", runs.len()));
+    }
+    let bus_metres = |run: &[usize]| {
+        run.iter()
+            .map(|&index| stretches[index].length.0 * stretches[index].buses_per_hour)
+            .sum::<f64>()
+    };
+    let mut ranking: Vec<usize> = (0..runs.len()).collect();
+    ranking.sort_by(|&a, &b| bus_metres(&runs[b]).total_cmp(&bus_metres(&runs[a])));
+    let closed = ranking.split_off(options.max_candidates.min(runs.len()));
+    if !closed.is_empty() {
+        let [open, shut] = [&ranking, &closed]
+            .map(|some| some.iter().map(|&run| bus_metres(&runs[run])).sum::<f64>());
+        let share = 100.0 * shut / (open + shut).max(f64::MIN_POSITIVE);
+        summary.note(Topic::Candidates, format!("{} are open (--max-candidates); the other {}, with {share:.1}% of the bus-km, are marked forbidden", ranking.len(), closed.len()));
+    }
+    let mut forbidden = vec![false; runs.len()];
+    closed.iter().for_each(|&run| forbidden[run] = true);
+    let mut stretches: Vec<Option<Stretch>> = stretches.into_iter().map(Some).collect();
+    let members = runs
+        .iter()
+        .enumerate()
+        .flat_map(|(run, members)| members.iter().map(move |&index| (run, index)));
+    let marked = members.filter_map(|(run, index)| {
+        Some(Stretch {
+            corridor: (corridor_m > 0.0).then_some(run + 1),
+            forbidden: forbidden[run],
+            ..stretches[index].take()?
+        })
+    });
+    marked.collect()
+}
+
+fn stretches(draft: &Draft) -> Vec<Stretch> {
+    let (network, buses) = (&draft.network, draft.buses());
+    let eligible = |id: LinkId| {
+        let link = network.link(id);
+        buses[id.index()] > 0.0
+            && link.lanes >= 2
+            && !link.bus_lane
+            && !link.right_of_way
+            && draft.street(id).class != Class::Connector
+    };
+    let next = draft
+        .link_ids()
+        .zip(draft.continuations())
+        .map(|(id, next)| {
+            next.filter(|&next| eligible(id) && eligible(next))
+                .map(LinkId::index)
+        });
+    let stretch = |run: Vec<usize>| {
+        let links: Vec<LinkId> = run.into_iter().map(LinkId::new).collect();
+        let ends = [
+            network.link(links[0]).from,
+            network.link(links[links.len() - 1]).to,
+        ]
+        .map(|node| &network.node(node).id);
+        let name = links
+            .iter()
+            .map(|&id| &draft.street(id).name)
+            .find(|name| !name.is_empty());
+        Stretch {
+            street: name
+                .cloned()
+                .unwrap_or_else(|| format!("node {} to {}", ends[0], ends[1])),
+            length: network.length(&links),
+            buses_per_hour: links.iter().map(|id| buses[id.index()]).fold(0.0, f64::max),
+            corridor: None,
+            forbidden: false,
+            links,
+        }
+    };
+    chains(&next.collect::<Vec<_>>())
+        .into_iter()
+        .filter(|run| eligible(LinkId::new(run[0])))
+        .map(stretch)
+        .collect()
+}
+
+/// Runs of stretches that follow one street as most of its buses do, cut into even parts.
+fn corridors(draft: &Draft, stretches: &[Stretch], longest: f64) -> Vec<Vec<usize>> {
+    let owners: HashMap<LinkId, usize> = stretches
+        .iter()
+        .enumerate()
+        .flat_map(|(index, stretch)| stretch.links.iter().map(move |&link| (link, index)))
+        .collect();
+    let mut flows: BTreeMap<(usize, usize), f64> = BTreeMap::new();
+    for line in &draft.network.lines {
+        for pair in line.links.windows(2) {
+            let (before, after) = (&draft.street(pair[0]).name, &draft.street(pair[1]).name);
+            let onward = (before == after || before.is_empty() || after.is_empty())
+                && draft.network.link(pair[0]).from != draft.network.link(pair[1]).to;
+            if let (Some(&from), Some(&to)) = (owners.get(&pair[0]), owners.get(&pair[1]))
+                && onward
+                && from != to
+            {
+                *flows.entry((from, to)).or_default() += 3600.0 / line.headway.0;
+            }
+        }
+    }
+    let mut flows: Vec<_> = flows.into_iter().collect();
+    flows.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (mut next, mut entered) = (vec![None; stretches.len()], vec![false; stretches.len()]);
+    for ((from, to), _) in flows {
+        if next[from].is_none() && !entered[to] {
+            (next[from], entered[to]) = (Some(to), true);
+        }
+    }
+    let parts = |run: Vec<usize>| {
+        let total: f64 = run.iter().map(|&index| stretches[index].length.0).sum();
+        let part_m = (total / (total / longest).ceil()).max(1e-9);
+        let (mut parts, mut along) = (BTreeMap::<u64, Vec<usize>>::new(), 0.0);
+        for index in run {
+            let length = stretches[index].length.0;
+            parts
+                .entry(((along + length / 2.0) / part_m) as u64)
+                .or_default()
+                .push(index);
+            along += length;
+        }
+        parts.into_values()
+    };
+    chains(&next).into_iter().flat_map(parts).collect()
+}

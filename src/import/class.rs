@@ -1,0 +1,85 @@
+//! Road classes, and what is assumed of a road whose file says little.
+
+use super::table::key;
+use crate::scenario::{KmPerHour, VehiclesPerHour};
+
+/// From the most important down. A ramp has the class of its road.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
+pub enum Class {
+    Motorway,
+    Trunk,
+    Primary,
+    Secondary,
+    Tertiary,
+    /// A road whose file gives no class that is known here.
+    #[value(skip)]
+    Road,
+    Unclassified,
+    #[value(alias = "living_street")]
+    Residential,
+    Service,
+    #[value(skip)]
+    Busway,
+    /// Joins a zone's centroid to the roads.
+    #[value(skip)]
+    Connector,
+}
+
+impl Class {
+    /// By its name in OpenStreetMap, or one that is usual in GMNS files.
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match key(name).trim_end_matches("link") {
+            "motorway" | "freeway" | "interstate" | "ramp" | "onramp" | "offramp" => Self::Motorway,
+            "trunk" | "expressway" => Self::Trunk,
+            "primary" | "arterial" | "principalarterial" | "majorarterial" => Self::Primary,
+            "secondary" | "minorarterial" => Self::Secondary,
+            "tertiary" | "collector" => Self::Tertiary,
+            "road" => Self::Road,
+            "unclassified" => Self::Unclassified,
+            "residential" | "livingstreet" | "local" => Self::Residential,
+            "service" => Self::Service,
+            "busway" | "busguideway" => Self::Busway,
+            "connector" | "centroidconnector" => Self::Connector,
+            _ => return None,
+        })
+    }
+
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    pub fn is_main(self) -> bool {
+        self <= Self::Tertiary
+    }
+
+    pub fn speed(self) -> KmPerHour {
+        KmPerHour(match self {
+            Self::Motorway => 100.0,
+            Self::Trunk => 70.0,
+            Self::Primary | Self::Secondary | Self::Road | Self::Busway | Self::Connector => 50.0,
+            Self::Tertiary | Self::Unclassified => 40.0,
+            Self::Residential => 30.0,
+            Self::Service => 20.0,
+        })
+    }
+
+    pub fn lane_capacity(self) -> VehiclesPerHour {
+        VehiclesPerHour(match self {
+            Self::Motorway => 2000.0,
+            Self::Trunk | Self::Primary | Self::Secondary | Self::Road | Self::Busway => 1800.0,
+            Self::Tertiary => 1600.0,
+            Self::Unclassified | Self::Residential => 1200.0,
+            Self::Service => 900.0,
+            Self::Connector => 100_000.0,
+        })
+    }
+
+    /// In one direction.
+    pub fn lanes(self, one_way: bool) -> u8 {
+        if one_way && self <= Self::Secondary {
+            2
+        } else {
+            1
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! A network while it is being imported, and the edits that keep its parts in step.
+
+mod merge;
+mod split;
+mod thin;
+
+use std::collections::HashSet;
+
+use super::class::Class;
+use super::folder::roads::jam_density;
+use super::geometry::course_length;
+use crate::scenario::*;
+
+/// What the simulator need not know about a link.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Street {
+    pub name: String,
+    pub class: Class,
+}
+
+#[derive(Debug, Default)]
+pub struct Draft {
+    pub network: Network,
+    /// One for each link.
+    pub streets: Vec<Street>,
+}
+
+impl Draft {
+    pub fn add(&mut self, link: Link, street: Street) {
+        self.network.links.push(link);
+        self.streets.push(street);
+    }
+
+    pub fn street(&self, link: LinkId) -> &Street {
+        &self.streets[link.index()]
+    }
+
+    pub fn link_ids(&self) -> impl Iterator<Item = LinkId> + use<> {
+        (0..self.network.links.len()).map(LinkId::new)
+    }
+
+    pub fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+        (0..self.network.nodes.len()).map(NodeId::new)
+    }
+
+    /// Buses an hour on each link.
+    pub fn buses(&self) -> Vec<f64> {
+        let mut buses = vec![0.0; self.network.links.len()];
+        for line in &self.network.lines {
+            line.links
+                .iter()
+                .for_each(|link| buses[link.index()] += 3600.0 / line.headway.0);
+        }
+        buses
+    }
+
+    /// The length of a link's course, in metres or else in the unit of the coordinates.
+    pub fn drawn_length(&self, link: &Link) -> f64 {
+        course_length(&self.network.course(link), self.network.geographic).0
+    }
+
+    /// Gives each link that has none the jam density that suits its speed and capacity.
+    pub fn fill_jam_densities(&mut self) {
+        for link in self
+            .network
+            .links
+            .iter_mut()
+            .filter(|link| link.lane_jam_density.0 == 0.0)
+        {
+            link.lane_jam_density = jam_density(link.lane_capacity, link.speed);
+        }
+    }
+
+    /// Drops the other links, which no line may use, and returns how many they were.
+    pub fn keep(&mut self, keep: impl Fn(LinkId, &Link) -> bool) -> usize {
+        let kept: Vec<Vec<LinkId>> = self
+            .link_ids()
+            .filter(|&id| keep(id, self.network.link(id)))
+            .map(|id| vec![id])
+            .collect();
+        let dropped = self.network.links.len() - kept.len();
+        self.regroup(&kept);
+        dropped
+    }
+
+    /// Makes one link of each chain, and drops the links that are in none. Lines must run the whole
+    /// of each chain that they enter, and have no stop inside it.
+    fn regroup(&mut self, chains: &[Vec<LinkId>]) {
+        let mut ends = vec![None; self.network.links.len()];
+        for (index, chain) in chains.iter().enumerate() {
+            ends[chain[chain.len() - 1].index()] = Some(LinkId::new(index));
+        }
+        (self.network.links, self.streets) = chains.iter().map(|chain| self.joined(chain)).unzip();
+        self.rewrite_lines(|old| ends[old.index()].into_iter().collect());
+    }
+
+    /// Replaces each link of each line with none, one or several, and keeps the stops where they were.
+    fn rewrite_lines(&mut self, replace: impl Fn(LinkId) -> Vec<LinkId>) {
+        for line in &mut self.network.lines {
+            let (mut links, mut positions) = (Vec::new(), vec![0]);
+            for &old in &line.links {
+                links.extend(replace(old));
+                positions.push(links.len());
+            }
+            line.links = links;
+            line.stops
+                .iter_mut()
+                .for_each(|stop| *stop = positions[*stop]);
+        }
+    }
+
+    /// Drops the nodes that no link touches, and the zones that have no other.
+    pub fn drop_bare_nodes(&mut self) {
+        let network = &mut self.network;
+        let touched: HashSet<NodeId> = network
+            .links
+            .iter()
+            .flat_map(|link| [link.from, link.to])
+            .collect();
+        let mut places = Vec::new();
+        for (index, node) in std::mem::take(&mut network.nodes).into_iter().enumerate() {
+            places.push(NodeId::new(network.nodes.len()));
+            if touched.contains(&NodeId::new(index)) {
+                network.nodes.push(node);
+            }
+        }
+        for link in &mut network.links {
+            (link.from, link.to) = (places[link.from.index()], places[link.to.index()]);
+        }
+        for zone in &mut network.zones {
+            zone.nodes = zone
+                .nodes
+                .iter()
+                .filter(|node| touched.contains(node))
+                .map(|node| places[node.index()])
+                .collect();
+        }
+        network.zones.retain(|zone| !zone.nodes.is_empty());
+    }
+}
+
+/// Cuts items `0..next.len()` into runs that follow `next`, in which no two items share a successor.
+pub fn chains(next: &[Option<usize>]) -> Vec<Vec<usize>> {
+    let followers: HashSet<usize> = next.iter().flatten().copied().collect();
+    let heads = (0..next.len()).filter(|item| !followers.contains(item));
+    let mut seen = vec![false; next.len()];
+    // What is left after the heads lies on rings.
+    let runs = heads.chain(0..next.len()).map(|head| {
+        let run = std::iter::successors(Some(head), |&item| next[item]);
+        run.take_while(|&item| !std::mem::replace(&mut seen[item], true))
+            .collect::<Vec<_>>()
+    });
+    runs.filter(|run| !run.is_empty()).collect()
+}
+
+/// `wanted`, or the first of `wanted-2`, `wanted-3`… that is not taken yet.
+pub fn fresh_id(taken: &mut HashSet<String>, wanted: &str) -> String {
+    let mut id = wanted.to_owned();
+    for number in 2.. {
+        if taken.insert(id.clone()) {
+            break;
+        }
+        id = format!("{wanted}-{number}");
+    }
+    id
+}

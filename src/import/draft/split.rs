@@ -1,0 +1,171 @@
+//! Cuts links: at bus stops, and where two nodes alone would not tell which link a bus takes.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::{Draft, fresh_id};
+use crate::import::folder::lines::link_between;
+use crate::import::geometry::{between, course_length};
+use crate::import::paths::{Direction, Graph};
+use crate::scenario::*;
+
+/// A stop moves this far to a node, or else gets a node of its own.
+const SNAP_M: f64 = 80.0;
+
+impl Draft {
+    /// How far along a line each of its nodes lies.
+    fn chainage(&self, line: &Line) -> Vec<f64> {
+        let mut along = vec![0.0];
+        for &link in &line.links {
+            along.push(along[along.len() - 1] + self.network.link(link).length.0);
+        }
+        along
+    }
+
+    /// Puts each line's stops, given as distances along it, at nodes, and cuts the line down to the
+    /// part between them. Returns how many lines were dropped for having fewer than two.
+    pub fn place_stops(&mut self, stops: &[Vec<Metres>]) -> usize {
+        let mut cuts: BTreeMap<LinkId, Vec<f64>> = BTreeMap::new();
+        for (line, stops) in self.network.lines.iter().zip(stops) {
+            let along = self.chainage(line);
+            for stop in stops {
+                let after = along
+                    .partition_point(|&at| at <= stop.0)
+                    .clamp(1, line.links.len());
+                let offset = stop.0 - along[after - 1];
+                if offset > SNAP_M && along[after] - stop.0 > SNAP_M {
+                    let cuts = cuts.entry(line.links[after - 1]).or_default();
+                    if cuts.iter().all(|cut| (cut - offset).abs() > SNAP_M) {
+                        cuts.push(offset);
+                    }
+                }
+            }
+        }
+        for (&link, offsets) in &mut cuts {
+            offsets.sort_by(f64::total_cmp);
+            offsets
+                .iter_mut()
+                .for_each(|offset| *offset /= self.network.link(link).length.0);
+        }
+        self.cut(&cuts);
+        let lines = std::mem::take(&mut self.network.lines);
+        self.network.lines = lines
+            .into_iter()
+            .zip(stops)
+            .filter_map(|(line, stops)| self.with_stops(line, stops))
+            .collect();
+        stops.len() - self.network.lines.len()
+    }
+
+    fn with_stops(&self, line: Line, stops: &[Metres]) -> Option<Line> {
+        let along = self.chainage(&line);
+        let nearest = |stop: &Metres| {
+            let after = along
+                .partition_point(|&at| at <= stop.0)
+                .clamp(1, line.links.len());
+            if stop.0 - along[after - 1] <= along[after] - stop.0 {
+                after - 1
+            } else {
+                after
+            }
+        };
+        let mut positions: Vec<usize> = stops.iter().map(nearest).collect();
+        positions.dedup();
+        let &[first, .., last] = positions.as_slice() else {
+            return None;
+        };
+        Some(Line {
+            links: line.links[first..last].to_vec(),
+            stops: positions.iter().map(|at| at - first).collect(),
+            ..line
+        })
+    }
+
+    /// Makes every line readable as a list of nodes, and leaves no link that ends where it starts.
+    pub fn untangle(&mut self) {
+        let buses = self.buses();
+        self.keep(|id, link| link.from != link.to || buses[id.index()] > 0.0);
+        let (network, buses) = (&self.network, self.buses());
+        let graph = Graph::whole(network, Direction::Forward);
+        let hidden = |&id: &LinkId| {
+            let link = network.link(id);
+            buses[id.index()] > 0.0
+                && (link.from == link.to
+                    || link_between(network, &graph, link.from, link.to) != Some(id))
+        };
+        let cuts = self
+            .link_ids()
+            .filter(hidden)
+            .map(|id| (id, vec![0.5]))
+            .collect();
+        self.cut(&cuts);
+    }
+
+    /// Cuts links at increasing shares of their length. Each keeps its id on its first part.
+    fn cut(&mut self, cuts: &BTreeMap<LinkId, Vec<f64>>) {
+        let mut node_ids: HashSet<String> = self
+            .network
+            .nodes
+            .iter()
+            .map(|node| node.id.clone())
+            .collect();
+        let mut link_ids: HashSet<String> = self
+            .network
+            .links
+            .iter()
+            .map(|link| link.id.clone())
+            .collect();
+        let mut parts: Vec<Vec<LinkId>> = self.link_ids().map(|id| vec![id]).collect();
+        for (&id, shares) in cuts {
+            let whole = self.network.link(id).clone();
+            let (mut rest, mut done) = (id, 0.0);
+            for &share in shares {
+                let node_id =
+                    fresh_id(&mut node_ids, &format!("on_{}", whole.id.replace(' ', "_")));
+                let tail = self.cut_once(rest, (share - done) / (1.0 - done), node_id);
+                (rest, done) = (LinkId::new(self.network.links.len()), share);
+                self.add(
+                    Link {
+                        id: fresh_id(&mut link_ids, &whole.id),
+                        ..tail
+                    },
+                    self.street(id).clone(),
+                );
+                parts[id.index()].push(rest);
+            }
+        }
+        self.rewrite_lines(|old| parts[old.index()].clone());
+    }
+
+    /// Ends the link at a new node, and returns the rest of it.
+    fn cut_once(&mut self, id: LinkId, share: f64, node_id: String) -> Link {
+        let network = &mut self.network;
+        let course = network.course(network.link(id));
+        let length = |points: &[Point]| course_length(points, network.geographic).0;
+        let (mut left, mut index) = (share * length(&course), 0);
+        while index + 2 < course.len() && left > length(&course[index..index + 2]) {
+            left -= length(&course[index..index + 2]);
+            index += 1;
+        }
+        let [a, b] = [course[index], course[index + 1]];
+        let [x, y] = between(
+            [a.x, a.y],
+            [b.x, b.y],
+            (left / length(&[a, b]).max(1e-9)).min(1.0),
+        );
+        let node = NodeId::new(network.nodes.len());
+        network.nodes.push(Node {
+            id: node_id,
+            position: Point { x, y },
+            through: true,
+        });
+        let head = &mut network.links[id.index()];
+        let tail = Link {
+            from: node,
+            length: Metres(head.length.0 * (1.0 - share)),
+            shape: head.shape.split_off(index),
+            ..head.clone()
+        };
+        (head.to, head.green, head.length.0) = (node, None, head.length.0 * share);
+        tail
+    }
+}

@@ -1,0 +1,78 @@
+//! Drops the roads that a study can do without.
+
+use super::Draft;
+use crate::import::class::Class;
+use crate::import::paths::{Direction, Graph};
+use crate::scenario::{Link, LinkId, NodeId};
+
+/// The longest way over minor streets that is kept to tie a main road's loose end to the rest.
+const TIE_M: f64 = 600.0;
+
+impl Draft {
+    /// Marks the nodes of the largest set in which cars can go from any to any by `usable` links.
+    pub fn car_core(&self, usable: impl Fn(LinkId) -> bool) -> Vec<bool> {
+        let cost = |id, link: &Link| (link.lanes > 0 && usable(id)).then_some(link.length.0);
+        Graph::new(&self.network, Direction::Forward, cost).largest_part()
+    }
+
+    /// Drops the roads of other classes, but for those that buses use, busways, connectors and
+    /// ties. Returns how many links were dropped.
+    pub fn keep_classes(&mut self, classes: &[Class]) -> usize {
+        let buses = self.buses();
+        let wanted = |id: LinkId| {
+            let class = self.street(id).class;
+            classes.contains(&class)
+                || class == Class::Connector
+                || buses[id.index()] > 0.0
+                || self.network.link(id).bus_lane
+        };
+        let mut kept: Vec<bool> = self.link_ids().map(wanted).collect();
+        for tie in self.ties(&kept) {
+            kept[tie.index()] = true;
+        }
+        self.keep(|id, _| kept[id.index()])
+    }
+
+    /// The links that join kept car links to the kept core both ways, as where a one-way avenue
+    /// runs on as a residential street.
+    fn ties(&self, kept: &[bool]) -> Vec<LinkId> {
+        let in_core = self.car_core(|id| kept[id.index()]);
+        let core: Vec<NodeId> = self
+            .node_ids()
+            .filter(|node| in_core[node.index()])
+            .collect();
+        let cost = |id: LinkId, link: &Link| {
+            (link.lanes > 0).then_some(if kept[id.index()] { 0.0 } else { link.length.0 })
+        };
+        let [from_core, to_core] = [Direction::Forward, Direction::Backward]
+            .map(|way| Graph::new(&self.network, way, cost).search(&core, TIE_M));
+        let links = self
+            .network
+            .links
+            .iter()
+            .zip(kept)
+            .filter(|&(link, &kept)| kept && link.lanes > 0);
+        let loose = links.filter(|(link, _)| {
+            from_core.cost(link.from).is_some() && to_core.cost(link.to).is_some()
+        });
+        loose
+            .flat_map(|(link, _)| {
+                from_core
+                    .back_from(link.from)
+                    .chain(to_core.back_from(link.to))
+            })
+            .map(|(id, _)| id)
+            .collect()
+    }
+
+    /// Drops the links that cars cannot both reach and leave, unless a line uses them or they are
+    /// bus lanes that buses can. Returns how many they were.
+    pub fn keep_connected(&mut self) -> usize {
+        let (buses, for_cars) = (self.buses(), self.car_core(|_| true));
+        let for_buses = Graph::whole(&self.network, Direction::Forward).largest_part();
+        self.keep(|id, link| {
+            let core = if link.bus_lane { &for_buses } else { &for_cars };
+            buses[id.index()] > 0.0 || core[link.from.index()] && core[link.to.index()]
+        })
+    }
+}

@@ -1,0 +1,128 @@
+//! Writes the tables of a scenario folder.
+
+use super::columns::*;
+use super::{CANDIDATES, CONFIG, LINES, LINKS, NODES};
+use crate::import::candidates::Stretch;
+use crate::import::draft::Draft;
+use crate::import::geometry::line_wkt;
+use crate::import::table::{Names, Writer, rounded};
+use crate::scenario::{Green, Network};
+
+/// Each file's name and text.
+pub fn tables(draft: &Draft, stretches: &[Stretch]) -> Vec<(&'static str, String)> {
+    let network = &draft.network;
+    vec![
+        (CONFIG, config(network)),
+        (NODES, nodes(network)),
+        (LINKS, links(draft)),
+        (LINES, lines(network)),
+        (CANDIDATES, candidates(network, stretches)),
+    ]
+}
+
+fn header(columns: &[Names]) -> Writer {
+    Writer::new(&columns.iter().map(|names| names[0]).collect::<Vec<_>>())
+}
+
+fn config(network: &Network) -> String {
+    let mut table = header(&[LENGTH_UNIT, SPEED_UNIT, CRS, ATTRIBUTION]);
+    table.row(&[
+        "meter",
+        "kph",
+        if network.geographic { "4326" } else { "local" },
+        network.attribution.as_deref().unwrap_or_default(),
+    ]);
+    table.finish()
+}
+
+fn nodes(network: &Network) -> String {
+    let mut zones = vec![""; network.nodes.len()];
+    for zone in &network.zones {
+        zone.nodes
+            .iter()
+            .for_each(|node| zones[node.index()] = &zone.id);
+    }
+    let mut table = header(&[NODE_ID, X, Y, ZONE_ID, NODE_TYPE]);
+    for (node, zone) in network.nodes.iter().zip(zones) {
+        table.row(&[
+            node.id.as_str(),
+            &rounded(node.position.x, 7),
+            &rounded(node.position.y, 7),
+            zone,
+            if node.through { "" } else { "centroid" },
+        ]);
+    }
+    table.finish()
+}
+
+fn links(draft: &Draft) -> String {
+    let network = &draft.network;
+    let mut table = header(&OF_LINKS);
+    for (link, street) in network.links.iter().zip(&draft.streets) {
+        let signal = |part: fn(Green) -> f64| {
+            link.green
+                .map_or_else(String::new, |green| rounded(part(green), 2))
+        };
+        table.row(&[
+            link.id.clone(),
+            street.name.clone(),
+            network.node(link.from).id.clone(),
+            network.node(link.to).id.clone(),
+            "1".into(),
+            street.class.name(),
+            rounded(link.length.0, 2),
+            rounded(link.speed.0, 4),
+            link.lanes.to_string(),
+            rounded(link.lane_capacity.0, 2),
+            rounded(link.lane_jam_density.0, 2),
+            u8::from(link.bus_lane).to_string(),
+            u8::from(link.right_of_way).to_string(),
+            signal(|green| green.cycle.0),
+            signal(|green| green.start.0),
+            signal(|green| green.duration.0),
+            line_wkt(&network.course(link)),
+        ]);
+    }
+    table.finish()
+}
+
+fn lines(network: &Network) -> String {
+    let mut table = header(&OF_LINES);
+    for line in &network.lines {
+        let node = |position| &network.node(network.node_along(line, position)).id;
+        let (passed, stops) = (
+            Writer::list((0..=line.links.len()).map(node)),
+            Writer::list(line.stops.iter().copied().map(node)),
+        );
+        table.row(&[
+            &line.id,
+            &rounded(line.headway.0 / 60.0, 2),
+            &passed,
+            &stops,
+        ]);
+    }
+    table.finish()
+}
+
+fn candidates(network: &Network, stretches: &[Stretch]) -> String {
+    let mut table = header(&[&OF_CANDIDATES[..], &[&["length_m"], &["buses_per_hour"]]].concat());
+    for (index, stretch) in stretches.iter().enumerate() {
+        table.row(&[
+            (index + 1).to_string(),
+            stretch.street.clone(),
+            stretch
+                .corridor
+                .map_or_else(String::new, |corridor| format!("c{corridor}")),
+            if stretch.forbidden {
+                "forbidden"
+            } else {
+                "open"
+            }
+            .into(),
+            Writer::list(stretch.links.iter().map(|&link| &network.link(link).id)),
+            rounded(stretch.length.0, 0),
+            rounded(stretch.buses_per_hour, 1),
+        ]);
+    }
+    table.finish()
+}

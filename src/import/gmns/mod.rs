@@ -1,0 +1,252 @@
+//! GMNS folders, as the specification has them and as other programs write them.
+
+mod rows;
+
+use std::path::Path;
+
+use self::rows::Stated;
+use super::class::Class;
+use super::draft::Draft;
+use super::folder::columns::{NODE_ID, X, Y};
+use super::folder::roads::{Config, read_nodes, share_out_capacity};
+use super::folder::{CONFIG, LINKS, NODES};
+use super::geometry::median;
+use super::lengths::{Lengths, Verdict, keep_time, usual_speed};
+use super::options::Options;
+use super::summary::{Summary, Topic};
+use super::table::{Ids, Table, key};
+use super::units::{LengthUnit, SpeedUnit, name};
+use crate::error::{Error, Result};
+use crate::scenario::*;
+
+/// No lane carries more vehicles an hour.
+const MOST_FOR_A_LANE: f64 = 2600.0;
+const UNREAD: [&str; 5] = [
+    "movement.csv",
+    "segment.csv",
+    "signal_timing_plan.csv",
+    "link_tod.csv",
+    "location.csv",
+];
+
+/// The roads, and the nodes that have a signal.
+pub fn read(
+    folder: &Path,
+    options: &Options,
+    summary: &mut Summary,
+) -> Result<(Draft, Vec<NodeId>)> {
+    if let Some(missing) = [NODES, LINKS]
+        .iter()
+        .find(|name| !folder.join(name).is_file())
+    {
+        return Err(Error::input(
+            format!("this is not a GMNS network: it has no {missing}"),
+            "give --gmns a folder with node.csv and link.csv",
+        ));
+    }
+    let config = Config::read(&folder.join(CONFIG))?;
+    let mut draft = Draft::default();
+    draft.network.geographic = config.geographic == Some(true);
+    draft.network.attribution = config.attribution.clone();
+    let table = Table::open(&folder.join(NODES), &[NODE_ID, X, Y])?;
+    let nodes = read_nodes(&table, &mut draft.network)?;
+    let stated = rows::read(folder, &nodes, &mut draft, summary)?;
+    if stated.is_empty() {
+        return Err(Error::input(
+            "no link is open to cars or buses",
+            "check `allowed_uses` and `lanes` in link.csv",
+        ));
+    }
+    let lengths = Lengths {
+        stated: stated.iter().map(|link| link.length).collect(),
+        claimed: config.length,
+    };
+    draft.network.geographic = config
+        .geographic
+        .unwrap_or_else(|| lengths.look_geographic(&draft));
+    let verdict = lengths.judge(&draft, options, summary)?;
+    lengths.apply(verdict, &mut draft, summary);
+    let imperial = matches!(verdict, Verdict::In(LengthUnit::Ft | LengthUnit::Mi));
+    let speed_unit = options.speed_unit.or(config.speed).unwrap_or(if imperial {
+        SpeedUnit::Mph
+    } else {
+        SpeedUnit::Kmh
+    });
+    set_speeds(&stated, speed_unit, &mut draft, summary);
+    if verdict == Verdict::NotDistances && !options.measure_lengths {
+        let implied = if speed_unit == SpeedUnit::Mph {
+            LengthUnit::Mi
+        } else {
+            LengthUnit::Km
+        };
+        keep_times(
+            &stated,
+            config.length.unwrap_or(implied),
+            &mut draft.network.links,
+        )?;
+    }
+    set_lanes(&stated, &mut draft, summary);
+    let unread: Vec<&str> = UNREAD
+        .into_iter()
+        .filter(|name| folder.join(name).exists())
+        .collect();
+    if !unread.is_empty() {
+        summary.note(Topic::Roads, format!("not read: {}", unread.join(", ")));
+    }
+    Ok((draft, signals(&table, &nodes)?))
+}
+
+fn signals(table: &Table, nodes: &Ids) -> Result<Vec<NodeId>> {
+    let (id, control) = (
+        table.column(NODE_ID),
+        table.column(&["ctrl_type", "control_type"]),
+    );
+    let mut signals = Vec::new();
+    table.each(|row| {
+        if row
+            .optional_id(control)
+            .is_some_and(|kind| kind == "1" || key(&kind).starts_with("signal"))
+        {
+            signals.push(NodeId::new(nodes.named(row, id)?));
+        }
+        Ok(())
+    })?;
+    Ok(signals)
+}
+
+fn set_speeds(stated: &[Stated], unit: SpeedUnit, draft: &mut Draft, summary: &mut Summary) {
+    summary.note(
+        Topic::Roads,
+        format!("speeds are read as {} (--speed-unit)", name(unit)),
+    );
+    for ((link, street), stated) in draft
+        .network
+        .links
+        .iter_mut()
+        .zip(&draft.streets)
+        .zip(stated)
+    {
+        let own = if stated.in_mph { SpeedUnit::Mph } else { unit };
+        summary.count(
+            Topic::Roads,
+            "links whose speed is read as mph, as their `free_speed_raw` shows",
+            (own != unit).into(),
+        );
+        summary.count(
+            Topic::Roads,
+            "links with no speed, given their class's",
+            stated.speed.is_none().into(),
+        );
+        link.speed = stated.speed.map_or(street.class.speed(), |speed| {
+            KmPerHour((speed * own.kmh()).clamp(0.1, 1e4))
+        });
+    }
+}
+
+/// Where lengths are no distances, length over speed is still the time that the file means.
+fn keep_times(stated: &[Stated], unit: LengthUnit, links: &mut [Link]) -> Result<()> {
+    let time = |(stated, link): (&Stated, &Link)| {
+        stated.length.unwrap_or(0.0) * unit.metres() * 3.6 / link.speed.0
+    };
+    let seconds: Vec<f64> = stated.iter().zip(&*links).map(time).collect();
+    if let Some(speed) =
+        usual_speed(links, seconds.iter().copied()).filter(|speed| !(5.0..=150.0).contains(speed))
+    {
+        let cause = format!(
+            "the lengths contradict the coordinates in every unit, and keeping their travel times would mean a usual speed of {speed:.1} km/h"
+        );
+        return Err(Error::input(
+            cause,
+            "add --measure-lengths to trust the coordinates, or correct `crs` in config.csv",
+        ));
+    }
+    links
+        .iter_mut()
+        .zip(seconds)
+        .filter(|(_, seconds)| *seconds > 0.0)
+        .for_each(|(link, seconds)| keep_time(link, seconds));
+    Ok(())
+}
+
+/// What a file's `capacity` stands for.
+#[derive(Clone, Copy, PartialEq)]
+enum Capacity {
+    OfLane,
+    OfLink,
+    /// Of the link, whose lanes the file does not count.
+    InsteadOfLanes,
+    NotHourly,
+}
+
+fn capacity_meaning(stated: &[Stated], draft: &Draft) -> Capacity {
+    let roads = || {
+        stated
+            .iter()
+            .zip(&draft.streets)
+            .filter(|(_, street)| street.class != Class::Connector)
+    };
+    let pairs = || {
+        roads().filter_map(|(link, _)| {
+            Some((link.capacity?, f64::from(link.lanes.unwrap_or(1).max(1))))
+        })
+    };
+    let too_much = |values: Vec<f64>| median(values).is_some_and(|usual| usual > MOST_FOR_A_LANE);
+    if too_much(pairs().map(|(capacity, lanes)| capacity / lanes).collect()) {
+        if pairs().all(|(_, lanes)| lanes == 1.0) {
+            Capacity::InsteadOfLanes
+        } else {
+            Capacity::NotHourly
+        }
+    } else if too_much(
+        pairs()
+            .filter(|&(_, lanes)| lanes > 1.0)
+            .map(|(capacity, _)| capacity)
+            .collect(),
+    ) {
+        Capacity::OfLink
+    } else {
+        Capacity::OfLane
+    }
+}
+
+fn set_lanes(stated: &[Stated], draft: &mut Draft, summary: &mut Summary) {
+    let meaning = capacity_meaning(stated, draft);
+    match meaning {
+        Capacity::OfLane => {}
+        Capacity::OfLink => summary.note(Topic::Roads, "capacities are too high for one lane, and are read as those of whole links"),
+        Capacity::InsteadOfLanes => summary.note(Topic::Roads, "no link has more than one lane, yet capacities are those of several: a lane is assumed for about each 1800 vehicles an hour"),
+        Capacity::NotHourly => summary.warn("the capacities are too high to be vehicles an hour, so each link gets its class's; correct `capacity` in link.csv"),
+    }
+    for ((link, street), stated) in draft
+        .network
+        .links
+        .iter_mut()
+        .zip(&draft.streets)
+        .zip(stated)
+    {
+        link.lanes = stated.lanes.unwrap_or(street.class.lanes(false));
+        link.lane_capacity = street.class.lane_capacity();
+        summary.count(
+            Topic::Roads,
+            "links with no lanes stated, given one or as many as their capacity needs",
+            stated.lanes.is_none().into(),
+        );
+        match (stated.capacity, meaning) {
+            _ if link.lanes == 0 => {}
+            (None, _) => summary.count(
+                Topic::Roads,
+                "links with no capacity, given their class's",
+                1,
+            ),
+            (Some(capacity), Capacity::OfLane) => link.lane_capacity.0 = capacity,
+            (Some(capacity), Capacity::OfLink) if stated.lanes.is_some() => {
+                link.lane_capacity.0 =
+                    (capacity / f64::from(link.lanes + u8::from(link.bus_lane))).max(1.0)
+            }
+            (Some(capacity), Capacity::OfLink | Capacity::InsteadOfLanes) => {
+                share_out_capacity(link, capacity)
+            }
+            (Some(_), Capacity::NotHourly) => {}
+        }
+    }
+}

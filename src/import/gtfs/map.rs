@@ -1,0 +1,130 @@
+//! The roads that buses may use, indexed by place.
+
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Line};
+
+use crate::import::class::Class;
+use crate::import::draft::Draft;
+use crate::import::geometry::{Plane, Xy, distance, foot, heading};
+use crate::import::paths::{Direction, Graph};
+use crate::scenario::LinkId;
+
+/// A straight part of a link.
+#[derive(Clone, Copy, Debug)]
+pub struct Segment {
+    pub link: LinkId,
+    pub ends: [Xy; 2],
+    /// The metres of the link that lie before each end.
+    pub offsets: [f64; 2],
+}
+
+/// The point of a link that is nearest to some other point.
+#[derive(Clone, Copy, Debug)]
+pub struct Spot {
+    pub link: LinkId,
+    /// Metres from the link's start.
+    pub offset: f64,
+    /// Metres from the other point.
+    pub away: f64,
+    pub heading: Xy,
+}
+
+impl Segment {
+    pub fn nearest(&self, point: Xy) -> Spot {
+        let [a, b] = self.ends;
+        let (share, away) = foot(a, b, point);
+        Spot {
+            link: self.link,
+            offset: self.offsets[0] + share * (self.offsets[1] - self.offsets[0]),
+            away,
+            heading: heading(a, b),
+        }
+    }
+}
+
+pub struct Map<'a> {
+    pub draft: &'a Draft,
+    pub plane: Plane,
+    /// Costs are lengths, weighted against the streets that buses avoid.
+    pub graph: Graph,
+    /// How far from a road a point is still on it.
+    pub radius: f64,
+    index: RTree<GeomWithData<Line<Xy>, Segment>>,
+}
+
+impl<'a> Map<'a> {
+    pub fn new(draft: &'a Draft, radius: f64) -> Self {
+        let usable = |id: &LinkId| draft.street(*id).class != Class::Connector;
+        let graph = Graph::new(&draft.network, Direction::Forward, |id, link| {
+            usable(&id).then(|| link.length.0 * (1.0 + reluctance(draft, id)))
+        });
+        let mut map = Self {
+            draft,
+            plane: Plane::of(&draft.network.nodes, true),
+            graph,
+            radius,
+            index: RTree::new(),
+        };
+        let segments = draft
+            .link_ids()
+            .filter(usable)
+            .flat_map(|id| map.segments(id));
+        map.index = RTree::bulk_load(
+            segments
+                .map(|segment| {
+                    GeomWithData::new(Line::new(segment.ends[0], segment.ends[1]), segment)
+                })
+                .collect(),
+        );
+        map
+    }
+
+    pub fn segments(&self, id: LinkId) -> Vec<Segment> {
+        let link = self.draft.network.link(id);
+        let mut course: Vec<Xy> = self
+            .draft
+            .network
+            .course(link)
+            .into_iter()
+            .map(|point| self.plane.place(point))
+            .collect();
+        course.dedup();
+        let scale = link.length.0
+            / course
+                .windows(2)
+                .map(|pair| distance(pair[0], pair[1]))
+                .sum::<f64>();
+        let mut done = 0.0;
+        let segment = |pair: &[Xy]| {
+            let start = done;
+            done += distance(pair[0], pair[1]) * scale;
+            Segment {
+                link: id,
+                ends: [pair[0], pair[1]],
+                offsets: [start, done],
+            }
+        };
+        course.windows(2).map(segment).collect()
+    }
+
+    /// A spot on each segment within the radius, in no particular order.
+    pub fn spots(&self, point: Xy) -> impl Iterator<Item = Spot> {
+        self.index
+            .locate_within_distance(point, self.radius * self.radius)
+            .map(move |found| found.data.nearest(point))
+    }
+
+    pub fn covers(&self, point: Xy) -> bool {
+        self.spots(point).next().is_some()
+    }
+}
+
+/// From 0 for a bus lane to 1 for a service road.
+pub fn reluctance(draft: &Draft, link: LinkId) -> f64 {
+    match draft.street(link).class {
+        _ if draft.network.link(link).bus_lane => 0.0,
+        class if class <= Class::Road => 0.4,
+        Class::Service => 1.0,
+        _ => 0.65,
+    }
+}

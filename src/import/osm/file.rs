@@ -1,0 +1,268 @@
+//! Reads the nodes and highways of an OpenStreetMap file: pbf, XML or gzipped XML.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use osmpbf::{BlobDecode, BlobReader, Element};
+use quick_xml::XmlVersion;
+use quick_xml::events::{BytesStart, Event};
+
+use super::tags::Tags;
+use crate::error::{Error, Result};
+use crate::import::geometry::is_lon_lat;
+use crate::import::options::Area;
+use crate::scenario::Point;
+
+const MAX_NODES: usize = 30_000_000;
+const MAX_WAYS: usize = 2_000_000;
+const MAX_XML_BYTES: u64 = 16 << 30;
+/// The longest single XML tag or run of text.
+const MAX_EVENT_BYTES: u64 = 1 << 24;
+
+pub struct Way {
+    pub nodes: Vec<i64>,
+    pub tags: Tags,
+}
+
+#[derive(Default)]
+pub struct Extract {
+    area: Option<Area>,
+    /// Of all the file's nodes, inside the area or not.
+    pub extent: Option<Area>,
+    pub nodes: HashMap<i64, Point>,
+    pub signals: HashSet<i64>,
+    pub ways: BTreeMap<i64, Way>,
+}
+
+fn damaged(why: impl std::fmt::Display) -> Error {
+    Error::input(
+        format!("it is damaged, cut short, or not an OpenStreetMap file: {why}"),
+        "download it again, as .osm.pbf, .osm or .osm.gz",
+    )
+}
+
+fn too_large(limit: impl std::fmt::Display, what: &str) -> Error {
+    Error::input(
+        format!("it holds more than the limit of {limit} {what}"),
+        "choose a part with --area, or cut one out with `osmium extract`",
+    )
+}
+
+/// Tells the format by the contents, and keeps only the nodes in `area`.
+pub fn read(path: &Path, area: Option<Area>) -> Result<Extract> {
+    let unreadable = |why| Error::unreadable(path, why);
+    let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
+    let start = file.fill_buf().map_err(unreadable)?;
+    let mut extract = Extract {
+        area,
+        ..Extract::default()
+    };
+    if start.starts_with(b"\x1f\x8b") {
+        extract.read_plain(BufReader::new(flate2::bufread::MultiGzDecoder::new(file)))?;
+    } else {
+        extract.read_plain(file)?;
+    }
+    Ok(extract)
+}
+
+impl Extract {
+    fn read_plain(&mut self, mut source: impl BufRead + Send) -> Result<()> {
+        match source.fill_buf().map_err(damaged)? {
+            [0, 0, ..] => self.read_pbf(source),
+            [b'B', b'Z', b'h', ..] | [b'P', b'K', ..] | [0xfd, b'7', b'z', ..] => Err(
+                Error::input("it is packed with bzip2, zip or xz", "unpack it first"),
+            ),
+            _ => self.read_xml(source),
+        }
+    }
+
+    fn add_node(&mut self, id: i64, position: Point) -> Result<()> {
+        if !is_lon_lat(position) {
+            return Err(damaged(format_args!("node {id} is not on the globe")));
+        }
+        self.extent = self.extent.map_or_else(
+            || Area::around([position].into_iter()),
+            |extent| Some(extent.with(position)),
+        );
+        if self.area.is_none_or(|area| area.holds(position)) {
+            self.nodes.insert(id, position);
+        }
+        if self.nodes.len() > MAX_NODES {
+            Err(too_large(MAX_NODES, "nodes"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn add_way(&mut self, id: i64, way: Way) -> Result<()> {
+        if way.tags.get("highway").is_some() {
+            self.ways.insert(id, way);
+        }
+        if self.ways.len() > MAX_WAYS {
+            Err(too_large(MAX_WAYS, "roads"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn read_pbf(&mut self, source: impl Read + Send) -> Result<()> {
+        for blob in BlobReader::new(source) {
+            if let BlobDecode::OsmData(block) = blob.map_err(damaged)?.decode().map_err(damaged)? {
+                block
+                    .elements()
+                    .try_for_each(|element| self.add_element(&element))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_element(&mut self, element: &Element<'_>) -> Result<()> {
+        let (id, x, y, signal) = match element {
+            Element::Node(node) => (
+                node.id(),
+                node.decimicro_lon(),
+                node.decimicro_lat(),
+                node.tags().any(is_signal),
+            ),
+            Element::DenseNode(node) => (
+                node.id(),
+                node.decimicro_lon(),
+                node.decimicro_lat(),
+                node.tags().any(is_signal),
+            ),
+            // Nodes come before ways in a pbf, so a way with none is outside the area.
+            Element::Way(way)
+                if way.tags().any(|(key, _)| key == "highway")
+                    && way.refs().any(|id| self.nodes.contains_key(&id)) =>
+            {
+                return self.add_way(
+                    way.id(),
+                    Way {
+                        nodes: way.refs().collect(),
+                        tags: way.tags().collect(),
+                    },
+                );
+            }
+            _ => return Ok(()),
+        };
+        self.signals.extend(signal.then_some(id));
+        self.add_node(
+            id,
+            Point {
+                x: f64::from(x) / 1e7,
+                y: f64::from(y) / 1e7,
+            },
+        )
+    }
+
+    fn read_xml(&mut self, source: impl BufRead) -> Result<()> {
+        let mut reader = quick_xml::Reader::from_reader(source.take(MAX_EVENT_BYTES));
+        reader.config_mut().expand_empty_elements = true;
+        let (mut buffer, mut open, mut closed) = (Vec::new(), Open::Other, false);
+        loop {
+            buffer.clear();
+            reader.get_mut().set_limit(MAX_EVENT_BYTES);
+            let at = reader.buffer_position();
+            if at > MAX_XML_BYTES {
+                return Err(too_large(MAX_XML_BYTES >> 30, "GiB of XML"));
+            }
+            match reader
+                .read_event_into(&mut buffer)
+                .map_err(|why| damaged(format_args!("{why}, near byte {at}")))?
+            {
+                Event::Start(element) => self.start(&element, &mut open)?,
+                Event::End(element) => match element.name().0 {
+                    "node" | "way" => {
+                        if let Open::Way(id, way) = std::mem::replace(&mut open, Open::Other) {
+                            self.add_way(id, way)?;
+                        }
+                    }
+                    name => closed |= name == "osm",
+                },
+                Event::Eof if closed => return Ok(()),
+                Event::Eof => return Err(damaged("it has no closing </osm>")),
+                _ => {}
+            }
+        }
+    }
+
+    fn start(&mut self, element: &BytesStart<'_>, open: &mut Open) -> Result<()> {
+        // Editors leave deleted objects in their files.
+        let deleted = || {
+            attribute::<String>(element, "action").is_ok_and(|action| action == "delete")
+                || matches!(attribute(element, "visible"), Ok(false))
+        };
+        match (element.name().0, &mut *open) {
+            ("node", _) if !deleted() => {
+                let id = attribute(element, "id")?;
+                self.add_node(
+                    id,
+                    Point {
+                        x: attribute(element, "lon")?,
+                        y: attribute(element, "lat")?,
+                    },
+                )?;
+                *open = Open::Node(id);
+            }
+            ("way", _) if !deleted() => {
+                *open = Open::Way(
+                    attribute(element, "id")?,
+                    Way {
+                        nodes: Vec::new(),
+                        tags: Tags::default(),
+                    },
+                )
+            }
+            ("nd", Open::Way(_, way)) => {
+                let id = attribute(element, "ref")?;
+                way.nodes.push(id);
+                // Overpass's `out geom` gives positions here.
+                if let (Ok(x), Ok(y)) = (attribute(element, "lon"), attribute(element, "lat")) {
+                    self.add_node(id, Point { x, y })?;
+                }
+            }
+            ("tag", Open::Way(_, way)) => way
+                .tags
+                .set(attribute(element, "k")?, attribute(element, "v")?),
+            ("tag", Open::Node(id)) => {
+                let (key, value): (String, String) =
+                    (attribute(element, "k")?, attribute(element, "v")?);
+                self.signals
+                    .extend(is_signal((&key, &value)).then_some(*id));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// The XML element being read.
+enum Open {
+    Node(i64),
+    Way(i64, Way),
+    Other,
+}
+
+fn is_signal(tag: (&str, &str)) -> bool {
+    tag == ("highway", "traffic_signals")
+}
+
+fn attribute<T: std::str::FromStr>(element: &BytesStart<'_>, name: &str) -> Result<T> {
+    let found = element.try_get_attribute(name).ok().flatten();
+    let value = found.and_then(|found| {
+        found
+            .normalized_value(XmlVersion::Implicit1_0)
+            .ok()?
+            .trim()
+            .parse()
+            .ok()
+    });
+    value.ok_or_else(|| {
+        damaged(format_args!(
+            "a <{}> has no valid `{name}`",
+            element.name().0
+        ))
+    })
+}
