@@ -20,6 +20,10 @@ const MARGIN: f64 = 0.85;
 /// A first guess at the car trips an hour that a lane-km takes.
 const TRIPS_A_LANE_KM: f64 = 40.0;
 
+const FIRST_CONSTANT: f64 = 56.0;
+/// The relative miss of the bus share that ends the fit.
+const CLOSE_ENOUGH: f64 = 0.005;
+
 pub struct Study {
     /// The factor on a matrix, or else the trips an hour.
     pub level: f64,
@@ -147,7 +151,7 @@ impl Baseline<'_> {
         Ok(given.or(Some(significant(reach / 2.0, 2).min(USUAL_BUS_SHARE))))
     }
 
-    /// The factor on `demand` at which its cars fill the roads, to within a fifth.
+    /// The factor on `demand` at which its cars fill the roads, to within a quarter.
     fn full_level(&self, demand: &Demand) -> Result<f64> {
         let at = |level: f64| self.simulate(&demand.clone().scaled(level), None);
         let empty = at(1.0)?.mean_car_minutes;
@@ -167,7 +171,7 @@ impl Baseline<'_> {
                 &mut fits
             }) = Some(level);
             level = match (fits, overflows) {
-                (Some(low), Some(high)) if high < 1.2 * low => break,
+                (Some(low), Some(high)) if high < 1.25 * low => break,
                 (Some(low), Some(high)) => f64::sqrt(low * high),
                 (Some(_), None) => level * 2.0,
                 _ => level / 2.0,
@@ -180,13 +184,23 @@ impl Baseline<'_> {
         let Some(share) = share else {
             return Ok((None, self.simulate(demand, None)?));
         };
-        // Three Newton steps on the log-odds save the fit most of its search.
-        let log_odds =
-            |share: f64| libm::log(share.clamp(1e-4, 0.9999) / (1.0 - share.clamp(1e-4, 0.9999)));
-        let mut start = 58.0;
-        for _ in 0..3 {
-            start +=
-                2.0 * (log_odds(share) - log_odds(self.simulate(demand, Some(start))?.bus_share));
+        // The log-odds of the share are nearly linear in the constant, so a few secant steps mostly
+        // do. Where they do not, the slower search that cannot miss takes over.
+        let log_odds = |share: f64| -libm::log(1.0 / share.clamp(1e-4, 0.9999) - 1.0);
+        let (mut start, mut slope, mut before) = (FIRST_CONSTANT, 0.5, None);
+        for _ in 0..5 {
+            let measures = self.simulate(demand, Some(start))?;
+            if Target::BusShare(share).miss(&measures).abs() < CLOSE_ENOUGH {
+                return Ok((Some(start), measures));
+            }
+            let miss = log_odds(measures.bus_share) - log_odds(share);
+            if let Some((constant, earlier)) = before
+                .replace((start, miss))
+                .filter(|before| before.0 != start)
+            {
+                slope = ((miss - earlier) / (start - constant)).clamp(0.1, 2.0);
+            }
+            start = significant(start - miss / slope, 5);
         }
         let fit = calibrate::bus_constant(
             self.network,
