@@ -16,7 +16,9 @@ use crate::scenario::{Link, Metres};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
     In(LengthUnit),
-    /// No unit makes them agree with longitude and latitude, or the user said to ignore them.
+    /// They are absent or overruled, and the coordinates give the lengths.
+    Measured,
+    /// No unit makes them agree with longitude and latitude: they may stand for times.
     NotDistances,
 }
 
@@ -96,6 +98,31 @@ impl Lengths {
             .or_else(any)
     }
 
+    /// Whether nearly all lengths are too long by just the Mercator projection's scale.
+    fn are_mercator(&self, draft: &Draft) -> bool {
+        let latitude = median(
+            draft
+                .network
+                .nodes
+                .iter()
+                .map(|node| node.position.y)
+                .collect(),
+        );
+        let stretch = 1.0 / libm::cos(latitude.unwrap_or(0.0).to_radians());
+        let ratios = self.ratios(
+            draft
+                .network
+                .links
+                .iter()
+                .map(|link| draft.drawn_length(link)),
+        );
+        let stretched = ratios
+            .iter()
+            .filter(|&ratio| (ratio / stretch - 1.0).abs() < 0.01)
+            .count();
+        draft.network.geographic && stretch > 1.03 && stretched * 4 > ratios.len() * 3
+    }
+
     pub fn judge(
         &self,
         draft: &Draft,
@@ -123,8 +150,12 @@ impl Lengths {
                 Topic::Roads,
                 format!("lengths are measured from the coordinates{assumed}"),
             );
-            return Ok(Verdict::NotDistances);
+            return Ok(Verdict::Measured);
         };
+        if options.length_unit.is_none() && self.are_mercator(draft) {
+            summary.warn("the lengths were measured on a Web Mercator map, which stretches them, so they are measured again from the coordinates (--length-unit keeps them)");
+            return Ok(Verdict::Measured);
+        }
         let given = options.length_unit.or(self.claimed);
         let believable = |unit: LengthUnit| (1.0..=50_000.0).contains(&(usual * unit.metres()));
         let unit = match (self.agreeing_unit(draft, given), given) {
@@ -235,7 +266,7 @@ fn agrees(ratios: &[f64], factor: f64) -> bool {
         .filter(|&&ratio| (0.7..=1.6).contains(&(ratio * factor)))
         .count();
     median(ratios.to_vec()).is_some_and(|usual| (0.85..=1.35).contains(&(usual * factor)))
-        && near * 3 >= ratios.len() * 2
+        && near * 2 >= ratios.len()
 }
 
 /// Gives the link the speed at which it takes `seconds`, and a length if it needs one for that.

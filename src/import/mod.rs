@@ -23,9 +23,11 @@ mod summary;
 pub mod table;
 pub mod text;
 mod tntp;
+mod travel;
 mod units;
 mod zones;
 
-pub use build::{DemandKind, Imported, build};
+pub use build::{Imported, build};
 pub use options::{Options, within};
 pub use summary::{Summary, Topic};
+pub use travel::DemandKind;

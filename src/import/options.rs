@@ -100,6 +100,16 @@ pub struct Options {
     pub zone_count: Option<u16>,
 }
 
+impl Options {
+    /// The file of that name in the GMNS folder, if there is one.
+    pub fn in_gmns(&self, name: &str) -> Option<PathBuf> {
+        self.gmns
+            .as_ref()
+            .map(|folder| folder.join(name))
+            .filter(|path| path.is_file())
+    }
+}
+
 /// A parser of numbers in a range.
 pub fn within(min: f64, max: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
     move |text| {

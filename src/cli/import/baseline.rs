@@ -95,6 +95,11 @@ pub fn settle(
     }
     baseline.note_trips(&loaded, summary)?;
     note_measures(&measures, summary);
+    if measures.gridlocked {
+        let total = loaded.demand.total() + loaded.unplaced_trips;
+        let fitting = baseline.full_level(&loaded.demand.clone().scaled(1.0 / total))?;
+        summary.warn(format!("the roads gridlock at this demand even with no new lanes; if it covers more than an hour or is too high, lower it: the roads take about --trips-per-hour {}", significant(MARGIN * fitting, 2)));
+    }
     let origin = if args.bus_share.is_some() {
         ""
     } else {
@@ -188,7 +193,7 @@ impl Baseline<'_> {
         // do. Where they do not, the slower search that cannot miss takes over.
         let log_odds = |share: f64| -libm::log(1.0 / share.clamp(1e-4, 0.9999) - 1.0);
         let (mut start, mut slope, mut before) = (FIRST_CONSTANT, 0.5, None);
-        for _ in 0..5 {
+        for _ in 0..8 {
             let measures = self.simulate(demand, Some(start))?;
             if Target::BusShare(share).miss(&measures).abs() < CLOSE_ENOUGH {
                 return Ok((Some(start), measures));
@@ -198,9 +203,9 @@ impl Baseline<'_> {
                 .replace((start, miss))
                 .filter(|before| before.0 != start)
             {
-                slope = ((miss - earlier) / (start - constant)).clamp(0.1, 2.0);
+                slope = ((miss - earlier) / (start - constant)).clamp(0.02, 2.0);
             }
-            start = significant(start - miss / slope, 5);
+            start = significant(start - (miss / slope).clamp(-10.0, 10.0), 5);
         }
         let fit = calibrate::bus_constant(
             self.network,
@@ -236,9 +241,6 @@ fn note_measures(measures: &Measures, summary: &mut Summary) {
         ..
     } = measures;
     summary.note(Topic::Study, format!("with no new lanes: {total_hours:.0} person-hours, {mean_car_minutes:.1} minutes a car trip, {:.1}% by bus", 100.0 * bus_share));
-    if measures.gridlocked {
-        summary.warn("the roads gridlock at this demand even with no new lanes; if it covers more than an hour, or is too high, lower it with --trips-per-hour");
-    }
 }
 
 /// Rounded to so many significant digits.

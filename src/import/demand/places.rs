@@ -44,6 +44,10 @@ pub struct Places {
     pub warnings: Vec<String>,
 }
 
+pub fn has_counts(path: &Path) -> bool {
+    Table::open(path, &[POPULATION, JOBS]).is_ok()
+}
+
 /// `counted`: the file must have population and jobs.
 pub fn read(path: &Path, counted: bool) -> Result<Places> {
     let known = |cells: &[String]| {

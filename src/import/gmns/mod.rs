@@ -73,7 +73,7 @@ pub fn read(
         SpeedUnit::Kmh
     });
     set_speeds(&stated, speed_unit, &mut draft, summary);
-    if verdict == Verdict::NotDistances && !options.measure_lengths {
+    if verdict == Verdict::NotDistances {
         let implied = if speed_unit == SpeedUnit::Mph {
             LengthUnit::Mi
         } else {

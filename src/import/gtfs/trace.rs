@@ -57,8 +57,8 @@ impl Trace {
         Self {
             points,
             skip_cost,
-            break_cost: 12.0 * skip_cost,
-            most_skipped: 40,
+            break_cost: 25.0 * skip_cost,
+            most_skipped: 70,
             detour_cost: 1.0,
         }
     }

@@ -1,0 +1,193 @@
+//! Decides where an import's zones and trips come from.
+
+use std::path::PathBuf;
+
+use super::demand::gravity::Sizes;
+use super::demand::places::{self, Places};
+use super::demand::trips::{self, Trips};
+use super::draft::Draft;
+use super::options::Options;
+use super::summary::{Summary, Topic};
+use super::{folder, zones};
+use crate::error::{Error, Result};
+use crate::scenario::{Network, NodeId, Zone};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum DemandKind {
+    /// In `demand.csv`.
+    Matrix,
+    /// From `zone.csv`.
+    Gravity,
+    Uniform,
+}
+
+pub enum Travel {
+    /// With where its zones lie, if the network does not say.
+    Matrix(Trips, Option<Places>),
+    Gravity(PathBuf, Places),
+    Uniform,
+}
+
+impl Travel {
+    /// Reads the files that the user named, or else those beside the network. Leaves the network
+    /// with the zones that it is to keep, which may be none.
+    pub fn read(
+        options: &Options,
+        mut own_matrix: Option<PathBuf>,
+        network: &mut Network,
+        summary: &mut Summary,
+    ) -> Result<Self> {
+        let counted = |path: &PathBuf| places::has_counts(path);
+        let overruled = options.demand.is_some()
+            || options.zone_count.is_some()
+            || options.zones.as_ref().is_some_and(counted);
+        if let Some(path) = own_matrix.take_if(|_| overruled) {
+            summary.note(Topic::Demand, format!("not read: {}", path.display()));
+        }
+        if let Some(path) = options.demand.clone().or(own_matrix) {
+            let matrix = trips::read(&path)?;
+            summary.note(
+                Topic::Demand,
+                format!(
+                    "the matrix {} holds {:.1} trips, taken as person trips an hour",
+                    path.display(),
+                    matrix.total()
+                ),
+            );
+            summary.warn_all(matrix.warnings.iter().cloned());
+            let places = locate(&matrix, options, network, summary)
+                .map_err(|error| error.at(path.display()))?;
+            return Ok(Self::Matrix(matrix, places));
+        }
+        if options.zone_count.is_some() || network.zones.len() < 2 {
+            network.zones.clear();
+        }
+        let own_zones = options
+            .in_gmns(folder::ZONES)
+            .filter(|path| options.zone_count.is_none() && counted(path));
+        let Some(path) = options.zones.clone().or(own_zones) else {
+            return Ok(Self::Uniform);
+        };
+        let mut places = places::read(&path, true)?;
+        // The file's ids mean nothing to zones that are yet to be made.
+        places.named &= !network.zones.is_empty();
+        Ok(Self::Gravity(path, places))
+    }
+
+    pub fn kind(&self) -> DemandKind {
+        match self {
+            Self::Matrix(..) => DemandKind::Matrix,
+            Self::Gravity(..) => DemandKind::Gravity,
+            Self::Uniform => DemandKind::Uniform,
+        }
+    }
+
+    /// Makes zones if the network has none, and returns the file that a study reads its demand from.
+    pub fn finish(
+        self,
+        draft: &mut Draft,
+        options: &Options,
+        summary: &mut Summary,
+    ) -> Result<Option<(&'static str, String)>> {
+        let mut cluster = |places| -> Result<()> {
+            if draft.network.zones.is_empty() {
+                draft.network.zones =
+                    zones::cluster(draft, places, options.zone_count.map(usize::from))?;
+                summary.note(Topic::Demand, "zones are clusters of nodes (--zone-count)");
+            }
+            Ok(())
+        };
+        match self {
+            Self::Uniform => cluster(None).map(|()| None),
+            Self::Gravity(path, mut places) => {
+                cluster(Some(&places.rows))?;
+                let sizes = Sizes::of(&mut places, &draft.network)
+                    .map_err(|error| error.at(path.display()))?;
+                summary.warn_all(places.warnings);
+                let [people, jobs] =
+                    [&sizes.population, &sizes.jobs].map(|sizes| sizes.iter().sum::<f64>());
+                summary.note(
+                    Topic::Demand,
+                    format!(
+                        "{} puts {people:.0} people and {jobs:.0} jobs in the zones",
+                        path.display()
+                    ),
+                );
+                Ok(Some((folder::ZONES, sizes.to_csv(&draft.network))))
+            }
+            Self::Matrix(matrix, places) => {
+                if let Some(places) = places {
+                    draft.network.zones = zones::at_places(draft, &places.rows)?;
+                    summary.warn_all(places.warnings);
+                    let lost = places.rows.len() - draft.network.zones.len();
+                    summary.count(
+                        Topic::Demand,
+                        "zones with no position, or no free node near it, left out",
+                        lost,
+                    );
+                }
+                Ok(Some((folder::DEMAND, matrix.to_csv())))
+            }
+        }
+    }
+}
+
+/// Finds the matrix's zones: in a zone file, which it returns, or else in the network.
+fn locate(
+    matrix: &Trips,
+    options: &Options,
+    network: &mut Network,
+    summary: &mut Summary,
+) -> Result<Option<Places>> {
+    let own = options
+        .in_gmns(folder::ZONES)
+        .filter(|_| network.zones.is_empty());
+    if let Some(path) = options.zones.clone().or(own) {
+        let places = places::read(&path, false)?;
+        if places.named && places.rows.iter().any(|place| place.position.is_some()) {
+            network.zones.clear();
+            return Ok(Some(places));
+        } else if options.zones.is_some() {
+            return Err(Error::input(
+                "it does not say where the matrix's zones lie",
+                "give it the columns zone_id, lon and lat",
+            )
+            .at(path.display()));
+        }
+    }
+    if let Some(zones) = node_zones(matrix, network) {
+        summary.note(Topic::Demand, "the matrix is read as naming nodes, since more of its ids are those of nodes than of zones");
+        network.zones = zones;
+    }
+    if network.zones.is_empty() {
+        return Err(Error::input(
+            "the network has no zones, and the matrix does not name its nodes",
+            "add --zones with each zone's `zone_id`, `lon` and `lat`",
+        ));
+    }
+    Ok(None)
+}
+
+/// A zone for each node that the matrix names, if nearly all its ids are nodes and fewer are zones.
+/// Small numbers are node ids by chance, so most of those that are both must mean the same place.
+fn node_zones(matrix: &Trips, network: &Network) -> Option<Vec<Zone>> {
+    let zones = matrix.find_in(network.zones.iter().map(|zone| &zone.id));
+    let nodes = matrix.find_in(network.nodes.iter().map(|node| &node.id));
+    let both = zones
+        .iter()
+        .zip(&nodes)
+        .filter_map(|(zone, node)| zone.zip(*node));
+    let (same, other): (Vec<_>, Vec<_>) =
+        both.partition(|&(zone, node)| network.zones[zone].nodes.contains(&NodeId::new(node)));
+    let mut nodes: Vec<usize> = nodes.into_iter().flatten().collect();
+    let likelier = nodes.len() > zones.iter().flatten().count()
+        && nodes.len() * 10 >= zones.len() * 9
+        && same.len() >= other.len();
+    nodes.sort_unstable();
+    nodes.dedup();
+    let zone = |node: usize| Zone {
+        id: network.nodes[node].id.clone(),
+        nodes: vec![NodeId::new(node)],
+    };
+    likelier.then(|| nodes.into_iter().map(zone).collect())
+}
