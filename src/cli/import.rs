@@ -81,8 +81,13 @@ pub fn run(args: Args) -> Result<()> {
     let quoted = shlex::try_quote(&manifest.to_string_lossy())
         .unwrap_or_default()
         .into_owned();
+    let next = if network.candidates.is_empty() {
+        format!("evaluate {quoted} --layout none")
+    } else {
+        format!("run {quoted}")
+    };
     print::result(format_args!(
-        "Wrote {}. Next: buslane run {quoted}",
+        "Wrote {}. Next: buslane {next}",
         args.out.display()
     ))
 }

@@ -202,7 +202,11 @@ impl Trips {
         let repeated_origin = rows
             .as_ref()
             .is_err_and(|error| error.cause.ends_with("twice"));
-        if (shared == 0 && rows.is_ok()) || (repeated_origin && destinations.len() < 4) {
+        // A number in the corner suggests that the file has no header at all.
+        let headless = table.header()[0].parse::<f64>().is_ok() && shared < destinations.len();
+        if (rows.is_ok() && (shared == 0 || headless))
+            || (repeated_origin && destinations.len() < 4)
+        {
             return Err(table.header_error(
                 format!("the header ({}) is neither that of a long table nor that of a square matrix", some_of(table.header().iter())),
                 "name the columns o_zone_id, d_zone_id and volume, or put zone ids along the first row and down the first column",

@@ -24,28 +24,40 @@ pub struct Call {
 /// street run both ways passes a stop more than once, and the order tells which pass serves it.
 pub fn place(map: &Map<'_>, pieces: &[Piece], stops: &[Xy]) -> Vec<Call> {
     let passes = passes(map, pieces, stops);
-    let worth = |call: &Call| 100.0 * map.radius - call.away;
+    // Each pass's best total, and the pass before it.
     let mut scores: Vec<(f64, Option<usize>)> = Vec::new();
-    let best = |scores: &[(f64, _)], fits: &dyn Fn(usize) -> bool| {
-        (0..scores.len())
-            .filter(|&index| fits(index))
-            .rev()
-            .max_by(|&a, &b| scores[a].0.total_cmp(&scores[b].0))
-    };
+    let first_best =
+        |a: (f64, Option<usize>), b: (f64, Option<usize>)| if b.0 > a.0 { b } else { a };
     for call in &passes {
-        let before = best(&scores, &|index| {
-            passes[index].stop < call.stop
-                && (passes[index].piece, passes[index].along) <= (call.piece, call.along)
-        });
-        scores.push((
-            before.map_or(0.0, |before| scores[before].0) + worth(call),
-            before,
-        ));
+        let place = (call.piece, call.along);
+        let earlier = passes
+            .iter()
+            .zip(&scores)
+            .enumerate()
+            .filter(|(_, (other, _))| {
+                other.stop < call.stop && (other.piece, other.along) <= place
+            });
+        // Two calls at one spot are more likely two passes.
+        let crowding = |other: &Call| {
+            if (other.piece, other.along) == place {
+                map.radius
+            } else {
+                0.0
+            }
+        };
+        let (total, before) = earlier
+            .map(|(index, (other, score))| (score.0 - crowding(other), Some(index)))
+            .fold((0.0, None), first_best);
+        scores.push((total + 100.0 * map.radius - call.away, before));
     }
-    let mut calls: Vec<Call> =
-        std::iter::successors(best(&scores, &|_| true), |&index| scores[index].1)
-            .map(|index| passes[index])
-            .collect();
+    let (_, last) = scores
+        .iter()
+        .enumerate()
+        .map(|(index, score)| (score.0, Some(index)))
+        .fold((0.0, None), first_best);
+    let mut calls: Vec<Call> = std::iter::successors(last, |&index| scores[index].1)
+        .map(|index| passes[index])
+        .collect();
     calls.reverse();
     calls
 }

@@ -1,0 +1,171 @@
+//! Public data sets, which are not part of the repository.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use super::*;
+
+/// A sandbox in which `data` leads to the data sets, if they are there.
+fn with_data(test: &str) -> Option<Sandbox> {
+    let data: PathBuf = in_repository("../shared/data");
+    if !data.is_dir() {
+        writeln!(
+            std::io::stderr(),
+            "skipped {test}: there is no ../shared/data"
+        )
+        .unwrap();
+        return None;
+    }
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(data, sandbox.path("data")).unwrap();
+    Some(sandbox)
+}
+
+/// The demand-weighted shortest time by Bellman and Ford's method, straight from the TNTP files.
+fn shortest_minutes(net: &str, trips: &str, first_through: usize) -> f64 {
+    let numbers = |line: &str| {
+        line.split_whitespace()
+            .map_while(|field| field.parse().ok())
+            .collect::<Vec<f64>>()
+    };
+    let links: Vec<(usize, usize, f64)> = net
+        .lines()
+        .map(numbers)
+        .filter(|row| row.len() > 4)
+        .map(|row| (row[0] as usize, row[1] as usize, row[4]))
+        .collect();
+    let (mut minutes, mut total) = (0.0, 0.0);
+    for block in trips.split("Origin").skip(1) {
+        let block = numbers(&block.replace([':', ';'], " "));
+        let origin = block[0] as usize;
+        let mut times = vec![f64::INFINITY; links.len()];
+        times[origin] = 0.0;
+        let mut improved = true;
+        while std::mem::take(&mut improved) {
+            for &(from, to, time) in &links {
+                if (from >= first_through || from == origin) && times[from] + time < times[to] {
+                    (times[to], improved) = (times[from] + time, true);
+                }
+            }
+        }
+        for pair in block[1..]
+            .chunks(2)
+            .filter(|pair| pair[0] as usize != origin)
+        {
+            minutes += pair[1] * times[pair[0] as usize];
+            total += pair[1];
+        }
+    }
+    minutes / total
+}
+
+#[test]
+fn at_light_load_cars_take_the_shortest_time() {
+    let Some(sandbox) = with_data("shortest times") else {
+        return;
+    };
+    for (source, files, first_through) in [
+        ("--tntp data/tntp/sioux-falls", "sioux-falls/SiouxFalls", 1),
+        ("--gmns data/gmns/sioux-falls", "sioux-falls/SiouxFalls", 1),
+        ("--tntp data/tntp/anaheim", "anaheim/Anaheim", 39),
+    ] {
+        import(&sandbox, &format!("{source} --trips-per-hour 1000")).succeeds();
+        let [net, trips] =
+            ["net", "trips"].map(|kind| sandbox.read(&format!("data/tntp/{files}_{kind}.tntp")));
+        let (found, expected) = (
+            number(&evaluate(&sandbox, "out", &["none"]), "mean_car_minutes"),
+            shortest_minutes(&net, &trips, first_through),
+        );
+        println!("{source}: {found:.4} minutes against {expected:.4}");
+        assert_near(found, expected, 0.02);
+    }
+}
+
+#[test]
+fn every_matrix_is_accounted_for() {
+    let Some(sandbox) = with_data("trip totals") else {
+        return;
+    };
+    for (source, total, no_path) in [
+        ("--tntp data/tntp/sioux-falls", 360_600.0, 0.0),
+        ("--tntp data/tntp/anaheim", 104_694.4, 0.0),
+        ("--tntp data/tntp/berlin-friedrichshain", 11_205.1, 0.0),
+        ("--gmns data/gmns/asu-tempe", 30_450.0, 13_924.0),
+        ("--gmns data/gmns/lima", 32_041.0, 0.0),
+        ("--gmns data/gmns/sioux-falls-osm", 99_100.0, 0.0),
+    ] {
+        let printed = import(&sandbox, source).succeeds().stdout;
+        let line = printed
+            .lines()
+            .find(|line| line.contains("are simulated"))
+            .unwrap();
+        let figures: Vec<f64> = line
+            .split(' ')
+            .filter_map(|word| word.parse().ok())
+            .collect();
+        assert_near(figures[1..].iter().sum(), total, 1e-5);
+        assert_eq!(figures[3].round(), no_path, "{source}");
+    }
+}
+
+#[test]
+fn networks_without_demand_import_in_their_true_units() {
+    let Some(sandbox) = with_data("GMNS units") else {
+        return;
+    };
+    for (name, finding) in [
+        ("arlington-signals", "lengths are read as mi"),
+        ("arlington-signals-errors", "lengths are read as ft"),
+        ("cambridge-intersection", "lengths are read as ft"),
+        ("cambridge-multimodal", "Web Mercator"),
+    ] {
+        import(
+            &sandbox,
+            &format!("--gmns data/gmns/{name} --zone-count 4 --trips-per-hour 100"),
+        )
+        .succeeds()
+        .prints("100.0 are simulated");
+        assert!(sandbox.read("out/summary.txt").contains(finding), "{name}");
+    }
+}
+
+#[test]
+fn feeds_match_their_cities() {
+    let Some(sandbox) = with_data("map matching") else {
+        return;
+    };
+    for (map, feed) in [
+        ("porto-alegre/poa_osm.pbf", "porto-alegre/poa_eptc.zip"),
+        ("sao-paulo/spo_osm.pbf", "sao-paulo/spo.zip"),
+        (
+            "sioux-falls/sioux_falls_2016.pbf",
+            "sioux-falls/sf_gtfs.zip",
+        ),
+        ("beatty/beatty.osm", "sample-feed/sample-feed-1.zip"),
+    ] {
+        import(
+            &sandbox,
+            &format!(
+                "--osm data/osm/{map} --gtfs data/gtfs/{feed} --zone-count 4 --trips-per-hour 100"
+            ),
+        )
+        .succeeds();
+        let patterns = table(&sandbox, "out/matching.csv");
+        let value = |row: &Record, name: &str| row[name].parse::<f64>().unwrap();
+        let sum = |name| patterns.iter().map(|row| value(row, name)).sum::<f64>();
+        assert!(sum("stops_matched") >= 0.9 * sum("stops_on_map"), "{map}");
+        if map.starts_with("porto-alegre") {
+            let inside = patterns
+                .iter()
+                .filter(|row| value(row, "stops_on_map") >= 0.9 * value(row, "stops"));
+            let close: Vec<bool> = inside
+                .map(|row| (value(row, "matched_m") / value(row, "shape_m") - 1.0).abs() <= 0.1)
+                .collect();
+            assert!(
+                close.len() > 50
+                    && close.iter().filter(|&&close| close).count() * 10 >= close.len() * 9,
+                "{close:?}"
+            );
+        }
+    }
+}
