@@ -16,6 +16,8 @@ mod scenario;
 mod search_loop;
 pub mod slurm;
 mod study;
+#[cfg(test)]
+mod tests;
 mod workspace;
 
 pub use flows::FlowLog;

@@ -94,7 +94,10 @@ fn travel_steps(link: &Link, clock: &Clock) -> (f64, f64) {
 }
 
 fn cycle_steps(link: &Link, clock: &Clock) -> f64 {
-    clock.in_steps(link.green.map_or(UNSIGNALISED_CYCLE_S, |green| green.cycle.0))
+    clock.in_steps(
+        link.green
+            .map_or(UNSIGNALISED_CYCLE_S, |green| green.cycle.0),
+    )
 }
 
 fn remembered_steps(link_time: LinkTime, clock: &Clock) -> f64 {
@@ -111,7 +114,9 @@ impl RoadPlan {
         let roads = network.links.iter().filter(|link| link.lanes > 0);
         roads.fold((0.0, 0.0), |(counts, free_flow), link| {
             let (forward, backward) = travel_steps(link, clock);
-            let kept = forward + remembered_steps(link_time, clock) + backward.max(cycle_steps(link, clock));
+            let kept = forward
+                + remembered_steps(link_time, clock)
+                + backward.max(cycle_steps(link, clock));
             (counts + 2.0 * (kept + 4.0), free_flow + forward)
         })
     }
@@ -145,8 +150,16 @@ impl RoadPlan {
                     &mut plan.history,
                 ),
                 backward,
-                cycle: Delay { steps: cycle as u32, fraction: cycle.fract(), ..backward },
-                per_cycle: if link_time == LinkTime::QueueOverOutflow { 1.0 / (cycle * clock.step) } else { 0.0 },
+                cycle: Delay {
+                    steps: cycle as u32,
+                    fraction: cycle.fract(),
+                    ..backward
+                },
+                per_cycle: if link_time == LinkTime::QueueOverOutflow {
+                    1.0 / (cycle * clock.step)
+                } else {
+                    0.0
+                },
                 signal,
                 lanes: f64::from(link.lanes),
                 lane_capacity,
@@ -247,7 +260,12 @@ impl Roads {
                 storage: lanes * physics.lane_storage,
                 priority: capacity * physics.priority_factor,
                 mean_capacity,
-                least_discharge: mean_capacity * if plan.link_time == LinkTime::QueueOverOutflow { LEAST_OUTFLOW } else { 1.0 },
+                least_discharge: mean_capacity
+                    * if plan.link_time == LinkTime::QueueOverOutflow {
+                        LEAST_OUTFLOW
+                    } else {
+                        1.0
+                    },
             };
             let crossing = if physics.forward.steps == 0 {
                 1.0 - physics.forward.fraction

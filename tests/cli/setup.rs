@@ -1,11 +1,86 @@
 //! The commands that help to set up: `completions`, `init` and `schema`.
 
-use crate::support::Sandbox;
+use serde_json::Value;
+
+use crate::support::{Sandbox, in_repository};
 
 #[test]
 fn completions_name_the_commands() {
     for shell in ["bash", "zsh", "fish"] {
         let script = Sandbox::new().run(&["completions", shell]).succeeds();
-        script.prints("completions");
+        script.prints("calibrate").prints("shard");
     }
+}
+
+#[test]
+fn the_starter_manifest_runs_and_is_never_overwritten() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["init", "new/first.yaml"]).succeeds();
+    sandbox
+        .run(&["init", "new/first.yaml"])
+        .exits(2)
+        .says("exists already");
+    sandbox
+        .run(&[
+            "run",
+            "new/first.yaml",
+            "--set=stop.simulations=2",
+            "--set=seeds=[1]",
+        ])
+        .succeeds();
+    assert_eq!(
+        sandbox.table("data/results/first/cells")[0]["algorithm_kind"],
+        "recommended"
+    );
+}
+
+#[test]
+fn the_manual_names_every_key_of_the_schema_that_is_the_manifests_own() {
+    let printed = Sandbox::new().run(&["schema"]).succeeds().stdout;
+    let schema: Value = serde_json::from_str(&printed).unwrap();
+    let manual = std::fs::read_to_string(in_repository("docs/manifest.md")).unwrap();
+    let own = [
+        "Grid",
+        "Uniform",
+        "Matrix",
+        "Gravity",
+        "Stop",
+        "Budget",
+        "Robust",
+        "Exclusion",
+    ];
+    for part in own
+        .map(|name| &schema["definitions"][name])
+        .into_iter()
+        .chain([&schema])
+    {
+        for key in part["properties"].as_object().unwrap().keys() {
+            assert!(manual.contains(&format!("`{key}`")), "{key}");
+        }
+    }
+}
+
+#[test]
+fn the_manual_names_every_column() {
+    let sandbox = Sandbox::toy();
+    sandbox
+        .run_toy("out", &["--set=stop.generations=0"])
+        .succeeds();
+    let manual = std::fs::read_to_string(in_repository("docs/results.md")).unwrap();
+    for file in crate::results::table_files(&sandbox.path("out")) {
+        for column in crate::results::schema(&file).get_fields() {
+            assert!(
+                manual.contains(&format!("`{}`", column.name())),
+                "{column:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_fault() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let status = Sandbox::new().command(&["schema"]).stdout(writer).status();
+    assert!(status.unwrap().success());
 }

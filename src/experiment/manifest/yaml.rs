@@ -41,8 +41,18 @@ fn too_deep() -> Error {
     )
 }
 
+fn too_many_aliases() -> Error {
+    Error::input(
+        "aliases expand the manifest too far",
+        "use fewer aliases of aliases",
+    )
+}
+
 fn malformed(fault: &serde_yaml::Error) -> Error {
     let message = fault.to_string();
+    if message == "repetition limit exceeded" {
+        return too_many_aliases();
+    }
     let remedy = if message.contains("more than one document") {
         "keep one study in a file, with no `---` after its start"
     } else {
@@ -94,13 +104,7 @@ impl Reading {
         if self.expanded.get() <= MAX_EXPANDED {
             return Ok(());
         }
-        self.refuse(Error::input(
-            format!(
-                "aliases expand the manifest past {} MiB",
-                MAX_EXPANDED >> 20
-            ),
-            "use fewer aliases of aliases",
-        ))
+        self.refuse(too_many_aliases())
     }
 }
 
