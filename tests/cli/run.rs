@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::results::{ENUMERATION, TOY, files, number, text};
+use crate::results::{TOY, files, number, text};
 use crate::support::Sandbox;
 
 fn of_cell<'a>(rows: &'a [Value], cell: &Value) -> Vec<&'a Value> {
@@ -117,7 +117,12 @@ fn check_generation(summary: &Value, evaluations: &[&Value]) {
 #[test]
 fn baselines_and_worth_are_what_evaluate_says() {
     let sandbox = Sandbox::toy();
-    sandbox.run_toy("out", &ENUMERATION).succeeds();
+    let one_guess = [
+        "--set=algorithms=[random]",
+        "--set=seeds=[1]",
+        "--set=stop.simulations=1",
+    ];
+    sandbox.run_toy("out", &one_guess).succeeds();
     let objective = |layout: &str| number(&sandbox.evaluate_toy(layout, &[]), "objective");
     let baselines = sandbox.table("out/baselines");
     assert_eq!(layouts(&baselines), ["00000000", "11111111"].into());

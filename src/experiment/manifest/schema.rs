@@ -12,7 +12,10 @@ use crate::search::Algorithm;
 pub fn json_schema() -> Value {
     let settings = SchemaSettings::draft07().with_transform(RecursiveTransform(allow_short_forms));
     let generator = settings.into_generator();
-    let mut schema = generator.into_root_schema_for::<Manifest>().to_value();
+    let mut schema = generator.into_root_schema_for::<Manifest>();
+    // Every key has a default, though not one that can be written into the schema.
+    schema.remove("required");
+    let mut schema = schema.to_value();
     schema["title"] = json!("buslane manifest");
     schema["type"] = json!("object");
     for (name, words) in [
