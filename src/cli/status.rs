@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::print::{self, count};
 use crate::error::{Error, Result};
 use crate::experiment::{self, State};
-use crate::store::{Folder, Keys};
+use crate::store::{self, Folder, Keys, Table};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,6 +31,12 @@ pub fn show(folder: &Folder) -> Result<usize> {
         }
     }
     print::result(totals(&cells))?;
+    for table in [Table::Baselines, Table::Candidates, Table::Links] {
+        folder
+            .files(table)?
+            .iter()
+            .try_for_each(|file| store::check(file))?;
+    }
     match tally(cells.iter().map(|(_, state)| state)) {
         [_, 0, missing] => Ok(missing),
         [_, failed, _] => Err(Error::failed(

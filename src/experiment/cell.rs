@@ -11,7 +11,7 @@ use super::search_loop::{Overhead, Search};
 use super::study::Cell;
 use crate::search::Layout;
 use crate::sim;
-use crate::store::{BaselineRow, CellRow, Folder, SolutionRow, ValidationRow, WorthRow};
+use crate::store::{BaselineRow, CellRow, Folder, SolutionRow, Table, ValidationRow, WorthRow};
 
 fn baseline_layouts(scenario: &Scenario) -> [(&'static str, Layout); 2] {
     let bits = scenario.network.space.bits();
@@ -49,6 +49,10 @@ pub fn complete(
 ) -> Result<(), Halt> {
     let (started_at, clock) = (jiff::Timestamp::now(), Instant::now());
     let (machine, mut spent) = (evaluator.machine, Overhead::default());
+    // The baselines may be another shard's job, but a report on this cell needs them.
+    if !folder.file(Table::Baselines, &cell.scenario.id).exists() {
+        write_baselines(&cell.scenario, evaluator, folder)?;
+    }
     let mut search = Search::new(cell, folder)?;
     while search.step(evaluator, &mut spent)? {
         progress(search.progress());

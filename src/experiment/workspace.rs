@@ -32,8 +32,11 @@ pub fn state(folder: &Folder, cell_id: &str) -> Result<State> {
     Ok(match folder.standing(cell_id)? {
         Standing::Finished => State::Done,
         Standing::Damaged(error) => State::Failed(error.to_string()),
-        Standing::Missing => fs::read_to_string(folder.work("failed").join(cell_id))
-            .map_or(State::Missing, State::Failed),
+        Standing::Missing => match fs::read_to_string(folder.work("failed").join(cell_id)) {
+            Ok(why) if why.is_empty() => State::Failed("the disk had no room for the cause".into()),
+            Ok(why) => State::Failed(why),
+            Err(_) => State::Missing,
+        },
     })
 }
 

@@ -130,14 +130,14 @@ impl Folder {
     /// Why a file that should be here must be made anew, if it must.
     pub fn damage(&self, table: Table, id: &str) -> Result<Option<Error>> {
         let path = self.file(table, id);
-        if !path.exists() {
-            let remedy = "`buslane run` with the same manifest makes it anew";
-            return Ok(Some(
-                Error::failed("the file is missing", remedy).at(path.display()),
-            ));
-        }
         match file::check(&path) {
             Ok(()) => Ok(None),
+            Err(_) if !path.exists() => {
+                let remedy = "`buslane run` with the same manifest makes it anew";
+                Ok(Some(
+                    Error::failed("the file is missing", remedy).at(path.display()),
+                ))
+            }
             Err(error) if file::is_damage(&error) => Ok(Some(error)),
             Err(error) => Err(error),
         }

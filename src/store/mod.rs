@@ -5,6 +5,6 @@ mod file;
 mod folder;
 mod rows;
 
-pub use file::{Writer, check, is_damage, read};
+pub use file::{Writer, check, is_damage};
 pub use folder::{Folder, Standing, folder_name};
 pub use rows::*;

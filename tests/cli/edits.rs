@@ -6,7 +6,7 @@ use parquet::file::metadata::KeyValue;
 use parquet::file::writer::SerializedFileWriter;
 
 use crate::results::{files, schema, table_files};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, in_repository};
 
 #[test]
 fn superseded_cells_move_aside_and_come_back_when_the_edit_is_undone() {
@@ -74,6 +74,8 @@ fn a_truncated_file_of_any_table_is_named_and_made_anew() {
             .unwrap()
             .to_str()
             .unwrap();
+        let status = sandbox.run(&["status", "out"]).exits(1);
+        assert!((status.stdout + &status.stderr).contains(name));
         let ran = sandbox
             .run_toy("out", &small)
             .succeeds()
@@ -100,6 +102,13 @@ fn a_deleted_file_fails_the_status_until_its_cell_is_redone() {
         .prints("5 done, 1 failed");
     sandbox.run_toy("out", &[]).succeeds().prints("1 cell run");
     sandbox.run(&["status", "out"]).succeeds();
+}
+
+#[test]
+fn a_folder_of_format_version_1_still_opens() {
+    let fixture = in_repository("tests/fixtures/format-1");
+    let status = Sandbox::new().run(&["status", fixture.to_str().unwrap()]);
+    status.succeeds().prints("3 cells, 3 done");
 }
 
 #[test]

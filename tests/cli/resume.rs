@@ -198,6 +198,16 @@ fn shards_together_give_the_whole_study() {
 }
 
 #[test]
+fn any_one_shard_leaves_the_baselines_that_a_report_needs() {
+    let sandbox = Sandbox::toy();
+    sandbox
+        .run_toy("out", &["--shard=5/6"])
+        .succeeds()
+        .prints("1 cell run");
+    assert_eq!(sandbox.table("out/baselines").len(), 2);
+}
+
+#[test]
 fn an_enumeration_splits_across_shards_and_the_last_one_assembles_it() {
     let sandbox = Sandbox::toy();
     sandbox.run_toy("whole", &ENUMERATION).succeeds();

@@ -25,13 +25,24 @@ pub fn parse(text: &str) -> Result<Value, (Option<Position>, Error)> {
         depth: 0,
     };
     tree.deserialize(serde_yaml::Deserializer::from_str(text))
-        .map_err(|fault| {
-            let refusal = reading.refusal.take();
-            (
-                Position::of(&fault),
-                refusal.unwrap_or_else(|| malformed(&fault)),
-            )
+        .map_err(|fault| match reading.refusal.take() {
+            Some(refusal) => (Position::of(&fault), refusal),
+            None => no_break_space(text).unwrap_or((Position::of(&fault), malformed(&fault))),
         })
+}
+
+/// Text pasted from a web page may hold one. It looks like a space, and derails the parser later.
+fn no_break_space(text: &str) -> Option<(Option<Position>, Error)> {
+    let position = (1..).zip(text.lines()).find_map(|(line, content)| {
+        let mut code = content.chars().take_while(|&character| character != '#');
+        let column = 1 + code.position(|character| character == '\u{a0}')?;
+        Some(Position { line, column })
+    })?;
+    let cause = "this is not valid YAML, and here is a no-break space";
+    Some((
+        Some(position),
+        Error::input(cause, "type an ordinary space in its place"),
+    ))
 }
 
 fn too_deep() -> Error {

@@ -216,7 +216,8 @@ impl Runner<'_> {
             return Ok(Outcome::LeftToOthers);
         }
         let Some(_claim) = workspace.claim(id)? else {
-            return Ok(Outcome::Taken);
+            // With every part logged, whoever has the cell needs nothing more from this shard.
+            return Ok(evaluator.map_or(Outcome::Taken, |_| Outcome::LeftToOthers));
         };
         workspace.forget_failure(id);
         let standing = job.standing(folder)?;
