@@ -11,7 +11,7 @@ use super::inputs::identify;
 use super::manifest::{Budget, Source, Stop};
 use super::matrix;
 use super::scenario::{Loader, Scenario};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::search::{self, Algorithm};
 use crate::store::{self, Keys, PlanRow};
 
@@ -53,7 +53,6 @@ impl Study {
         let (mut scenarios, mut cells) = (Vec::new(), Vec::new());
         for group in matrix::expand(source)? {
             let scenario = Arc::new(loader.load(group.labels)?);
-            require_candidates(source, &scenario)?;
             for (index, seed) in group.cells {
                 let (label, key, algorithm) = &algorithms[index];
                 let slot = (group.labels.network, index);
@@ -69,6 +68,7 @@ impl Study {
         let ids: Value = cells.iter().map(Cell::id).collect();
         let mut warnings: IndexSet<String> = source.warnings().into_iter().collect();
         warnings.extend(scenarios.iter().flat_map(|scenario| scenario.warnings()));
+        warnings.extend(scenarios.iter().filter_map(|one| nothing_to_search(one)));
         warnings.extend(repeated_enumeration(&cells));
         Ok(Self {
             name,
@@ -91,15 +91,15 @@ impl Study {
     }
 }
 
-fn require_candidates(source: &Source, scenario: &Scenario) -> Result<()> {
-    if scenario.network.space.bits() > 0 {
-        return Ok(());
-    }
-    let error = Error::input(
-        "the network has no candidate for a bus lane, so there is nothing to search",
-        "give it a bus line on a street with two lanes or more; `buslane evaluate` needs none",
-    );
-    Err(source.blame(&["networks", &scenario.network.label], error))
+fn nothing_to_search(scenario: &Scenario) -> Option<String> {
+    let network = &scenario.network;
+    (network.space.bits() == 0).then(|| {
+        format!(
+            "`{}` has no candidate for a bus lane, so there is nothing to search: \
+             it needs a bus line on a street with two lanes or more",
+            network.label
+        )
+    })
 }
 
 fn repeated_enumeration(cells: &[Cell]) -> Option<String> {

@@ -103,7 +103,6 @@ fn a_matrix_that_cannot_be_run_is_refused_at_its_key() {
         ("exclude: [{network: grid7}]", "1:1", "every cell is excluded"),
         ("stop_by_algorithm: {boa1: {}}", "1:21", "`boa`?"),
         ("models: {m: {time_step_s: 0.1, duration_min: 1440}}", "1:10", "the limit is 100000"),
-        ("networks: {g: {grid: {lanes: 1}}}", "1:12", "no candidate"),
         ("networks: {g: {scenario: nowhere}}", "1:12", "does not exist"),
         ("demands: {d: uniform}\nnetworks: {g: {grid: {size: 3}}}", "1:14", "gives no demand"),
     ];

@@ -160,6 +160,14 @@ fn a_limit_on_simulations_is_met_exactly_and_a_stalled_search_ends() {
 }
 
 #[test]
+fn a_network_with_no_candidates_has_one_layout_and_a_warning() {
+    let sandbox = Sandbox::toy();
+    let ran = sandbox.run_toy("out", &["--set=networks.grid3.grid.lanes=1"]);
+    assert_eq!(ran.succeeds().says("nothing to search").simulations(), 1);
+    assert_eq!(sandbox.table("out/solutions")[0]["layout"], "");
+}
+
+#[test]
 fn every_proposal_keeps_the_budget() {
     let sandbox = Sandbox::toy();
     let all = "--set=algorithms=[ga1, ga2, boa, pbil, random, recommended, exhaustive]";
