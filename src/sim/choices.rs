@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::scale::Scale;
 use super::trips::Destinations;
 use super::ways::Ways;
-use crate::scenario::{Network, NodeId};
+use crate::scenario::{Metres, Network, NodeId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Target {
@@ -19,8 +20,8 @@ pub enum Target {
 pub struct Turn {
     pub roads: Range<usize>,
     pub target: Target,
-    /// A whole number of [`Choices::length_unit`], so that sums of lengths are exact.
-    pub length: f32,
+    /// In the units of [`Scale`], and one at least.
+    pub length: u32,
 }
 
 pub struct Chooser {
@@ -35,8 +36,9 @@ pub struct Choices {
     /// The chooser at each node.
     pub chooser_at: Vec<Option<usize>>,
     pub turns: Vec<Turn>,
-    /// In metres: one, unless the network is so long that `f32` could not count it in metres.
-    pub length_unit: f64,
+    pub scale: Scale,
+    /// In its units.
+    pub tolerance: u32,
 }
 
 impl Choices {
@@ -45,6 +47,8 @@ impl Choices {
         ways: &Ways,
         destinations: &Destinations,
         origins: &[NodeId],
+        scale: Scale,
+        tolerance: Metres,
     ) -> Self {
         let mut nodes: Vec<usize> = (0..network.nodes.len())
             .filter(|&node| ways.junction[node])
@@ -60,13 +64,13 @@ impl Choices {
         for (chooser, &node) in nodes.iter().enumerate() {
             chooser_at[node] = Some(chooser);
         }
-        let length_unit = (network.length(&ways.links).0 / 15e6).max(1.0);
         let mut choices = Self {
             choosers: Vec::new(),
             junctions,
             chooser_at,
             turns: Vec::new(),
-            length_unit,
+            tolerance: scale.length(tolerance.0),
+            scale,
         };
         for node in nodes {
             let first = choices.turns.len();
@@ -89,10 +93,11 @@ impl Choices {
         first: usize,
     ) {
         let before = self.turns.len();
-        let mut length = 0.0;
+        let mut metres = 0.0;
         for road in first..ways.way_end[first] {
             let link = network.link(ways.links[road]);
-            length += (link.length.0 / self.length_unit).round().max(1.0) as f32;
+            metres += link.length.0;
+            let length = self.scale.length(metres).max(1);
             let ends_way = road + 1 == ways.way_end[first] && network.node(link.to).through;
             let column = destinations.column_at[link.to.index()].map(Target::Column);
             let junction = self.chooser_at[link.to.index()]
@@ -111,16 +116,5 @@ impl Choices {
                 }
             }
         }
-    }
-
-    /// The time of each turn, in seconds, from the running total of the roads' times. A floor keeps
-    /// every turn from vanishing in a sum, so that no fastest route goes round in a circle.
-    #[inline(always)]
-    pub fn times<'a>(&'a self, time_before: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
-        let floor = (time_before[time_before.len() - 1] / f64::from(1 << 22)).max(0.1);
-        self.turns.iter().map(move |turn| {
-            let time = time_before[turn.roads.end] - time_before[turn.roads.start];
-            if time > floor { time } else { floor }
-        })
     }
 }

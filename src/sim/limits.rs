@@ -1,7 +1,7 @@
 //! Refuses a scenario too large to simulate, before its memory is asked for.
 
 use super::clock::Clock;
-use super::roads::RoadPlan;
+use super::road_plan::RoadPlan;
 use super::transit::TransitPlan;
 use super::trips::Destinations;
 use super::ways::Ways;

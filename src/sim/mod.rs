@@ -11,8 +11,10 @@ mod node;
 mod outcome;
 mod paths;
 mod plain;
+mod road_plan;
 mod roads;
 mod run;
+mod scale;
 pub mod settings;
 mod signal;
 mod sites;
@@ -29,7 +31,7 @@ pub use outcome::*;
 pub use settings::Settings;
 
 use crate::error::Result;
-use crate::scenario::{Demand, Network};
+use crate::scenario::{Demand, Metres, Network};
 use run::Run;
 use vector::Vector;
 
@@ -42,7 +44,7 @@ pub enum Engine {
     /// Vectorised, with the best instruction set of this processor
     #[default]
     Vector,
-    /// The same code without vector instructions; the same results to the bit
+    /// The same code with the instructions that every processor has; the same results to the bit
     Fallback,
     /// The plain double-precision reference
     Plain,
@@ -63,7 +65,7 @@ pub struct Model {
     trips: trips::Trips,
     choices: choices::Choices,
     sites: sites::Sites,
-    roads: roads::RoadPlan,
+    roads: road_plan::RoadPlan,
     transit: transit::TransitPlan,
     /// Buffers that no thread is using.
     idle: Mutex<Vec<Run<Vector>>>,
@@ -81,10 +83,20 @@ impl Model {
         let trips = trips::Trips::new(&network, demand, &destinations);
         let transit = transit::TransitPlan::new(&network, settings, &destinations, &trips);
         limits::check_fleet(&network, &transit, &clock)?;
+        let scale = scale::Scale::new(&network, &ways, &destinations, &trips);
+        let tolerance = Metres(settings.route_choice.length_tolerance_m.0);
+        let choices = choices::Choices::new(
+            &network,
+            &ways,
+            &destinations,
+            &trips.origins,
+            scale,
+            tolerance,
+        );
         Ok(Self {
-            choices: choices::Choices::new(&network, &ways, &destinations, &trips.origins),
-            sites: sites::Sites::new(&network, &ways, &destinations, &trips, &clock),
-            roads: roads::RoadPlan::new(&network, &ways, settings.link_time, &clock),
+            sites: sites::Sites::new(&network, &ways, &destinations, &trips, &choices, &clock),
+            choices,
+            roads: road_plan::RoadPlan::new(&network, &ways, settings.link_time, &clock),
             settings: settings.clone(),
             idle: Mutex::default(),
             network,
@@ -131,7 +143,7 @@ impl Model {
         let spare = idle().pop();
         let mut run = spare.unwrap_or_else(|| Run::new(self));
         run.cars.instructions = match engine {
-            Engine::Fallback => vector::InstructionSet::fallback(),
+            Engine::Fallback => vector::InstructionSet::Baseline,
             _ => vector::InstructionSet::best(),
         };
         let result = work(&mut run);

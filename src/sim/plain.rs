@@ -9,9 +9,12 @@ use super::node::NodeModel;
 use super::paths::least_costs;
 use super::roads::{NO_CARS, Roads};
 use super::run::{Cars, Split};
-use super::sites::{Round, Site};
+use super::sites::Round;
 use super::transit::NO_RIDE;
 use super::vector::LANES;
+
+/// The ticks that a unit of length counts for: so few that length decides only between equal times.
+const TIE_BREAK: f64 = 1.0 / (1 << 24) as f64;
 
 /// Cars by destination.
 type Cohort = Vec<f64>;
@@ -70,9 +73,16 @@ impl Cars for Plain {
         self.arrived = 0.0;
     }
 
-    fn choose_routes(&mut self, model: &Model, roads: &Roads, _modes_next: bool) {
+    fn choose_routes(&mut self, model: &Model, roads: &Roads) {
         let choices = &model.choices;
-        let times: Vec<f64> = choices.times(&roads.time_before).collect();
+        let tick = choices
+            .scale
+            .tick(roads.time_before[roads.time_before.len() - 1]);
+        let times: Vec<f64> = choices
+            .turns
+            .iter()
+            .map(|turn| roads.time_before[turn.roads.end] - roads.time_before[turn.roads.start])
+            .collect();
         // The graph backwards: the choosers, then one node for each destination.
         let mut upstream =
             vec![Vec::new(); choices.choosers.len() + model.destinations.zones.len()];
@@ -82,13 +92,17 @@ impl Cars for Plain {
                     Target::Junction(junction) => junction,
                     Target::Column(column) => choices.choosers.len() + column,
                 };
-                upstream[target].push((index, times[turn]));
+                let ticks = f64::from(choices.scale.ticks(times[turn] as f32, tick));
+                upstream[target].push((
+                    index,
+                    ticks + f64::from(choices.turns[turn].length) * TIE_BREAK,
+                ));
             }
         }
         self.shares.iter_mut().for_each(|shares| shares.fill(0.0));
         let columns = 0..model.destinations.zones.len();
         self.prospects = columns
-            .map(|column| self.route_to(model, &times, &upstream, column))
+            .map(|column| self.route_to(model, &times, f64::from(tick), &upstream, column))
             .collect();
     }
 
@@ -134,8 +148,8 @@ impl Cars for Plain {
             add(waiting, demand, rates);
         }
         let mut round = Round::default();
-        while let Some((site, first_visit)) = round.next(&model.sites, &mut roads.pending) {
-            self.visit(model, roads, site, site.origin.filter(|_| first_visit));
+        while let Some((sites, first_visit)) = round.next(&model.sites, &mut roads.pending) {
+            sites.for_each(|site| self.visit(model, roads, site, first_visit));
         }
     }
 
@@ -155,12 +169,13 @@ impl Plain {
         &mut self,
         model: &Model,
         times: &[f64],
+        tick: f64,
         upstream: &[Vec<(usize, f64)>],
         column: usize,
     ) -> Vec<Prospect> {
         let choices = &model.choices;
         let sensitivity = model.settings.route_choice.sensitivity_per_min.0 / 60.0;
-        let tolerance = model.settings.route_choice.length_tolerance_m.0 / choices.length_unit;
+        let tolerance = f64::from(choices.tolerance);
         let fastest = least_costs(
             upstream,
             [(choices.choosers.len() + column, 0.0)],
@@ -187,17 +202,10 @@ impl Plain {
                 .map(|turn| (&choices.turns[turn], times[turn]))
         };
 
-        order.sort_by(|&a, &b| fastest[a].total_cmp(&fastest[b]));
         for &here in &order {
-            for (turn, time) in turns(here) {
-                let next = beyond(&prospects, turn);
-                if time + next.time < prospects[here].time {
-                    prospects[here].time = time + next.time;
-                    prospects[here].length = f64::from(turn.length) + next.length;
-                }
-            }
+            prospects[here].time = fastest[here].floor() * tick;
+            prospects[here].length = fastest[here].fract() / TIE_BREAK;
         }
-
         order.sort_by(|&a, &b| prospects[a].length.total_cmp(&prospects[b].length));
         for &here in &order {
             let length = prospects[here].length;
@@ -222,15 +230,14 @@ impl Plain {
         prospects
     }
 
-    fn visit(&mut self, model: &Model, roads: &mut Roads, site: &Site, origin: Option<u32>) {
+    fn visit(&mut self, model: &Model, roads: &mut Roads, site: usize, first_visit: bool) {
         let indices = |roads: &[u32]| roads.iter().map(|&road| road as usize).collect::<Vec<_>>();
-        let (ins, outs) = (
-            indices(model.sites.ins(site)),
-            indices(model.sites.outs(site)),
-        );
+        let (ins, outs) = model.sites.roads_of(site..site + 1);
+        let (ins, outs, site) = (indices(ins), indices(outs), &model.sites.all[site]);
+        let origin = site.origin.filter(|_| first_visit);
         let none = vec![0.0; model.destinations.zones.len()];
         let mut node = NodeModel::new(model.sites.degree);
-        node.start(outs.iter().map(|&out| roads.state[out].receiving()));
+        node.start(outs.iter().map(|&out| roads.receiving(out)));
         let mut pose = |cars: Cohort, priority: f64, turns: Vec<Cohort>| {
             node.input(total(&cars), priority);
             turns
@@ -243,11 +250,7 @@ impl Plain {
         // Each input's cars, and how they would turn.
         let mut inputs: Vec<(Cohort, Vec<Cohort>)> = Vec::new();
         for (position, &road) in ins.iter().enumerate() {
-            let head = take_first(
-                &mut self.queues[road],
-                roads.state[road].sending(),
-                none.clone(),
-            );
+            let head = take_first(&mut self.queues[road], roads.sending(road), none.clone());
             let mut onward = head.clone();
             site.column.inspect(|&column| onward[column as usize] = 0.0);
             let turn = |(out_position, &out): (usize, &usize)| match site.junction {
@@ -262,7 +265,7 @@ impl Plain {
             };
             inputs.push(pose(
                 head,
-                roads.supply[road].priority,
+                roads.priority[road],
                 outs.iter().enumerate().map(turn).collect(),
             ));
         }
@@ -282,7 +285,7 @@ impl Plain {
                     }
                 })
                 .collect();
-            inputs.push(pose(starting, roads.supply[road].capacity, turns));
+            inputs.push(pose(starting, roads.capacity[road], turns));
         }
         node.solve();
 
@@ -294,7 +297,7 @@ impl Plain {
                 .zip(&turns)
                 .for_each(|(entering, turn)| add(entering, served, turn));
             if let Some(&road) = ins.get(index) {
-                roads.state[road].left += served * total(&cars);
+                roads.left[road] += served * total(&cars);
                 self.arrived += site
                     .column
                     .map_or(0.0, |column| served * cars[column as usize]);
@@ -311,7 +314,8 @@ impl Plain {
             .zip(entering)
             .filter(|(_, cars)| total(cars) > 0.0)
         {
-            roads.enter(&model.sites, road, total(&cars));
+            roads.entered[road] += total(&cars);
+            roads.cross(&model.roads, &model.sites, road, total(&cars));
             self.queues[road].push_back(cars);
         }
     }

@@ -1,347 +1,254 @@
 //! The link transmission model (Yperman 2007): each road's cumulative counts, and what they allow
-//! it to send and receive in a step. Cars are a fluid, and times are in seconds.
+//! it to send and receive in a step. Every vector here has an entry for each road.
 
-use super::clock::Clock;
+use super::road_plan::{Alike, Ring, RoadPlan};
 use super::settings::LinkTime;
 use super::signal::{green_between, green_share};
 use super::sites::Sites;
-use super::ways::Ways;
-use crate::scenario::{Green, Link, Network};
 
 /// Fewer cars than this are rounding error: they neither move nor block.
 pub const NO_CARS: f64 = 1e-9;
 /// The end of a short road is visited again once this share of the step's inflow is due there.
 const WORTH_A_VISIT: f64 = 0.01;
-/// How many times over a right of way multiplies a road's priority.
-const RIGHT_OF_WAY: f64 = 1000.0;
-/// Outflow is averaged over the signal cycle, or this time where there is no signal.
-const UNSIGNALISED_CYCLE_S: f64 = 60.0;
 /// Drivers expect even a blocked road to let out this share of its capacity.
 const LEAST_OUTFLOW: f64 = 0.05;
-/// How far back [`LinkTime::HeadAge`] looks for the first car's entry.
-const LONGEST_QUEUEING_S: f64 = 1800.0;
 
-/// A delay of a fractional number of steps, read from a ring of past counts.
-#[derive(Clone, Copy)]
-struct Delay {
-    ring: u32,
-    mask: u32,
-    steps: u32,
-    fraction: f64,
-}
-
-impl Delay {
-    fn new(steps: f64, remembered: f64, history: &mut usize) -> Self {
-        let size = (remembered as usize + 2).next_power_of_two();
-        let delay = Self {
-            ring: *history as u32,
-            mask: size as u32 - 1,
-            steps: steps as u32,
-            fraction: steps.fract(),
-        };
-        *history += size;
-        delay
-    }
-
-    #[inline(always)]
-    fn slot(self, step: u32) -> usize {
-        (self.ring + (step & self.mask)) as usize
-    }
-
-    /// The count at the start of `step`, less the delay.
-    #[inline(always)]
-    fn read(self, history: &[f64], step: u32) -> f64 {
-        let step = step.wrapping_sub(self.steps);
-        let later = history[self.slot(step)];
-        later + self.fraction * (history[self.slot(step.wrapping_sub(1))] - later)
-    }
-}
-
-/// What no layout changes about a road.
-struct Physics {
-    free_flow: f64,
-    forward: Delay,
-    backward: Delay,
-    /// The time that outflow is averaged over, and one over its seconds: zero if outflow is not used.
-    cycle: Delay,
-    per_cycle: f64,
-    signal: u32,
-    lanes: f64,
-    /// Cars a second, for one lane.
-    lane_capacity: f64,
-    lane_storage: f64,
-    priority_factor: f64,
-}
-
-/// The part of the roads that all evaluations share.
-pub struct RoadPlan {
-    physics: Vec<Physics>,
-    signals: Vec<Option<Green>>,
-    history: usize,
-    link_time: LinkTime,
-    step: f64,
-}
-
-/// Free-flow time and backward-wave time, in steps. The wave takes a step at least, which gives a
-/// very short road the room it needs to pass its capacity.
-fn travel_steps(link: &Link, clock: &Clock) -> (f64, f64) {
-    let free_flow = link.free_flow_time().0;
-    let round_trip = link.lane_jam_density.0 * link.length.0 * 3.6 / link.lane_capacity.0;
-    (
-        clock.in_steps(free_flow),
-        clock.in_steps(round_trip - free_flow).max(1.0),
-    )
-}
-
-fn cycle_steps(link: &Link, clock: &Clock) -> f64 {
-    clock.in_steps(
-        link.green
-            .map_or(UNSIGNALISED_CYCLE_S, |green| green.cycle.0),
-    )
-}
-
-fn remembered_steps(link_time: LinkTime, clock: &Clock) -> f64 {
-    if link_time == LinkTime::HeadAge {
-        clock.in_steps(LONGEST_QUEUEING_S)
-    } else {
-        0.0
-    }
-}
-
-impl RoadPlan {
-    /// An upper bound on the past counts kept, and the steps that cars spend on the roads at free flow.
-    pub fn size(network: &Network, link_time: LinkTime, clock: &Clock) -> (f64, f64) {
-        let roads = network.links.iter().filter(|link| link.lanes > 0);
-        roads.fold((0.0, 0.0), |(counts, free_flow), link| {
-            let (forward, backward) = travel_steps(link, clock);
-            let kept = forward
-                + remembered_steps(link_time, clock)
-                + backward.max(cycle_steps(link, clock));
-            (counts + 2.0 * (kept + 4.0), free_flow + forward)
-        })
-    }
-
-    pub fn new(network: &Network, ways: &Ways, link_time: LinkTime, clock: &Clock) -> Self {
-        let mut plan = Self {
-            physics: Vec::new(),
-            signals: Vec::new(),
-            history: 0,
-            link_time,
-            step: clock.step,
-        };
-        let mut known = std::collections::HashMap::new();
-        for link in ways.links.iter().map(|&link| network.link(link)) {
-            let key = link.green.map(|green| {
-                [green.cycle, green.start, green.duration].map(|time| time.0.to_bits())
-            });
-            let signal = *known.entry(key).or_insert_with(|| {
-                plan.signals.push(link.green);
-                plan.signals.len() as u32 - 1
-            });
-            let (forward, backward) = travel_steps(link, clock);
-            let (round_trip, cycle) = (forward + backward, cycle_steps(link, clock));
-            let backward = Delay::new(backward, backward.max(cycle), &mut plan.history);
-            let lane_capacity = link.lane_capacity.0 / 3600.0;
-            plan.physics.push(Physics {
-                free_flow: link.free_flow_time().0,
-                forward: Delay::new(
-                    forward,
-                    forward + remembered_steps(link_time, clock),
-                    &mut plan.history,
-                ),
-                backward,
-                cycle: Delay {
-                    steps: cycle as u32,
-                    fraction: cycle.fract(),
-                    ..backward
-                },
-                per_cycle: if link_time == LinkTime::QueueOverOutflow {
-                    1.0 / (cycle * clock.step)
-                } else {
-                    0.0
-                },
-                signal,
-                lanes: f64::from(link.lanes),
-                lane_capacity,
-                lane_storage: lane_capacity * round_trip * clock.step,
-                priority_factor: if link.right_of_way { RIGHT_OF_WAY } else { 1.0 },
-            });
-        }
-        plan
-    }
-}
-
-/// A road during a step.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub struct Road {
-    /// Cars that have passed the upstream end since the start.
-    pub entered: f64,
-    /// Cars that have passed the downstream end.
-    pub left: f64,
-    /// Cars that reach the downstream end by the end of the step, at free flow.
-    reached: f64,
-    may_leave: f64,
-    may_enter: f64,
-    /// The share of the step's inflow that crosses within the step: above zero on a short road.
-    crossing: f64,
-    /// `entered` and `left` at the start of the step.
-    pub entered_before: f64,
-    pub left_before: f64,
-}
-
-impl Road {
-    #[inline(always)]
-    pub fn sending(&self) -> f64 {
-        least(self.reached, self.may_leave) - self.left
-    }
-
-    #[inline(always)]
-    pub fn receiving(&self) -> f64 {
-        most(self.may_enter - self.entered, 0.0)
-    }
-
-    /// Between steps: the cars that would have left by now at free flow.
-    pub fn queue(&self) -> f64 {
-        most(self.reached - self.left, 0.0)
-    }
-}
-
-/// What a layout leaves to cars on a road.
-#[derive(Clone, Copy, Default)]
-pub struct Supply {
-    /// Cars a second.
-    pub capacity: f64,
-    pub storage: f64,
-    pub priority: f64,
-    /// The capacity over a whole signal cycle.
-    pub mean_capacity: f64,
-    /// Drivers expect a queue to clear at this rate or at the recent outflow, whichever is higher.
-    least_discharge: f64,
-}
-
+#[derive(Default)]
 pub struct Roads {
-    pub state: Vec<Road>,
-    pub supply: Vec<Supply>,
+    /// Cars that have passed the upstream and the downstream end since the start.
+    pub entered: Vec<f64>,
+    pub left: Vec<f64>,
+    /// The same at the start of the step.
+    pub entered_before: Vec<f64>,
+    pub left_before: Vec<f64>,
+    /// Cars that reach the downstream end by the end of the step, at free flow.
+    pub reached: Vec<f64>,
+    /// The most that `entered` and `left` may be at the end of the step.
+    pub may_enter: Vec<f64>,
+    pub may_leave: Vec<f64>,
+    /// What the layout leaves to cars: cars a second, cars, and the claim on a shared road ahead.
+    pub capacity: Vec<f64>,
+    pub storage: Vec<f64>,
+    pub priority: Vec<f64>,
+    /// The capacity over a whole signal cycle.
+    pub mean_capacity: Vec<f64>,
     /// The sum of the travel times of the roads before each, and last of them all.
     pub time_before: Vec<f64>,
-    /// The sites that a short road has brought cars to since their last visit.
+    /// By site: a short road has brought it cars since its last visit.
     pub pending: Vec<bool>,
+    time: Vec<f64>,
     history: Vec<f64>,
+    /// By signal timing: its seconds of green in the step.
     green: Vec<f64>,
-    /// For [`LinkTime::HeadAge`]: the step in which each road's first car entered.
+    /// For [`LinkTime::HeadAge`]: the step in which the first car entered.
     head_entry: Vec<u32>,
 }
 
 impl Roads {
     pub fn new(plan: &RoadPlan, sites: &Sites) -> Self {
-        let roads = plan.physics.len();
+        let zeros = || vec![0.0; plan.physics.len()];
         Self {
-            state: vec![Road::default(); roads],
-            supply: vec![Supply::default(); roads],
-            time_before: vec![0.0; roads + 1],
+            entered: zeros(),
+            left: zeros(),
+            entered_before: zeros(),
+            left_before: zeros(),
+            reached: zeros(),
+            may_enter: zeros(),
+            may_leave: zeros(),
+            capacity: zeros(),
+            storage: zeros(),
+            priority: zeros(),
+            mean_capacity: zeros(),
+            time: zeros(),
+            time_before: vec![0.0; plan.physics.len() + 1],
             pending: vec![false; sites.all.len()],
             history: vec![0.0; plan.history],
             green: vec![0.0; plan.signals.len()],
-            head_entry: vec![0; roads],
+            head_entry: vec![0; plan.physics.len()],
         }
     }
 
     /// Empties the roads, and takes a lane from each that the layout gives a bus lane.
     pub fn reset(&mut self, plan: &RoadPlan, loses_a_lane: impl Fn(usize) -> bool) {
-        self.history.fill(0.0);
+        for counts in [
+            &mut self.history,
+            &mut self.entered,
+            &mut self.left,
+            &mut self.reached,
+        ] {
+            counts.fill(0.0);
+        }
         self.head_entry.fill(0);
         for (road, physics) in plan.physics.iter().enumerate() {
             let lanes = physics.lanes - f64::from(u8::from(loses_a_lane(road)));
-            let capacity = lanes * physics.lane_capacity;
-            let mean_capacity = capacity * green_share(plan.signals[physics.signal as usize]);
-            self.supply[road] = Supply {
-                capacity,
-                storage: lanes * physics.lane_storage,
-                priority: capacity * physics.priority_factor,
-                mean_capacity,
-                least_discharge: mean_capacity
-                    * if plan.link_time == LinkTime::QueueOverOutflow {
-                        LEAST_OUTFLOW
-                    } else {
-                        1.0
-                    },
-            };
-            let crossing = if physics.forward.steps == 0 {
-                1.0 - physics.forward.fraction
-            } else {
-                0.0
-            };
-            self.state[road] = Road {
-                crossing,
-                ..Road::default()
-            };
+            self.capacity[road] = lanes * physics.lane_capacity;
+            self.storage[road] = lanes * physics.lane_storage;
+            self.priority[road] = self.capacity[road] * physics.priority_factor;
+            self.mean_capacity[road] =
+                self.capacity[road] * green_share(plan.signals[plan.signal_of[road] as usize]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn sending(&self, road: usize) -> f64 {
+        least(self.reached[road], self.may_leave[road]) - self.left[road]
+    }
+
+    #[inline(always)]
+    pub fn receiving(&self, road: usize) -> f64 {
+        most(self.may_enter[road] - self.entered[road], 0.0)
+    }
+
+    /// Between steps: the cars that would have left by now at free flow.
+    pub fn queue(&self, road: usize) -> f64 {
+        most(self.reached[road] - self.left[road], 0.0)
+    }
+
+    /// Of the `cars` that have just entered a short road, some reach its end within the step.
+    #[inline(always)]
+    pub fn cross(&mut self, plan: &RoadPlan, sites: &Sites, road: usize, cars: f64) {
+        if plan.crossing[road] > 0.0 && cars > 0.0 {
+            self.reached[road] += plan.crossing[road] * cars;
+            let due = self.sending(road)
+                > WORTH_A_VISIT * (self.entered[road] - self.entered_before[road]);
+            self.pending[sites.head[road] as usize] |= due;
         }
     }
 
     /// Records the counts at the start of `step`, and sets its limits and travel times.
     /// Returns the cars on the roads.
     pub fn begin_step(&mut self, plan: &RoadPlan, step: u32) -> f64 {
+        self.entered_before.copy_from_slice(&self.entered);
+        self.left_before.copy_from_slice(&self.left);
+        for alike in &plan.alike {
+            self.history[alike.entered.row(step)]
+                .copy_from_slice(&self.entered[alike.roads.clone()]);
+            self.history[alike.left.row(step)].copy_from_slice(&self.left[alike.roads.clone()]);
+            match plan.link_time {
+                LinkTime::QueueOverOutflow => {
+                    self.time_by_queue(plan, alike, step, 1.0, LEAST_OUTFLOW)
+                }
+                LinkTime::QueueOverCapacity => self.time_by_queue(plan, alike, step, 0.0, 1.0),
+                LinkTime::HeadAge => self.time_by_head_age(plan, alike, step),
+            }
+            self.follow_waves(plan, alike, step + 1);
+        }
         let start = f64::from(step) * plan.step;
         for (green, &signal) in self.green.iter_mut().zip(&plan.signals) {
             *green = green_between(signal, start, start + plan.step);
         }
-        let (mut cars, mut total_time) = (0.0, 0.0);
-        let history = self.history.as_mut_slice();
-        let roads = self.state.iter_mut().zip(&plan.physics).zip(&self.supply);
-        for (((road, physics), supply), time) in roads.zip(&mut self.time_before[1..]) {
-            let (entered, left) = (road.entered, road.left);
-            history[physics.forward.slot(step)] = entered;
-            history[physics.backward.slot(step)] = left;
-            cars += entered - left;
-            let outflow = (left - physics.cycle.read(history, step)) * physics.per_cycle;
-            total_time += physics.free_flow + road.queue() / most(outflow, supply.least_discharge);
-            *time = total_time;
-            road.reached = if physics.forward.steps == 0 {
-                entered
-            } else {
-                physics.forward.read(history, step + 1)
-            };
-            road.may_leave = left + supply.capacity * self.green[physics.signal as usize];
-            let room = physics.backward.read(history, step + 1) + supply.storage;
-            road.may_enter = least(entered + supply.capacity * plan.step, room);
-            (road.entered_before, road.left_before) = (entered, left);
-        }
-        if plan.link_time == LinkTime::HeadAge {
-            self.time_by_head_age(plan, step);
+        let (mut cars, mut total_time, roads) = (0.0, 0.0, self.left.len());
+        let (entered, left, capacity, time) = (
+            &self.entered[..roads],
+            &self.left[..roads],
+            &self.capacity[..roads],
+            &self.time[..roads],
+        );
+        let (may_leave, time_before, signals) = (
+            &mut self.may_leave[..roads],
+            &mut self.time_before[1..=roads],
+            &plan.signal_of[..roads],
+        );
+        for road in 0..roads {
+            may_leave[road] = left[road] + capacity[road] * self.green[signals[road] as usize];
+            cars += entered[road] - left[road];
+            total_time += time[road];
+            time_before[road] = total_time;
         }
         cars
     }
 
-    fn time_by_head_age(&mut self, plan: &RoadPlan, step: u32) {
-        for (index, (road, physics)) in self.state.iter().zip(&plan.physics).enumerate() {
-            let entered = |step: u32| self.history[physics.forward.slot(step)];
-            let entry = &mut self.head_entry[index];
-            *entry = (*entry).max(step.saturating_sub(physics.forward.mask));
-            while *entry < step && entered(*entry + 1) <= road.left + NO_CARS {
+    /// Cars reach the end a free-flow time after they enter, and the room they leave there reaches
+    /// the start a backward-wave time later.
+    #[inline(always)]
+    fn follow_waves(&mut self, plan: &RoadPlan, alike: &Alike, end: u32) {
+        let roads = || alike.roads.clone();
+        let arrivals = past(
+            &self.history,
+            alike.entered,
+            end,
+            alike.delays.free_flow.max(1.0),
+        );
+        self.reached[roads()]
+            .iter_mut()
+            .zip(arrivals)
+            .for_each(|(reached, count)| *reached = count);
+        let departures = past(&self.history, alike.left, end, alike.delays.wave);
+        let limits = self.entered[roads()]
+            .iter()
+            .zip(&self.capacity[roads()])
+            .zip(&self.storage[roads()]);
+        for ((may_enter, left), ((entered, capacity), storage)) in self.may_enter[roads()]
+            .iter_mut()
+            .zip(departures)
+            .zip(limits)
+        {
+            *may_enter = least(entered + capacity * plan.step, left + storage);
+        }
+    }
+
+    /// A queue is expected to clear at the higher of two rates: `of_outflow` times the outflow of
+    /// the last cycle, and `of_capacity` times the mean capacity.
+    #[inline(always)]
+    fn time_by_queue(
+        &mut self,
+        plan: &RoadPlan,
+        alike: &Alike,
+        step: u32,
+        of_outflow: f64,
+        of_capacity: f64,
+    ) {
+        let roads = || alike.roads.clone();
+        let (free_flow, per_cycle) = (
+            alike.delays.free_flow * plan.step,
+            of_outflow / (alike.delays.cycle * plan.step),
+        );
+        let a_cycle_ago = past(&self.history, alike.left, step, alike.delays.cycle);
+        let now = self.reached[roads()]
+            .iter()
+            .zip(&self.left[roads()])
+            .zip(&self.mean_capacity[roads()]);
+        for ((time, left_then), ((reached, left), capacity)) in
+            self.time[roads()].iter_mut().zip(a_cycle_ago).zip(now)
+        {
+            *time = free_flow
+                + most(reached - left, 0.0)
+                    / most((left - left_then) * per_cycle, capacity * of_capacity);
+        }
+    }
+
+    fn time_by_head_age(&mut self, plan: &RoadPlan, alike: &Alike, step: u32) {
+        for (position, road) in alike.roads.clone().enumerate() {
+            let entered = |step: u32| self.history[alike.entered.row(step).start + position];
+            let (entry, left) = (&mut self.head_entry[road], self.left[road]);
+            *entry = (*entry).max(step.saturating_sub(alike.entered.age));
+            while *entry < step && entered(*entry + 1) <= left + NO_CARS {
                 *entry += 1;
             }
             let mut age = 0.0;
             if *entry < step {
                 let (before, after) = (entered(*entry), entered(*entry + 1));
-                let within = ((road.left - before) / most(after - before, NO_CARS)).clamp(0.0, 1.0);
-                age = (f64::from(step - *entry) - within) * plan.step;
+                age = f64::from(step - *entry)
+                    - ((left - before) / most(after - before, NO_CARS)).clamp(0.0, 1.0);
             }
-            self.time_before[index + 1] = self.time_before[index] + most(age, physics.free_flow);
+            self.time[road] = most(age, alike.delays.free_flow) * plan.step;
         }
     }
+}
 
-    #[inline(always)]
-    pub fn enter(&mut self, sites: &Sites, index: usize, cars: f64) {
-        let road = &mut self.state[index];
-        road.entered += cars;
-        if road.crossing > 0.0 {
-            road.reached += road.crossing * cars;
-            if road.sending() > WORTH_A_VISIT * (road.entered - road.entered_before) {
-                self.pending[sites.head[index] as usize] = true;
-            }
-        }
-    }
+/// The counts of some roads, `delay` steps before the start of `step`.
+#[inline(always)]
+fn past(history: &[f64], ring: Ring, step: u32, delay: f64) -> impl Iterator<Item = f64> {
+    let whole = delay as u32;
+    let (step, fraction) = (step.wrapping_sub(whole), delay - f64::from(whole));
+    let (later, earlier) = (
+        &history[ring.row(step)],
+        &history[ring.row(step.wrapping_sub(1))],
+    );
+    later
+        .iter()
+        .zip(earlier)
+        .map(move |(later, earlier)| later + fraction * (earlier - later))
 }
 
 /// `f64::min` without its handling of NaN, which costs three instructions more.

@@ -35,8 +35,8 @@ pub trait Cars {
 
     fn reset(&mut self);
 
-    /// Equation 4, for every chooser and destination. `modes_next` says that mode choice follows.
-    fn choose_routes(&mut self, model: &Model, roads: &Roads, modes_next: bool);
+    /// Equation 4, for every chooser and destination.
+    fn choose_routes(&mut self, model: &Model, roads: &Roads);
 
     /// Equations 1 to 3, on the routes just chosen. Adds each leg's riders a second to `riders`.
     fn choose_modes(&mut self, model: &Model, leg_seconds: &[f32], riders: &mut [f64]) -> Split;
@@ -129,14 +129,10 @@ impl<C: Cars> Run<C> {
     pub fn step(&mut self, model: &Model, observer: &mut Option<&mut dyn FnMut(LinkSample)>) {
         let (clock, start) = (&model.clock, self.now(model));
         if self.step == self.watched_from {
-            self.left_when_watched
-                .iter_mut()
-                .zip(&self.roads.state)
-                .for_each(|(left, road)| *left = road.left);
+            self.left_when_watched.copy_from_slice(&self.roads.left);
         }
-        let modes_next = self.mode_choice_is_due(model, start);
-        self.cars.choose_routes(model, &self.roads, modes_next);
-        if modes_next {
+        self.cars.choose_routes(model, &self.roads);
+        if self.mode_choice_is_due(model, start) {
             self.riders.settle(&model.transit, clock, start);
             self.riders.per_second.fill(0.0);
             self.fleet.update_leg_times(model, start);
@@ -167,13 +163,13 @@ impl<C: Cars> Run<C> {
     }
 
     fn observe(&self, model: &Model, observer: &mut dyn FnMut(LinkSample)) {
-        for (index, road) in self.roads.state.iter().enumerate() {
+        for (index, &link) in model.ways.links.iter().enumerate() {
             observer(LinkSample {
                 time: Seconds(self.now(model)),
-                link: model.ways.links[index],
-                entered: road.entered,
-                left: road.left,
-                queue: road.queue(),
+                link,
+                entered: self.roads.entered[index],
+                left: self.roads.left[index],
+                queue: self.roads.queue(index),
                 travel_time: Seconds(
                     self.roads.time_before[index + 1] - self.roads.time_before[index],
                 ),
@@ -204,16 +200,15 @@ impl<C: Cars> Run<C> {
 
     fn gridlocked(&self, model: &Model) -> bool {
         let watched = (self.step - self.watched_from) as f64 * model.clock.step;
-        let mut roads = self
-            .roads
-            .state
+        let roads = &self.roads;
+        self.left_when_watched
             .iter()
-            .zip(&self.roads.supply)
-            .zip(&self.left_when_watched);
-        roads.any(|((road, supply), left_then)| {
-            road.entered - road.left > LOCKED_FILL * supply.storage
-                && road.left - left_then < LOCKED_FLOW * supply.mean_capacity * watched
-        })
+            .enumerate()
+            .any(|(road, left_then)| {
+                roads.entered[road] - roads.left[road] > LOCKED_FILL * roads.storage[road]
+                    && roads.left[road] - left_then
+                        < LOCKED_FLOW * roads.mean_capacity[road] * watched
+            })
     }
 
     /// Simulates a layout to the end of the measured window.

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::choices::Choices;
 use super::clock::Clock;
 use super::trips::{Destinations, Trips};
 use super::ways::Ways;
@@ -12,26 +13,38 @@ use crate::scenario::Network;
 
 /// Visits that a step may add. What is then left to cross a short road crosses in the next step.
 const EXTRA_PASSES: usize = 8;
+/// Few enough that a batch's cars stay in the processor's nearest cache.
+const SITES_IN_BATCH: usize = 16;
 
 pub struct Site {
-    ins: Range<u32>,
-    outs: Range<u32>,
+    /// Positions in the lists of roads in and out of all sites.
+    pub ins: Range<u32>,
+    pub outs: Range<u32>,
     pub junction: bool,
+    /// In the middle of a two-way street.
+    pub two_way: bool,
+    /// Its number as a chooser, if it is a junction or an origin.
+    pub chooser: u32,
     /// The row of the trips that start here.
     pub origin: Option<u32>,
     /// The column of the trips that end here.
     pub column: Option<u32>,
 }
 
+#[derive(Default)]
 pub struct Sites {
     pub all: Vec<Site>,
-    roads: Vec<u32>,
+    ins: Vec<u32>,
+    outs: Vec<u32>,
     /// The site at the end of each road.
     pub head: Vec<u32>,
+    /// Runs of sites of which none leads to a later one by a short road.
+    batches: Vec<Range<usize>>,
     /// The sites at the end of a short road.
     after_short_road: Vec<u32>,
-    /// The most roads into, or out of, one site.
+    /// The most roads into, or out of, one site and one batch.
     pub degree: usize,
+    pub widest_batch: usize,
 }
 
 impl Sites {
@@ -40,83 +53,128 @@ impl Sites {
         ways: &Ways,
         destinations: &Destinations,
         trips: &Trips,
+        choices: &Choices,
         clock: &Clock,
     ) -> Self {
-        let short =
-            |road: usize| clock.in_steps(network.link(ways.links[road]).free_flow_time().0) < 1.0;
+        let short_feeders = |roads: &Vec<usize>| {
+            let links = roads.iter().map(|&road| network.link(ways.links[road]));
+            links
+                .filter(|link| clock.in_steps(link.free_flow_time().0) < 1.0)
+                .map(|link| link.from.index())
+                .collect()
+        };
+        let feeders: Vec<Vec<usize>> = ways.ins.iter().map(short_feeders).collect();
         let mut origin_at = vec![None; network.nodes.len()];
         for (row, node) in trips.origins.iter().enumerate() {
             origin_at[node.index()] = Some(row as u32);
         }
-        let head = vec![0; ways.links.len()];
+        let mut order = upstream_first(&feeders, |node| {
+            (
+                ways.junction[node],
+                ways.outs[node].len(),
+                origin_at[node].is_some(),
+            )
+        });
+        order.retain(|&node| !ways.ins[node].is_empty() || !ways.outs[node].is_empty());
+
         let mut sites = Self {
-            all: Vec::new(),
-            roads: Vec::new(),
-            head,
-            after_short_road: Vec::new(),
-            degree: 1,
+            head: vec![0; ways.links.len()],
+            ..Self::default()
         };
-        for node in upstream_first(network, ways, short) {
-            let (ins, outs, site) = (&ways.ins[node], &ways.outs[node], sites.all.len() as u32);
-            if ins.is_empty() && outs.is_empty() {
-                continue;
+        let mut site_of = vec![usize::MAX; network.nodes.len()];
+        for (site, node) in order.into_iter().enumerate() {
+            match sites.batches.last_mut() {
+                Some(batch)
+                    if batch.len() < SITES_IN_BATCH
+                        && feeders[node]
+                            .iter()
+                            .all(|&from| !batch.contains(&site_of[from])) =>
+                {
+                    batch.end += 1
+                }
+                _ => sites.batches.push(site..site + 1),
             }
-            ins.iter().for_each(|&road| sites.head[road] = site);
-            if ins.iter().any(|&road| short(road)) {
-                sites.after_short_road.push(site);
+            site_of[node] = site;
+            ways.ins[node]
+                .iter()
+                .for_each(|&road| sites.head[road] = site as u32);
+            if !feeders[node].is_empty() {
+                sites.after_short_road.push(site as u32);
             }
-            sites.degree = sites.degree.max(ins.len()).max(outs.len());
-            let (ins, outs) = (sites.list(ins), sites.list(outs));
-            let column = destinations.column_at[node].map(|column| column as u32);
             sites.all.push(Site {
-                ins,
-                outs,
+                ins: append(&mut sites.ins, &ways.ins[node]),
+                outs: append(&mut sites.outs, &ways.outs[node]),
                 junction: ways.junction[node],
+                two_way: !ways.junction[node] && ways.outs[node].len() == 2,
+                chooser: choices.chooser_at[node].unwrap_or_default() as u32,
                 origin: origin_at[node],
-                column,
+                column: destinations.column_at[node].map(|column| column as u32),
             });
         }
-        sites
+        let width = |range: Range<usize>| {
+            sites
+                .roads_of(range.clone())
+                .0
+                .len()
+                .max(sites.roads_of(range).1.len())
+        };
+        let degree = (0..sites.all.len())
+            .map(|site| width(site..site + 1))
+            .fold(1, usize::max);
+        let widest_batch = sites.batches.iter().cloned().map(width).fold(1, usize::max);
+        Self {
+            degree,
+            widest_batch,
+            ..sites
+        }
     }
 
-    fn list(&mut self, roads: &[usize]) -> Range<u32> {
-        let start = self.roads.len() as u32;
-        self.roads.extend(roads.iter().map(|&road| road as u32));
-        start..self.roads.len() as u32
+    pub fn has_short_roads(&self) -> bool {
+        !self.after_short_road.is_empty()
     }
 
+    /// The roads into and out of a run of sites.
     #[inline(always)]
-    pub fn ins(&self, site: &Site) -> &[u32] {
-        &self.roads[site.ins.start as usize..site.ins.end as usize]
-    }
-
-    #[inline(always)]
-    pub fn outs(&self, site: &Site) -> &[u32] {
-        &self.roads[site.outs.start as usize..site.outs.end as usize]
+    pub fn roads_of(&self, sites: Range<usize>) -> (&[u32], &[u32]) {
+        let (first, last) = (&self.all[sites.start], &self.all[sites.end - 1]);
+        (
+            &self.ins[first.ins.start as usize..last.ins.end as usize],
+            &self.outs[first.outs.start as usize..last.outs.end as usize],
+        )
     }
 }
 
-/// A depth-first order in which every short road that is on no cycle of short roads leads forward.
-fn upstream_first(network: &Network, ways: &Ways, short: impl Fn(usize) -> bool) -> Vec<usize> {
-    let mut order = Vec::new();
-    let mut seen = vec![false; network.nodes.len()];
-    let mut stack: Vec<(usize, bool)> = (0..network.nodes.len())
-        .rev()
-        .map(|node| (node, false))
-        .collect();
+fn append(list: &mut Vec<u32>, roads: &[usize]) -> Range<u32> {
+    let start = list.len() as u32;
+    list.extend(roads.iter().map(|&road| road as u32));
+    start..list.len() as u32
+}
+
+/// An order in which every short road that is on no cycle of short roads leads forward. Nodes with
+/// equally long chains of short roads before them come together, which makes for large batches,
+/// and among them those of one kind, which makes for predictable branches.
+fn upstream_first<Kind: Ord>(feeders: &[Vec<usize>], kind: impl Fn(usize) -> Kind) -> Vec<usize> {
+    let (mut seen, mut depth) = (vec![false; feeders.len()], vec![0; feeders.len()]);
+    let mut stack: Vec<(usize, bool)> =
+        (0..feeders.len()).rev().map(|node| (node, false)).collect();
     while let Some((node, finished)) = stack.pop() {
         if finished {
-            order.push(node);
+            depth[node] = 1 + feeders[node]
+                .iter()
+                .map(|&from| depth[from])
+                .max()
+                .unwrap_or(0);
         } else if !std::mem::replace(&mut seen[node], true) {
             stack.push((node, true));
-            let feeders = ways.ins[node].iter().filter(|&&road| short(road));
-            stack.extend(feeders.map(|&road| (network.link(ways.links[road]).from.index(), false)));
+            stack.extend(feeders[node].iter().map(|&from| (from, false)));
         }
     }
+    let mut order: Vec<usize> = (0..feeders.len()).collect();
+    order.sort_by_key(|&node| (depth[node], kind(node)));
     order
 }
 
-/// One step's visits: every site once, then back and forth over those that cars have since reached.
+/// One step's visits: every batch once, then back and forth over the sites that cars have since reached.
 #[derive(Default)]
 pub struct Round {
     pass: usize,
@@ -125,25 +183,20 @@ pub struct Round {
 }
 
 impl Round {
-    /// The next site, and whether this is its first visit. `pending` marks the sites to see again.
-    #[inline(always)]
-    pub fn next<'a>(&mut self, sites: &'a Sites, pending: &mut [bool]) -> Option<(&'a Site, bool)> {
+    /// The next sites, and whether this is their first visit. `pending` marks those to see again.
+    pub fn next(&mut self, sites: &Sites, pending: &mut [bool]) -> Option<(Range<usize>, bool)> {
         if self.pass == 0 {
-            if let Some(site) = sites.all.get(self.next) {
-                pending[self.next] = false;
+            if let Some(batch) = sites.batches.get(self.next) {
+                pending[batch.clone()].fill(false);
                 self.next += 1;
-                return Some((site, true));
+                return Some((batch.clone(), true));
             }
             *self = Self {
                 pass: 1,
                 ..Self::default()
             };
         }
-        self.next_pending(&sites.after_short_road, pending)
-            .map(|site| (&sites.all[site], false))
-    }
-
-    fn next_pending(&mut self, sites: &[u32], pending: &mut [bool]) -> Option<usize> {
+        let sites = &sites.after_short_road;
         loop {
             while self.next < sites.len() {
                 let backwards = self.pass % 2 == 1;
@@ -155,7 +208,7 @@ impl Round {
                 self.next += 1;
                 if std::mem::take(&mut pending[site]) {
                     self.visited = true;
-                    return Some(site);
+                    return Some((site..site + 1, false));
                 }
             }
             if self.pass == EXTRA_PASSES || !self.visited {

@@ -82,8 +82,8 @@ pub struct Trips {
     /// People a second at the peak, by row and group.
     pub per_second: Vec<Lanes>,
     pub account: TripAccount,
-    /// For each group and node, the mean free-flow time to the destinations that can be reached.
-    pub remoteness: Vec<Vec<f32>>,
+    /// Seconds at free flow, by node and group.
+    pub free_flow: Vec<Lanes>,
 }
 
 impl Trips {
@@ -100,19 +100,15 @@ impl Trips {
             .flat_map(|(_, nodes)| nodes.iter().copied())
             .collect();
         let mut per_second = vec![Lanes::ZERO; origins.len() * groups];
-        let mut sums = vec![vec![(0.0, 0.0); network.nodes.len()]; groups];
+        let mut free_flow = vec![Lanes([f32::INFINITY; LANES]); network.nodes.len() * groups];
         let mut served = vec![false; network.zones.len().pow(2)];
         let upstream = upstream_edges(network);
 
         for (column, to) in destinations.zones.iter().enumerate() {
             let Some(to) = *to else { continue };
             let times = times_to(network, &upstream, to);
-            for (sum, time) in sums[column / LANES]
-                .iter_mut()
-                .zip(&times)
-                .filter(|(_, time)| time.is_finite())
-            {
-                *sum = (sum.0 + *time as f32, sum.1 + 1.0);
+            for (row, time) in free_flow.chunks_exact_mut(groups).zip(&times) {
+                row[column / LANES].0[column % LANES] = *time as f32;
             }
             let mut row = 0;
             for &(from, nodes) in &starts {
@@ -128,22 +124,11 @@ impl Trips {
                 }
             }
         }
-        let mean = |&(sum, count): &(f32, f32)| {
-            if count > 0.0 {
-                sum / count
-            } else {
-                f32::INFINITY
-            }
-        };
-        let remoteness = sums
-            .iter()
-            .map(|group| group.iter().map(mean).collect())
-            .collect();
         Self {
             origins,
             per_second,
             account: account(demand, network.zones.len(), &served),
-            remoteness,
+            free_flow,
         }
     }
 }

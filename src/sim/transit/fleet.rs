@@ -198,21 +198,21 @@ impl Fleet {
         let link = model.network.link(id);
         let mut exit = bus.entry + link.free_flow_time().0;
         if let Some(index) = model.ways.road_of[id.index()].filter(|_| !self.own_lane[id.index()]) {
-            let road = &roads.state[index];
+            let (left_before, left) = (roads.left_before[index], roads.left[index]);
             let ahead = match bus.stage {
                 Stage::Behind(cars) => cars,
                 _ => {
                     let part = ((bus.entry - start) / model.clock.step).max(0.0);
-                    road.entered_before + part * (road.entered - road.entered_before)
+                    roads.entered_before[index]
+                        + part * (roads.entered[index] - roads.entered_before[index])
                 }
             };
-            if road.left + CLEAR < ahead {
+            if left + CLEAR < ahead {
                 bus.stage = Stage::Behind(ahead);
                 return;
             }
-            if road.left_before + CLEAR < ahead {
-                let discharge =
-                    (ahead.min(road.left) - road.left_before) / roads.supply[index].capacity;
+            if left_before + CLEAR < ahead {
+                let discharge = (ahead.min(left) - left_before) / roads.capacity[index];
                 exit = exit.max(after_green(link.green, start, discharge));
             }
         }

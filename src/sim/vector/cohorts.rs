@@ -5,12 +5,15 @@
 
 use fearless_simd::prelude::*;
 
-use super::tile::{EMPTY_TILE, Tile, Wide};
-use crate::sim::roads::{NO_CARS, least};
+use super::lanes::LANES;
+use super::table::{Table, at, at_mut};
+use super::tile::{EMPTY_TILE, GROUPS_IN_TILE, Tile, Wide, column};
+use crate::sim::roads::{NO_CARS, Roads, least};
 
-const NONE: u32 = u32::MAX;
+/// Ends every list. It has no cars and no end, so nothing ever passes it.
+const NONE: u32 = 0;
 
-/// Rows for the cars at free flow, and for a queue of this many steps on every road at once.
+/// Rows for the cars at free flow, and for a queue of 32 steps on every road at once.
 /// Past that, cars that enter a road join its last cohort.
 pub fn cohort_budget(roads: usize, free_flow_steps: f64) -> f64 {
     free_flow_steps + 32.0 * roads as f64
@@ -20,7 +23,7 @@ pub fn cohort_budget(roads: usize, free_flow_steps: f64) -> f64 {
 struct Cohort {
     /// The road's count at its last car.
     end: f64,
-    /// One over the sum of its row.
+    /// One over the number of cars that its row was made from.
     per_car: f32,
     next: u32,
 }
@@ -28,214 +31,303 @@ struct Cohort {
 /// So much of a cohort's row.
 #[derive(Clone, Copy, Default)]
 pub struct Piece {
-    /// The position of the row's first tile.
-    row: u32,
-    factor: f32,
+    pub cohort: u32,
+    pub factor: f32,
+}
+
+/// What a road in sends to a batch.
+#[derive(Clone, Copy, Default)]
+pub struct Inflow {
+    /// The road's count before.
+    pub left: f64,
+    /// Its pieces end where those of the next road start.
+    pub first_piece: u32,
+}
+
+/// What a batch sends to a road out.
+#[derive(Clone, Copy, Default)]
+pub struct Outflow {
+    pub cohort: u32,
+    pub cars: f32,
 }
 
 #[derive(Clone, Copy)]
 struct Queue {
     first: u32,
+    /// Means nothing in an empty queue.
     last: u32,
+    /// The column of the cars whose trip ends at the road's end, or `NO_COLUMN`.
+    ending: u32,
 }
 
+const NO_COLUMN: u32 = u32::MAX;
+
 pub struct Cohorts {
-    rows: Vec<Tile>,
+    pub rows: Table<Tile>,
     tiles: usize,
-    cohorts: Vec<Cohort>,
-    queues: Vec<Queue>,
-    free: u32,
-    used: usize,
+    cohorts: Table<Cohort>,
+    queues: Table<Queue>,
+    /// A stack of the cohorts on no road: the first `free_count`.
+    free: Table<u32>,
+    free_count: usize,
+    /// Those that have left in this batch, whose rows are still being read.
+    spent: Table<u32>,
+    spent_count: usize,
     budget: usize,
 }
 
 impl Cohorts {
-    /// Reserves all the memory there will be, but touches only what comes to be used.
-    pub fn new(roads: usize, tiles: usize, budget: usize) -> Self {
-        let most = budget + 3 * roads + 1;
-        Self {
-            rows: Vec::with_capacity(most * tiles),
+    /// Reserves all the memory there will be, but touches only the rows that come to be used.
+    pub fn new(
+        endings: impl ExactSizeIterator<Item = Option<u32>>,
+        tiles: usize,
+        budget: usize,
+    ) -> Self {
+        // Past the budget a road may still have two cohorts, and a spare at either end.
+        let most = 1 + budget + 4 * endings.len();
+        let queue = |ending: Option<u32>| Queue {
+            first: NONE,
+            last: NONE,
+            ending: ending.unwrap_or(NO_COLUMN),
+        };
+        let mut pool = Self {
+            rows: Table(Vec::with_capacity(most * tiles)),
             tiles,
-            cohorts: Vec::with_capacity(most),
-            queues: vec![
-                Queue {
-                    first: NONE,
-                    last: NONE
-                };
-                roads
-            ],
-            free: NONE,
-            used: 0,
+            cohorts: Table(Vec::with_capacity(most)),
+            queues: Table(endings.map(queue).collect()),
+            free: Table(vec![NONE; most]),
+            free_count: 0,
+            spent: Table(vec![NONE; most]),
+            spent_count: 0,
             budget,
-        }
+        };
+        pool.grow();
+        pool.reset();
+        pool
+    }
+
+    /// The most cohorts there can be.
+    pub fn most(&self) -> usize {
+        self.free.len()
     }
 
     pub fn reset(&mut self) {
-        self.queues.fill(Queue {
-            first: NONE,
-            last: NONE,
-        });
-        (self.free, self.used) = (NONE, 0);
-        for cohort in (0..self.cohorts.len() as u32).rev() {
-            self.cohorts[cohort as usize].next = std::mem::replace(&mut self.free, cohort);
-        }
-    }
-
-    pub fn capacity(&self) -> usize {
-        self.cohorts.capacity()
-    }
-
-    #[inline(always)]
-    pub fn tile(&mut self, cohort: u32, tile: usize) -> &mut Tile {
-        &mut self.rows[cohort as usize * self.tiles + tile]
-    }
-
-    #[inline(always)]
-    pub fn mix<S: Simd>(&self, simd: S, pieces: &[Piece], tile: usize) -> Wide<S> {
-        let mut cars = Wide::zero(simd);
-        for piece in pieces {
-            cars = cars + Wide::load(simd, &self.rows[piece.row as usize + tile]) * piece.factor;
-        }
-        cars
-    }
-
-    #[cfg(test)]
-    pub fn cars_bound_for(&self, pieces: &[Piece], column: usize) -> f64 {
-        use super::LANES;
-        let cars = |piece: &Piece| {
-            self.rows[piece.row as usize..].as_flattened()[column / LANES].0[column % LANES]
-        };
-        pieces
-            .iter()
-            .map(|piece| f64::from(piece.factor * cars(piece)))
-            .sum()
-    }
-
-    /// A cohort on no road, whose row holds anything.
-    #[inline(always)]
-    pub fn spare(&mut self) -> u32 {
-        self.used += 1;
-        match self.cohorts.get(self.free as usize) {
-            Some(cohort) => std::mem::replace(&mut self.free, cohort.next),
-            None => self.grow(),
-        }
+        self.queues.iter_mut().for_each(|queue| queue.first = NONE);
+        self.free_count = self.cohorts.len() - 1;
+        self.free
+            .iter_mut()
+            .zip((1..self.cohorts.len() as u32).rev())
+            .for_each(|(free, cohort)| *free = cohort);
     }
 
     #[cold]
-    fn grow(&mut self) -> u32 {
-        self.rows.resize(self.rows.len() + self.tiles, EMPTY_TILE);
+    fn grow(&mut self) {
+        assert!(
+            self.cohorts.len() < self.most(),
+            "the pool keeps to its bound"
+        );
+        self.free[self.free_count] = self.cohorts.len() as u32;
+        self.free_count += 1;
+        self.rows
+            .extend(std::iter::repeat_n(EMPTY_TILE, self.tiles));
         self.cohorts.push(Cohort {
-            end: 0.0,
+            end: f64::INFINITY,
             per_car: 0.0,
             next: NONE,
         });
-        self.cohorts.len() as u32 - 1
     }
 
+    /// Cohorts that are on no road. Their rows hold anything.
     #[inline(always)]
-    pub fn release(&mut self, cohort: u32) {
-        self.used -= 1;
-        self.cohorts[cohort as usize].next = std::mem::replace(&mut self.free, cohort);
-    }
-
-    /// Adds to `pieces` the cars between two counts of a road.
-    #[inline(always)]
-    pub fn peek(&self, road: usize, mut from: f64, to: f64, pieces: &mut Vec<Piece>) {
-        let mut index = self.queues[road].first;
-        while let Some(cohort) = self.cohorts.get(index as usize) {
-            let factor = (least(cohort.end, to) - from) as f32 * cohort.per_car;
-            pieces.push(Piece {
-                row: index * self.tiles as u32,
-                factor,
-            });
-            if cohort.end + NO_CARS >= to {
-                break;
-            }
-            (from, index) = (cohort.end, cohort.next);
+    pub fn take_spares(&mut self, count: usize) -> &[u32] {
+        while self.free_count < count {
+            self.grow();
         }
+        self.free_count -= count;
+        self.free.run(self.free_count as u32, count)
     }
 
-    /// Frees the cohorts of a road that end by the count `left`.
     #[inline(always)]
-    pub fn pass(&mut self, road: usize, left: f64) {
-        let mut index = self.queues[road].first;
-        while let Some(&Cohort { end, next, .. }) = self.cohorts.get(index as usize) {
-            if end > left + NO_CARS {
-                break;
+    pub fn row_mut(&mut self, cohort: u32) -> &mut [Tile] {
+        self.rows.run_mut(cohort as usize * self.tiles, self.tiles)
+    }
+
+    /// Lets out all that the roads `ins` send, and lists it as pieces. `inflows` gets one entry more.
+    #[inline(never)]
+    pub fn let_out(
+        &mut self,
+        ins: &[u32],
+        roads: &mut Roads,
+        inflows: &mut [Inflow],
+        pieces: &mut [Piece],
+    ) {
+        let (cohorts, queues, spent) = (
+            self.cohorts.as_slice(),
+            self.queues.as_mut_slice(),
+            self.spent.as_mut_slice(),
+        );
+        let (reached, may_leave, counts) = (
+            roads.reached.as_slice(),
+            roads.may_leave.as_slice(),
+            roads.left.as_mut_slice(),
+        );
+        let (mut piece_count, mut spent_count) = (0, 0);
+        for (&road, inflow) in ins.iter().zip(inflows.iter_mut()) {
+            let road = road as usize;
+            let (mut from, to) = (
+                *at(counts, road),
+                least(*at(reached, road), *at(may_leave, road)),
+            );
+            *inflow = Inflow {
+                left: from,
+                first_piece: piece_count as u32,
+            };
+            if to - from <= NO_CARS {
+                continue;
             }
-            self.release(index);
-            index = next;
+            *at_mut(counts, road) = to;
+            let mut index = at(queues, road).first;
+            loop {
+                let cohort = at(cohorts, index as usize);
+                let factor = (least(cohort.end, to) - from) as f32 * cohort.per_car;
+                *at_mut(pieces, piece_count) = Piece {
+                    cohort: index,
+                    factor,
+                };
+                piece_count += 1;
+                let (beyond, whole) = (cohort.end - to, cohort.end - to <= NO_CARS);
+                *at_mut(spent, spent_count) = index;
+                spent_count += usize::from(whole);
+                if beyond >= -NO_CARS {
+                    at_mut(queues, road).first =
+                        std::hint::select_unpredictable(whole, cohort.next, index);
+                    break;
+                }
+                (from, index) = (cohort.end, cohort.next);
+            }
         }
-        self.queues[road].first = index;
+        at_mut(inflows, ins.len()).first_piece = piece_count as u32;
+        self.spent_count = spent_count;
     }
 
-    /// Makes one cohort of the `cars` at the front of a road, up to the count `end`.
-    #[inline(always)]
-    pub fn mix_front(&mut self, road: usize, end: f64, cars: f64, row: &[Tile]) {
-        self.pass(road, end);
-        let mixed = self.spare();
-        self.rows[mixed as usize * self.tiles..][..self.tiles].copy_from_slice(row);
-        let queue = &mut self.queues[road];
+    /// Puts back at a road's front, as one mixed `row`, what it sent between two counts.
+    pub fn put_back(&mut self, road: usize, from: f64, to: f64, pieces: &[Piece], row: &[Tile]) {
+        let Queue { first, last, .. } = self.queues[road];
+        if pieces.iter().all(|piece| piece.cohort == first) {
+            return;
+        }
+        let mixed = self.take_spares(1)[0];
+        self.row_mut(mixed).copy_from_slice(row);
         self.cohorts[mixed as usize] = Cohort {
-            end,
-            per_car: (1.0 / cars) as f32,
-            next: queue.first,
+            end: to,
+            per_car: (1.0 / (to - from)) as f32,
+            next: first,
         };
-        *queue = Queue {
-            first: mixed,
-            last: if queue.first == NONE {
-                mixed
-            } else {
-                queue.last
-            },
-        };
+        (self.queues[road].first, self.queues[road].last) =
+            (mixed, if first == NONE { mixed } else { last });
     }
 
-    /// Puts a spare cohort, whose row sums to `cars`, last on a road whose count is now `end`.
-    #[inline(always)]
-    pub fn push<S: Simd>(&mut self, simd: S, road: usize, cohort: u32, cars: f32, end: f64) {
-        let Queue { first, last } = self.queues[road];
-        if self.used > self.budget && first != NONE && first != last {
-            return self.join(simd, road, cohort, cars, end);
+    /// Puts the filled cohorts on the roads `outs`, and ends the batch. Cars that end their trip at a
+    /// road's end count in their cohort's size but leave its row now, so no node has to pick them out.
+    #[inline(never)]
+    pub fn let_in(&mut self, outs: &[u32], roads: &mut Roads, outflows: &[Outflow]) {
+        let (cohorts, queues, free) = (
+            self.cohorts.as_mut_slice(),
+            self.queues.as_mut_slice(),
+            self.free.as_mut_slice(),
+        );
+        let (rows, tiles, mut free_count) = (
+            self.rows.as_mut_slice(),
+            self.tiles,
+            self.free_count + self.spent_count,
+        );
+        free[self.free_count..free_count].copy_from_slice(&self.spent.0[..self.spent_count]);
+        let over_budget = cohorts.len() - free_count > self.budget;
+        let (counts, may_enter) = (roads.entered.as_mut_slice(), roads.may_enter.as_slice());
+        for (&road, &Outflow { cohort, cars }) in outs.iter().zip(outflows) {
+            let (count, queue) = (at_mut(counts, road as usize), at_mut(queues, road as usize));
+            let end = least(*count + f64::from(cars), *at(may_enter, road as usize));
+            if end - *count > NO_CARS * 1e-3 {
+                *count = end;
+                if queue.ending != NO_COLUMN {
+                    *column(
+                        rows,
+                        cohort as usize * tiles * GROUPS_IN_TILE * LANES + queue.ending as usize,
+                    ) = 0.0;
+                }
+                let new = Cohort {
+                    end,
+                    per_car: 1.0 / cars,
+                    next: NONE,
+                };
+                if !over_budget || queue.first == NONE || queue.first == queue.last {
+                    let empty = queue.first == NONE;
+                    at_mut(
+                        cohorts,
+                        std::hint::select_unpredictable(empty, cohort, queue.last) as usize,
+                    )
+                    .next = cohort;
+                    *at_mut(cohorts, cohort as usize) = new;
+                    (queue.first, queue.last) = (
+                        std::hint::select_unpredictable(empty, cohort, queue.first),
+                        cohort,
+                    );
+                    continue;
+                }
+                join(rows, tiles, cohorts, *queue, cohort, end, new.per_car);
+            }
+            *at_mut(free, free_count) = cohort;
+            free_count += 1;
         }
-        self.cohorts[cohort as usize] = Cohort {
-            end,
-            per_car: 1.0 / cars,
-            next: NONE,
-        };
-        if first != NONE {
-            self.cohorts[last as usize].next = cohort;
-        }
-        self.queues[road] = Queue {
-            first: if first == NONE { cohort } else { first },
-            last: cohort,
-        };
+        self.free_count = free_count;
     }
+}
 
-    #[cold]
-    fn join<S: Simd>(&mut self, simd: S, road: usize, cohort: u32, cars: f32, end: f64) {
-        let Queue { first, last } = self.queues[road];
-        let mut before = self.cohorts[first as usize];
-        while before.next != last {
-            before = self.cohorts[before.next as usize];
-        }
-        let old = self.cohorts[last as usize];
-        let pieces = [
-            (last, (old.end - before.end) as f32 * old.per_car),
-            (cohort, (end - old.end) as f32 / cars),
-        ];
-        let pieces = pieces.map(|(cohort, factor)| Piece {
-            row: cohort * self.tiles as u32,
-            factor,
-        });
-        for tile in 0..self.tiles {
-            self.mix(simd, &pieces, tile).store(self.tile(last, tile));
-        }
-        self.cohorts[last as usize] = Cohort {
-            end,
-            per_car: (1.0 / (end - before.end).max(NO_CARS)) as f32,
-            next: NONE,
-        };
-        self.release(cohort);
+/// The cars of some pieces, in one of the `tiles` of a row.
+#[inline(always)]
+pub fn mix<S: Simd>(
+    simd: S,
+    rows: &[Tile],
+    tiles: usize,
+    pieces: &[Piece],
+    tile: usize,
+) -> Wide<S> {
+    let mut cars = Wide::zero(simd);
+    for piece in pieces {
+        cars =
+            cars + Wide::load(simd, at(rows, piece.cohort as usize * tiles + tile)) * piece.factor;
     }
+    cars
+}
+
+/// Mixes a new cohort into the last of a queue of two or more.
+#[cold]
+fn join(
+    rows: &mut [Tile],
+    tiles: usize,
+    cohorts: &mut [Cohort],
+    queue: Queue,
+    new: u32,
+    end: f64,
+    per_car: f32,
+) {
+    let mut before = cohorts[queue.first as usize];
+    while before.next != queue.last {
+        before = cohorts[before.next as usize];
+    }
+    let (old, width) = (cohorts[queue.last as usize], tiles * GROUPS_IN_TILE * LANES);
+    let (earlier, later) = (
+        (old.end - before.end) as f32 * old.per_car,
+        (end - old.end) as f32 * per_car,
+    );
+    for position in 0..width {
+        let added = *column(rows, new as usize * width + position);
+        let cars = column(rows, queue.last as usize * width + position);
+        *cars = *cars * earlier + added * later;
+    }
+    cohorts[queue.last as usize] = Cohort {
+        end,
+        per_car: (1.0 / (end - before.end).max(NO_CARS)) as f32,
+        next: NONE,
+    };
 }

@@ -24,13 +24,6 @@ impl Lanes {
     pub fn set<S: Simd>(&mut self, value: f32x16<S>) {
         value.store_array(&mut self.0);
     }
-
-    /// `inside` in one lane and `outside` in the others.
-    pub const fn one(lane: usize, inside: f32, outside: f32) -> Self {
-        let mut values = [outside; LANES];
-        values[lane] = inside;
-        Self(values)
-    }
 }
 
 #[inline(always)]
@@ -39,7 +32,7 @@ pub fn splat<S: Simd>(simd: S, value: f32) -> f32x16<S> {
 }
 
 /// The largest exponent, either way, that [`exp`] follows.
-pub const EXP_LIMIT: f32 = 80.0;
+const EXP_LIMIT: f32 = 80.0;
 
 /// `e^x` to about one part in ten million, for `x` clamped to `± EXP_LIMIT`.
 #[inline(always)]
@@ -61,47 +54,90 @@ pub fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
     f32x16::from_bits(series.to_bits() + exponent)
 }
 
-/// The instructions that the kernel runs with.
+/// The instructions that the kernel runs with. Each is a copy of the kernel, so there are few.
 #[derive(Clone, Copy, Debug)]
-pub struct InstructionSet(pub(super) Level);
+pub enum InstructionSet {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    /// What every processor of this architecture has.
+    Baseline,
+}
+
+#[cfg(target_arch = "x86_64")]
+pub fn baseline() -> (impl Simd, &'static str) {
+    (
+        Level::baseline().as_sse2().expect("x86-64 has SSE2"),
+        "SSE2",
+    )
+}
+
+#[cfg(target_arch = "aarch64")]
+pub fn baseline() -> (impl Simd, &'static str) {
+    (
+        Level::baseline().as_neon().expect("AArch64 has NEON"),
+        "NEON",
+    )
+}
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+pub fn baseline() -> (impl Simd, &'static str) {
+    (fearless_simd::Fallback::new(), "scalar")
+}
+
+/// Runs `work` as a function of its own, compiled for `simd`.
+macro_rules! stage {
+    ($simd:expr, $work:expr) => {
+        fearless_simd::Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(super) use stage;
+
+macro_rules! dispatch {
+    ($set:expr, $simd:ident => $work:expr) => {
+        match $set {
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512($simd) => lanes::stage!($simd, $work),
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx2($simd) => lanes::stage!($simd, $work),
+            InstructionSet::Baseline => {
+                let ($simd, _) = lanes::baseline();
+                lanes::stage!($simd, $work)
+            }
+        }
+    };
+}
+pub(super) use dispatch;
 
 impl InstructionSet {
-    pub fn best() -> Self {
-        Self(Level::new())
-    }
-
-    pub fn fallback() -> Self {
-        Self(Level::fallback())
-    }
-
-    /// Every set that this processor has.
-    #[cfg(test)]
-    pub fn available() -> Vec<Self> {
-        let best = Level::new();
-        let mut levels = vec![best, Level::baseline(), Level::fallback()];
+    /// Those that this processor has, the best first.
+    pub fn available() -> impl Iterator<Item = Self> {
         #[cfg(target_arch = "x86_64")]
-        levels.extend(
-            [
-                best.as_sse4_2().map(Level::Sse4_2),
-                best.as_avx2().map(Level::Avx2),
-            ]
-            .into_iter()
-            .flatten(),
-        );
-        levels.into_iter().map(Self).collect()
+        let optional = [
+            Level::new().as_avx512().map(Self::Avx512),
+            Level::new().as_avx2().map(Self::Avx2),
+        ];
+        #[cfg(not(target_arch = "x86_64"))]
+        let optional = [None];
+        optional.into_iter().flatten().chain([Self::Baseline])
+    }
+
+    pub fn best() -> Self {
+        Self::available().next().unwrap_or(Self::Baseline)
     }
 
     pub fn name(self) -> &'static str {
-        match self.0 {
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Level::Avx512(_) => "AVX-512",
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Level::Avx2(_) => "AVX2",
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Level::Sse4_2(_) | Level::Sse2(_) => "SSE",
-            #[cfg(target_arch = "aarch64")]
-            Level::Neon(_) => "NEON",
-            _ => "scalar",
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "AVX-512",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "AVX2",
+            Self::Baseline => baseline().1,
         }
     }
 }
@@ -112,7 +148,7 @@ mod tests {
 
     #[test]
     fn exp_agrees_with_libm() {
-        let simd = fearless_simd::Fallback::new();
+        let (simd, _) = baseline();
         for step in -8000..=8000 {
             let x = step as f32 / 100.0;
             let ratio =

@@ -1,17 +1,24 @@
 //! The hot loop that users run: single precision, sixteen destinations to a vector, the instruction
 //! set chosen at run time, and no allocation from the first step to the last.
+//!
+//! Whatever handles vectors is `#[inline(always)]`, which is how it comes to be compiled for the
+//! instruction set that `dispatch!` picks.
 
 mod cohorts;
 mod flows;
+mod labels;
 mod lanes;
 mod modes;
+mod origins;
 mod route_graph;
 mod routes;
+mod schedule;
+mod search;
+mod table;
 mod tile;
 
-use fearless_simd::dispatch;
-
 pub use cohorts::cohort_budget;
+use lanes::dispatch;
 pub use lanes::{InstructionSet, LANES, Lanes};
 pub use tile::COLUMNS_IN_TILE;
 
@@ -19,9 +26,11 @@ use super::Model;
 use super::roads::Roads;
 use super::run::{Cars, Split};
 
+/// Serves the model it was built for, and no other.
 pub struct Vector {
     pub instructions: InstructionSet,
     routes: routes::Routes,
+    modes: modes::Modes,
     flows: flows::Flows,
 }
 
@@ -30,6 +39,7 @@ impl Cars for Vector {
         Self {
             instructions: InstructionSet::best(),
             routes: routes::Routes::new(model),
+            modes: modes::Modes::new(model),
             flows: flows::Flows::new(model),
         }
     }
@@ -39,25 +49,30 @@ impl Cars for Vector {
         self.flows.reset();
     }
 
-    fn choose_routes(&mut self, model: &Model, roads: &Roads, modes_next: bool) {
-        dispatch!(self.instructions.0, simd => self.routes.choose(simd, model, &roads.time_before, modes_next));
+    fn choose_routes(&mut self, model: &Model, roads: &Roads) {
+        dispatch!(self.instructions, simd => self.routes.choose(simd, model, &roads.time_before));
     }
 
     fn choose_modes(&mut self, model: &Model, leg_seconds: &[f32], riders: &mut [f64]) -> Split {
-        let (times, cars) = (
-            &self.routes.origin_times,
-            self.flows.cars_per_second.as_flattened_mut(),
-        );
-        dispatch!(self.instructions.0, simd => modes::choose(simd, model, times, leg_seconds, cars, riders))
+        let (routes, cars) = (&self.routes, self.flows.origins.per_step.as_flattened_mut());
+        dispatch!(self.instructions, simd => self.modes.choose(simd, model, routes, leg_seconds, cars, riders))
     }
 
     fn move_cars(&mut self, model: &Model, roads: &mut Roads, demand: f64) {
-        let (terms, _) = self.routes.terms.as_chunks();
-        dispatch!(self.instructions.0, simd => self.flows.step(simd, model, roads, terms, demand as f32));
+        let (flows, routes) = (&mut self.flows, &mut self.routes);
+        let demand = (demand / model.clock.step) as f32;
+        match routes.simple {
+            true => {
+                dispatch!(self.instructions, simd => flows.step::<_, true>(simd, model, roads, routes, demand))
+            }
+            false => {
+                dispatch!(self.instructions, simd => flows.step::<_, false>(simd, model, roads, routes, demand))
+            }
+        }
     }
 
     fn at_origins(&self) -> f64 {
-        self.flows.at_origins
+        self.flows.origins.cars
     }
 
     #[cfg(test)]

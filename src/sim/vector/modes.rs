@@ -1,74 +1,127 @@
 //! Mode choice for sixteen destinations at a time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, u32x16};
 
-use super::lanes::{Lanes, exp, splat};
+use super::lanes::{LANES, Lanes, exp, splat};
+use super::routes::Routes;
+use super::table::{Table, at, at_mut};
 use crate::sim::Model;
 use crate::sim::run::Split;
 use crate::sim::settings::Logit;
 use crate::sim::transit::NO_RIDE;
 
-/// Sets `cars_per_second`, and adds to the `riders` a second of each leg.
-#[inline(always)]
-pub fn choose<S: Simd>(
-    simd: S,
-    model: &Model,
-    car_seconds: &[Lanes],
-    leg_seconds: &[f32],
-    cars_per_second: &mut [Lanes],
-    riders: &mut [f64],
-) -> Split {
-    // Without mode choice no trip has a leg, and the constants do not matter.
-    let unused = Logit::default();
-    let logit = model.settings.logit().unwrap_or(&unused);
-    let advantage = (logit.car_constant.0 - logit.bus_constant.0) as f32;
-    let per_car_second = (logit.car_sensitivity_per_min.0 / 60.0) as f32;
-    let per_bus_second = (logit.bus_sensitivity_per_min.0 / 60.0) as f32;
-    let cars_per_person = (1.0 / model.settings.car_occupancy.0) as f32;
-    let (transit, groups, mut split) = (
-        &model.transit,
-        model.destinations.groups(),
-        Split::default(),
-    );
-    for origin in 0..model.trips.origins.len() {
-        let [mut drivers, mut passengers, mut walking] = [splat(simd, 0.0); 3];
-        for cell in origin * groups..(origin + 1) * groups {
-            let (legs, people) = (
-                &transit.first_leg[cell],
-                model.trips.per_second[cell].get(simd),
-            );
-            let served = u32x16::load_array_ref(simd, legs).simd_ne(NO_RIDE);
-            let mut by_car = people;
-            if served.any_true() {
-                let mut bus_seconds = Lanes::ZERO;
-                for (seconds, &leg) in bus_seconds.0.iter_mut().zip(legs) {
-                    *seconds = leg_seconds[leg as usize];
-                }
-                let bus_seconds = bus_seconds.get(simd) + transit.counted_walk[cell].get(simd);
-                let car_seconds = served.select(car_seconds[cell].get(simd), splat(simd, 0.0));
+pub struct Modes {
+    /// Each trip that the bus serves, and its first leg. Neighbours in the list have different legs,
+    /// so that no sum waits for the one before.
+    served: Vec<(u32, u32)>,
+    /// By origin and group. The time by bus is infinite where there is none.
+    bus_seconds: Table<Lanes>,
+    by_bus: Table<Lanes>,
+}
+
+impl Modes {
+    pub fn new(model: &Model) -> Self {
+        let mut seen = vec![0; model.transit.legs.len()];
+        let legs = model
+            .transit
+            .first_leg
+            .iter()
+            .flatten()
+            .enumerate()
+            .filter(|(_, leg)| **leg != NO_RIDE);
+        let mut served: Vec<(u32, u32, u32)> = legs
+            .map(|(trip, &leg)| {
+                seen[leg as usize] += 1;
+                (seen[leg as usize], trip as u32, leg)
+            })
+            .collect();
+        served.sort_unstable();
+        let size = model.trips.per_second.len();
+        Self {
+            served: served
+                .into_iter()
+                .map(|(_, trip, leg)| (trip, leg))
+                .collect(),
+            bus_seconds: Table(vec![Lanes([f32::INFINITY; LANES]); size]),
+            by_bus: Table(vec![Lanes::ZERO; size]),
+        }
+    }
+
+    /// Sets `cars_per_step`, and adds to the `riders` a second of each leg.
+    #[inline(always)]
+    pub fn choose<S: Simd>(
+        &mut self,
+        simd: S,
+        model: &Model,
+        routes: &Routes,
+        leg_seconds: &[f32],
+        cars_per_step: &mut [Lanes],
+        riders: &mut [f64],
+    ) -> Split {
+        assert!(leg_seconds.len() == model.transit.legs.len() && riders.len() == leg_seconds.len());
+        self.spread(leg_seconds);
+        // Without mode choice no trip has a bus, and the constants do not matter.
+        let unused = Logit::default();
+        let logit = model.settings.logit().unwrap_or(&unused);
+        let advantage = (logit.car_constant.0 - logit.bus_constant.0) as f32;
+        let per_car_second = (logit.car_sensitivity_per_min.0 / 60.0) as f32;
+        let per_bus_second = (logit.bus_sensitivity_per_min.0 / 60.0) as f32;
+        let cars_per_person = (model.clock.step / model.settings.car_occupancy.0) as f32;
+        let (transit, groups, mut split) = (
+            &model.transit,
+            model.destinations.groups(),
+            Split::default(),
+        );
+        let graph = routes.graph.view(routes.rule::<false>());
+        for (origin, node) in model.trips.origins.iter().enumerate() {
+            let chooser =
+                model.choices.chooser_at[node.index()].expect("every origin is a chooser");
+            let [mut drivers, mut passengers, mut walking] = [splat(simd, 0.0); 3];
+            for group in 0..groups {
+                let cell = origin * groups + group;
+                let (people, ride) = (
+                    at(&model.trips.per_second, cell).get(simd),
+                    self.bus_seconds[cell].get(simd),
+                );
+                let bus_seconds = ride + at(&transit.counted_walk, cell).get(simd);
+                let car_seconds = graph.car_seconds(simd, &routes.labels, chooser, group);
                 let odds = exp(
                     simd,
                     bus_seconds * per_bus_second - car_seconds * per_car_second + advantage,
                 );
-                let by_bus: f32x16<S> = served.select(people / (odds + 1.0), splat(simd, 0.0));
-                let mut lanes = served.to_bitmask();
-                let each = by_bus.to_array();
-                while lanes != 0 {
-                    let lane = lanes.trailing_zeros() as usize % each.len();
-                    riders[legs[lane] as usize] += f64::from(each[lane]);
-                    lanes &= lanes - 1;
-                }
-                by_car -= by_bus;
+                let by_bus = ride
+                    .simd_lt(f32::INFINITY)
+                    .select(people / (odds + 1.0), splat(simd, 0.0));
+                self.by_bus[cell].set(by_bus);
+                at_mut(cars_per_step, cell).set((people - by_bus) * cars_per_person);
+                drivers += people - by_bus;
                 passengers += by_bus;
-                walking += by_bus * transit.walk[cell].get(simd);
+                walking += by_bus * at(&transit.walk, cell).get(simd);
             }
-            drivers += by_car;
-            cars_per_second[cell].set(by_car * cars_per_person);
+            split.by_car += f64::from(drivers.reduce_sum());
+            split.by_bus += f64::from(passengers.reduce_sum());
+            split.walking += f64::from(walking.reduce_sum());
         }
-        split.by_car += f64::from(drivers.reduce_sum());
-        split.by_bus += f64::from(passengers.reduce_sum());
-        split.walking += f64::from(walking.reduce_sum());
+        self.collect(riders);
+        split
     }
-    split
+
+    /// Like `collect`, not inlined, or it would be compiled to gather instructions, which are slower.
+    #[inline(never)]
+    fn spread(&mut self, leg_seconds: &[f32]) {
+        let bus_seconds = self.bus_seconds.as_mut_slice();
+        for &(trip, leg) in &self.served {
+            at_mut(bus_seconds, trip as usize / LANES).0[trip as usize % LANES] =
+                *at(leg_seconds, leg as usize);
+        }
+    }
+
+    #[inline(never)]
+    fn collect(&self, riders: &mut [f64]) {
+        let by_bus = self.by_bus.as_slice();
+        for &(trip, leg) in &self.served {
+            *at_mut(riders, leg as usize) +=
+                f64::from(at(by_bus, trip as usize / LANES).0[trip as usize % LANES]);
+        }
+    }
 }

@@ -1,148 +1,403 @@
-//! The turns that matter to one group of destinations, laid out for the route search.
+//! The choosers and their turns, laid out for the kernel.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, mask32x16};
+use fearless_simd::{f32x16, i32x16, u32x16};
 
-use super::lanes::LANES;
+use super::labels::{ENDLESS, Edge, Label, NO_ROUTE, Prospect, Rule};
+use super::lanes::{LANES, exp, splat};
+use super::table::{at, at_mut, run};
 use crate::sim::Model;
-use crate::sim::choices::Target;
+use crate::sim::choices::{Target, Turn};
 
-/// A turn, seen from one of its ends.
+/// A chooser has an edge for each road out, in order, and some turns straight to destinations.
 #[derive(Clone, Copy)]
-pub struct Edge {
-    /// The label at the other end.
+pub struct Chooser {
+    pub first_edge: u32,
+    pub edges: u32,
+    pub first_exit: u32,
+    pub exits: u32,
+}
+
+/// A turn straight to a destination. It fills one lane of a seed.
+#[derive(Clone, Copy)]
+pub struct Exit {
+    seed: u32,
+    /// Its chooser's label for the destination's group.
+    label: u32,
+    pub column: u32,
+    /// Which of the chooser's roads out it starts on.
+    pub position: u32,
+}
+
+/// One chooser and one group.
+#[derive(Clone, Copy)]
+pub struct Spot {
+    /// Its label, counted from the group's first.
     pub label: u32,
-    pub turn: u32,
-    /// Where the term of its first road is kept.
-    pub term: u32,
-    /// The edge before starts on the same road.
-    pub shares_road: bool,
-    pub length: f32,
-    least_change: f32,
-    most_change: f32,
+    first_edge: u32,
+    first_seed: u32,
+    edges: u16,
+    seeds: u16,
 }
 
-impl Edge {
-    /// Whether the turn is in the route set, given how it changes the length of the fastest route.
-    #[inline(always)]
-    pub fn admits<S: Simd>(&self, change: f32x16<S>) -> mask32x16<S> {
-        change.simd_ge(self.least_change) & change.simd_le(self.most_change)
-    }
-}
-
-/// Where a chooser's edges are: those out, then those in.
-pub struct Span {
-    edges: u32,
-    feeders: u32,
-    end: u32,
-}
-
+/// The arrays by turn hold the edges, then the exits, then padding to whole vectors.
+#[derive(Default)]
 pub struct RouteGraph {
-    /// Nearest to the group first; a junction's position is its rank.
-    pub junctions: Vec<Span>,
-    /// Origin and rank.
-    pub origins_at_junctions: Vec<(u32, u32)>,
-    pub origins_on_ways: Vec<(u32, Span)>,
-    all_edges: Vec<Edge>,
+    pub choosers: Vec<Chooser>,
+    /// By chooser and group.
+    pub spots: Vec<Spot>,
+    pub groups: usize,
+    /// By edge: the label it leads to, and its [`Edge::span`].
+    pub targets: Vec<u32>,
+    spans: Vec<u32>,
+    exits: Vec<Exit>,
+    seeds: Vec<Label>,
+    /// By turn: its first road and one past its last, then its length.
+    roads: Vec<(u32, u32)>,
+    lengths: Vec<u32>,
+    /// By turn, in this step.
+    seconds: Vec<f32>,
+    keys: Vec<u32>,
+    weights: Vec<f32>,
 }
 
 impl RouteGraph {
-    pub fn new(model: &Model, group: usize) -> Self {
-        let choices = &model.choices;
-        let remoteness = |junction: usize| {
-            model.trips.remoteness[group][choices.choosers[junction].node.index()]
+    pub fn new(model: &Model) -> Self {
+        let mut graph = Self {
+            groups: model.destinations.groups(),
+            ..Self::default()
         };
-        let mut order: Vec<usize> = (0..choices.junctions).collect();
-        order.sort_by(|&a, &b| remoteness(a).total_cmp(&remoteness(b)));
-        let mut ranks = vec![0; order.len()];
-        for (rank, &junction) in order.iter().enumerate() {
-            ranks[junction] = rank as u32;
-        }
-        let outs: Vec<Vec<Edge>> = order
-            .iter()
-            .map(|&junction| edges_out(model, group, &ranks, junction))
+        let exits: Vec<&Turn> = (0..model.choices.choosers.len())
+            .flat_map(|chooser| graph.add_chooser(model, chooser))
             .collect();
-        let mut feeders = vec![Vec::new(); order.len()];
-        for (rank, edges) in outs.iter().enumerate() {
-            for edge in edges
+        exits
+            .into_iter()
+            .for_each(|turn| graph.add_turn(Some(turn)));
+        while !graph.roads.len().is_multiple_of(LANES) {
+            graph.add_turn(None);
+        }
+        let turns = graph.roads.len();
+        Self {
+            seconds: vec![0.0; turns],
+            keys: vec![0; turns],
+            weights: vec![0.0; turns],
+            ..graph
+        }
+    }
+
+    fn add_turn(&mut self, turn: Option<&Turn>) {
+        self.roads.push(turn.map_or((0, 0), |turn| {
+            (turn.roads.start as u32, turn.roads.end as u32)
+        }));
+        self.lengths.push(turn.map_or(0, |turn| turn.length));
+    }
+
+    /// Returns the turns of its exits.
+    fn add_chooser<'a>(&mut self, model: &'a Model, index: usize) -> Vec<&'a Turn> {
+        let (choices, groups) = (&model.choices, self.groups);
+        let turns = &choices.turns[choices.choosers[index].turns.clone()];
+        let outs = &model.ways.outs[choices.choosers[index].node.index()];
+        let (first_edge, first_exit) = (self.targets.len() as u32, self.exits.len() as u32);
+        // A way that ends where cars may not pass leads to a spare row of labels that has no routes.
+        let mut edges = vec![(choices.choosers.len(), None); outs.len()];
+        let mut exits = vec![Vec::new(); groups];
+        for turn in turns {
+            let position = outs
                 .iter()
-                .filter(|edge| (edge.label as usize) < order.len())
-            {
-                feeders[edge.label as usize].push(Edge {
-                    label: rank as u32,
-                    ..*edge
+                .position(|&road| road == turn.roads.start)
+                .expect("a turn starts on a road out");
+            match turn.target {
+                Target::Junction(next) => edges[position] = (next, Some(turn)),
+                Target::Column(column) => {
+                    exits[column / LANES].push((turn, column, position as u32))
+                }
+            }
+        }
+        for (next, turn) in edges {
+            self.targets.push((next * groups) as u32);
+            self.spans.push(turn.map_or(0, |turn| {
+                choices.tolerance + choices.tolerance.min(turn.length - 1)
+            }));
+            self.add_turn(turn);
+        }
+        for (group, exits) in exits.iter().enumerate() {
+            let (first_seed, mut used) = (self.seeds.len(), [0; LANES]);
+            for &(_, column, position) in exits {
+                let seed = first_seed + used[column % LANES];
+                used[column % LANES] += 1;
+                self.seeds.resize(self.seeds.len().max(seed + 1), NO_ROUTE);
+                self.exits.push(Exit {
+                    seed: seed as u32,
+                    label: (index * groups + group) as u32,
+                    column: column as u32,
+                    position,
                 });
             }
+            let (label, seeds) = (
+                (index * groups) as u32,
+                (self.seeds.len() - first_seed) as u16,
+            );
+            self.spots.push(Spot {
+                label,
+                first_edge,
+                first_seed: first_seed as u32,
+                edges: outs.len() as u16,
+                seeds,
+            });
         }
-        let mut graph = Self {
-            junctions: Vec::new(),
-            origins_at_junctions: Vec::new(),
-            origins_on_ways: Vec::new(),
-            all_edges: Vec::new(),
-        };
-        graph.junctions = outs
-            .iter()
-            .zip(&feeders)
-            .map(|(outs, feeders)| graph.add(outs, feeders))
-            .collect();
-        for (origin, node) in model.trips.origins.iter().enumerate() {
-            let chooser = choices.chooser_at[node.index()].expect("every origin is a chooser");
-            if let Some(&rank) = ranks.get(chooser) {
-                graph.origins_at_junctions.push((origin as u32, rank));
+        self.choosers.push(Chooser {
+            first_edge,
+            edges: outs.len() as u32,
+            first_exit,
+            exits: self.exits.len() as u32 - first_exit,
+        });
+        exits.iter().flatten().map(|exit| exit.0).collect()
+    }
+
+    /// Not inlined, or it would be compiled to gather instructions, which are slower.
+    #[inline(never)]
+    pub fn time_turns(&mut self, time_before: &[f64]) {
+        for (seconds, &(first, end)) in self.seconds.iter_mut().zip(&self.roads) {
+            *seconds = (at(time_before, end as usize) - at(time_before, first as usize)) as f32;
+        }
+    }
+
+    /// Sets the keys and weights of the edges and the seeds. Returns the longest time of a turn.
+    #[inline(always)]
+    pub fn weigh_turns<S: Simd, const SIMPLE: bool>(
+        &mut self,
+        simd: S,
+        rule: Rule<SIMPLE>,
+        most_ticks: f32,
+    ) -> f32 {
+        let (per_second, mut slowest) = (rule.sensitivity / rule.tick, splat(simd, 0.0));
+        let results = self
+            .keys
+            .chunks_exact_mut(LANES)
+            .zip(self.weights.chunks_exact_mut(LANES));
+        for ((keys, weights), (seconds, lengths)) in results.zip(
+            self.seconds
+                .chunks_exact(LANES)
+                .zip(self.lengths.chunks_exact(LANES)),
+        ) {
+            let seconds = f32x16::from_slice(simd, seconds);
+            slowest = slowest.max(seconds);
+            let ticks: i32x16<S> = (seconds * rule.tick.recip() + 0.5)
+                .max(1.0)
+                .min(most_ticks)
+                .to_int();
+            ((ticks.cast_unsigned() << rule.length_bits) + u32x16::from_slice(simd, lengths))
+                .store_slice(keys);
+            if SIMPLE {
+                exp(simd, seconds * -per_second)
             } else {
-                let span = graph.add(&edges_out(model, group, &ranks, chooser), &[]);
-                graph.origins_on_ways.push((origin as u32, span));
+                seconds * -per_second
             }
+            .store_slice(weights);
         }
-        graph
-    }
-
-    fn add(&mut self, outs: &[Edge], feeders: &[Edge]) -> Span {
-        let start = self.all_edges.len() as u32;
-        self.all_edges.extend(outs.iter().chain(feeders));
-        Span {
-            edges: start,
-            feeders: start + outs.len() as u32,
-            end: self.all_edges.len() as u32,
+        let edges = self.targets.len();
+        for (exit, (&key, &weight)) in self
+            .exits
+            .iter()
+            .zip(self.keys[edges..].iter().zip(&self.weights[edges..]))
+        {
+            let (seed, lane) = (
+                at_mut(&mut self.seeds, exit.seed as usize),
+                exit.column as usize % LANES,
+            );
+            seed.key[lane] = key;
+            // Relative to its own key, a turn's weight makes up only for the rounding to ticks.
+            seed.sum.0[lane] = if SIMPLE {
+                weight
+            } else {
+                libm::expf(weight + (key >> rule.length_bits) as f32 * rule.sensitivity)
+            };
         }
+        slowest.reduce_max()
     }
 
     #[inline(always)]
-    pub fn edges(&self, span: &Span) -> &[Edge] {
-        &self.all_edges[span.edges as usize..span.feeders as usize]
-    }
-
-    /// The turns that lead to a junction, by the rank of their start.
-    #[inline(always)]
-    pub fn feeders(&self, span: &Span) -> &[Edge] {
-        &self.all_edges[span.feeders as usize..span.end as usize]
+    pub fn view<const SIMPLE: bool>(&self, rule: Rule<SIMPLE>) -> Graph<'_, SIMPLE> {
+        let Self {
+            choosers,
+            spots,
+            targets,
+            spans,
+            exits,
+            seeds,
+            keys,
+            weights,
+            ..
+        } = self;
+        Graph {
+            choosers,
+            spots,
+            exits,
+            groups: self.groups,
+            rule,
+            targets,
+            spans,
+            seeds,
+            keys,
+            weights,
+        }
     }
 }
 
-fn edges_out(model: &Model, group: usize, ranks: &[u32], chooser: usize) -> Vec<Edge> {
-    let choices = &model.choices;
-    let tolerance =
-        (model.settings.route_choice.length_tolerance_m.0 / choices.length_unit).floor() as f32;
-    let mut edges: Vec<Edge> = Vec::new();
-    for index in choices.choosers[chooser].turns.clone() {
-        let turn = &choices.turns[index];
-        let label = match turn.target {
-            Target::Junction(junction) => ranks[junction],
-            Target::Column(column) if column / LANES == group => {
-                (ranks.len() + column % LANES) as u32
-            }
-            Target::Column(_) => continue,
-        };
-        let term = (turn.roads.start * model.destinations.groups() + group) as u32;
-        edges.push(Edge {
-            label,
-            turn: index as u32,
-            term,
-            shares_road: edges.last().is_some_and(|before| before.term == term),
-            length: turn.length,
-            least_change: -turn.length - tolerance,
-            most_change: (tolerance - turn.length).min(-1.0),
-        });
+/// The graph in this step, borrowed in a form that stays in registers.
+#[derive(Clone, Copy)]
+pub struct Graph<'a, const SIMPLE: bool> {
+    pub choosers: &'a [Chooser],
+    pub exits: &'a [Exit],
+    pub groups: usize,
+    pub rule: Rule<SIMPLE>,
+    spots: &'a [Spot],
+    targets: &'a [u32],
+    spans: &'a [u32],
+    seeds: &'a [Label],
+    keys: &'a [u32],
+    weights: &'a [f32],
+}
+
+impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
+    #[inline(always)]
+    pub fn edge(&self, edge: usize) -> Edge {
+        Edge {
+            label: *at(self.targets, edge),
+            key: *at(self.keys, edge),
+            weight: *at(self.weights, edge),
+            span: *at(self.spans, edge),
+        }
     }
-    edges
+
+    /// A label from those beyond it; `labels` starts at its group. A grid's junctions get loops of a known length.
+    #[inline(always)]
+    pub fn prospect<S: Simd>(&self, simd: S, labels: &[Label], spot: Spot) -> Prospect<S> {
+        match spot.edges {
+            4 if SIMPLE && spot.seeds <= 1 => self.relax(
+                simd,
+                labels,
+                Spot {
+                    edges: 4,
+                    seeds: spot.seeds & 1,
+                    ..spot
+                },
+            ),
+            3 if SIMPLE && spot.seeds <= 1 => self.relax(
+                simd,
+                labels,
+                Spot {
+                    edges: 3,
+                    seeds: spot.seeds & 1,
+                    ..spot
+                },
+            ),
+            _ => self.relax(simd, labels, spot),
+        }
+    }
+
+    #[inline(always)]
+    fn fastest<S: Simd>(&self, simd: S, labels: &[Label], spot: Spot) -> u32x16<S> {
+        let mut key = u32x16::splat(simd, ENDLESS);
+        for seed in run(self.seeds, spot.first_seed, spot.seeds.into()) {
+            key = key.min(seed.get(simd).key);
+        }
+        for position in 0..spot.edges.into() {
+            let edge = self.edge(spot.first_edge as usize + position);
+            key = key.min(at(labels, edge.label as usize).get(simd).key + edge.key);
+        }
+        key
+    }
+
+    #[inline(always)]
+    fn relax<S: Simd>(&self, simd: S, labels: &[Label], spot: Spot) -> Prospect<S> {
+        let (key, mut sum) = (self.fastest(simd, labels, spot), splat(simd, -0.0));
+        for position in 0..spot.edges.into() {
+            let edge = self.edge(spot.first_edge as usize + position);
+            sum += self
+                .rule
+                .term(simd, &edge, key, at(labels, edge.label as usize).get(simd));
+        }
+        for seed in run(self.seeds, spot.first_seed, spot.seeds.into()) {
+            sum += self
+                .rule
+                .term(simd, &self.rule.to_seed(), key, seed.get(simd));
+        }
+        Prospect { key, sum }
+    }
+
+    #[inline(always)]
+    fn spot<'a>(&self, labels: &'a [Label], chooser: usize, group: usize) -> (&'a [Label], Spot) {
+        (
+            run(labels, group as u32, labels.len() - group),
+            *at(self.spots, chooser * self.groups + group),
+        )
+    }
+
+    /// Brings the label of an origin between junctions up to date.
+    #[inline(always)]
+    pub fn label_origin<S: Simd>(&self, simd: S, labels: &mut [Label], chooser: usize) {
+        for group in 0..self.groups {
+            let prospect = match self.spot(labels, chooser, group) {
+                (
+                    labels,
+                    spot @ Spot {
+                        edges: 2, seeds: 0, ..
+                    },
+                ) if SIMPLE => self.relax(
+                    simd,
+                    labels,
+                    Spot {
+                        edges: 2,
+                        seeds: 0,
+                        ..spot
+                    },
+                ),
+                (labels, spot) => self.relax(simd, labels, spot),
+            };
+            at_mut(labels, chooser * self.groups + group).set(prospect);
+        }
+    }
+
+    /// The seconds of the fastest route from any chooser.
+    #[inline(always)]
+    pub fn car_seconds<S: Simd>(
+        &self,
+        simd: S,
+        labels: &[Label],
+        chooser: usize,
+        group: usize,
+    ) -> f32x16<S> {
+        self.rule.seconds(match self.spot(labels, chooser, group) {
+            (
+                labels,
+                spot @ Spot {
+                    edges: 2, seeds: 0, ..
+                },
+            ) => self.fastest(
+                simd,
+                labels,
+                Spot {
+                    edges: 2,
+                    seeds: 0,
+                    ..spot
+                },
+            ),
+            (labels, spot) => self.fastest(simd, labels, spot),
+        })
+    }
+
+    /// An exit's part of its chooser's sum.
+    #[inline(always)]
+    pub fn exit_term(&self, labels: &[Label], exit: &Exit) -> f32 {
+        let (lane, seed) = (
+            exit.column as usize % LANES,
+            at(self.seeds, exit.seed as usize),
+        );
+        self.rule.seed_term(
+            at(labels, exit.label as usize).key[lane],
+            seed.key[lane],
+            seed.sum.0[lane],
+        )
+    }
 }

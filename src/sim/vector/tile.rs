@@ -2,8 +2,8 @@
 
 use std::ops::{Add, Div, Mul};
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, u32x16};
 
 use super::lanes::{LANES, Lanes, splat};
 
@@ -11,20 +11,27 @@ pub const GROUPS_IN_TILE: usize = 3;
 pub const COLUMNS_IN_TILE: usize = GROUPS_IN_TILE * LANES;
 
 /// Below this a number of cars is dropped, long before it could become a slow denormal.
-const TRACE: f32 = 1e-20;
+const TRACE: f32 = 1e-18;
 
 /// In memory.
 pub type Tile = [Lanes; GROUPS_IN_TILE];
 pub const EMPTY_TILE: Tile = [Lanes::ZERO; GROUPS_IN_TILE];
 
+/// One column, counted through rows of tiles.
+#[inline(always)]
+pub fn column(rows: &mut [Tile], column: usize) -> &mut f32 {
+    &mut super::table::at_mut(rows.as_flattened_mut(), column / LANES).0[column % LANES]
+}
+
 /// In registers.
 #[derive(Clone, Copy)]
-pub struct Wide<S: Simd>([f32x16<S>; GROUPS_IN_TILE]);
+pub struct Wide<S: Simd>(pub [f32x16<S>; GROUPS_IN_TILE]);
 
-/// Closures would not be compiled with the caller's instruction set, so the three are spelt out.
+/// An array of a value for each part of a tile. A closure might not be compiled with the caller's
+/// instruction set, so the three are spelt out.
 macro_rules! each {
     ($part:ident => $value:expr) => {
-        Wide([
+        [
             {
                 let $part = 0;
                 $value
@@ -37,9 +44,10 @@ macro_rules! each {
                 let $part = 2;
                 $value
             },
-        ])
+        ]
     };
 }
+pub(super) use each;
 
 impl<S: Simd> Wide<S> {
     #[inline(always)]
@@ -49,37 +57,22 @@ impl<S: Simd> Wide<S> {
 
     #[inline(always)]
     pub fn load(simd: S, tile: &Tile) -> Self {
-        each!(k => tile[k].get(simd))
+        Self(each!(k => tile[k].get(simd)))
     }
 
     #[inline(always)]
     pub fn store(self, tile: &mut Tile) {
-        for (lanes, part) in tile.iter_mut().zip(self.0) {
-            lanes.set(part);
-        }
-    }
-
-    #[inline(always)]
-    pub fn at_least(self, floor: f32) -> Self {
-        each!(k => self.0[k].max(floor))
+        each!(k => tile[k].set(self.0[k]));
     }
 
     #[inline(always)]
     pub fn without_traces(self, simd: S) -> Self {
-        each!(k => self.0[k].simd_gt(TRACE).select(self.0[k], splat(simd, 0.0)))
-    }
-
-    /// With one column emptied, if the tile has it.
-    #[inline(always)]
-    pub fn without(self, simd: S, column: u32) -> Self {
-        const COLUMNS: [u32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-        let columns = u32x16::load_array(simd, COLUMNS);
-        each!(k => (columns + (k * LANES) as u32).simd_ne(column).select(self.0[k], splat(simd, 0.0)))
+        Self(each!(k => self.0[k].simd_gt(TRACE).select(self.0[k], splat(simd, 0.0))))
     }
 
     #[inline(always)]
-    pub fn sum(self) -> f32 {
-        (self.0[0] + self.0[1] + self.0[2]).reduce_sum()
+    pub fn fold(self) -> f32x16<S> {
+        self.0[0] + self.0[1] + self.0[2]
     }
 }
 
@@ -90,7 +83,7 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                each!(k => self.0[k].$method(other.0[k]))
+                Self(each!(k => self.0[k].$method(other.0[k])))
             }
         }
     };
@@ -105,6 +98,6 @@ impl<S: Simd> Mul<f32> for Wide<S> {
 
     #[inline(always)]
     fn mul(self, factor: f32) -> Self {
-        each!(k => self.0[k] * factor)
+        Self(each!(k => self.0[k] * factor))
     }
 }

@@ -1,0 +1,75 @@
+//! The cars that want to enter the network, by origin and destination.
+
+use fearless_simd::prelude::*;
+
+use super::table::Table;
+use super::tile::{EMPTY_TILE, Tile, Wide};
+
+pub struct Origins {
+    /// The cars that set out in a full step at the peak.
+    pub per_step: Table<Tile>,
+    /// Those that could not enter in the last step. A row means something only while its `queued` is set.
+    waiting: Table<Tile>,
+    queued: Table<bool>,
+    /// The next step's `queued`.
+    still_queued: Table<bool>,
+    /// The sum of `waiting`.
+    pub cars: f64,
+    scratch: Table<Tile>,
+    tiles: usize,
+}
+
+impl Origins {
+    pub fn new(origins: usize, tiles: usize) -> Self {
+        let rows = |count: usize| Table(vec![EMPTY_TILE; count * tiles]);
+        let flags = || Table(vec![false; origins]);
+        Self {
+            per_step: rows(origins),
+            waiting: rows(origins),
+            queued: flags(),
+            still_queued: flags(),
+            cars: 0.0,
+            scratch: rows(1),
+            tiles,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.still_queued.fill(false);
+    }
+
+    pub fn begin_step(&mut self) {
+        std::mem::swap(&mut self.queued, &mut self.still_queued);
+        self.still_queued.fill(false);
+        self.cars = 0.0;
+    }
+
+    /// The cars that want to leave an origin in a step with this share of the peak's demand.
+    #[inline(always)]
+    pub fn starting<S: Simd>(&mut self, simd: S, origin: usize, demand: f32) -> &[Tile] {
+        let first = origin * self.tiles;
+        if demand == 1.0 && !self.queued[origin] {
+            return self.per_step.run(first as u32, self.tiles);
+        }
+        for tile in 0..self.tiles {
+            let new = Wide::load(simd, &self.per_step[first + tile]) * demand;
+            if self.queued[origin] {
+                new + Wide::load(simd, &self.waiting[first + tile])
+            } else {
+                new
+            }
+            .store(&mut self.scratch[tile]);
+        }
+        &self.scratch
+    }
+
+    /// Keeps a row of `cars` in all at an origin for the next step.
+    #[inline(always)]
+    pub fn keep(&mut self, origin: usize, row: &[Tile], cars: f64) {
+        self.waiting
+            .run_mut(origin * self.tiles, self.tiles)
+            .copy_from_slice(row);
+        self.still_queued[origin] = true;
+        self.cars += cars;
+    }
+}
