@@ -109,7 +109,10 @@ pub fn precise(value: f64) -> String {
 }
 
 pub fn hours(value: f64) -> String {
-    format!("{} h", number(value, 1))
+    format!(
+        "{} h",
+        number(value, if value.abs() < 10.0 { 2 } else { 1 })
+    )
 }
 
 pub fn p_value(p: f64) -> String {

@@ -6,6 +6,8 @@ mod pins;
 mod record;
 mod reference;
 mod summary;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -208,91 +210,5 @@ impl Comparison {
             (format!("{failures} of the comparisons failed"), remedy)
         };
         Err(Error::failed(cause, remedy))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use reference::Tolerance;
-
-    /// Against a published 100 within 5%.
-    fn item(
-        ours: Option<f64>,
-        fitted_to: Option<&str>,
-        recorded: Option<(f64, bool, &str)>,
-    ) -> Item {
-        let key = Key::new("2", "none", "total_hours");
-        Item {
-            expected: Expected {
-                key,
-                value: 100.0,
-                unit: "h".into(),
-                tolerance: Tolerance::Relative(0.05),
-            },
-            found: ours.map(|value| Found {
-                value,
-                fitted_to: fitted_to.map(String::from),
-                ..Found::default()
-            }),
-            recorded: recorded.map(|(pinned, fitted, reason)| Entry {
-                pinned,
-                fitted,
-                reason: reason.into(),
-            }),
-        }
-    }
-
-    #[test]
-    fn only_a_match_or_an_explained_and_pinned_deviation_passes() {
-        use Verdict::*;
-        let fit = Some("the total");
-        for (item, verdict, failure) in [
-            (item(Some(105.0), None, None), Within, ""),
-            (item(Some(105.0), fit, Some((105.0, true, ""))), Fitted, ""),
-            (
-                item(Some(94.0), None, Some((94.0, false, "why"))),
-                Deviates,
-                "",
-            ),
-            (item(Some(94.0), None, None), Deviates, "a new deviation"),
-            (
-                item(Some(94.0), None, Some((94.0, false, ""))),
-                Deviates,
-                "no reason",
-            ),
-            (
-                item(Some(94.0), fit, Some((94.0, true, ""))),
-                Deviates,
-                "no reason",
-            ),
-            (
-                item(Some(94.0), None, Some((94.001, false, "why"))),
-                Deviates,
-                "drifted",
-            ),
-            (
-                item(Some(101.0), None, Some((102.0, false, ""))),
-                Within,
-                "drifted",
-            ),
-            (
-                item(Some(100.0), None, Some((100.0, true, ""))),
-                Within,
-                "no `fitted_to`",
-            ),
-            (
-                item(None, None, Some((94.0, false, "why"))),
-                Missing,
-                "missing",
-            ),
-        ] {
-            let found = item.failure().unwrap_or_default();
-            assert_eq!(item.verdict(), verdict, "{failure}");
-            assert!(
-                found.contains(failure) && found.is_empty() == failure.is_empty(),
-                "{found}"
-            );
-        }
     }
 }

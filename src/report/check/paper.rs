@@ -137,7 +137,7 @@ fn place(row: &str, prefix: &str) -> Option<usize> {
         .checked_sub(1)
 }
 
-fn effect(small: &Enumeration, key: &Key) -> Option<f64> {
+pub fn effect(small: &Enumeration, key: &Key) -> Option<f64> {
     let effect = small
         .effects
         .get(place(&key.row, "link_")?)

@@ -30,7 +30,16 @@ pub struct Key {
 impl Key {
     /// Holds each part as a CSV file does, so that a key read back equals the one written.
     pub fn new(table: &str, row: &str, column: &str) -> Self {
-        let [table, row, column] = [table, row, column].map(|part| text::spreadsheet(part.trim()));
+        let [table, row, column] = [table, row, column].map(|part| {
+            // The reader drops padding and outer quotation marks, and takes `#` for a comment.
+            let part =
+                text::spreadsheet(part.trim_matches(|c: char| c.is_whitespace() || c == '"'));
+            if part.starts_with('#') {
+                format!("'{part}")
+            } else {
+                part
+            }
+        });
         Self { table, row, column }
     }
 
@@ -63,7 +72,12 @@ impl Key {
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.fields().join(", ").trim_end_matches(", "))
+        let Self { table, row, column } = self;
+        match (self.is_claim(), self.is_published()) {
+            (true, _) => write!(f, "claim {row}"),
+            (false, true) => write!(f, "table {table}, {row}, {column}"),
+            (false, false) => write!(f, "{table}, {row}, {column}"),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::report::document::{Block, Cell, Document, Place, Section, Table, Tone
 use crate::report::text::count;
 
 /// The failures that get a line of their own. The tables mark them all.
-const LISTED_FAILURES: usize = 8;
+const LISTED_FAILURES: usize = 3;
 const VERDICTS: [Verdict; 4] = [
     Verdict::Within,
     Verdict::Fitted,
@@ -153,7 +153,7 @@ impl Comparison {
         if failures.len() > LISTED_FAILURES {
             let more = failures.len() - LISTED_FAILURES;
             failures.truncate(LISTED_FAILURES);
-            failures.push(format!("The tables mark {} more.", count(more, "failure")));
+            failures.push(format!("{more} more fail; the tables mark them."));
         }
         failures
     }
@@ -162,8 +162,8 @@ impl Comparison {
         let (claims, values) = self.claims_and_values();
         let reasons: IndexSet<&str> = self.items.iter().filter_map(Item::reason).collect();
         let tables = [
-            claim_table(&claims, &reasons),
             tally_table(&values),
+            claim_table(&claims, &reasons),
             value_table(&values, &reasons, self.source()),
             reason_table(&reasons),
         ];

@@ -21,7 +21,7 @@ pub struct Study {
     pub scenarios: Vec<Scenario>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct ScenarioName {
     pub experiment: String,
     pub network: String,
@@ -41,6 +41,7 @@ pub struct Scenario {
 }
 
 /// What all of a scenario's cells share.
+#[derive(Default)]
 pub struct Setup {
     /// The resolved settings of one of them.
     pub settings: Value,

@@ -4,7 +4,8 @@ use super::table::{Cell, Shown, Table};
 use crate::report::text::{self, wrap};
 
 const LINE_WIDTH: usize = 100;
-const PROSE_WIDTH: usize = 44;
+/// What the columns of sentences share of a line.
+const PROSE_WIDTH: usize = 78;
 
 pub fn wrapped(words: &str) -> String {
     wrap(words, LINE_WIDTH).join("\n")
@@ -57,10 +58,19 @@ fn aligned(rows: &[Vec<Vec<String>>], columns: &[Shown]) -> Vec<String> {
 impl Table {
     pub fn terminal(&self) -> String {
         let columns = self.shown();
-        let head = |column: &Shown| wrap(column.label, column.width.clamp(9, PROSE_WIDTH));
+        let prose = columns.iter().filter(|column| column.is_prose()).count();
+        let share = if columns.len() > 3 { prose.max(2) } else { 1 };
+        let width = |column: &Shown| {
+            if column.is_prose() {
+                PROSE_WIDTH / share
+            } else {
+                column.width
+            }
+        };
+        let head = |column: &Shown| wrap(column.label, width(column).max(9));
         let mut rows = vec![columns.iter().map(head).collect()];
         for row in &self.rows {
-            let cell = |column: &Shown| wrap(&row[column.index].shown(), PROSE_WIDTH);
+            let cell = |column: &Shown| wrap(&row[column.index].shown(), width(column));
             rows.push(columns.iter().map(cell).collect());
         }
         format!(

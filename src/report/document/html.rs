@@ -11,14 +11,15 @@ const LONG_TABLE: usize = 20;
 pub fn page(document: &Document) -> String {
     let title = markup(&document.title);
     let warnings: String = document.warnings.iter().map(|line| caution(line)).collect();
-    let sections: String = document.sections.iter().map(section).collect();
+    let sections: String = document.sections.iter().zip(1..).map(section).collect();
+    let contents = contents(&document.sections);
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" \
          content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<main>\n\
-         <h1>{title}</h1>\n{warnings}{sections}<footer>{NUMBERING}</footer>\n</main>\n</body>\n</html>\n"
+         <h1>{title}</h1>\n{contents}{warnings}{sections}<footer>{NUMBERING}</footer>\n</main>\n</body>\n</html>\n"
     )
 }
 
@@ -26,8 +27,18 @@ fn caution(line: &str) -> String {
     format!("<p class=\"caution\">{}</p>\n", markup(line))
 }
 
-fn section(section: &Section) -> String {
-    let heading = format!("<h2>{}</h2>", markup(&section.title));
+/// Links to the open sections; the closed ones are a list already.
+fn contents(sections: &[Section]) -> String {
+    let open = sections
+        .iter()
+        .zip(1..)
+        .filter(|(section, _)| !section.folded);
+    let links = open.map(|(section, number)| link("#part-", &number.to_string(), &section.title));
+    format!("<nav>{}</nav>\n", links.collect::<String>())
+}
+
+fn section((section, number): (&Section, usize)) -> String {
+    let heading = format!("<h2 id=\"part-{number}\">{}</h2>", markup(&section.title));
     let body: String = section
         .blocks
         .iter()

@@ -103,7 +103,7 @@ impl<'a> Map<'a> {
         let width = match size {
             Size::Small => 340.0,
             Size::Large if streets.links.len() > CROWDED => 900.0,
-            Size::Large => 560.0,
+            Size::Large => 540.0,
         };
         let [(west, east), (south, north)] = streets.bounds();
         let latitude = (south + north) / 2.0;
@@ -397,8 +397,8 @@ mod tests {
         let height = |position: usize| map.beside(&both.candidates[position].shape)[0][0][1];
         // Down the page is south, which is on an eastbound traveller's right.
         assert!(height(0) - height(1) > map.lane_width);
-        assert_eq!(map.base(|_| true), "M22 41l516 0");
-        assert_eq!(map.metres_per_pixel(), Some(400.0 / 516.0));
+        assert_eq!(map.base(|_| true), "M22 41l496 0");
+        assert_eq!(map.metres_per_pixel(), Some(400.0 / 496.0));
     }
 
     #[test]

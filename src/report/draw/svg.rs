@@ -159,13 +159,7 @@ impl Svg {
             );
             self.add(&path(&data, &fill(&colour)));
         }
-        let decimals = if ramp.high >= 20.0 {
-            0
-        } else if ramp.high >= 2.0 {
-            1
-        } else {
-            2
-        };
+        let decimals = (1.3 - libm::log10(ramp.high)).ceil().max(0.0) as usize;
         for (share, anchor) in [
             (0.0, Anchor::Start),
             (0.5, Anchor::Middle),

@@ -25,14 +25,14 @@ pub fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
     if scenario.streets.candidates.is_empty() {
         return Ok(blocks);
     }
-    let jury = jury(scenario);
+    let (jury, pays) = (jury(scenario), scenario.saved(&best.outcome) > 0.0);
     let facts = logs::worth(scenario, best)?
         .into_iter()
         .enumerate()
         .map(|(position, worth)| LaneFacts {
             position,
-            chosen: best.outcome.has_lane(position),
-            worth,
+            chosen: pays && best.outcome.has_lane(position),
+            worth: worth.filter(|_| pays),
             agreement: jury.map(|runs| data::share_with_lane(runs, position)),
         });
     let facts: Vec<LaneFacts> = facts.collect();
@@ -70,14 +70,17 @@ fn finding(scenario: &Scenario, best: &Run) -> String {
         );
     }
     let proven = scenario.enumeration().is_some();
+    let scope = if proven {
+        "at all"
+    } else {
+        "that the searches found"
+    };
+    if outcome.lanes().is_empty() {
+        return format!("No layout {scope} beats building nothing, which costs {baseline}.");
+    }
     if scenario.saved(outcome) <= 0.0 {
         return format!(
-            "No layout {} beats building nothing: the best costs {}, against {baseline} with no lanes.",
-            if proven {
-                "at all"
-            } else {
-                "that the searches found"
-            },
+            "No layout {scope} beats building nothing: the best costs {}, against {baseline} with no lanes.",
             hours(outcome.objective)
         );
     }
