@@ -1,8 +1,14 @@
 //! The `buslane` command as users run it. One binary, since each takes long to link.
 
+#[cfg(feature = "report")]
+mod check;
 mod edits;
 mod evaluate;
 mod import;
+#[cfg(feature = "report")]
+mod report;
+#[cfg(not(feature = "report"))]
+mod report_absent;
 mod results;
 mod resume;
 mod run;

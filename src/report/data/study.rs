@@ -116,6 +116,28 @@ impl Streets {
         let points = || self.links.iter().flat_map(|link| link.shape.points());
         [0, 1].map(|axis| stats::extent(points().map(|point| point[axis])))
     }
+
+    /// Which way a candidate leads, taking y for north. `None` for a corridor of several lines or a loop.
+    pub fn heading(&self, candidate: &Candidate) -> Option<&'static str> {
+        const COMPASS: [&str; 8] = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
+        let shape = candidate.shape.joined();
+        let [line] = shape.0.as_slice() else {
+            return None;
+        };
+        let (from, to) = (line.first()?, line.last()?);
+        let degrees =
+            libm::atan2((to[0] - from[0]) * self.squeeze(from[1]), to[1] - from[1]).to_degrees();
+        (from != to).then(|| COMPASS[(degrees / 45.0).round().rem_euclid(8.0) as usize])
+    }
+
+    /// The length of a unit of x in units of y, at some y.
+    pub fn squeeze(&self, y: f64) -> f64 {
+        if self.geographic {
+            libm::cos(y.to_radians())
+        } else {
+            1.0
+        }
+    }
 }
 
 impl Outcome {

@@ -5,11 +5,12 @@ pub const MUTED: &str = "#555e68";
 pub const FAINT: &str = "#e3e6ea";
 pub const BLUE: &str = "#0072b2";
 pub const VERMILION: &str = "#d55e00";
+pub const PINK: &str = "#cc79a7";
 pub const GREEN: &str = "#009e73";
 
 /// Okabe and Ito's palette, with a dark gold for its yellow, which is lost on white.
 const PALETTE: [&str; 8] = [
-    "#e69f00", VERMILION, BLUE, GREEN, "#cc79a7", "#56b4e9", "#000000", "#7a6a00",
+    "#e69f00", VERMILION, BLUE, GREEN, PINK, "#56b4e9", "#000000", "#7a6a00",
 ];
 const DASHES: [&str; 4] = ["7 3", "2 3", "none", "9 3 2 3"];
 /// Each is drawn from the marked point.

@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 
 use super::chart::round_step;
-use super::colour::{GREEN, INK, Ramp};
+use super::colour::{INK, PINK, Ramp};
+use super::lines::{distance, halfway, heading, length, moved, to_the_right};
 use super::svg::{self, Anchor, LINE, MARGIN, Svg, fill, line_path, stroke};
 use crate::report::data::{Link, Point, Shape, Streets};
 use crate::report::{stats, text};
 
 const STREET: &str = "#d3d8dd";
 const BUS_STREET: &str = "#8f99a3";
+const EXISTING: &str = "Existing bus lane";
 const BORDER: f64 = 22.0;
 const METRES_PER_DEGREE: f64 = 111_195.0;
 /// A small map of more links than this shows the bus streets alone.
@@ -24,10 +26,34 @@ pub enum Size {
     Small,
 }
 
+#[derive(Clone)]
+pub struct Pen {
+    pub colour: String,
+    pub dashed: bool,
+}
+
+impl Pen {
+    pub fn solid(colour: impl Into<String>) -> Self {
+        Self {
+            colour: colour.into(),
+            dashed: false,
+        }
+    }
+
+    fn paint(&self, width: f64) -> String {
+        let dashes = if self.dashed {
+            r#" stroke-dasharray="3 2""#
+        } else {
+            ""
+        };
+        stroke(&self.colour, width) + dashes
+    }
+}
+
 /// A candidate to draw.
 pub struct Lane {
     pub position: usize,
-    pub colour: String,
+    pub pen: Pen,
     /// Follows its number and street under the pointer.
     pub remark: String,
 }
@@ -35,7 +61,7 @@ pub struct Lane {
 /// What the lanes' colours mean.
 #[derive(Default)]
 pub struct Key<'a> {
-    pub colours: Vec<(&'a str, &'a str)>,
+    pub pens: Vec<(Pen, &'a str)>,
     pub ramp: Option<(Ramp, &'a str)>,
 }
 
@@ -51,53 +77,6 @@ pub struct Map<'a> {
     lane_width: f64,
 }
 
-fn distance(a: Point, b: Point) -> f64 {
-    libm::hypot(b[0] - a[0], b[1] - a[1])
-}
-
-fn length(lines: &[Vec<Point>]) -> f64 {
-    let steps = lines.iter().flat_map(|line| line.windows(2));
-    steps.map(|step| distance(step[0], step[1])).sum()
-}
-
-/// The unit vector from `a` to `b`, or zero where they coincide.
-fn heading(a: Point, b: Point) -> Point {
-    let span = distance(a, b).max(1e-9);
-    [(b[0] - a[0]) / span, (b[1] - a[1]) / span]
-}
-
-/// `point` moved `ahead` and `right` pixels, for one who travels along `heading`.
-fn moved(point: Point, [x, y]: Point, ahead: f64, right: f64) -> Point {
-    [
-        point[0] + ahead * x - right * y,
-        point[1] + ahead * y + right * x,
-    ]
-}
-
-fn to_the_right(line: &[Point], offset: f64) -> Vec<Point> {
-    let shifted = line.iter().enumerate().map(|(at, &point)| {
-        let (before, after) = (
-            line[at.saturating_sub(1)],
-            line[(at + 1).min(line.len() - 1)],
-        );
-        moved(point, heading(before, after), 0.0, offset)
-    });
-    shifted.collect()
-}
-
-/// The point halfway along some lines, and the heading there.
-fn halfway(lines: &[Vec<Point>]) -> Option<(Point, Point)> {
-    let mut left = length(lines) / 2.0;
-    lines
-        .iter()
-        .flat_map(|line| line.windows(2))
-        .find_map(|step| {
-            let (span, heading) = (distance(step[0], step[1]), heading(step[0], step[1]));
-            left -= span;
-            (left <= 0.0).then(|| (moved(step[1], heading, left, 0.0), heading))
-        })
-}
-
 impl<'a> Map<'a> {
     pub fn new(streets: &'a Streets, size: Size) -> Self {
         let width = match size {
@@ -106,12 +85,7 @@ impl<'a> Map<'a> {
             Size::Large => 540.0,
         };
         let [(west, east), (south, north)] = streets.bounds();
-        let latitude = (south + north) / 2.0;
-        let squeeze = if streets.geographic {
-            libm::cos(latitude.to_radians())
-        } else {
-            1.0
-        };
+        let squeeze = streets.squeeze((south + north) / 2.0);
         let longest = ((east - west) * squeeze).max(north - south).max(1e-9);
         let unit = (width - 2.0 * BORDER) / longest;
         let mut map = Self {
@@ -214,13 +188,13 @@ impl<'a> Map<'a> {
             .iter()
             .map(|line| line_path(line.iter().copied()))
             .collect();
-        let mut elements = svg::path(&data, &stroke(&lane.colour, width));
+        let mut elements = svg::path(&data, &lane.pen.paint(width));
         if let Some((middle, heading)) = halfway(&lines).filter(|_| length(&lines) > 7.0 * width) {
             // Half an arrowhead, on the side away from the opposite lane.
             let corners = [(1.4, 0.4), (-1.0, 1.7), (-1.0, 0.4)];
             let barb =
                 corners.map(|(ahead, right)| moved(middle, heading, ahead * width, right * width));
-            elements += &svg::path(&line_path(barb), &fill(&lane.colour));
+            elements += &svg::path(&line_path(barb), &fill(&lane.pen.colour));
         }
         match self.size {
             Size::Small => svg.add(&elements),
@@ -302,10 +276,15 @@ impl<'a> Map<'a> {
         let links = &self.streets.links;
         let (crowded, large) = (links.len() > CROWDED, self.size == Size::Large);
         let width = if crowded { 0.9 } else { 1.6 };
-        let existing = links
-            .iter()
-            .filter(|link| link.bus_lane)
-            .flat_map(|link| self.beside(&link.shape));
+        let existing = if large {
+            let with_lane = links.iter().filter(|link| link.bus_lane);
+            with_lane
+                .flat_map(|link| self.beside(&link.shape))
+                .map(line_path)
+                .collect()
+        } else {
+            self.base(|link| link.bus_lane)
+        };
         let layers = [
             (
                 self.base(|link| !link.buses && (large || !crowded)),
@@ -317,11 +296,7 @@ impl<'a> Map<'a> {
                 stroke(BUS_STREET, width),
                 "Street with buses",
             ),
-            (
-                existing.map(line_path).collect(),
-                stroke(GREEN, 1.2) + r#" stroke-dasharray="3 2""#,
-                "Existing bus lane",
-            ),
+            (existing, stroke(PINK, 1.2), EXISTING),
         ];
         let mut legend = Vec::new();
         for (data, paint, label) in layers.iter().filter(|(data, ..)| !data.is_empty()) {
@@ -344,11 +319,10 @@ impl<'a> Map<'a> {
             self.draw_numbers(&mut svg, lanes);
             end = self.draw_scale(&mut svg);
         } else {
-            legend.clear();
+            legend.retain(|(_, label)| label == EXISTING);
         }
-        let sample =
-            |&(colour, label): &(&str, &str)| (svg::swatch(&stroke(colour, 4.0)), label.to_owned());
-        legend.extend(key.colours.iter().map(sample));
+        let sample = |(pen, label): &(Pen, &str)| (svg::swatch(&pen.paint(4.0)), label.to_string());
+        legend.extend(key.pens.iter().map(sample));
         end = svg.legend(end, &legend);
         if let Some((ramp, label)) = key.ramp {
             end = svg.colour_bar(end, ramp, label);
@@ -398,6 +372,10 @@ mod tests {
         // Down the page is south, which is on an eastbound traveller's right.
         assert!(height(0) - height(1) > map.lane_width);
         assert_eq!(map.base(|_| true), "M22 41l496 0");
+        assert_eq!(
+            [0, 1].map(|at| both.heading(&both.candidates[at])),
+            [Some("E"), Some("W")]
+        );
         assert_eq!(map.metres_per_pixel(), Some(400.0 / 496.0));
     }
 

@@ -3,5 +3,6 @@
 pub mod chart;
 pub mod colour;
 pub mod heat;
+mod lines;
 pub mod map;
 mod svg;

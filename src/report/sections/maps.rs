@@ -5,7 +5,7 @@ use super::answer::LaneFacts;
 use crate::report::data::{self, Run, Scenario};
 use crate::report::document::{Block, Panel};
 use crate::report::draw::colour::{BLUE, Ramp, VERMILION};
-use crate::report::draw::map::{Key, Lane, Map, Size};
+use crate::report::draw::map::{Key, Lane, Map, Pen, Size};
 use crate::report::stats;
 use crate::report::text::{count, hours, number};
 
@@ -15,7 +15,7 @@ const SIDES: &str = "Each lane is drawn to the right of its direction of travel.
 fn lane(position: usize, colour: impl Into<String>) -> Lane {
     Lane {
         position,
-        colour: colour.into(),
+        pen: Pen::solid(colour),
         remark: String::new(),
     }
 }
@@ -39,14 +39,18 @@ fn share_lane(position: usize, share: f64) -> Lane {
 pub fn chosen(scenario: &Scenario, chosen: &[&LaneFacts], seeds: Option<usize>) -> Block {
     let map = Map::new(&scenario.streets, Size::Large);
     let (least, most) = stats::extent(chosen.iter().filter_map(|lane| lane.worth));
+    let harmful = Pen {
+        dashed: true,
+        ..Pen::solid(VERMILION)
+    };
     let ramp = Ramp::rising(most.max(0.01));
     let lanes = chosen.iter().map(|facts| match facts.worth {
         Some(worth) => Lane {
             position: facts.position,
-            colour: if worth < 0.0 {
-                VERMILION.to_owned()
+            pen: if worth < 0.0 {
+                harmful.clone()
             } else {
-                ramp.colour(worth)
+                Pen::solid(ramp.colour(worth))
             },
             remark: format!("(worth {} h)", number(worth, 2)),
         },
@@ -57,7 +61,7 @@ pub fn chosen(scenario: &Scenario, chosen: &[&LaneFacts], seeds: Option<usize>) 
         key.ramp = Some((ramp, "Worth: hours lost if this lane alone is removed"));
     }
     if least < 0.0 {
-        key.colours.push((VERMILION, "Better removed"));
+        key.pens.push((harmful.clone(), "Better removed"));
     }
     let worth = map.draw(
         "Chosen lanes and their worth",
@@ -87,7 +91,7 @@ pub fn chosen(scenario: &Scenario, chosen: &[&LaneFacts], seeds: Option<usize>) 
 pub fn best(scenario: &Scenario, runs: &[&Run]) -> Block {
     let map = Map::new(&scenario.streets, Size::Small);
     let key = Key {
-        colours: vec![(BLUE, "Bus lane")],
+        pens: vec![(Pen::solid(BLUE), "Bus lane")],
         ramp: None,
     };
     let panels = runs.iter().zip(RANKS).zip(1..).map(|((run, rank), place)| {
@@ -157,11 +161,13 @@ pub fn network(scenario: &Scenario) -> Block {
         count(lanes.len(), "candidate")
     );
     let key = Key {
-        colours: vec![(BLUE, "Candidate")],
+        pens: vec![(Pen::solid(BLUE), "Candidate")],
         ramp: None,
     };
     let svg = Map::new(streets, Size::Large).draw(&title, &lanes, &key);
-    let caption = format!("{SIDES} Lane 1 is the first character of a layout.");
+    let caption = format!(
+        "{SIDES} Lane 1 is the first character of a layout; a crowded map numbers only some."
+    );
     Block::figure(
         "Figures 1 and 3. The network",
         caption,
