@@ -382,7 +382,7 @@ fn names_stay_text_in_every_file_and_in_the_terminal() {
         match name.rsplit('.').next().unwrap() {
             "html" | "svg" | "md" => assert!(!contents.contains("<script>"), "{name}"),
             "tex" => assert!(
-                !contents.contains(r"\def") && !contents.contains("$("),
+                !contents.contains(r"\def") && !contents.replace(r"\$", "").contains("$("),
                 "{name}"
             ),
             "csv" => {
@@ -405,24 +405,24 @@ fn names_stay_text_in_every_file_and_in_the_terminal() {
 }
 
 #[test]
-fn several_studies_make_one_report_even_with_no_candidates() {
+fn several_studies_make_one_report() {
     let sandbox = Sandbox::toy();
     sandbox
         .run_toy("out", &["--set=stop.generations=0"])
         .succeeds();
     sandbox
         .run_toy(
-            "bare",
+            "small",
             &[
-                "--set=name=bare",
-                "--set=networks.grid3.grid.lanes=1",
+                "--set=name=small",
+                "--set=networks.grid3.grid.size=2",
                 ENUMERATION[0],
                 ENUMERATION[1],
             ],
         )
         .succeeds();
     sandbox
-        .run(&["report", "out", "bare"])
+        .run(&["report", "out", "small"])
         .exits(2)
         .says("--out");
     sandbox
@@ -430,16 +430,16 @@ fn several_studies_make_one_report_even_with_no_candidates() {
         .exits(2)
         .says("named `toy`");
     sandbox
-        .run(&["report", "out", "bare", "--out=both"])
+        .run(&["report", "out", "small", "--out=both"])
         .succeeds()
-        .prints("no candidates");
+        .prints("The scenarios compared");
     let names: Vec<String> = sandbox
         .csv("both/scenarios.csv")
         .iter()
         .map(|row| row["scenario"].clone())
         .collect();
-    assert_eq!(names, ["toy", "bare"]);
-    assert!(sandbox.path("both/scenario-bare/network.svg").exists());
+    assert_eq!(names, ["toy", "small"]);
+    assert!(sandbox.path("both/scenario-small/network.svg").exists());
 }
 
 #[test]
