@@ -9,7 +9,8 @@ const SHORT: &str = "--set=stop.generations=0";
 /// The paper's 7×7 study in shape alone.
 const PAPER_SHAPE: [&str; 5] = [
     "--set=networks={grid7: {grid: {size: 7}}}",
-    "--set=models={short: {time_step_s: 30, measure_from_min: 2, duration_min: 4, mode_choice: {fitted_to: a count}}}",
+    "--set=models={short: {time_step_s: 30, measure_from_min: 2, duration_min: 4, mode_choice: \
+     {fitted_to: a count}}}",
     "--set=algorithms=[ga1, ga2, boa, pbil]",
     "--set=seeds=[1]",
     "--set=stop={simulations: 2}",
@@ -245,4 +246,28 @@ fn two_scenarios_of_the_papers_shape_need_a_choice() {
         .check(&["--scenario=light"])
         .exits(1)
         .prints("80 missing");
+}
+
+#[test]
+fn report_and_check_open_a_folder_of_format_1() {
+    let [folder, pins] = ["format-1", "format-1.pins.csv"].map(|name| {
+        in_repository("tests/fixtures")
+            .join(name)
+            .display()
+            .to_string()
+    });
+    let sandbox = Sandbox::new();
+    sandbox
+        .run(&["check", &folder, "--against", &pins])
+        .succeeds()
+        .prints("22 within tolerance");
+    sandbox
+        .run(&["report", &folder])
+        .succeeds()
+        .prints("Table 1.")
+        .prints("fresh draws");
+    assert_eq!(
+        sandbox.csv("reports/village/table-4-algorithms.csv").len(),
+        2
+    );
 }

@@ -405,24 +405,24 @@ fn names_stay_text_in_every_file_and_in_the_terminal() {
 }
 
 #[test]
-fn several_studies_make_one_report() {
+fn several_studies_make_one_report_even_with_no_candidates() {
     let sandbox = Sandbox::toy();
     sandbox
         .run_toy("out", &["--set=stop.generations=0"])
         .succeeds();
     sandbox
         .run_toy(
-            "small",
+            "bare",
             &[
-                "--set=name=small",
-                "--set=networks.grid3.grid.size=2",
+                "--set=name=bare",
+                "--set=networks.grid3.grid.lanes=1",
                 ENUMERATION[0],
                 ENUMERATION[1],
             ],
         )
         .succeeds();
     sandbox
-        .run(&["report", "out", "small"])
+        .run(&["report", "out", "bare"])
         .exits(2)
         .says("--out");
     sandbox
@@ -430,16 +430,16 @@ fn several_studies_make_one_report() {
         .exits(2)
         .says("named `toy`");
     sandbox
-        .run(&["report", "out", "small", "--out=both"])
+        .run(&["report", "out", "bare", "--out=both"])
         .succeeds()
-        .prints("The scenarios compared");
+        .prints("no candidates");
     let names: Vec<String> = sandbox
         .csv("both/scenarios.csv")
         .iter()
         .map(|row| row["scenario"].clone())
         .collect();
-    assert_eq!(names, ["toy", "small"]);
-    assert!(sandbox.path("both/scenario-small/network.svg").exists());
+    assert_eq!(names, ["toy", "bare"]);
+    assert!(sandbox.path("both/scenario-bare/network.svg").exists());
 }
 
 #[test]

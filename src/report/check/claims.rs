@@ -186,7 +186,8 @@ pub fn on_enumeration(small: &Enumeration) -> Findings {
             (
                 inner_lanes == 0 && outer_lanes == outer_blocks,
                 format!(
-                    "It has {outer_lanes} of the {outer_blocks} outer blocks, and {inner_lanes} of the inner."
+                    "It has {outer_lanes} of the {outer_blocks} outer blocks, and {inner_lanes} \
+                     of the inner."
                 ),
             ),
         ],

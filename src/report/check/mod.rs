@@ -169,7 +169,8 @@ impl Comparison {
     pub fn update_record(&mut self) -> Result<()> {
         refuse_unfinished(self.unfinished.first())?;
         for item in &mut self.items {
-            // A user's own pin within its tolerance gets no row, which would tighten that tolerance.
+            // A user's own pin within its tolerance gets no row, which would tighten that
+            // tolerance.
             let needs_row = item.expected.key.is_published()
                 || item.recorded.is_some()
                 || item.verdict() == Verdict::Deviates;
@@ -196,15 +197,16 @@ impl Comparison {
         } else if failures == 0 {
             return Ok(());
         } else if missing {
-            let remedy = "name every results folder that the file's values come from. The paper's need an enumeration \
-                of 16 candidates, and ga1, ga2, boa and pbil on 48";
+            let remedy = "name every results folder that the file's values come from. The \
+                paper's need an enumeration of 16 candidates, and ga1, ga2, boa and pbil on 48";
             (
                 format!("{failures} of the comparisons failed, and some values are missing"),
                 remedy.to_owned(),
             )
         } else {
             let remedy = format!(
-                "if the change is intended, pin again with --pin, or run with --update-record and give each deviation its reason in {}",
+                "if the change is intended, pin again with --pin, or run with --update-record \
+                 and give each deviation its reason in {}",
                 self.record_path.display()
             );
             (format!("{failures} of the comparisons failed"), remedy)

@@ -159,7 +159,8 @@ fn result(large: &Searches, key: &Key) -> Option<f64> {
             .find(|one| one.kind == kind)?
             .statistic(&key.column),
         ("5", row) => {
-            // Where the runs ended on fewer than three layouts, the last of them is also the next best run's.
+            // Where the runs ended on fewer than three layouts, the last of them is also the next
+            // best run's.
             let (best, rank) = (
                 large.best_three(),
                 place(row, "best_").filter(|&rank| rank < 3)?,

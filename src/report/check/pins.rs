@@ -69,7 +69,8 @@ pub(super) fn findings(scenarios: &[&Scenario]) -> Findings {
     scenarios.iter().flat_map(of).collect()
 }
 
-/// Writes the pin file, keeping the tolerances of the one it replaces. Returns the number of values.
+/// Writes the pin file, keeping the tolerances of the one it replaces. Returns the number of
+/// values.
 pub fn pin(studies: &[Study], names: &[String], path: &Path) -> Result<usize> {
     super::refuse_unfinished(studies.iter().find_map(Study::unfinished).as_ref())?;
     let is_blank = std::fs::metadata(path).map_or(true, |file| file.len() == 0);

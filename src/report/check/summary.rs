@@ -236,7 +236,10 @@ fn tally_table(values: &[&Item]) -> Table {
     });
     Table::new("check-summary", "Values by table", Place::Page, &columns)
         .with_rows(rows)
-        .noting("A fitted value is one that the bus constant was fitted to, so its agreement is no evidence.")
+        .noting(
+            "A fitted value is one that the bus constant was fitted to, so its agreement is \
+            no evidence.",
+        )
 }
 
 fn value_table(items: &[&Item], reasons: &IndexSet<&str>, source: &str) -> Table {

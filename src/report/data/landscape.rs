@@ -69,7 +69,8 @@ impl Landscape {
         (0..self.candidates).map(effect).collect()
     }
 
-    /// For each pair, the mean hours by which both lanes together differ from the sum of each alone.
+    /// For each pair, the mean hours by which both lanes together differ from the sum of each
+    /// alone.
     pub fn interactions(&self) -> Vec<Pair> {
         let pair = |low: usize, high: usize| {
             let (a, b, hours) = (1 << low, 1 << high, &self.hours);

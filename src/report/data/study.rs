@@ -117,7 +117,8 @@ impl Streets {
         [0, 1].map(|axis| stats::extent(points().map(|point| point[axis])))
     }
 
-    /// Which way a candidate leads, taking y for north. `None` for a corridor of several lines or a loop.
+    /// Which way a candidate leads, taking y for north. `None` for a corridor of several lines or a
+    /// loop.
     pub fn heading(&self, candidate: &Candidate) -> Option<&'static str> {
         const COMPASS: [&str; 8] = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
         let shape = candidate.shape.joined();

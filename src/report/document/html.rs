@@ -19,7 +19,8 @@ pub fn page(document: &Document) -> String {
          <meta http-equiv=\"Content-Security-Policy\" \
          content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<main>\n\
-         <h1>{title}</h1>\n{contents}{warnings}{sections}<footer>{NUMBERING}</footer>\n</main>\n</body>\n</html>\n"
+         <h1>{title}</h1>\n{contents}{warnings}{sections}\
+         <footer>{NUMBERING}</footer>\n</main>\n</body>\n</html>\n"
     )
 }
 

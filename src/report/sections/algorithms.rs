@@ -178,10 +178,16 @@ fn rank_tests(contests: &Contests) -> Table {
             Cell::Verdict(verdict.to_owned(), tone),
         ]
     };
-    Table::new("rank-tests", "Rank tests between the algorithms", Place::Page, &columns)
-        .with_rows(contests.0.iter().map(row))
-        .noting(format!(
-            "Two-sided Mann-Whitney tests on the runs' objectives, with Holm's correction over this table, at the level \
-             {SIGNIFICANCE}. A is the chance that a run of the one ahead beats a run of the other, ties counting half."
-        ))
+    Table::new(
+        "rank-tests",
+        "Rank tests between the algorithms",
+        Place::Page,
+        &columns,
+    )
+    .with_rows(contests.0.iter().map(row))
+    .noting(format!(
+        "Two-sided Mann-Whitney tests on the runs' objectives, with Holm's correction over \
+             this table, at the level {SIGNIFICANCE}. A is the chance that a run of the one \
+             ahead beats a run of the other, ties counting half."
+    ))
 }

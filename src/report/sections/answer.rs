@@ -66,7 +66,8 @@ fn finding(scenario: &Scenario, best: &Run) -> String {
     let baseline = hours(none.objective);
     if candidates == 0 {
         return format!(
-            "The network has no candidates for a bus lane. As it is, people spend {baseline} travelling."
+            "The network has no candidates for a bus lane. As it is, people spend {baseline} \
+             travelling."
         );
     }
     let proven = scenario.enumeration().is_some();
@@ -80,7 +81,8 @@ fn finding(scenario: &Scenario, best: &Run) -> String {
     }
     if scenario.saved(outcome) <= 0.0 {
         return format!(
-            "No layout {scope} beats building nothing: the best costs {}, against {baseline} with no lanes.",
+            "No layout {scope} beats building nothing: the best costs {}, against {baseline} \
+             with no lanes.",
             hours(outcome.objective)
         );
     }
@@ -89,8 +91,8 @@ fn finding(scenario: &Scenario, best: &Run) -> String {
         .budget_lane_km
         .map(|km| format!(" of a budget of {}", number(km, 2)));
     format!(
-        "The best layout{} puts a bus lane on {} of {} ({} lane-km{}). It saves {} ({}%): {} against \
-         {baseline} with no lanes and {} with all. The bus share goes from {}% to {}%.",
+        "The best layout{} puts a bus lane on {} of {} ({} lane-km{}). It saves {} ({}%): {} \
+         against {baseline} with no lanes and {} with all. The bus share goes from {}% to {}%.",
         if proven {
             ", proven by enumeration,"
         } else {
@@ -113,7 +115,11 @@ fn cautions(scenario: &Scenario) -> Vec<String> {
     let (setup, best) = (&scenario.setup, &scenario.best().outcome);
     let mut cautions = Vec::new();
     if setup.synthetic_demand {
-        cautions.push("Synthetic demand: the trips were generated, not observed, so the hours compare layouts and forecast nothing.".to_owned());
+        cautions.push(
+            "Synthetic demand: the trips were generated, not observed, so the hours \
+            compare layouts and forecast nothing."
+                .to_owned(),
+        );
     }
     if let Some(target) = &setup.fitted_to {
         cautions.push(format!("The bus constant was fitted to: {target}"));
@@ -121,7 +127,8 @@ fn cautions(scenario: &Scenario) -> Vec<String> {
     if setup.trips_no_path > 0.0 {
         let total = setup.trips_simulated + setup.trips_within_zone + setup.trips_no_path;
         cautions.push(format!(
-            "{} trips an hour ({}% of the demand) have no path through the network and were not simulated.",
+            "{} trips an hour ({}% of the demand) have no path through the network and were not \
+             simulated.",
             number(setup.trips_no_path, 1),
             number(100.0 * setup.trips_no_path / total, 1)
         ));
@@ -196,9 +203,12 @@ fn lanes(scenario: &Scenario, chosen: &[&LaneFacts], jury: Option<&[Run]>) -> Ta
     } else {
         Place::Page
     };
-    let mut table = Table::new("chosen-lanes", "The chosen lanes", place, &columns).with_rows(rows).noting(format!(
-        "A lane's worth is the hours lost if it alone is removed; lanes interact, so worths do not add up. {agreement}"
-    ));
+    let mut table = Table::new("chosen-lanes", "The chosen lanes", place, &columns)
+        .with_rows(rows)
+        .noting(format!(
+            "A lane's worth is the hours lost if it alone is removed; lanes interact, so worths do \
+         not add up. {agreement}"
+        ));
     if candidates
         .iter()
         .zip(1..)

@@ -31,8 +31,9 @@ pub fn blocks(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> Result<V
         Panel::new("convergence", convergence(scenario, &curves)),
         Panel::new("diversity", diversity(scenario)?),
     ];
-    let caption = "Convergence is the median over the seeds, in a band from the lower to the upper quartile; a run that has \
-        ended keeps its answer, and the first simulations may lie above the frame. Diversity is the mean over the seeds.";
+    let caption = "Convergence is the median over the seeds, in a band from the lower to the \
+        upper quartile; a run that has ended keeps its answer, and the first simulations may lie \
+        above the frame. Diversity is the mean over the seeds.";
     Ok(vec![
         Block::Table(effort(scenario)),
         Block::figure("Convergence and diversity", caption, panels),
@@ -75,8 +76,8 @@ fn effort(scenario: &Scenario) -> Table {
             .collect()
     });
     table.with_rows(rows).noting(
-        "For each run: the distinct layouts it simulated, the generations (gens) that improved its best, \
-         and the generation, counted from 0, in which its answer first appeared.",
+        "For each run: the distinct layouts it simulated, the generations (gens) that improved \
+         its best, and the generation, counted from 0, in which its answer first appeared.",
     )
 }
 

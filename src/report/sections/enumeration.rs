@@ -119,8 +119,9 @@ fn heat_maps(scenario: &Scenario, interactions: &[Pair], learnt: &[Learnt]) -> O
         );
         panels.push(Panel::new("interactions", svg));
         captions.push(
-            "An interaction is the change in total travel time from two lanes together, less the changes from each alone, \
-             averaged over all layouts of the others. Below zero, the two help each other.",
+            "An interaction is the change in total travel time from two lanes together, less the \
+             changes from each alone, averaged over all layouts of the others. Below zero, the \
+             two help each other.",
         );
     }
     let mut names = FileNames::default();
@@ -136,7 +137,10 @@ fn heat_maps(scenario: &Scenario, interactions: &[Pair], learnt: &[Learnt]) -> O
         panels.push(Panel::new(names.unique("edges", &algorithm.label), svg));
     }
     if !learnt.is_empty() {
-        captions.push("A learnt edge is counted in either direction, over all runs and all generations whose model has any edge.");
+        captions.push(
+            "A learnt edge is counted in either direction, over all runs and all \
+            generations whose model has any edge.",
+        );
     }
     (!panels.is_empty()).then(|| Block::figure("Pairs of lanes", captions.join(" "), panels))
 }
@@ -149,7 +153,8 @@ fn overlap(interactions: &[Pair], learnt: &Learnt) -> String {
             .any(|pair| pair.positions == edge.positions)
     };
     format!(
-        "The {STRONGEST} strongest interactions include {} of the {} edges that {} learnt most often; by chance they would include {}.",
+        "The {STRONGEST} strongest interactions include {} of the {} edges that {} learnt most \
+         often; by chance they would include {}.",
         frequent.iter().filter(is_strong).count(),
         frequent.len(),
         learnt.algorithm.label,

@@ -4,7 +4,7 @@ use super::Named;
 use crate::report::contests::Contests;
 use crate::report::data::{Algorithm, Scenario};
 use crate::report::document::{Block, Cell, Place, Section, Table, Tone};
-use crate::report::stats::SIGNIFICANCE;
+use crate::report::stats::{SIGNIFICANCE, extent};
 use crate::report::text::{count, listed};
 
 const LEARNERS: [&str; 5] = ["boa", "pbil", "gomea", "surrogate", "recommended"];
@@ -43,22 +43,25 @@ const WORDING: [(Verdict, &str, &str); 6] = [
     (
         Verdict::AllWin,
         "wins",
-        "Linkage learning wins in {}: every learner beats every other algorithm.",
+        "Linkage learning wins in {}: every learner beats every non-learner.",
     ),
     (
         Verdict::SomeWin,
         "some learners win",
-        "Linkage learning wins with some learners in {}: at least one beats every other algorithm, but not all do.",
+        "Linkage learning wins with some learners in {}: at least one beats every non-learner, \
+         but not all do.",
     ),
     (
         Verdict::Partly,
         "no clear win",
-        "Linkage learning has no clear win in {}: learners beat some of the other algorithms, but no learner beats them all.",
+        "Linkage learning has no clear win in {}: learners beat some non-learners, but no \
+         learner beats them all.",
     ),
     (
         Verdict::NoWin,
         "does not win",
-        "Linkage learning does not win in {}: no learner is significantly better than any other algorithm.",
+        "Linkage learning does not win in {}: no learner is significantly better than any \
+         non-learner.",
     ),
     (
         Verdict::Loses,
@@ -163,11 +166,9 @@ pub fn section(scenarios: &[Named]) -> Option<Section> {
         })
         .collect();
     if judged.iter().any(|one| one.verdict != Verdict::TooFewSeeds) {
-        if judged
-            .iter()
-            .any(|one| one.scenario.setup.settings["stop"]["simulations"].is_null())
-        {
-            let caution = "Runs that stop by generations spend unequal numbers of simulations (Table 6), so this is not a comparison at equal cost.";
+        if judged.iter().any(|one| spends_unequally(one.scenario)) {
+            let caution = "Some algorithms spent at least a quarter more simulations than others \
+                (Table 6), so this is not everywhere a comparison at equal cost.";
             blocks.push(Block::Text(caution.to_owned()));
         }
         blocks.push(Block::Table(records(&judged)));
@@ -178,6 +179,11 @@ pub fn section(scenarios: &[Named]) -> Option<Section> {
         );
     }
     (!blocks.is_empty()).then(|| Section::new("Does learning linkage pay?", blocks))
+}
+
+fn spends_unequally(scenario: &Scenario) -> bool {
+    let (least, most) = extent(scenario.searches().map(|one| one.unique_evaluations.mean));
+    most >= 1.25 * least
 }
 
 fn records(judged: &[Judged]) -> Table {
@@ -204,9 +210,17 @@ fn records(judged: &[Judged]) -> Table {
                 .collect()
         })
     });
-    Table::new("linkage", "Learners against the other algorithms", Place::Main, &columns).with_rows(rows).noting(format!(
-        "To beat is to rank better with a Holm-corrected p below {SIGNIFICANCE} in the scenario's rank tests. Learners are {}; \
-         the others are {}. PBIL counts as a learner because the paper counts it so, though it models each lane alone.",
+    Table::new(
+        "linkage",
+        "Learners against the other algorithms",
+        Place::Main,
+        &columns,
+    )
+    .with_rows(rows)
+    .noting(format!(
+        "To beat is to rank better with a Holm-corrected p below {SIGNIFICANCE} in the \
+         scenario's rank tests. Learners are {}; the others are {}. PBIL counts as a learner \
+         because the paper counts it so, though it models each lane alone.",
         listed(LEARNERS),
         listed(OTHERS)
     ))

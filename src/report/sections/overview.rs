@@ -64,9 +64,17 @@ fn totals(scenarios: &[Named]) -> Table {
             Cell::Text(remarks(scenario)),
         ]
     });
-    Table::new("scenarios", "No lanes, all lanes and the best layout", Place::Main, &columns)
-        .with_rows(rows)
-        .noting("Each scenario's objective in person-hours, and what its best layout saves against no lanes.")
+    Table::new(
+        "scenarios",
+        "No lanes, all lanes and the best layout",
+        Place::Main,
+        &columns,
+    )
+    .with_rows(rows)
+    .noting(
+        "Each scenario's objective in person-hours, and what its best layout saves \
+            against no lanes.",
+    )
 }
 
 fn by_mode(scenarios: &[Named]) -> Table {

@@ -53,9 +53,16 @@ pub fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
         );
         rows.push(row(&case, algorithm.objective.mean, &scores));
     }
-    let table = Table::new("fresh-draws", "Scores on fresh draws", Place::Main, &COLUMNS).with_rows(rows).noting(
-        "The best layout was chosen on the search's own draws, so its fresh score is not flattered by the choice. \
-         A saving is against no lanes on the same draw.",
+    let table = Table::new(
+        "fresh-draws",
+        "Scores on fresh draws",
+        Place::Main,
+        &COLUMNS,
+    )
+    .with_rows(rows)
+    .noting(
+        "The best layout was chosen on the search's own draws, so its fresh score is not \
+         flattered by the choice. A saving is against no lanes on the same draw.",
     );
     Ok(vec![Block::Finding(finding(winner)), Block::Table(table)])
 }

@@ -13,7 +13,8 @@ const PATHS: [&str; 2] = ["scenario", "file"];
 pub fn blocks(scenario: &Scenario) -> Vec<Block> {
     let setup = &scenario.setup;
     let trips = format!(
-        "Of the trips in an hour at the peak, {} are simulated, {} stay within their zone and {} have no path.",
+        "Of the trips in an hour at the peak, {} are simulated, {} stay within their zone and {} \
+         have no path.",
         number(setup.trips_simulated, 0),
         number(setup.trips_within_zone, 0),
         number(setup.trips_no_path, 0)

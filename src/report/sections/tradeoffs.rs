@@ -8,7 +8,8 @@ use crate::report::draw::chart::{Axis, Chart};
 use crate::report::draw::colour::{BLUE, GREEN, INK, Style, VERMILION};
 use crate::report::stats;
 
-/// The axes take in the layouts whose objective is within this quantile, since gridlocks lie far off.
+/// The axes take in the layouts whose objective is within this quantile, since gridlocks lie far
+/// off.
 const FRAMED: f64 = 0.9;
 
 #[derive(Clone, Copy)]
@@ -85,9 +86,10 @@ pub fn blocks(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> Result<V
         &by_mode,
         |tried| [tried.car_hours, tried.bus_hours],
     );
-    let caption = "No layout that was simulated beats one on the frontier on both counts. Searches gather near their \
-        answer, so away from it the true frontier may be better. Bus hours also rise when more people take the bus. \
-        Gridlocked layouts are left out, the worst tenth of the rest may lie outside the frame, and overlapping points are thinned.";
+    let caption = "No layout that was simulated beats one on the frontier on both counts. \
+        Searches gather near their answer, so away from it the true frontier may be better. Bus \
+        hours also rise when more people take the bus. Gridlocked layouts are left out, the \
+        worst tenth of the rest may lie outside the frame, and overlapping points are thinned.";
     let panels = vec![
         Panel::new("trade-off-length", length),
         Panel::new("trade-off-modes", modes),
