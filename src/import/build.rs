@@ -4,17 +4,19 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::class::Class;
-use super::draft::{Draft, fresh_id};
+use super::draft::{Draft, Marks, fresh_id};
 use super::options::{Area, Options};
 use super::paths::{Direction, Graph};
 use super::summary::{Summary, Topic};
 use super::travel::{DemandKind, Travel};
 use super::{candidates, folder, gmns, gtfs, osm, signals, tntp};
 use crate::error::{Error, Result};
-use crate::scenario::{Link, Metres, Seconds};
+use crate::scenario::{Link, Seconds};
 
 /// With fewer junctions than this on the main roads, minor streets are kept too.
 const FEW_JUNCTIONS: usize = 20;
+
+const CUT_OFF: &str = "links cut off from the largest connected part, left out";
 
 pub struct Imported {
     /// Each file's name and text.
@@ -37,13 +39,17 @@ pub fn build(options: &Options) -> Result<Imported> {
     let mut summary = Summary::default();
     let (mut draft, own_matrix) = read_roads(source, options, &mut summary).map_err(at(source))?;
     let travel = Travel::read(options, own_matrix, &mut draft.network, &mut summary)?;
-    let (mut files, mut stops) = (Vec::new(), Vec::new());
+    // A network with zones keeps its unconnected parts, so that their trips count as having no path.
+    if draft.network.zones.is_empty() {
+        summary.count(Topic::Roads, CUT_OFF, draft.drop_islands());
+    }
+    let (mut files, mut marks) = (Vec::new(), Vec::new());
     if let Some(path) = &options.gtfs {
         let buses = gtfs::read(path, &draft, options, &mut summary).map_err(at(path))?;
-        (draft.network.lines, stops) = (buses.lines, buses.stops);
+        (draft.network.lines, marks) = (buses.lines, buses.marks);
         files.push((folder::MATCHING, buses.matching));
     }
-    simplify(&mut draft, &stops, options, &mut summary).map_err(at(source))?;
+    simplify(&mut draft, &marks, options, &mut summary).map_err(at(source))?;
     let own_lines = options
         .in_gmns(folder::LINES)
         .filter(|_| options.gtfs.is_none());
@@ -119,11 +125,10 @@ fn crop(draft: &mut Draft, area: Area, summary: &mut Summary) -> Result<()> {
     }
 }
 
-/// Thins the roads, merges those of a map, and puts the stops at nodes. A network that has zones
-/// keeps its unconnected parts, so that their trips are counted as having no path.
+/// Thins the roads, merges those of a map, and puts the stops at nodes.
 fn simplify(
     draft: &mut Draft,
-    stops: &[Vec<Metres>],
+    marks: &[Marks],
     options: &Options,
     summary: &mut Summary,
 ) -> Result<()> {
@@ -143,11 +148,7 @@ fn simplify(
         );
     }
     if draft.network.zones.is_empty() {
-        summary.count(
-            Topic::Roads,
-            "links cut off from the largest connected part, left out",
-            draft.keep_connected(),
-        );
+        summary.count(Topic::Roads, CUT_OFF, draft.keep_connected());
     }
     if draft.network.links.is_empty() {
         return Err(Error::input(
@@ -161,7 +162,7 @@ fn simplify(
     summary.count(
         Topic::Buses,
         "lines whose stops all fall on one node, left out",
-        draft.place_stops(stops),
+        draft.place_stops(marks),
     );
     draft.untangle();
     draft.drop_bare_nodes();

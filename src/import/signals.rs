@@ -34,7 +34,7 @@ pub fn time(draft: &mut Draft, signals: &[NodeId], cycle: Seconds, summary: &mut
         let outcome = if greens.is_empty() {
             "junctions left without their signal, since no traffic crosses there"
         } else {
-            "junctions with signals"
+            "signalised junctions found"
         };
         summary.count(Topic::Signals, outcome, 1);
         for (link, green) in greens {

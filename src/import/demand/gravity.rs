@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::places::{self, Locator, Places};
-use super::{Loaded, check_zones};
+use super::{Loaded, check_zones, some_of};
 use crate::error::{Error, Result};
 use crate::import::paths::{Direction, Graph};
 use crate::import::table::{Ids, Writer, rounded};
@@ -69,6 +69,20 @@ impl Sizes {
         }
         if count > 0 {
             places.warnings.push(format!("{count} places with {people:.0} people and {jobs:.0} jobs are outside the network's zones, and make no trips"));
+        }
+        let listed = Ids::of("zone", places.rows.iter().map(|place| &place.id));
+        let unlisted = || {
+            network
+                .zones
+                .iter()
+                .map(|zone| &zone.id)
+                .filter(|id| listed.get(id).is_none())
+        };
+        if by_id && unlisted().next().is_some() {
+            places.warnings.push(format!(
+                "the zone file has no row for these zones of the network, which make no trips: {}",
+                some_of(unlisted())
+            ));
         }
         for (what, values) in [("population", &sizes.population), ("jobs", &sizes.jobs)] {
             if values.iter().sum::<f64>() == 0.0 {

@@ -10,7 +10,7 @@ use crate::import::folder::columns::{X, Y};
 use crate::import::folder::roads::drawn_line;
 use crate::import::geometry::{Plane, Xy, distance};
 use crate::import::options::Area;
-use crate::import::table::{self, Ids, Names, Table};
+use crate::import::table::{Ids, Names, Table};
 use crate::import::text;
 use crate::scenario::{Network, NodeId, Point};
 
@@ -50,23 +50,17 @@ pub fn has_counts(path: &Path) -> bool {
 
 /// `counted`: the file must have population and jobs.
 pub fn read(path: &Path, counted: bool) -> Result<Places> {
-    let known = |cells: &[String]| {
-        [ID, X, Y, SHAPE, POPULATION, JOBS]
-            .iter()
-            .filter(|names| table::find(cells, names).is_some())
-            .count()
-    };
-    let table = Table::with_best_header(
+    let known = [ID, X, Y, SHAPE, POPULATION, JOBS];
+    let table = Table::naming_most(
         path.display().to_string(),
         text::read_decoded(path)?,
-        |cells| Some(known(cells)).filter(|&count| count > 0),
+        &known,
     )?;
     if counted {
         table.require(POPULATION)?;
         table.require(JOBS)?;
     }
-    let [id, x, y, shape, population, jobs] =
-        [ID, X, Y, SHAPE, POPULATION, JOBS].map(|names| table.column(names));
+    let [id, x, y, shape, population, jobs] = known.map(|names| table.column(names));
     let mut ids = Ids::new("zone");
     let (mut rows, mut blanks) = (Vec::new(), 0);
     table.each(|row| {

@@ -6,6 +6,8 @@ mod thin;
 
 use std::collections::HashSet;
 
+pub use split::Marks;
+
 use super::class::Class;
 use super::folder::roads::jam_density;
 use super::geometry::course_length;
@@ -45,11 +47,14 @@ impl Draft {
 
     /// Buses an hour on each link.
     pub fn buses(&self) -> Vec<f64> {
+self.buses_on(|line| &line.links)
+}
+
+/// The same, over only a part of each line.
+pub fn buses_on(&self, part: impl Fn(&Line) -> &[LinkId]) -> Vec<f64> {
         let mut buses = vec![0.0; self.network.links.len()];
         for line in &self.network.lines {
-            line.links
-                .iter()
-                .for_each(|link| buses[link.index()] += 3600.0 / line.headway.0);
+            part(line).iter().for_each(|link| buses[link.index()] += 3600.0 / line.headway.0);
         }
         buses
     }

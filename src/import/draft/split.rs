@@ -11,6 +11,13 @@ use crate::scenario::*;
 /// A stop moves this far to a node, or else gets a node of its own.
 const SNAP_M: f64 = 80.0;
 
+/// Distances along a line that is made of whole links.
+pub struct Marks {
+    /// Where the bus starts and ends, which may be beyond its stops.
+    pub ends: [Metres; 2],
+    pub stops: Vec<Metres>,
+}
+
 impl Draft {
     /// How far along a line each of its nodes lies.
     fn chainage(&self, line: &Line) -> Vec<f64> {
@@ -21,13 +28,13 @@ impl Draft {
         along
     }
 
-    /// Puts each line's stops, given as distances along it, at nodes, and cuts the line down to the
-    /// part between them. Returns how many lines were dropped for having fewer than two.
-    pub fn place_stops(&mut self, stops: &[Vec<Metres>]) -> usize {
+    /// Puts each line's stops at nodes, and cuts the line down to its ends. Returns how many lines
+    /// were dropped for having fewer than two stops.
+    pub fn place_stops(&mut self, marks: &[Marks]) -> usize {
         let mut cuts: BTreeMap<LinkId, Vec<f64>> = BTreeMap::new();
-        for (line, stops) in self.network.lines.iter().zip(stops) {
+        for (line, marks) in self.network.lines.iter().zip(marks) {
             let along = self.chainage(line);
-            for stop in stops {
+            for stop in &marks.stops {
                 let after = along
                     .partition_point(|&at| at <= stop.0)
                     .clamp(1, line.links.len());
@@ -50,13 +57,12 @@ impl Draft {
         let lines = std::mem::take(&mut self.network.lines);
         self.network.lines = lines
             .into_iter()
-            .zip(stops)
-            .filter_map(|(line, stops)| self.with_stops(line, stops))
+            .zip(marks).filter_map(|(line, marks)| self.with_stops(line, marks))
             .collect();
-        stops.len() - self.network.lines.len()
+        marks.len() - self.network.lines.len()
     }
 
-    fn with_stops(&self, line: Line, stops: &[Metres]) -> Option<Line> {
+    fn with_stops(&self, line: Line, marks: &Marks) -> Option<Line> {
         let along = self.chainage(&line);
         let nearest = |stop: &Metres| {
             let after = along
@@ -68,12 +74,13 @@ impl Draft {
                 after
             }
         };
-        let mut positions: Vec<usize> = stops.iter().map(nearest).collect();
+        let mut positions: Vec<usize> = marks.stops.iter().map(nearest).collect();
         positions.dedup();
         let &[first, .., last] = positions.as_slice() else {
             return None;
         };
-        Some(Line {
+        let (first, last) = (first.min(nearest(&marks.ends[0])), last.max(nearest(&marks.ends[1])));
+Some(Line {
             links: line.links[first..last].to_vec(),
             stops: positions.iter().map(|at| at - first).collect(),
             ..line

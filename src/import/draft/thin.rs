@@ -65,6 +65,12 @@ impl Draft {
             .collect()
     }
 
+    /// Drops the links that nothing joins to the largest part, and returns how many they were.
+    pub fn drop_islands(&mut self) -> usize {
+        let mainland = Graph::whole(&self.network, Direction::Either).largest_part();
+        self.keep(|_, link| mainland[link.from.index()])
+    }
+
     /// Drops the links that cars cannot both reach and leave, unless a line uses them or they are
     /// bus lanes that buses can. Returns how many they were.
     pub fn keep_connected(&mut self) -> usize {

@@ -9,6 +9,7 @@ use super::{CONFIG, LINKS, NODES};
 use crate::error::{Error, Result};
 use crate::import::geometry::{course_length, inner_shape, is_lon_lat, parse_wkt};
 use crate::import::table::{Column, Ids, Row, Table, key};
+use crate::import::text;
 use crate::import::units::{LengthUnit, SpeedUnit};
 use crate::scenario::*;
 
@@ -32,11 +33,16 @@ pub struct Config {
 impl Config {
     pub fn read(path: &Path) -> Result<Self> {
         let mut config = Self::default();
-        let Some(table) = Table::open_optional(path, &[])? else {
+        if !path.exists() {
             return Ok(config);
-        };
-        let [length, speed, crs, attribution] =
-            [LENGTH_UNIT, SPEED_UNIT, CRS, ATTRIBUTION].map(|names| table.column(names));
+        }
+        let known = [LENGTH_UNIT, SPEED_UNIT, CRS, ATTRIBUTION];
+        let table = Table::naming_most(
+            path.display().to_string(),
+            text::read_decoded(path)?,
+            &known,
+        )?;
+        let [length, speed, crs, attribution] = known.map(|names| table.column(names));
         table.each(|row| {
             if !row.is_blank(length) {
                 let unknown = || row.not(length, "a unit of length", "use meter, km, foot or mile");
@@ -129,7 +135,7 @@ pub fn read_nodes(table: &Table, network: &mut Network) -> Result<Ids> {
             );
             return Err(row.error(x, cause, "correct the point, or the `crs` in config.csv"));
         }
-        if let Some(zone) = row.optional_id(zone) {
+        if let Some(zone) = row.optional_id(zone).filter(|zone| zone != "-1") {
             zones
                 .entry(zone)
                 .or_default()

@@ -71,6 +71,10 @@ impl Calendar {
         Ok(calendar)
     }
 
+    pub fn services(&self) -> usize {
+        self.services.len()
+    }
+
     /// The service's position, which is new if no calendar names it.
     pub fn service(&mut self, id: String) -> usize {
         self.services.insert_full(id).0

@@ -7,6 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::archive::Archive;
 use super::calendar::{Calendar, SERVICE};
 use crate::error::{Error, Result};
+use crate::import::demand::some_of;
 use crate::import::summary::{Summary, Topic};
 use crate::import::table::{Column, Names, Row, Table};
 use crate::scenario::Point;
@@ -95,6 +96,7 @@ impl Feed {
             stops: IndexMap::new(),
             trips: IndexMap::new(),
         };
+        let dated = feed.calendar.services();
         let other_routes = feed.read_routes(
             &archive.table("routes.txt", &[ROUTE, &["route_type"]])?,
             summary,
@@ -104,6 +106,14 @@ impl Feed {
             &other_routes,
             summary,
         )?;
+        let undated = feed
+            .trips
+            .values()
+            .filter(|trip| trip.service >= dated)
+            .count();
+        if undated > 0 {
+            summary.warn(format!("{undated} bus trips have a `service_id` that is in neither calendar file, so they never run"));
+        }
         feed.read_stops(archive)?;
         feed.read_stop_times(archive, summary)?;
         feed.read_frequencies(archive)?;
@@ -212,6 +222,7 @@ impl Feed {
         ];
         let table = archive.table("stop_times.txt", &names[..3])?;
         let [trip, stop, sequence, departure, arrival] = names.map(|names| table.column(names));
+        let mut strangers = BTreeSet::new();
         let mut calls: Vec<Vec<(u32, u32, Option<Clock>)>> = vec![Vec::new(); self.trips.len()];
         table.each(|row| {
             let Some(trip) = self.trips.get_index_of(&row.id(trip)?) else {
@@ -226,14 +237,16 @@ impl Feed {
                     stop as u32,
                     clock(row, departure)?.or(clock(row, arrival)?),
                 )),
-                None => summary.count(
-                    Topic::Buses,
-                    "calls at stops that have no position in stops.txt, left out",
-                    1,
-                ),
+                None => drop(strangers.insert(row.text(stop).to_owned())),
             }
             Ok(())
         })?;
+        if !strangers.is_empty() {
+            summary.warn(format!(
+                "stops that have no position in stops.txt are left out: {}",
+                some_of(strangers.iter())
+            ));
+        }
         for (trip, mut calls) in self.trips.values_mut().zip(calls) {
             calls.sort_unstable();
             trip.departure = calls.iter().find_map(|call| call.2);

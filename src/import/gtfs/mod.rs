@@ -19,7 +19,7 @@ use self::map::Map;
 use self::service::Pattern;
 use self::stops::Call;
 use self::trace::{Piece, Trace};
-use super::draft::{Draft, fresh_id};
+use super::draft::{Draft, Marks, fresh_id};
 use super::geometry::Xy;
 use super::options::{Area, Options};
 use super::summary::{Summary, Topic};
@@ -31,8 +31,8 @@ use crate::scenario::{Line, Metres, Point, Seconds};
 #[derive(Default)]
 pub struct Buses {
     pub lines: Vec<Line>,
-    /// For each line, how far along it each stop is.
-    pub stops: Vec<Vec<Metres>>,
+    /// One for each line.
+pub marks: Vec<Marks>,
     /// A table of how well each pattern matched.
     pub matching: String,
 }
@@ -262,16 +262,15 @@ fn lines(feed: &Feed, patterns: &[Pattern<'_>], matches: &[Match], on_map: &[boo
         };
         let first = buses.lines.len();
         for calls in found.calls.chunk_by(|a, b| a.piece == b.piece) {
-            let headway = Seconds((3600.0 / per_hour).clamp(12.0, 86_400.0));
+            let piece = &found.pieces[calls[0].piece];
+let headway = Seconds((3600.0 / per_hour).clamp(12.0, 86_400.0));
             buses.lines.push(Line {
                 id: fresh_id(&mut taken, &name),
-                links: found.pieces[calls[0].piece].links.clone(),
+                links: piece.links.clone(),
                 stops: Vec::new(),
                 headway,
             });
-            buses
-                .stops
-                .push(calls.iter().map(|call| call.along).collect());
+            buses.marks.push(Marks { ends: [piece.start, piece.start + piece.length].map(Metres), stops: calls.iter().map(|call| call.along).collect() });
         }
         let metres =
             |length: Option<f64>| length.map_or_else(String::new, |length| rounded(length, 0));

@@ -88,7 +88,9 @@ impl Trace {
 #[derive(Debug)]
 pub struct Piece {
     pub links: Vec<LinkId>,
-    /// From its first matched point to its last.
+    /// The offset of its first matched point.
+pub start: f64,
+/// From there to its last.
     pub length: f64,
 }
 
@@ -260,9 +262,7 @@ impl Search<'_> {
                 links.extend(self.trees[&from].1.path(to));
                 links.push(pair[1].spot.link);
             }
-            Piece {
-                links,
-                length: steps.iter().filter_map(|step| step.driven).sum(),
+            Piece { links, start: steps[0].spot.offset, length: steps.iter().filter_map(|step| step.driven).sum(),
             }
         };
         steps

@@ -39,7 +39,7 @@ pub struct Extract {
 fn damaged(why: impl std::fmt::Display) -> Error {
     Error::input(
         format!("it is damaged, cut short, or not an OpenStreetMap file: {why}"),
-        "download it again, as .osm.pbf, .osm or .osm.gz",
+        "download it again, as pbf, or as XML in UTF-8",
     )
 }
 
@@ -74,6 +74,9 @@ impl Extract {
             [b'B', b'Z', b'h', ..] | [b'P', b'K', ..] | [0xfd, b'7', b'z', ..] => Err(
                 Error::input("it is packed with bzip2, zip or xz", "unpack it first"),
             ),
+            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
+                Err(Error::input("it is UTF-16 text", "save it as UTF-8"))
+            }
             _ => self.read_xml(source),
         }
     }

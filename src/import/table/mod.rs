@@ -79,21 +79,26 @@ impl Table {
         Self::new(place, decoded, required).map(Some)
     }
 
-    /// The header is the row that names the most of the `required` columns, and must name all.
+    /// The header must name all the `required` columns.
     pub fn new(place: String, decoded: Decoded, required: &[Names]) -> Result<Self> {
-        let named = |cells: &[String]| {
-            required
-                .iter()
-                .filter(|names| find(cells, names).is_some())
-                .count()
-        };
-        let table = Self::with_best_header(place, decoded, |cells| {
-            (named(cells) > 0).then(|| named(cells))
-        })?;
+        let table = Self::naming_most(place, decoded, required)?;
         for names in required {
             table.require(names)?;
         }
         Ok(table)
+    }
+
+    /// The header is the row that names the most of the `known` columns.
+    pub fn naming_most(place: String, decoded: Decoded, known: &[Names]) -> Result<Self> {
+        let named = |cells: &[String]| {
+            known
+                .iter()
+                .filter(|names| find(cells, names).is_some())
+                .count()
+        };
+        Self::with_best_header(place, decoded, |cells| {
+            Some(named(cells)).filter(|&count| count > 0)
+        })
     }
 
     /// The header is the first row with the highest `score`; failing any, the first widest row.

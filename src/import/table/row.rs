@@ -151,7 +151,7 @@ impl<'a> Row<'a> {
                 None => Err(self.error(
                     column,
                     format!("`{text}` may be read as {decimal} or as {grouped}"),
-                    format!("write `{decimal}0` or `{grouped}`, and save numbers without thousands separators"),
+                    format!("write `{decimal:.4}` or `{grouped}`, and save numbers without thousands separators"),
                 )),
             },
             Reading::NotANumber => Err(self.not(column, "a number", "write a number such as 12.5, with no unit")),
@@ -159,31 +159,20 @@ impl<'a> Row<'a> {
     }
 
     pub fn number(&self, column: Column) -> Result<f64> {
-        self.optional_number(column)?
-            .ok_or_else(|| self.blank(column))
+        self.optional_number(column)?.ok_or_else(|| self.blank(column))
     }
 
-    pub fn optional_within(
-        &self,
-        column: Column,
-        range: RangeInclusive<f64>,
-    ) -> Result<Option<f64>> {
-        match self.optional_number(column)? {
-            Some(value) if !range.contains(&value) => {
-                let remedy = format!("use a value from {} to {}", range.start(), range.end());
-                Err(self.error(
-                    column,
-                    format!("{} is out of range", shortened(self.text(column))),
-                    remedy,
-                ))
-            }
-            value => Ok(value),
-        }
+    pub fn optional_within(&self, column: Column, range: RangeInclusive<f64>) -> Result<Option<f64>> {
+        (!self.is_blank(column)).then(|| self.within(column, range)).transpose()
     }
 
     pub fn within(&self, column: Column, range: RangeInclusive<f64>) -> Result<f64> {
-        self.optional_within(column, range)?
-            .ok_or_else(|| self.blank(column))
+        let value = self.number(column)?;
+        if range.contains(&value) {
+            return Ok(value);
+        }
+        let remedy = format!("use a value from {} to {}", range.start(), range.end());
+        Err(self.error(column, format!("{} is out of range", shortened(self.text(column))), remedy))
     }
 
     pub fn optional_whole(&self, column: Column, most: u32) -> Result<Option<u32>> {
@@ -201,9 +190,10 @@ impl<'a> Row<'a> {
     }
 
     pub fn flag(&self, column: Column) -> Result<Option<bool>> {
-        match plain_id(self.text(column)).to_lowercase().as_str() {
-            "1" | "true" | "yes" | "y" | "t" => Ok(Some(true)),
-            "0" | "false" | "no" | "n" | "f" => Ok(Some(false)),
+        let text = self.text(column).to_lowercase();
+        match (text.as_str(), number::read(&text)) {
+            ("true" | "yes" | "y" | "t", _) | (_, Reading::Certain(1.0, _)) => Ok(Some(true)),
+            ("false" | "no" | "n" | "f", _) | (_, Reading::Certain(0.0, _)) => Ok(Some(false)),
             _ if self.is_blank(column) => Ok(None),
             _ => Err(self.not(column, "true or false", "write 1 or 0")),
         }

@@ -39,6 +39,26 @@ fn lines_follow_the_streets_in_the_direction_of_travel() {
 }
 
 #[test]
+fn a_line_runs_all_of_its_shape_but_only_the_part_with_riders_gets_candidates() {
+    let sandbox = with_fixtures();
+    edit(
+        &sandbox,
+        "feed/stop_times.txt",
+        "l1,,,middle,15\nl1,,,north,20\n",
+        "",
+    );
+    try_feed(&sandbox, "feed").succeeds();
+    assert_eq!(
+        columns(&sandbox, "out/line.csv", "nodes stops")[1],
+        "on_107_0 12 on_109_0r 6 3 7 8 9 10 on_107_0/on_107_0 on_109_0r"
+    );
+    assert_eq!(
+        columns(&sandbox, "out/candidate.csv", "links"),
+        ["101_0 101_0-2", "104_1", "108_0 108_0-2"]
+    );
+}
+
+#[test]
 fn the_date_and_the_hour_choose_the_trips() {
     let sandbox = with_fixtures();
     assert_eq!(headways(&sandbox, "feed --hour 7"), ["F/20"]);

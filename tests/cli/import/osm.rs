@@ -64,7 +64,7 @@ fn a_junction_of_several_nodes_has_signals_only_on_its_outside() {
     edit(&sandbox, "village.osm", "</osm>", crossing);
     import(&sandbox, "--osm village.osm --trips-per-hour 100")
         .succeeds()
-        .prints("junctions with signals: 2");
+        .prints("signalised junctions found: 2");
     let start = |(from, to)| link(&sandbox, from, to, "green_start_s").unwrap();
     let approaches = [
         ("6", "13"),

@@ -9,11 +9,9 @@ use super::*;
 fn with_data(test: &str) -> Option<Sandbox> {
     let data: PathBuf = in_repository("../shared/data");
     if !data.is_dir() {
-        writeln!(
-            std::io::stderr(),
-            "skipped {test}: there is no ../shared/data"
-        )
-        .unwrap();
+        // Unlike `eprintln!`, this shows when the test passes.
+        let notice = format!("skipped {test}: there is no ../shared/data\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
         return None;
     }
     let sandbox = Sandbox::new();
