@@ -78,8 +78,8 @@ pub fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stre
 
 fn stretches(draft: &Draft) -> Vec<Stretch> {
     let network = &draft.network;
-// A lane saves nobody any time before a line's first stop or after its last.
-let buses = draft.buses_on(|line| &line.links[line.stops[0]..line.stops[line.stops.len() - 1]]);
+    // A lane saves nobody any time before a line's first stop or after its last.
+    let buses = draft.buses_on(|line| &line.links[line.stops[0]..line.stops[line.stops.len() - 1]]);
     let eligible = |id: LinkId| {
         let link = network.link(id);
         buses[id.index()] > 0.0

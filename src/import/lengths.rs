@@ -71,13 +71,7 @@ impl Lengths {
     /// The unit in which the lengths agree with the coordinates, which on a plane may be in metres
     /// or in feet.
     fn agreeing_unit(&self, draft: &Draft, first_choice: Option<LengthUnit>) -> Option<LengthUnit> {
-        let ratios = self.ratios(
-            draft
-                .network
-                .links
-                .iter()
-                .map(|link| draft.drawn_length(link)),
-        );
+        let ratios = self.ratios(draft.drawn_lengths());
         let scales = match self.claimed {
             _ if draft.network.geographic => &[LengthUnit::M][..],
             Some(LengthUnit::Ft | LengthUnit::Mi) => &[LengthUnit::Ft, LengthUnit::M],
@@ -109,13 +103,7 @@ impl Lengths {
                 .collect(),
         );
         let stretch = 1.0 / libm::cos(latitude.unwrap_or(0.0).to_radians());
-        let ratios = self.ratios(
-            draft
-                .network
-                .links
-                .iter()
-                .map(|link| draft.drawn_length(link)),
-        );
+        let ratios = self.ratios(draft.drawn_lengths());
         let stretched = ratios
             .iter()
             .filter(|&ratio| (ratio / stretch - 1.0).abs() < 0.01)
@@ -214,12 +202,7 @@ impl Lengths {
 
     /// Sets each link's length: as stated, or measured where that is blank or contradicted.
     pub fn apply(&self, verdict: Verdict, draft: &mut Draft, summary: &mut Summary) {
-        let drawn: Vec<f64> = draft
-            .network
-            .links
-            .iter()
-            .map(|link| draft.drawn_length(link))
-            .collect();
+        let drawn: Vec<f64> = draft.drawn_lengths().collect();
         let Verdict::In(unit) = verdict else {
             draft
                 .network

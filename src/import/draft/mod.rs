@@ -47,21 +47,27 @@ impl Draft {
 
     /// Buses an hour on each link.
     pub fn buses(&self) -> Vec<f64> {
-self.buses_on(|line| &line.links)
-}
+        self.buses_on(|line| &line.links)
+    }
 
-/// The same, over only a part of each line.
-pub fn buses_on(&self, part: impl Fn(&Line) -> &[LinkId]) -> Vec<f64> {
+    /// The same, over only a part of each line.
+    pub fn buses_on(&self, part: impl Fn(&Line) -> &[LinkId]) -> Vec<f64> {
         let mut buses = vec![0.0; self.network.links.len()];
         for line in &self.network.lines {
-            part(line).iter().for_each(|link| buses[link.index()] += 3600.0 / line.headway.0);
+            part(line)
+                .iter()
+                .for_each(|link| buses[link.index()] += 3600.0 / line.headway.0);
         }
         buses
     }
 
-    /// The length of a link's course, in metres or else in the unit of the coordinates.
-    pub fn drawn_length(&self, link: &Link) -> f64 {
-        course_length(&self.network.course(link), self.network.geographic).0
+    /// The length of each link's course, in metres or else in the unit of the coordinates.
+    pub fn drawn_lengths(&self) -> impl Iterator<Item = f64> {
+        let network = &self.network;
+        network
+            .links
+            .iter()
+            .map(|link| course_length(&network.course(link), network.geographic).0)
     }
 
     /// Gives each link that has none the jam density that suits its speed and capacity.

@@ -57,7 +57,8 @@ impl Draft {
         let lines = std::mem::take(&mut self.network.lines);
         self.network.lines = lines
             .into_iter()
-            .zip(marks).filter_map(|(line, marks)| self.with_stops(line, marks))
+            .zip(marks)
+            .filter_map(|(line, marks)| self.with_stops(line, marks))
             .collect();
         marks.len() - self.network.lines.len()
     }
@@ -79,8 +80,11 @@ impl Draft {
         let &[first, .., last] = positions.as_slice() else {
             return None;
         };
-        let (first, last) = (first.min(nearest(&marks.ends[0])), last.max(nearest(&marks.ends[1])));
-Some(Line {
+        let (first, last) = (
+            first.min(nearest(&marks.ends[0])),
+            last.max(nearest(&marks.ends[1])),
+        );
+        Some(Line {
             links: line.links[first..last].to_vec(),
             stops: positions.iter().map(|at| at - first).collect(),
             ..line

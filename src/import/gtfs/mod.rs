@@ -32,7 +32,7 @@ use crate::scenario::{Line, Metres, Point, Seconds};
 pub struct Buses {
     pub lines: Vec<Line>,
     /// One for each line.
-pub marks: Vec<Marks>,
+    pub marks: Vec<Marks>,
     /// A table of how well each pattern matched.
     pub matching: String,
 }
@@ -263,14 +263,17 @@ fn lines(feed: &Feed, patterns: &[Pattern<'_>], matches: &[Match], on_map: &[boo
         let first = buses.lines.len();
         for calls in found.calls.chunk_by(|a, b| a.piece == b.piece) {
             let piece = &found.pieces[calls[0].piece];
-let headway = Seconds((3600.0 / per_hour).clamp(12.0, 86_400.0));
+            let headway = Seconds((3600.0 / per_hour).clamp(12.0, 86_400.0));
             buses.lines.push(Line {
                 id: fresh_id(&mut taken, &name),
                 links: piece.links.clone(),
                 stops: Vec::new(),
                 headway,
             });
-            buses.marks.push(Marks { ends: [piece.start, piece.start + piece.length].map(Metres), stops: calls.iter().map(|call| call.along).collect() });
+            buses.marks.push(Marks {
+                ends: [piece.start, piece.start + piece.length].map(Metres),
+                stops: calls.iter().map(|call| call.along).collect(),
+            });
         }
         let metres =
             |length: Option<f64>| length.map_or_else(String::new, |length| rounded(length, 0));

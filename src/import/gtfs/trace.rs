@@ -89,8 +89,8 @@ impl Trace {
 pub struct Piece {
     pub links: Vec<LinkId>,
     /// The offset of its first matched point.
-pub start: f64,
-/// From there to its last.
+    pub start: f64,
+    /// From there to its last.
     pub length: f64,
 }
 
@@ -262,7 +262,10 @@ impl Search<'_> {
                 links.extend(self.trees[&from].1.path(to));
                 links.push(pair[1].spot.link);
             }
-            Piece { links, start: steps[0].spot.offset, length: steps.iter().filter_map(|step| step.driven).sum(),
+            Piece {
+                links,
+                start: steps[0].spot.offset,
+                length: steps.iter().filter_map(|step| step.driven).sum(),
             }
         };
         steps

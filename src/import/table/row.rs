@@ -159,11 +159,18 @@ impl<'a> Row<'a> {
     }
 
     pub fn number(&self, column: Column) -> Result<f64> {
-        self.optional_number(column)?.ok_or_else(|| self.blank(column))
+        self.optional_number(column)?
+            .ok_or_else(|| self.blank(column))
     }
 
-    pub fn optional_within(&self, column: Column, range: RangeInclusive<f64>) -> Result<Option<f64>> {
-        (!self.is_blank(column)).then(|| self.within(column, range)).transpose()
+    pub fn optional_within(
+        &self,
+        column: Column,
+        range: RangeInclusive<f64>,
+    ) -> Result<Option<f64>> {
+        (!self.is_blank(column))
+            .then(|| self.within(column, range))
+            .transpose()
     }
 
     pub fn within(&self, column: Column, range: RangeInclusive<f64>) -> Result<f64> {
@@ -172,7 +179,11 @@ impl<'a> Row<'a> {
             return Ok(value);
         }
         let remedy = format!("use a value from {} to {}", range.start(), range.end());
-        Err(self.error(column, format!("{} is out of range", shortened(self.text(column))), remedy))
+        Err(self.error(
+            column,
+            format!("{} is out of range", shortened(self.text(column))),
+            remedy,
+        ))
     }
 
     pub fn optional_whole(&self, column: Column, most: u32) -> Result<Option<u32>> {
