@@ -11,6 +11,7 @@ const WIDTH: f64 = 500.0;
 const LEFT: f64 = 78.0;
 const TOP: f64 = 28.0;
 const PLOT: [f64; 2] = [WIDTH - LEFT - 20.0, 280.0];
+const RUG: f64 = 10.0;
 /// A cloud keeps one point in each square of this many pixels.
 const CLOUD_CELL: f64 = 5.0;
 
@@ -154,6 +155,20 @@ impl Chart {
                 label.to_owned(),
             ));
         }
+    }
+
+    /// Makes room under the lowest value for some rows of [`Chart::rug`].
+    pub fn reserve_rugs(&mut self, rows: usize) {
+        let (y, share) = (&mut self.axes[1], (rows as f64 * RUG / PLOT[1]).min(0.5));
+        y.low -= (y.high - y.low) * share / (1.0 - share);
+    }
+
+    /// A tick at each of `places` along the x axis, in a row counted from the axis.
+    pub fn rug(&mut self, row: usize, style: Style, places: impl IntoIterator<Item = f64>) {
+        let top = PLOT[1] - RUG * (row + 1) as f64;
+        let tick = |x| format!("M{} {top}v{}", px(self.place([x, 0.0])[0]), RUG - 2.0);
+        let data: String = places.into_iter().map(tick).collect();
+        self.marks += &svg::path(&data, &stroke(style.colour, 2.0));
     }
 
     pub fn cloud(&mut self, label: &str, points: impl IntoIterator<Item = Point>) {

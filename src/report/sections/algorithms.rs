@@ -102,11 +102,14 @@ fn ranked_runs(scenario: &Scenario) -> Vec<Block> {
         Axis::counting("Rank", runs.len() as f64),
         Axis::spanning(&format!("{} (h)", objective_name(scenario)), objectives),
     );
+    chart.reserve_rugs(scenario.searches().count());
     for (index, algorithm) in scenario.searches().enumerate() {
         let own = runs
             .iter()
             .zip(1..)
             .filter(|(run, _)| run.algorithm == algorithm.label);
+        let ranks = own.clone().map(|(_, rank)| f64::from(rank));
+        chart.rug(index, Style::nth(index), ranks);
         chart.markers(
             &algorithm.label,
             Style::nth(index),
@@ -134,7 +137,8 @@ fn ranked_runs(scenario: &Scenario) -> Vec<Block> {
     vec![
         Block::figure(
             "Figure 4. Ranked runs",
-            "Runs that tie stand in the manifest's order.",
+            "The rows of ticks mark each algorithm's ranks, in the legend's order from the \
+             bottom up. Runs that tie stand in the manifest's order.",
             panels,
         ),
         Block::Table(
