@@ -3,7 +3,28 @@
 //! Each input is served first in, first out: all its turns move by one fraction. Inputs that compete
 //! for an output share it by priority, and what one does not need goes to the others.
 
-use super::roads::{NO_CARS, most};
+use super::roads::{NO_CARS, least, most};
+
+/// The same model for two inputs and one output that they would overfill: the fraction of each that moves.
+#[inline(always)]
+pub fn merge(cars: [f64; 2], claims: [f64; 2], room: f64) -> [f64; 2] {
+    let claims = [0, 1].map(|input| {
+        if cars[input] > NO_CARS {
+            claims[input]
+        } else {
+            0.0
+        }
+    });
+    [0, 1].map(|input| {
+        let (own, other) = (claims[input], 1 - input);
+        let allowed = most(room * own / (own + claims[other]), room - cars[other]);
+        if cars[input] > NO_CARS {
+            least(allowed / cars[input], 1.0)
+        } else {
+            1.0
+        }
+    })
+}
 
 #[derive(Clone, Copy)]
 struct Input {

@@ -14,15 +14,13 @@ use crate::scenario::Network;
 /// Visits that a step may add. What is then left to cross a short road crosses in the next step.
 const EXTRA_PASSES: usize = 8;
 /// Few enough that a batch's cars stay in the processor's nearest cache.
-const SITES_IN_BATCH: usize = 16;
+pub const SITES_IN_BATCH: usize = 16;
 
 pub struct Site {
     /// Positions in the lists of roads in and out of all sites.
     pub ins: Range<u32>,
     pub outs: Range<u32>,
     pub junction: bool,
-    /// In the middle of a two-way street.
-    pub two_way: bool,
     /// Its number as a chooser, if it is a junction or an origin.
     pub chooser: u32,
     /// The row of the trips that start here.
@@ -36,9 +34,11 @@ pub struct Sites {
     pub all: Vec<Site>,
     ins: Vec<u32>,
     outs: Vec<u32>,
+    /// The site of each entry of `ins`.
+    pub site_of_in: Vec<u32>,
     /// The site at the end of each road.
     pub head: Vec<u32>,
-    /// Runs of sites of which none leads to a later one by a short road.
+    /// Runs of junctions, or of other sites, of which none leads to a later one by a short road.
     batches: Vec<Range<usize>>,
     /// The sites at the end of a short road.
     after_short_road: Vec<u32>,
@@ -86,6 +86,7 @@ impl Sites {
             match sites.batches.last_mut() {
                 Some(batch)
                     if batch.len() < SITES_IN_BATCH
+                        && sites.all[batch.start].junction == ways.junction[node]
                         && feeders[node]
                             .iter()
                             .all(|&from| !batch.contains(&site_of[from])) =>
@@ -95,6 +96,9 @@ impl Sites {
                 _ => sites.batches.push(site..site + 1),
             }
             site_of[node] = site;
+            sites
+                .site_of_in
+                .extend(ways.ins[node].iter().map(|_| site as u32));
             ways.ins[node]
                 .iter()
                 .for_each(|&road| sites.head[road] = site as u32);
@@ -105,7 +109,6 @@ impl Sites {
                 ins: append(&mut sites.ins, &ways.ins[node]),
                 outs: append(&mut sites.outs, &ways.outs[node]),
                 junction: ways.junction[node],
-                two_way: !ways.junction[node] && ways.outs[node].len() == 2,
                 chooser: choices.chooser_at[node].unwrap_or_default() as u32,
                 origin: origin_at[node],
                 column: destinations.column_at[node].map(|column| column as u32),

@@ -38,6 +38,7 @@ pub struct Fleet {
     /// Whether buses have a lane on each link.
     pub own_lane: Vec<bool>,
     /// The expected seconds of each leg and the one it leads to, waiting included.
+    /// Infinite for [`NO_RIDE`].
     pub leg_seconds: Vec<f32>,
     buses: Vec<Bus>,
     aboard: Vec<f64>,
@@ -55,7 +56,7 @@ impl Fleet {
         let (buses, seats) = plan.fleet_size(&model.network, model.clock.until + model.clock.step);
         Self {
             own_lane: vec![false; links],
-            leg_seconds: vec![0.0; plan.legs.len()],
+            leg_seconds: vec![f32::INFINITY; plan.legs.len()],
             buses: Vec::with_capacity(buses as usize),
             aboard: Vec::with_capacity(seats as usize),
             dispatched: vec![0; plan.services.len()],

@@ -3,10 +3,12 @@
 //! A cohort is a row of cars by destination. It is written once: leaving only moves the road's
 //! count past it. Rows come from one pool, the last freed first, which keeps them in cache.
 
+use std::hint::select_unpredictable;
+
 use fearless_simd::prelude::*;
 
 use super::lanes::LANES;
-use super::table::{Table, at, at_mut};
+use super::table::{Table, at, at_mut, run_mut};
 use super::tile::{EMPTY_TILE, GROUPS_IN_TILE, Tile, Wide, column};
 use crate::sim::roads::{NO_CARS, Roads, least};
 
@@ -28,20 +30,91 @@ struct Cohort {
     next: u32,
 }
 
-/// So much of a cohort's row.
-#[derive(Clone, Copy, Default)]
-pub struct Piece {
-    pub cohort: u32,
-    pub factor: f32,
-}
-
-/// What a road in sends to a batch.
+/// What a road in sends to a batch: its cars between two counts.
 #[derive(Clone, Copy, Default)]
 pub struct Inflow {
-    /// The road's count before.
-    pub left: f64,
-    /// Its pieces end where those of the next road start.
-    pub first_piece: u32,
+    pub from: f64,
+    to: f64,
+    /// The cohort they start in, or `NONE` if there are none.
+    pub cohort: u32,
+    /// On a way: how much of that cohort's row they take, and whether they take `several` cohorts.
+    pub factor: f32,
+    pub several: bool,
+}
+
+impl Inflow {
+    #[inline(always)]
+    pub fn sends(&self) -> bool {
+        self.cohort != NONE
+    }
+
+    #[inline(always)]
+    pub fn cars(&self) -> f64 {
+        self.to - self.from
+    }
+}
+
+/// Cars of a road that are still to be added to a junction's row.
+#[derive(Clone, Copy, Default)]
+struct Task {
+    from: f64,
+    to: f64,
+    cohort: u32,
+    road: u32,
+    /// The first tile of the junction's row.
+    target: u32,
+}
+
+impl Cohort {
+    /// How much of the row lies between two counts.
+    #[inline(always)]
+    fn factor(&self, from: f64, to: f64) -> f32 {
+        (least(self.end, to) - from) as f32 * self.per_car
+    }
+
+    /// Whether cars up to the count `to` take all of this cohort, and whether they take more.
+    #[inline(always)]
+    fn taken(&self, to: f64) -> (bool, bool) {
+        (self.end - to <= NO_CARS, self.end - to < -NO_CARS)
+    }
+}
+
+/// The cohorts' rows, borrowed in a form that stays in registers.
+pub struct Rows<'a> {
+    pub all: &'a mut [Tile],
+    pub tiles: usize,
+    cohorts: &'a [Cohort],
+}
+
+impl Rows<'_> {
+    #[inline(always)]
+    pub fn row(&mut self, cohort: u32) -> &mut [Tile] {
+        run_mut(self.all, cohort as usize * self.tiles, self.tiles)
+    }
+
+    #[inline(always)]
+    pub fn tile(&mut self, cohort: u32, tile: usize) -> &mut Tile {
+        at_mut(self.row(cohort), tile)
+    }
+
+    /// One tile of the cars that a road sends.
+    #[inline(always)]
+    pub fn sent<S: Simd>(&self, simd: S, inflow: &Inflow, tile: usize) -> Wide<S> {
+        let (mut cars, mut from, mut index) =
+            (Wide::zero(simd), inflow.from, inflow.cohort as usize);
+        loop {
+            let cohort = at(self.cohorts, index);
+            cars = cars.plus(
+                simd,
+                at(self.all, index * self.tiles + tile),
+                cohort.factor(from, inflow.to),
+            );
+            if !cohort.taken(inflow.to).1 {
+                return cars;
+            }
+            (from, index) = (cohort.end, cohort.next as usize);
+        }
+    }
 }
 
 /// What a batch sends to a road out.
@@ -63,7 +136,7 @@ struct Queue {
 const NO_COLUMN: u32 = u32::MAX;
 
 pub struct Cohorts {
-    pub rows: Table<Tile>,
+    rows: Table<Tile>,
     tiles: usize,
     cohorts: Table<Cohort>,
     queues: Table<Queue>,
@@ -73,6 +146,7 @@ pub struct Cohorts {
     /// Those that have left in this batch, whose rows are still being read.
     spent: Table<u32>,
     spent_count: usize,
+    tasks: Table<Task>,
     budget: usize,
 }
 
@@ -94,6 +168,7 @@ impl Cohorts {
             rows: Table(Vec::with_capacity(most * tiles)),
             tiles,
             cohorts: Table(Vec::with_capacity(most)),
+            tasks: Table(vec![Task::default(); endings.len() + 1]),
             queues: Table(endings.map(queue).collect()),
             free: Table(vec![NONE; most]),
             free_count: 0,
@@ -148,79 +223,134 @@ impl Cohorts {
     }
 
     #[inline(always)]
-    pub fn row_mut(&mut self, cohort: u32) -> &mut [Tile] {
-        self.rows.run_mut(cohort as usize * self.tiles, self.tiles)
+    pub fn rows(&mut self) -> Rows<'_> {
+        Rows {
+            all: &mut self.rows,
+            tiles: self.tiles,
+            cohorts: &self.cohorts,
+        }
     }
 
-    /// Lets out all that the roads `ins` send, and lists it as pieces. `inflows` gets one entry more.
-    #[inline(never)]
-    pub fn let_out(
-        &mut self,
-        ins: &[u32],
-        roads: &mut Roads,
-        inflows: &mut [Inflow],
-        pieces: &mut [Piece],
-    ) {
-        let (cohorts, queues, spent) = (
+    /// Lets out all that the roads `ins` send, where each goes on along its way.
+    #[inline(always)]
+    pub fn let_out(&mut self, ins: &[u32], roads: &mut Roads, inflows: &mut [Inflow]) {
+        let (cohorts, queues, spent, mut spent_count) = (
             self.cohorts.as_slice(),
             self.queues.as_mut_slice(),
             self.spent.as_mut_slice(),
+            0,
         );
-        let (reached, may_leave, counts) = (
-            roads.reached.as_slice(),
-            roads.may_leave.as_slice(),
-            roads.left.as_mut_slice(),
-        );
-        let (mut piece_count, mut spent_count) = (0, 0);
-        for (&road, inflow) in ins.iter().zip(inflows.iter_mut()) {
-            let road = road as usize;
-            let (mut from, to) = (
-                *at(counts, road),
-                least(*at(reached, road), *at(may_leave, road)),
-            );
+        let mut ends = Ends::new(roads);
+        for (&road, inflow) in ins.iter().zip(inflows) {
+            let queue = at_mut(queues, road as usize);
+            let sent = ends.send(road as usize, queue.first);
+            let (mut index, mut cohort) = (sent.cohort, at(cohorts, sent.cohort as usize));
+            let several = cohort.taken(sent.to).1;
             *inflow = Inflow {
-                left: from,
-                first_piece: piece_count as u32,
+                factor: cohort.factor(sent.from, sent.to),
+                several,
+                ..sent
             };
-            if to - from <= NO_CARS {
-                continue;
-            }
-            *at_mut(counts, road) = to;
-            let mut index = at(queues, road).first;
-            loop {
-                let cohort = at(cohorts, index as usize);
-                let factor = (least(cohort.end, to) - from) as f32 * cohort.per_car;
-                *at_mut(pieces, piece_count) = Piece {
-                    cohort: index,
-                    factor,
-                };
-                piece_count += 1;
-                let (beyond, whole) = (cohort.end - to, cohort.end - to <= NO_CARS);
+            while cohort.taken(sent.to).1 {
                 *at_mut(spent, spent_count) = index;
-                spent_count += usize::from(whole);
-                if beyond >= -NO_CARS {
-                    at_mut(queues, road).first =
-                        std::hint::select_unpredictable(whole, cohort.next, index);
-                    break;
-                }
-                (from, index) = (cohort.end, cohort.next);
+                spent_count += 1;
+                (index, queue.first) = (cohort.next, cohort.next);
+                cohort = at(cohorts, index as usize);
             }
+            let whole = cohort.taken(sent.to).0;
+            *at_mut(spent, spent_count) = index;
+            spent_count += usize::from(whole);
+            queue.first = select_unpredictable(whole, cohort.next, queue.first);
         }
-        at_mut(inflows, ins.len()).first_piece = piece_count as u32;
         self.spent_count = spent_count;
     }
 
-    /// Puts back at a road's front, as one mixed `row`, what it sent between two counts.
-    pub fn put_back(&mut self, road: usize, from: f64, to: f64, pieces: &[Piece], row: &[Tile]) {
+    /// Lets out all that the roads `ins` send, and adds it to the `pooled` rows of their `sites`.
+    /// How many cohorts a road sends is hard to predict, so one list of tasks stands in for a loop over each.
+    #[inline(always)]
+    pub fn pool<S: Simd>(
+        &mut self,
+        simd: S,
+        ins: &[u32],
+        sites: impl Iterator<Item = usize>,
+        roads: &mut Roads,
+        inflows: &mut [Inflow],
+        pooled: &mut [Tile],
+    ) {
+        let (cohorts, queues, spent, mut spent_count) = (
+            self.cohorts.as_slice(),
+            self.queues.as_mut_slice(),
+            self.spent.as_mut_slice(),
+            0,
+        );
+        let (rows, tiles, tasks, mut count) = (
+            self.rows.as_slice(),
+            self.tiles,
+            self.tasks.as_mut_slice(),
+            0,
+        );
+        let mut ends = Ends::new(roads);
+        for ((&road, site), inflow) in ins.iter().zip(sites).zip(inflows) {
+            *inflow = ends.send(road as usize, at(queues, road as usize).first);
+            *at_mut(tasks, count) = Task {
+                from: inflow.from,
+                to: inflow.to,
+                cohort: inflow.cohort,
+                road,
+                target: (site * tiles) as u32,
+            };
+            count += usize::from(inflow.sends());
+        }
+        while count > 0 {
+            for next in 0..std::mem::take(&mut count) {
+                let task = *at(tasks, next);
+                let cohort = at(cohorts, task.cohort as usize);
+                let (factor, (whole, more)) =
+                    (cohort.factor(task.from, task.to), cohort.taken(task.to));
+                *at_mut(spent, spent_count) = task.cohort;
+                spent_count += usize::from(whole);
+                at_mut(queues, task.road as usize).first =
+                    select_unpredictable(whole, cohort.next, task.cohort);
+                *at_mut(tasks, count) = Task {
+                    from: cohort.end,
+                    cohort: cohort.next,
+                    ..task
+                };
+                count += usize::from(more);
+                for tile in 0..tiles {
+                    let sum = at_mut(pooled, task.target as usize + tile);
+                    Wide::load(simd, sum)
+                        .plus(simd, at(rows, task.cohort as usize * tiles + tile), factor)
+                        .store(sum);
+                }
+            }
+        }
+        self.spent_count = spent_count;
+    }
+
+    /// Only the fraction `served` of an inflow leaves. The rest goes back to the road's front as one mixed `row`.
+    #[inline(always)]
+    pub fn hold(
+        &mut self,
+        road: usize,
+        roads: &mut Roads,
+        inflow: &Inflow,
+        served: f64,
+        row: &[Tile],
+    ) {
+        if served == 1.0 || !inflow.sends() {
+            return;
+        }
+        roads.left[road] = inflow.from + served * inflow.cars();
         let Queue { first, last, .. } = self.queues[road];
-        if pieces.iter().all(|piece| piece.cohort == first) {
+        if first == inflow.cohort {
             return;
         }
         let mixed = self.take_spares(1)[0];
-        self.row_mut(mixed).copy_from_slice(row);
+        self.rows().row(mixed).copy_from_slice(row);
         self.cohorts[mixed as usize] = Cohort {
-            end: to,
-            per_car: (1.0 / (to - from)) as f32,
+            end: inflow.to,
+            per_car: (1.0 / inflow.cars()) as f32,
             next: first,
         };
         (self.queues[road].first, self.queues[road].last) =
@@ -229,7 +359,7 @@ impl Cohorts {
 
     /// Puts the filled cohorts on the roads `outs`, and ends the batch. Cars that end their trip at a
     /// road's end count in their cohort's size but leave its row now, so no node has to pick them out.
-    #[inline(never)]
+    #[inline(always)]
     pub fn let_in(&mut self, outs: &[u32], roads: &mut Roads, outflows: &[Outflow]) {
         let (cohorts, queues, free) = (
             self.cohorts.as_mut_slice(),
@@ -264,14 +394,12 @@ impl Cohorts {
                     let empty = queue.first == NONE;
                     at_mut(
                         cohorts,
-                        std::hint::select_unpredictable(empty, cohort, queue.last) as usize,
+                        select_unpredictable(empty, cohort, queue.last) as usize,
                     )
                     .next = cohort;
                     *at_mut(cohorts, cohort as usize) = new;
-                    (queue.first, queue.last) = (
-                        std::hint::select_unpredictable(empty, cohort, queue.first),
-                        cohort,
-                    );
+                    (queue.first, queue.last) =
+                        (select_unpredictable(empty, cohort, queue.first), cohort);
                     continue;
                 }
                 join(rows, tiles, cohorts, *queue, cohort, end, new.per_car);
@@ -283,21 +411,40 @@ impl Cohorts {
     }
 }
 
-/// The cars of some pieces, in one of the `tiles` of a row.
-#[inline(always)]
-pub fn mix<S: Simd>(
-    simd: S,
-    rows: &[Tile],
-    tiles: usize,
-    pieces: &[Piece],
-    tile: usize,
-) -> Wide<S> {
-    let mut cars = Wide::zero(simd);
-    for piece in pieces {
-        cars =
-            cars + Wide::load(simd, at(rows, piece.cohort as usize * tiles + tile)) * piece.factor;
+/// The roads' downstream ends.
+struct Ends<'a> {
+    left: &'a mut [f64],
+    reached: &'a [f64],
+    may_leave: &'a [f64],
+}
+
+impl<'a> Ends<'a> {
+    #[inline(always)]
+    fn new(roads: &'a mut Roads) -> Self {
+        Self {
+            left: &mut roads.left,
+            reached: &roads.reached,
+            may_leave: &roads.may_leave,
+        }
     }
-    cars
+
+    /// Counts as gone all that a road can send.
+    #[inline(always)]
+    fn send(&mut self, road: usize, first: u32) -> Inflow {
+        let (from, to) = (
+            *at(self.left, road),
+            least(*at(self.reached, road), *at(self.may_leave, road)),
+        );
+        let sends = to - from > NO_CARS;
+        let to = f64::from_bits(select_unpredictable(sends, to.to_bits(), from.to_bits()));
+        *at_mut(self.left, road) = to;
+        Inflow {
+            from,
+            to,
+            cohort: select_unpredictable(sends, first, NONE),
+            ..Inflow::default()
+        }
+    }
 }
 
 /// Mixes a new cohort into the last of a queue of two or more.

@@ -1,6 +1,6 @@
 //! Sixteen `f32` at a time, on any instruction set.
 //!
-//! The width is fixed and nothing fuses a multiply with an add, so every instruction set rounds alike.
+//! The width is fixed, and a multiply fuses with an add only through [`fused`], so every instruction set rounds alike.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x16, u32x16};
@@ -31,24 +31,43 @@ pub fn splat<S: Simd>(simd: S, value: f32) -> f32x16<S> {
     f32x16::splat(simd, value)
 }
 
+/// `a·b + c`, rounded once. SSE2 has no such instruction and takes a slow way to the same bits.
+#[inline(always)]
+pub fn fused<S: Simd>(a: f32x16<S>, b: f32x16<S>, c: f32x16<S>) -> f32x16<S> {
+    #[cfg(target_arch = "x86_64")]
+    if let Level::Sse2(_) = a.simd.level() {
+        #[inline(never)]
+        fn emulated<S: Simd>(a: f32x16<S>, b: f32x16<S>, c: f32x16<S>) -> f32x16<S> {
+            a.mul_add_precise(b, c)
+        }
+        return emulated(a, b, c);
+    }
+    a.mul_add_precise(b, c)
+}
+
+/// Adding this to a small number leaves its nearest whole number in the last bits of the mantissa.
+pub const ROUND: f32 = 12_582_912.0;
+
 /// The largest exponent, either way, that [`exp`] follows.
 const EXP_LIMIT: f32 = 80.0;
 
 /// `e^x` to about one part in ten million, for `x` clamped to `± EXP_LIMIT`.
 #[inline(always)]
 pub fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
-    // Adding this leaves a whole number in the last bits of the mantissa.
-    const ROUND: f32 = 12_582_912.0;
     // ln 2 in two parts; the first has so few bits that its products are exact.
     const LN_2_HIGH: f32 = 355.0 / 512.0;
     const LN_2_LOW: f32 = (std::f64::consts::LN_2 - 355.0 / 512.0) as f32;
     let x = x.max(splat(simd, -EXP_LIMIT)).min(splat(simd, EXP_LIMIT));
     let shifted = x * std::f32::consts::LOG2_E + ROUND;
     let twos = shifted - ROUND;
-    let rest = x - twos * LN_2_HIGH - twos * LN_2_LOW;
+    let rest = fused(
+        twos,
+        splat(simd, -LN_2_LOW),
+        fused(twos, splat(simd, -LN_2_HIGH), x),
+    );
     let mut series = splat(simd, 1.0 / 720.0);
     for term in [1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
-        series = series * rest + term;
+        series = fused(series, rest, splat(simd, term));
     }
     let exponent: u32x16<S> = shifted.to_bits() << 23;
     f32x16::from_bits(series.to_bits() + exponent)

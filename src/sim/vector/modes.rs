@@ -14,8 +14,9 @@ pub struct Modes {
     /// Each trip that the bus serves, and its first leg. Neighbours in the list have different legs,
     /// so that no sum waits for the one before.
     served: Vec<(u32, u32)>,
-    /// By origin and group. The time by bus is infinite where there is none.
-    bus_seconds: Table<Lanes>,
+    /// By group, for the origin in hand.
+    ride_seconds: Table<Lanes>,
+    /// By origin and group.
     by_bus: Table<Lanes>,
 }
 
@@ -42,7 +43,7 @@ impl Modes {
                 .into_iter()
                 .map(|(_, trip, leg)| (trip, leg))
                 .collect(),
-            bus_seconds: Table(vec![Lanes([f32::INFINITY; LANES]); size]),
+            ride_seconds: Table(vec![Lanes::ZERO; model.destinations.groups()]),
             by_bus: Table(vec![Lanes::ZERO; size]),
         }
     }
@@ -59,7 +60,6 @@ impl Modes {
         riders: &mut [f64],
     ) -> Split {
         assert!(leg_seconds.len() == model.transit.legs.len() && riders.len() == leg_seconds.len());
-        self.spread(leg_seconds);
         // Without mode choice no trip has a bus, and the constants do not matter.
         let unused = Logit::default();
         let logit = model.settings.logit().unwrap_or(&unused);
@@ -76,12 +76,17 @@ impl Modes {
         for (origin, node) in model.trips.origins.iter().enumerate() {
             let chooser =
                 model.choices.chooser_at[node.index()].expect("every origin is a chooser");
+            look_up(
+                &mut self.ride_seconds,
+                &transit.first_leg[origin * groups..],
+                leg_seconds,
+            );
             let [mut drivers, mut passengers, mut walking] = [splat(simd, 0.0); 3];
             for group in 0..groups {
                 let cell = origin * groups + group;
                 let (people, ride) = (
                     at(&model.trips.per_second, cell).get(simd),
-                    self.bus_seconds[cell].get(simd),
+                    self.ride_seconds[group].get(simd),
                 );
                 let bus_seconds = ride + at(&transit.counted_walk, cell).get(simd);
                 let car_seconds = graph.car_seconds(simd, &routes.labels, chooser, group);
@@ -106,16 +111,7 @@ impl Modes {
         split
     }
 
-    /// Like `collect`, not inlined, or it would be compiled to gather instructions, which are slower.
-    #[inline(never)]
-    fn spread(&mut self, leg_seconds: &[f32]) {
-        let bus_seconds = self.bus_seconds.as_mut_slice();
-        for &(trip, leg) in &self.served {
-            at_mut(bus_seconds, trip as usize / LANES).0[trip as usize % LANES] =
-                *at(leg_seconds, leg as usize);
-        }
-    }
-
+    /// Not inlined, or it would be compiled to gather instructions, which are slower.
     #[inline(never)]
     fn collect(&self, riders: &mut [f64]) {
         let by_bus = self.by_bus.as_slice();
@@ -123,5 +119,13 @@ impl Modes {
             *at_mut(riders, leg as usize) +=
                 f64::from(at(by_bus, trip as usize / LANES).0[trip as usize % LANES]);
         }
+    }
+}
+
+/// Not inlined, for the same reason as [`Modes::collect`].
+#[inline(never)]
+fn look_up(seconds: &mut [Lanes], legs: &[[u32; LANES]], leg_seconds: &[f32]) {
+    for (seconds, legs) in seconds.iter_mut().zip(legs) {
+        seconds.0 = legs.map(|leg| *at(leg_seconds, leg as usize));
     }
 }

@@ -11,9 +11,10 @@ pub struct Origins {
     /// Those that could not enter in the last step. A row means something only while its `queued` is set.
     waiting: Table<Tile>,
     queued: Table<bool>,
-    /// The next step's `queued`.
+    /// The same two for the next step.
+    kept: Table<Tile>,
     still_queued: Table<bool>,
-    /// The sum of `waiting`.
+    /// The sum of `kept`.
     pub cars: f64,
     scratch: Table<Tile>,
     tiles: usize,
@@ -26,6 +27,7 @@ impl Origins {
         Self {
             per_step: rows(origins),
             waiting: rows(origins),
+            kept: rows(origins),
             queued: flags(),
             still_queued: flags(),
             cars: 0.0,
@@ -39,6 +41,7 @@ impl Origins {
     }
 
     pub fn begin_step(&mut self) {
+        std::mem::swap(&mut self.waiting, &mut self.kept);
         std::mem::swap(&mut self.queued, &mut self.still_queued);
         self.still_queued.fill(false);
         self.cars = 0.0;
@@ -63,13 +66,26 @@ impl Origins {
         &self.scratch
     }
 
-    /// Keeps a row of `cars` in all at an origin for the next step.
+    /// Keeps a row of cars at an origin for the next step.
     #[inline(always)]
-    pub fn keep(&mut self, origin: usize, row: &[Tile], cars: f64) {
-        self.waiting
-            .run_mut(origin * self.tiles, self.tiles)
-            .copy_from_slice(row);
-        self.still_queued[origin] = true;
-        self.cars += cars;
+    pub fn keep<S: Simd>(&mut self, simd: S, origin: usize, row: &[Tile]) {
+        let (adding, mut sum) = (
+            std::mem::replace(&mut self.still_queued[origin], true),
+            Wide::zero(simd),
+        );
+        for (tile, cars) in row.iter().enumerate() {
+            let (cars, kept) = (
+                Wide::load(simd, cars),
+                &mut self.kept[origin * self.tiles + tile],
+            );
+            if adding {
+                cars + Wide::load(simd, kept)
+            } else {
+                cars
+            }
+            .store(kept);
+            sum = sum + cars;
+        }
+        self.cars += f64::from(sum.fold().reduce_sum());
     }
 }

@@ -1,13 +1,18 @@
 //! The choosers and their turns, laid out for the kernel.
 
+use std::f32::consts::LN_2;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
 
 use super::labels::{ENDLESS, Edge, Label, NO_ROUTE, Prospect, Rule};
-use super::lanes::{LANES, exp, splat};
-use super::table::{at, at_mut, run};
+use super::lanes::{LANES, ROUND, exp, splat};
+use super::table::{at, at_mut, run, run_mut};
 use crate::sim::Model;
 use crate::sim::choices::{Target, Turn};
+
+/// Bounds what a scaled weight makes up for, so that its exponent has room for the scale.
+const MOST_ROUNDING: f32 = 30.0;
 
 /// A chooser has an edge for each road out, in order, and some turns straight to destinations.
 #[derive(Clone, Copy)]
@@ -59,6 +64,7 @@ pub struct RouteGraph {
     seconds: Vec<f32>,
     keys: Vec<u32>,
     weights: Vec<f32>,
+    twos: Vec<i32>,
 }
 
 impl RouteGraph {
@@ -81,6 +87,7 @@ impl RouteGraph {
             seconds: vec![0.0; turns],
             keys: vec![0; turns],
             weights: vec![0.0; turns],
+            twos: vec![0; turns],
             ..graph
         }
     }
@@ -171,29 +178,25 @@ impl RouteGraph {
         most_ticks: f32,
     ) -> f32 {
         let (per_second, mut slowest) = (rule.sensitivity / rule.tick, splat(simd, 0.0));
-        let results = self
-            .keys
-            .chunks_exact_mut(LANES)
-            .zip(self.weights.chunks_exact_mut(LANES));
-        for ((keys, weights), (seconds, lengths)) in results.zip(
-            self.seconds
-                .chunks_exact(LANES)
-                .zip(self.lengths.chunks_exact(LANES)),
-        ) {
-            let seconds = f32x16::from_slice(simd, seconds);
+        for first in (0..self.seconds.len() as u32).step_by(LANES) {
+            let seconds = f32x16::from_slice(simd, run(&self.seconds, first, LANES));
             slowest = slowest.max(seconds);
             let ticks: i32x16<S> = (seconds * rule.tick.recip() + 0.5)
                 .max(1.0)
                 .min(most_ticks)
                 .to_int();
-            ((ticks.cast_unsigned() << rule.length_bits) + u32x16::from_slice(simd, lengths))
-                .store_slice(keys);
-            if SIMPLE {
-                exp(simd, seconds * -per_second)
-            } else {
-                seconds * -per_second
+            let key = (ticks.cast_unsigned() << rule.length_bits)
+                + u32x16::from_slice(simd, run(&self.lengths, first, LANES));
+            key.store_slice(run_mut(&mut self.keys, first as usize, LANES));
+            let mut exponent = seconds * -per_second;
+            if !SIMPLE {
+                let twos = rule.twos(key) - ROUND.to_bits() as i32;
+                twos.store_slice(run_mut(&mut self.twos, first as usize, LANES));
+                exponent = (exponent + twos.to_float::<f32x16<S>>() * LN_2)
+                    .max(-MOST_ROUNDING)
+                    .min(MOST_ROUNDING);
             }
-            .store_slice(weights);
+            exp(simd, exponent).store_slice(run_mut(&mut self.weights, first as usize, LANES));
         }
         let edges = self.targets.len();
         for (exit, (&key, &weight)) in self
@@ -205,13 +208,7 @@ impl RouteGraph {
                 at_mut(&mut self.seeds, exit.seed as usize),
                 exit.column as usize % LANES,
             );
-            seed.key[lane] = key;
-            // Relative to its own key, a turn's weight makes up only for the rounding to ticks.
-            seed.sum.0[lane] = if SIMPLE {
-                weight
-            } else {
-                libm::expf(weight + (key >> rule.length_bits) as f32 * rule.sensitivity)
-            };
+            (seed.key[lane], seed.sum.0[lane]) = (key, weight);
         }
         slowest.reduce_max()
     }
@@ -227,6 +224,7 @@ impl RouteGraph {
             seeds,
             keys,
             weights,
+            twos,
             ..
         } = self;
         Graph {
@@ -240,6 +238,7 @@ impl RouteGraph {
             seeds,
             keys,
             weights,
+            twos,
         }
     }
 }
@@ -257,6 +256,7 @@ pub struct Graph<'a, const SIMPLE: bool> {
     seeds: &'a [Label],
     keys: &'a [u32],
     weights: &'a [f32],
+    twos: &'a [i32],
 }
 
 impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
@@ -266,6 +266,7 @@ impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
             label: *at(self.targets, edge),
             key: *at(self.keys, edge),
             weight: *at(self.weights, edge),
+            twos: *at(self.twos, edge),
             span: *at(self.spans, edge),
         }
     }
@@ -311,17 +312,21 @@ impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
 
     #[inline(always)]
     fn relax<S: Simd>(&self, simd: S, labels: &[Label], spot: Spot) -> Prospect<S> {
-        let (key, mut sum) = (self.fastest(simd, labels, spot), splat(simd, -0.0));
+        let (key, mut sum) = (self.fastest(simd, labels, spot), splat(simd, 0.0));
         for position in 0..spot.edges.into() {
             let edge = self.edge(spot.first_edge as usize + position);
-            sum += self
-                .rule
-                .term(simd, &edge, key, at(labels, edge.label as usize).get(simd));
+            sum = self.rule.add_term(
+                simd,
+                sum,
+                &edge,
+                key,
+                at(labels, edge.label as usize).get(simd),
+            );
         }
         for seed in run(self.seeds, spot.first_seed, spot.seeds.into()) {
-            sum += self
+            sum = self
                 .rule
-                .term(simd, &self.rule.to_seed(), key, seed.get(simd));
+                .add_term(simd, sum, &self.rule.to_seed(), key, seed.get(simd));
         }
         Prospect { key, sum }
     }

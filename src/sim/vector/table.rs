@@ -24,19 +24,19 @@ pub fn run<T>(items: &[T], first: u32, count: usize) -> &[T] {
 }
 
 #[allow(unsafe_code)]
+#[inline(always)]
+pub fn run_mut<T>(items: &mut [T], first: usize, count: usize) -> &mut [T] {
+    if CHECKED {
+        return &mut items[first..first + count];
+    }
+    // SAFETY: as for `run`.
+    unsafe { items.get_unchecked_mut(first..first + count) }
+}
+
 impl<T> Table<T> {
     #[inline(always)]
     pub fn run(&self, first: u32, count: usize) -> &[T] {
         run(&self.0, first, count)
-    }
-
-    #[inline(always)]
-    pub fn run_mut(&mut self, first: usize, count: usize) -> &mut [T] {
-        if CHECKED {
-            return &mut self.0[first..first + count];
-        }
-        // SAFETY: as for `run`.
-        unsafe { self.0.get_unchecked_mut(first..first + count) }
     }
 }
 

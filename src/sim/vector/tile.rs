@@ -1,11 +1,11 @@
 //! Three vectors side by side: the unit in which cars are moved, wide enough to hide loop overhead.
 
-use std::ops::{Add, Div, Mul};
+use std::ops::{Add, Div, Mul, Sub};
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::lanes::{LANES, Lanes, splat};
+use super::lanes::{LANES, Lanes, fused, splat};
 
 pub const GROUPS_IN_TILE: usize = 3;
 pub const COLUMNS_IN_TILE: usize = GROUPS_IN_TILE * LANES;
@@ -65,6 +65,12 @@ impl<S: Simd> Wide<S> {
         each!(k => tile[k].set(self.0[k]));
     }
 
+    /// With `factor` times a tile added.
+    #[inline(always)]
+    pub fn plus(self, simd: S, tile: &Tile, factor: f32) -> Self {
+        Self(each!(k => fused(tile[k].get(simd), splat(simd, factor), self.0[k])))
+    }
+
     #[inline(always)]
     pub fn without_traces(self, simd: S) -> Self {
         Self(each!(k => self.0[k].simd_gt(TRACE).select(self.0[k], splat(simd, 0.0))))
@@ -90,6 +96,7 @@ macro_rules! operator {
 }
 
 operator!(Add, add);
+operator!(Sub, sub);
 operator!(Mul, mul);
 operator!(Div, div);
 

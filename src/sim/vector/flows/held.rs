@@ -2,39 +2,98 @@
 
 use fearless_simd::prelude::*;
 
-use super::{Batch, Flows, NO_SUM, Visit, pieces_of};
+use super::{Batch, Flows, NO_SUM, Visit};
+use crate::sim::node::merge;
 use crate::sim::roads::Roads;
-use crate::sim::vector::cohorts::mix;
 use crate::sim::vector::lanes::splat;
 use crate::sim::vector::routes::Routes;
 use crate::sim::vector::table::{at, run};
 use crate::sim::vector::tile::{GROUPS_IN_TILE, Tile, Wide, column};
 
-/// The sum of a row, each column weighted by `shares` if there are any.
+/// The cars of a row that take a road with these `shares`.
 #[inline(always)]
-fn total<S: Simd>(simd: S, row: &[Tile], shares: Option<&[Tile]>) -> f64 {
-    let mut sum = splat(simd, 0.0);
-    for (tile, cars) in row.iter().enumerate() {
-        let cars = Wide::load(simd, cars);
-        sum += match shares {
-            Some(shares) => cars * Wide::load(simd, at(shares, tile)),
-            None => cars,
-        }
-        .fold();
+fn turning<S: Simd>(simd: S, row: &[Tile], shares: &[Tile]) -> f64 {
+    let mut sum = Wide::zero(simd);
+    for (cars, shares) in row.iter().zip(shares) {
+        sum = sum + Wide::load(simd, cars) * Wide::load(simd, shares);
     }
-    f64::from(sum.reduce_sum())
+    f64::from(sum.fold().reduce_sum())
 }
 
 impl Flows {
-    /// Fills the cohorts of the sites with an overfilled road again, with what the node model lets through.
+    /// Where a road on a way is overfilled, the cars that pass and those that start share its room.
     #[inline(always)]
-    pub(super) fn hold_back<S: Simd, const SIMPLE: bool>(
+    pub(super) fn hold_on_ways<S: Simd>(
         &mut self,
         simd: S,
         batch: &Batch,
         overfilled: usize,
         roads: &mut Roads,
-        routes: &mut Routes,
+    ) {
+        for next in 0..overfilled {
+            // On ways the k-th road in leads to the k-th road out.
+            let position = self.held[next] as usize;
+            let (from, to, inflow) = (
+                batch.ins[position] as usize,
+                batch.outs[position] as usize,
+                self.inflows[position],
+            );
+            let (mut rows, outflow) = (self.cohorts.rows(), &mut self.outflows[position]);
+            let mut sum = splat(simd, 0.0);
+            for tile in 0..self.tiles {
+                let cars = rows.sent(simd, &inflow, tile);
+                cars.store(&mut self.heads[tile]);
+                sum += cars.fold();
+            }
+            let origin = batch.visit(&batch.sites[batch.site_of(position)]).origin;
+            let passing = sum.reduce_sum();
+            let starting = if origin.is_some() {
+                (outflow.cars - passing).max(0.0)
+            } else {
+                0.0
+            };
+            let claims = [
+                roads.priority[from] * f64::from(passing) / inflow.cars(),
+                roads.capacity[to],
+            ];
+            let served = merge(
+                [passing, starting].map(f64::from),
+                claims,
+                roads.receiving(to),
+            );
+            for tile in 0..self.tiles {
+                let (passing, target) = (
+                    Wide::load(simd, &self.heads[tile]),
+                    rows.tile(outflow.cohort, tile),
+                );
+                let starting = (Wide::load(simd, target) - passing).without_traces(simd)
+                    * f32::from(origin.is_some());
+                (passing * served[0] as f32 + starting * served[1] as f32).store(target);
+                (starting * (1.0 - served[1]) as f32).store(&mut self.choosing[tile]);
+            }
+            outflow.cars = passing * served[0] as f32 + starting * served[1] as f32;
+            self.cohorts.hold(
+                from,
+                roads,
+                &inflow,
+                served[0],
+                self.heads.run(0, self.tiles),
+            );
+            if let Some(origin) = origin.filter(|_| served[1] < 1.0) {
+                self.origins.keep(simd, origin, &self.choosing);
+            }
+        }
+    }
+
+    /// Fills the cohorts of the junctions with an overfilled road again, with what the node model lets through.
+    #[inline(always)]
+    pub(super) fn hold_at_junctions<S: Simd, const SIMPLE: bool>(
+        &mut self,
+        simd: S,
+        batch: &Batch,
+        overfilled: usize,
+        roads: &mut Roads,
+        routes: &Routes,
     ) {
         let (mut sites, mut done) = (batch.sites.iter(), 0);
         for next in 0..overfilled {
@@ -47,15 +106,23 @@ impl Flows {
                 .expect("every road out has its site");
             let visit = batch.visit(site);
             done = site.outs.end;
-            if visit.junction || visit.origin.is_some() {
-                self.find_shares::<S, SIMPLE>(simd, visit, routes);
-            }
+            self.find_shares::<S, SIMPLE>(simd, visit, routes);
             self.pose_node_model(simd, batch, visit, roads);
             self.node.solve();
-            for output in 0..visit.outs {
-                self.refill(simd, visit, output);
+            self.refill(simd, visit);
+            for input in 0..visit.ins {
+                let (road, inflow) = (
+                    batch.ins[visit.first_in + input] as usize,
+                    &self.inflows[visit.first_in + input],
+                );
+                self.cohorts.hold(
+                    road,
+                    roads,
+                    inflow,
+                    self.node.served(input),
+                    self.heads.run((input * self.tiles) as u32, self.tiles),
+                );
             }
-            self.hold_inflows(batch, visit, roads);
             if let Some(origin) = visit.origin {
                 self.keep_waiting(simd, visit, origin);
             }
@@ -63,19 +130,11 @@ impl Flows {
     }
 
     #[inline(always)]
-    fn find_shares<S: Simd, const SIMPLE: bool>(
-        &mut self,
-        simd: S,
-        visit: Visit,
-        routes: &mut Routes,
-    ) {
+    fn find_shares<S: Simd, const SIMPLE: bool>(&mut self, simd: S, visit: Visit, routes: &Routes) {
         let (graph, labels) = (
             routes.graph.view(routes.rule::<SIMPLE>()),
-            routes.labels.as_mut_slice(),
+            routes.labels.as_slice(),
         );
-        if !visit.junction {
-            graph.label_origin(simd, labels, visit.chooser);
-        }
         let chooser = *at(graph.choosers, visit.chooser);
         for group in 0..graph.groups {
             let (tile, part) = (group / GROUPS_IN_TILE, group % GROUPS_IN_TILE);
@@ -97,17 +156,10 @@ impl Flows {
             let share =
                 graph.exit_term(labels, exit) * *column(&mut self.choosing, exit.column as usize);
             *column(
-                self.shares
-                    .run_mut(exit.position as usize * self.tiles, self.tiles),
+                &mut self.shares.0[exit.position as usize * self.tiles..],
                 exit.column as usize,
             ) += share;
         }
-    }
-
-    #[inline(always)]
-    fn sends(&self, visit: Visit, input: usize) -> bool {
-        self.inflows[visit.first_in + input].first_piece
-            < self.inflows[visit.first_in + input + 1].first_piece
     }
 
     /// The inputs are the roads in, then the origin's queue for each road out.
@@ -117,44 +169,35 @@ impl Flows {
         self.node
             .start(outs.iter().map(|&road| roads.receiving(road as usize)));
         for input in 0..visit.ins {
-            let position = visit.first_in + input;
-            let road = batch.ins[position] as usize;
+            let inflow = &self.inflows[visit.first_in + input];
             self.node.input(
-                roads.left[road] - self.inflows[position].left,
-                roads.priority[road],
+                inflow.cars(),
+                roads.priority[batch.ins[visit.first_in + input] as usize],
             );
-            if !self.sends(visit, input) {
-                continue;
-            }
-            for tile in 0..tiles {
-                let pieces = pieces_of(&self.inflows, &self.pieces, position..position + 1);
-                mix(simd, &self.cohorts.rows, tiles, pieces, tile)
-                    .store(&mut self.heads[input * tiles + tile]);
-            }
-            let head = self.heads.run((input * tiles) as u32, tiles);
-            if !visit.junction {
-                self.node.turn(input, total(simd, head, None));
-                continue;
-            }
-            for output in 0..visit.outs {
-                self.node.turn(
-                    output,
-                    total(
-                        simd,
-                        head,
-                        Some(self.shares.run((output * tiles) as u32, tiles)),
-                    ),
-                );
+            if inflow.sends() {
+                for tile in 0..tiles {
+                    self.cohorts
+                        .rows()
+                        .sent(simd, inflow, tile)
+                        .store(&mut self.heads[input * tiles + tile]);
+                }
+                for output in 0..visit.outs {
+                    let (head, shares) = (
+                        self.heads.run((input * tiles) as u32, tiles),
+                        self.shares.run((output * tiles) as u32, tiles),
+                    );
+                    self.node.turn(output, turning(simd, head, shares));
+                }
             }
         }
         let Some(origin) = visit.origin else { return };
         self.choosing
             .copy_from_slice(self.origins.starting(simd, origin, visit.demand));
         for (output, &road) in outs.iter().enumerate() {
-            let cars = total(
+            let cars = turning(
                 simd,
                 &self.choosing,
-                Some(self.shares.run((output * tiles) as u32, tiles)),
+                self.shares.run((output * tiles) as u32, tiles),
             );
             self.node.input(cars, roads.capacity[road as usize]);
             self.node.turn(output, cars);
@@ -162,66 +205,41 @@ impl Flows {
     }
 
     #[inline(always)]
-    fn refill<S: Simd>(&mut self, simd: S, visit: Visit, output: usize) {
-        let (tiles, cohort, mut sum) = (
-            self.tiles,
-            self.outflows[visit.first_out + output].cohort,
-            splat(simd, 0.0),
-        );
-        for tile in 0..tiles {
-            let mut cars = Wide::zero(simd);
-            for input in if visit.junction {
-                0..visit.ins
-            } else {
-                output..output + 1
-            } {
-                if self.sends(visit, input) {
-                    cars = cars
-                        + Wide::load(simd, &self.heads[input * tiles + tile])
+    fn refill<S: Simd>(&mut self, simd: S, visit: Visit) {
+        for tile in 0..self.tiles {
+            let mut moving = Wide::zero(simd);
+            for input in 0..visit.ins {
+                if self.inflows[visit.first_in + input].sends() {
+                    moving = moving
+                        + Wide::load(simd, &self.heads[input * self.tiles + tile])
                             * self.node.served(input) as f32;
                 }
             }
-            let share = Wide::load(simd, &self.shares[output * tiles + tile]);
-            if visit.junction {
-                cars = cars * share;
+            for position in 0..visit.outs {
+                let (mut cars, output) = (moving, visit.first_out + position);
+                if visit.origin.is_some() {
+                    cars = cars
+                        + Wide::load(simd, &self.choosing[tile])
+                            * self.node.served(visit.ins + position) as f32;
+                }
+                cars = (cars * Wide::load(simd, &self.shares[position * self.tiles + tile]))
+                    .without_traces(simd);
+                cars.store(self.cohorts.rows().tile(self.outflows[output].cohort, tile));
+                let total = &mut self.totals[output];
+                total.set(if tile == 0 {
+                    cars.fold()
+                } else {
+                    total.get(simd) + cars.fold()
+                });
             }
-            if visit.origin.is_some() {
-                let served = self.node.served(visit.ins + output) as f32;
-                cars = cars + Wide::load(simd, &self.choosing[tile]) * share * served;
-            }
-            cars = cars.without_traces(simd);
-            cars.store(&mut self.cohorts.rows[cohort as usize * tiles + tile]);
-            sum += cars.fold();
         }
-        self.outflows[visit.first_out + output].cars = sum.reduce_sum();
-    }
-
-    /// What was sent but cannot leave goes back to the front of its road, mixed.
-    #[inline(always)]
-    fn hold_inflows(&mut self, batch: &Batch, visit: Visit, roads: &mut Roads) {
-        for input in 0..visit.ins {
-            let (position, served) = (visit.first_in + input, self.node.served(input));
-            let road = batch.ins[position] as usize;
-            let (from, to) = (self.inflows[position].left, roads.left[road]);
-            if served < 1.0 {
-                let pieces = pieces_of(&self.inflows, &self.pieces, position..position + 1);
-                self.cohorts.put_back(
-                    road,
-                    from,
-                    to,
-                    pieces,
-                    self.heads.run((input * self.tiles) as u32, self.tiles),
-                );
-                roads.left[road] = from + served * (to - from);
-            }
+        for output in visit.first_out..visit.first_out + visit.outs {
+            self.outflows[output].cars = self.totals[output].get(simd).reduce_sum();
         }
     }
 
     #[inline(always)]
     fn keep_waiting<S: Simd>(&mut self, simd: S, visit: Visit, origin: usize) {
-        if (0..visit.outs).all(|output| self.node.served(visit.ins + output) == 1.0) {
-            return;
-        }
         for tile in 0..self.tiles {
             let mut held = Wide::zero(simd);
             for output in 0..visit.outs {
@@ -233,7 +251,6 @@ impl Flows {
                 .without_traces(simd)
                 .store(&mut self.choosing[tile]);
         }
-        self.origins
-            .keep(origin, &self.choosing, total(simd, &self.choosing, None));
+        self.origins.keep(simd, origin, &self.choosing);
     }
 }

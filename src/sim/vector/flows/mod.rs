@@ -7,21 +7,19 @@
 mod free;
 mod held;
 
-use std::ops::Range;
-
 use fearless_simd::prelude::*;
 
-use super::cohorts::{Cohorts, Inflow, Outflow, Piece, cohort_budget};
-use super::lanes::{Lanes, stage};
+use super::cohorts::{Cohorts, Inflow, Outflow, cohort_budget};
+use super::lanes::Lanes;
 use super::origins::Origins;
 use super::routes::Routes;
-use super::table::{Table, at, at_mut, run};
+use super::table::{Table, at, at_mut};
 use super::tile::{EMPTY_TILE, GROUPS_IN_TILE, Tile};
 use crate::sim::Model;
 use crate::sim::node::NodeModel;
 use crate::sim::road_plan::RoadPlan;
 use crate::sim::roads::{NO_CARS, Roads};
-use crate::sim::sites::{Round, Site};
+use crate::sim::sites::{Round, SITES_IN_BATCH, Site};
 
 /// Single precision can make a full flow look this much larger than the road it fits exactly.
 const ROUNDING: f64 = 1.0 + 1e-6;
@@ -36,7 +34,6 @@ struct Visit {
     ins: usize,
     first_out: usize,
     outs: usize,
-    junction: bool,
     /// Meaningful at a junction or an origin.
     chooser: usize,
     /// Only where cars start on this visit.
@@ -48,6 +45,9 @@ struct Batch<'a> {
     sites: &'a [Site],
     ins: &'a [u32],
     outs: &'a [u32],
+    /// For each road in, its site; and the first of the batch.
+    site_of: &'a [u32],
+    first_site: u32,
     /// Where those start in the lists of all sites.
     first_in: u32,
     first_out: u32,
@@ -57,29 +57,22 @@ struct Batch<'a> {
 
 impl Batch<'_> {
     #[inline(always)]
+    fn site_of(&self, input: usize) -> usize {
+        (at(self.site_of, input) - self.first_site) as usize
+    }
+
+    #[inline(always)]
     fn visit(&self, site: &Site) -> Visit {
         Visit {
             first_in: (site.ins.start - self.first_in) as usize,
             ins: (site.ins.end - site.ins.start) as usize,
             first_out: (site.outs.start - self.first_out) as usize,
             outs: (site.outs.end - site.outs.start) as usize,
-            junction: site.junction,
             chooser: site.chooser as usize,
             origin: self.demand.and(site.origin).map(|origin| origin as usize),
             demand: self.demand.unwrap_or_default(),
         }
     }
-}
-
-/// What some of a batch's roads in send.
-#[inline(always)]
-fn pieces_of<'a>(inflows: &[Inflow], pieces: &'a [Piece], inputs: Range<usize>) -> &'a [Piece] {
-    let first = at(inflows, inputs.start).first_piece;
-    run(
-        pieces,
-        first,
-        (at(inflows, inputs.end).first_piece - first) as usize,
-    )
 }
 
 pub struct Flows {
@@ -90,7 +83,8 @@ pub struct Flows {
     cohorts: Cohorts,
     // Scratch for one batch.
     inflows: Table<Inflow>,
-    pieces: Table<Piece>,
+    /// For each junction, all the cars that reach it.
+    pooled: Table<Tile>,
     outflows: Table<Outflow>,
     totals: Table<Lanes>,
     held: Table<u32>,
@@ -122,7 +116,7 @@ impl Flows {
             arrived: 0.0,
             tiles,
             inflows: Table(vec![Inflow::default(); sites.widest_batch + 1]),
-            pieces: Table(vec![Piece::default(); cohorts.most() + sites.widest_batch]),
+            pooled: rows(SITES_IN_BATCH),
             outflows: Table(vec![Outflow::default(); sites.widest_batch]),
             totals: Table(vec![Lanes::ZERO; sites.widest_batch]),
             held: Table(vec![0; sites.widest_batch + 1]),
@@ -155,6 +149,7 @@ impl Flows {
         self.origins.begin_step();
         let mut round = Round::default();
         while let Some((sites, first_visit)) = round.next(&model.sites, &mut roads.pending) {
+            let first_site = sites.start as u32;
             let ((ins, outs), sites) =
                 (model.sites.roads_of(sites.clone()), &model.sites.all[sites]);
             let (first_in, first_out) = (sites[0].ins.start, sites[0].outs.start);
@@ -164,6 +159,8 @@ impl Flows {
                 outs,
                 first_in,
                 first_out,
+                site_of: &model.sites.site_of_in[first_in as usize..],
+                first_site,
                 demand: first_visit.then_some(demand),
             };
             for (outflow, &cohort) in self
@@ -173,20 +170,26 @@ impl Flows {
             {
                 *outflow = Outflow { cohort, cars: 0.0 };
             }
-            self.cohorts
-                .let_out(ins, roads, &mut self.inflows, &mut self.pieces);
-            #[cfg(test)]
-            let ending = self.shares_that_end(model, &batch, roads);
-            stage!(simd, self.fill::<S, SIMPLE>(simd, &batch, routes));
-            let overfilled = self.find_overfilled(simd, outs, roads);
-            if overfilled > 0 {
-                self.hold_back::<S, SIMPLE>(simd, &batch, overfilled, roads, routes);
+            if sites[0].junction {
+                self.cohorts.pool(
+                    simd,
+                    ins,
+                    (0..ins.len()).map(|input| batch.site_of(input)),
+                    roads,
+                    &mut self.inflows,
+                    &mut self.pooled,
+                );
+                self.fill_at_junctions::<S, SIMPLE>(simd, &batch, routes);
+                let overfilled = self.find_overfilled(simd, outs, roads);
+                self.hold_at_junctions::<S, SIMPLE>(simd, &batch, overfilled, roads, routes);
+            } else {
+                self.cohorts.let_out(ins, roads, &mut self.inflows);
+                self.fill_on_ways::<S, SIMPLE>(simd, &batch, routes);
+                let overfilled = self.find_overfilled(simd, outs, roads);
+                self.hold_on_ways(simd, &batch, overfilled, roads);
             }
             #[cfg(test)]
-            for (input, share) in ending.enumerate() {
-                self.arrived +=
-                    share * (roads.left[ins[input] as usize] - self.inflows[input].left);
-            }
+            self.count_arrivals(simd, &batch, roads);
             self.cohorts.let_in(outs, roads, &self.outflows);
             if model.sites.has_short_roads() {
                 for (&road, outflow) in outs.iter().zip(self.outflows.iter()) {
@@ -224,47 +227,18 @@ impl Flows {
         count
     }
 
-    /// For each road in, the share of what it sends that is missing from the rows, because it ends here.
+    /// The cars that end at a site are those that its roads send but have no place in the rows.
     #[cfg(test)]
-    fn shares_that_end(
-        &self,
-        model: &Model,
-        batch: &Batch,
-        roads: &Roads,
-    ) -> impl Iterator<Item = f64> + use<> {
-        let share = |(input, &road): (usize, &u32)| {
-            let sent = roads.left[road as usize] - self.inflows[input].left;
-            let ends = model.sites.all[model.sites.head[road as usize] as usize]
-                .column
-                .is_some()
-                && sent > 0.0;
-            let going_on = pieces_of(&self.inflows, &self.pieces, input..input + 1)
-                .iter()
-                .map(|piece| {
-                    let row = self
-                        .cohorts
-                        .rows
-                        .run(piece.cohort * self.tiles as u32, self.tiles)
-                        .as_flattened();
-                    f64::from(piece.factor)
-                        * row
-                            .iter()
-                            .flat_map(|lanes| lanes.0)
-                            .map(f64::from)
-                            .sum::<f64>()
-                });
-            if ends {
-                1.0 - going_on.sum::<f64>() / sent
-            } else {
-                0.0
+    fn count_arrivals<S: Simd>(&mut self, simd: S, batch: &Batch, roads: &Roads) {
+        for (input, (&road, inflow)) in batch.ins.iter().zip(self.inflows.iter()).enumerate() {
+            if batch.sites[batch.site_of(input)].column.is_some() && inflow.sends() {
+                let rows = self.cohorts.rows();
+                let going_on: f32 = (0..rows.tiles)
+                    .map(|tile| rows.sent(simd, inflow, tile).fold().reduce_sum())
+                    .sum();
+                self.arrived += (roads.left[road as usize] - inflow.from)
+                    * (1.0 - f64::from(going_on) / inflow.cars());
             }
-        };
-        batch
-            .ins
-            .iter()
-            .enumerate()
-            .map(share)
-            .collect::<Vec<_>>()
-            .into_iter()
+        }
     }
 }
