@@ -5,7 +5,6 @@
 
 use super::paths::least_costs;
 use super::trips::{Destinations, Trips};
-use super::vector::LANES;
 use super::ways::Ways;
 use crate::scenario::Network;
 
@@ -22,12 +21,12 @@ pub struct Scale {
 
 impl Scale {
     /// The unit of length divides every road's length where it can, as on a grid. Otherwise it is as
-    /// fine as leaves room for twice the way across the network.
+    /// fine as leaves room for three times the way across the network.
     pub fn new(network: &Network, ways: &Ways, destinations: &Destinations, trips: &Trips) -> Self {
         let roads = || ways.links.iter().map(|&link| network.link(link));
         let mut upstream = vec![Vec::new(); network.nodes.len()];
         roads().for_each(|link| upstream[link.to.index()].push((link.from.index(), link.length.0)));
-        let samples = destinations.zones.iter().step_by(LANES).flatten();
+        let samples = destinations.zones.iter().flatten();
         let distances = samples.flat_map(|zone| {
             least_costs(
                 &upstream,
@@ -39,7 +38,7 @@ impl Scale {
                 f64::MAX,
             )
         });
-        let room = 2.0
+        let room = 3.0
             * distances
                 .filter(|metres| metres.is_finite())
                 .fold(1.0, f64::max);
@@ -47,10 +46,9 @@ impl Scale {
             greatest_divisor(common, link.length.0.round() as u64)
         });
         let metres = (common as f64).max((room / f64::from(1 << MOST_LENGTH_BITS)).ceil());
-        let length_bits = ((room / metres) as u32)
-            .next_power_of_two()
-            .ilog2()
-            .clamp(8, MOST_LENGTH_BITS);
+        let all_roads =
+            (2.0 * network.length(&ways.links).0 / metres).min(f64::from(1 << MOST_LENGTH_BITS));
+        let length_bits = (all_roads as u32).next_power_of_two().ilog2().max(8);
         let times = trips
             .free_flow
             .iter()

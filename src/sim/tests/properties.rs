@@ -1,0 +1,194 @@
+//! What must hold on any network, tried on seeded random ones.
+
+use super::*;
+use crate::random::Random;
+use crate::sim::plain::Plain;
+use crate::sim::run::Cars;
+
+fn pick<T: Copy>(random: &mut Random, options: &[T]) -> T {
+    options[random.below(options.len())]
+}
+
+/// One-way and two-way roads of any length, loops and parallel roads, signals, closed nodes, zones
+/// of two nodes, and lines that wander. Some of it is not connected.
+fn random_town(random: &mut Random, trips_per_hour: f64) -> Sketch {
+    let most_nodes = pick(random, &[12, 25, 70]);
+    let nodes = 3 + random.below(most_nodes);
+    let mut town = Sketch::new(nodes);
+    let lattice = random.chance(0.3);
+    for road in 0..nodes + random.below(nodes) {
+        let from = road % nodes;
+        let to = if road < nodes {
+            (from + 1) % nodes
+        } else {
+            random.below(nodes)
+        };
+        let metres = if lattice {
+            pick(random, &[100.0, 200.0])
+        } else {
+            pick(random, &[0.0, 30.0, 150.0, 900.0]) * random.unit()
+        };
+        for (from, to) in [(from, to), (to, from)]
+            .into_iter()
+            .take(pick(random, &[1, 2, 2]))
+        {
+            let link = town.road(from, to, metres);
+            (link.lanes, link.speed) = (
+                pick(random, &[0, 1, 1, 1, 2, 2, 2, 3]),
+                KmPerHour(20.0 + 50.0 * random.unit()),
+            );
+            link.right_of_way = random.chance(0.1);
+            let green = Green {
+                cycle: Seconds(pick(random, &[60.0, 85.0])),
+                start: Seconds(60.0 * random.unit()),
+                duration: Seconds(25.0),
+            };
+            link.green = random.chance(0.3).then_some(green);
+        }
+    }
+    town.network
+        .nodes
+        .iter_mut()
+        .for_each(|node| node.through = random.chance(0.95));
+    for _ in 0..nodes / 4 {
+        let moved = town
+            .network
+            .zones
+            .swap_remove(random.below(town.network.zones.len()));
+        town.network.zones[0]
+            .nodes
+            .extend(moved.nodes.into_iter().filter(|_| random.chance(0.5)));
+    }
+    town.demand = Demand::uniform(town.network.zones.len(), trips_per_hour, 1.0, random.word());
+    for _ in 0..4 {
+        let mut route = vec![random.below(town.network.links.len())];
+        for _ in 0..random.below(10) {
+            let (links, at) = (
+                &town.network.links,
+                town.network.links[route[route.len() - 1]].to,
+            );
+            let onward: Vec<usize> = (0..links.len())
+                .filter(|&link| links[link].from == at)
+                .collect();
+            route.push(pick(random, &onward));
+        }
+        town.line(&route, pick(random, &[120.0, 400.0]));
+    }
+    let wide: Vec<usize> = (0..town.network.links.len())
+        .filter(|&link| town.network.links[link].lanes >= 2)
+        .collect();
+    wide.into_iter().for_each(|link| town.candidate(link));
+    town
+}
+
+fn random_case(seed: u64, trips_per_hour: f64) -> (Model, Vec<bool>) {
+    let mut random = Random::new(seed, "town");
+    let town = random_town(&mut random, trips_per_hour);
+    let json = format!(
+        r#"{{"time_step_s": {}, "ramp_min": 3, "measure_from_min": 5, "duration_min": 20, "link_time": "{}",
+            "car_occupancy": {}, "transit": {{"stop_choice": "{}", "dwell_per_rider_s": {}}}}}"#,
+        pick(&mut random, &[5, 9, 20]),
+        pick(
+            &mut random,
+            &["queue_over_outflow", "queue_over_capacity", "head_age"]
+        ),
+        pick(&mut random, &[1.0, 1.4]),
+        pick(&mut random, &["closest", "closest_to_origin", "fastest"]),
+        pick(&mut random, &[0, 2]),
+    );
+    (
+        town.model(&settings(&json)),
+        town.network
+            .candidates
+            .iter()
+            .map(|_| random.chance(0.3))
+            .collect(),
+    )
+}
+
+fn check_conservation<C: Cars>(model: &Model, layout: &[bool], seed: u64) {
+    let mut run = Run::<C>::new(model);
+    run.reset(model, layout);
+    for _ in 0..model.clock.steps() + 20 {
+        run.step(model, &mut None);
+        let (roads, now) = (&run.roads, run.now(model));
+        for road in 0..roads.left.len() {
+            let cars = roads.entered[road] - roads.left[road];
+            assert!(
+                (-1e-6..=roads.storage[road] + 1e-6).contains(&cars),
+                "seed {seed}: {cars} cars on a road"
+            );
+        }
+        let set_out = model.trips().simulated / 3600.0 * model.clock.demand_by(now);
+        let (drivers, riders) = (run.totals.drivers, run.totals.riders);
+        let in_cars = run.driving + run.cars.arrived() * model.settings.car_occupancy.0;
+        let by_bus = run.riders.settle(&model.transit, &model.clock, now)
+            + run.fleet.riders_aboard()
+            + run.riders.tally.arrived;
+        for (what, found, expected) in [
+            ("trips", drivers + riders, set_out),
+            ("cars", in_cars, drivers),
+            ("riders", by_bus, riders),
+        ] {
+            assert!(
+                (found - expected).abs() <= 1e-5 * set_out,
+                "seed {seed} at {now} s: {found} {what}, not {expected}"
+            );
+        }
+    }
+}
+
+#[test]
+fn cars_and_riders_are_conserved_and_no_road_is_overfilled() {
+    for seed in 0..150 {
+        let (model, layout) = random_case(seed, [300.0, 4000.0, 40_000.0][seed as usize % 3]);
+        check_conservation::<Vector>(&model, &layout, seed);
+        if seed < 24 {
+            check_conservation::<Plain>(&model, &layout, seed);
+        }
+    }
+}
+
+#[test]
+fn the_engines_agree_where_roads_have_room() {
+    for seed in 200..230 {
+        let (model, layout) = random_case(seed, 200.0);
+        let [vector, plain] = ENGINES.map(|engine| model.evaluate_with(engine, &layout));
+        for (vector, plain) in [
+            (vector.car_hours, plain.car_hours),
+            (vector.total_hours, plain.total_hours),
+            (vector.bus_share, plain.bus_share),
+        ] {
+            assert!(
+                (vector - plain).abs() <= 1e-4 * plain,
+                "seed {seed}: {vector} against {plain}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_fallback_gives_the_same_bits() {
+    for seed in 300..312 {
+        let (model, layout) = random_case(seed, 6000.0);
+        assert_eq!(
+            model.evaluate_with(Engine::Fallback, &layout),
+            model.evaluate(&layout),
+            "seed {seed}"
+        );
+    }
+}
+
+/// A trickle into a road that lets out less piles up more cohorts than the pool has room for.
+#[test]
+fn cars_are_conserved_when_a_queue_outgrows_its_cohorts() {
+    let mut town = Sketch::new(4);
+    town.road(0, 1, 2000.0);
+    town.bottleneck(1, 2, 20.0);
+    town.road(1, 3, 200.0);
+    town.trips(0, 2, 200.0);
+    town.trips(0, 3, 100.0);
+    check_conservation::<Vector>(&town.model(&Settings::default()), &[], 0);
+    let [vector, plain] = town.measures("{}", &[]);
+    assert_close(vector.car_hours, plain.car_hours, 1e-4);
+}
