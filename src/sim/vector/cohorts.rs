@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use fearless_simd::prelude::*;
 
 use super::lanes::LANES;
-use super::table::{Table, at, at_mut, prefetch, run_mut};
+use super::table::{Table, at, at_mut, run_mut};
 use super::tile::{EMPTY_TILE, GROUPS_IN_TILE, Tile, Wide, column};
 use crate::sim::roads::{NO_CARS, Roads, least};
 
@@ -245,7 +245,6 @@ impl Cohorts {
             let queue = at_mut(queues, road as usize);
             let sent = ends.send(road as usize, queue.first);
             let (mut index, mut cohort) = (sent.cohort, at(cohorts, sent.cohort as usize));
-            prefetch_row(&self.rows, self.tiles, sent.cohort);
             let several = cohort.taken(sent.to).1;
             *inflow = Inflow {
                 factor: cohort.factor(sent.from, sent.to),
@@ -301,7 +300,6 @@ impl Cohorts {
                 target: (site * tiles) as u32,
             };
             count += usize::from(inflow.sends());
-            prefetch_row(rows, tiles, inflow.cohort);
         }
         while count > 0 {
             for next in 0..std::mem::take(&mut count) {
@@ -319,7 +317,6 @@ impl Cohorts {
                     ..task
                 };
                 count += usize::from(more);
-                prefetch_row(rows, tiles, select_unpredictable(more, cohort.next, NONE));
                 for tile in 0..tiles {
                     let sum = at_mut(pooled, task.target as usize + tile);
                     Wide::load(simd, sum)
@@ -411,13 +408,6 @@ impl Cohorts {
             free_count += 1;
         }
         self.free_count = free_count;
-    }
-}
-
-#[inline(always)]
-fn prefetch_row(rows: &[Tile], tiles: usize, cohort: u32) {
-    for tile in 0..tiles {
-        prefetch(at(rows, cohort as usize * tiles + tile).as_slice());
     }
 }
 

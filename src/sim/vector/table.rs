@@ -33,20 +33,6 @@ pub fn run_mut<T>(items: &mut [T], first: usize, count: usize) -> &mut [T] {
     unsafe { items.get_unchecked_mut(first..first + count) }
 }
 
-/// Asks for `items` to be brought into cache.
-#[allow(unsafe_code)]
-#[inline(always)]
-pub fn prefetch<T>(items: &[T]) {
-    #[cfg(target_arch = "x86_64")]
-    for item in items {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has the instruction, and it reads and writes nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast()) }
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = items;
-}
-
 impl<T> Table<T> {
     #[inline(always)]
     pub fn run(&self, first: u32, count: usize) -> &[T] {
