@@ -130,6 +130,9 @@ fn solve(start: f64, target: Target, simulate: impl Fn(f64) -> Result<Measures>)
             }
         }
     }
+    if bracket.is_some_and(|pair| pair.iter().all(|end| !end.measures.gridlocked)) {
+        tried.retain(|fit| !fit.measures.gridlocked);
+    }
     tried.sort_by(|a, b| miss(a).abs().total_cmp(&miss(b).abs()));
     let closest = tried[0];
     if bracket.is_some() || miss(&closest).abs() <= CLOSE_ENOUGH {
@@ -146,22 +149,27 @@ fn solve(start: f64, target: Target, simulate: impl Fn(f64) -> Result<Measures>)
 }
 
 /// The two neighbouring constants nearest to `start` between which the miss changes sign.
+/// Gridlock drives people onto buses at any constant, so a pair in gridlock is the last resort.
 fn bracket(
     start: f64,
     attempt: &mut impl FnMut(f64) -> Result<Fit>,
     miss: impl Fn(&Fit) -> f64,
 ) -> Result<Option<[Fit; 2]>> {
     let mut ends = [attempt(start)?; 2];
+    let mut in_gridlock = None;
     for offset in OFFSETS {
         for (end, direction) in ends.iter_mut().zip([1.0, -1.0]) {
             let further = attempt(start + direction * offset)?;
             if miss(end) * miss(&further) <= 0.0 {
-                return Ok(Some([*end, further]));
+                if !(end.measures.gridlocked && further.measures.gridlocked) {
+                    return Ok(Some([*end, further]));
+                }
+                in_gridlock.get_or_insert([*end, further]);
             }
             *end = further;
         }
     }
-    Ok(None)
+    Ok(in_gridlock)
 }
 
 #[cfg(test)]
@@ -192,6 +200,21 @@ mod tests {
     fn of_two_constants_that_fit_the_nearer_is_taken() {
         for (start, expected) in [(51.0, 55.0), (48.0, 45.0)] {
             let fit = solve(start, Target::TotalHours(1025.0), response).unwrap();
+            assert!((fit.bus_constant - expected).abs() < 0.02, "{fit:?}");
+        }
+    }
+
+    #[test]
+    fn a_fit_in_gridlock_is_taken_only_for_want_of_another() {
+        for (locked_below, expected) in [(50.0, 55.0), (100.0, 45.0)] {
+            let locking = |constant| {
+                let gridlocked = constant < locked_below;
+                response(constant).map(|measures| Measures {
+                    gridlocked,
+                    ..measures
+                })
+            };
+            let fit = solve(48.0, Target::TotalHours(1025.0), locking).unwrap();
             assert!((fit.bus_constant - expected).abs() < 0.02, "{fit:?}");
         }
     }
