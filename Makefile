@@ -1,0 +1,73 @@
+# `make help` lists the targets.
+
+BUSLANE := target/release/buslane
+RESULTS := data/results
+PAPER := $(RESULTS)/paper-5x5 $(RESULTS)/paper-7x7
+PYTHON ?= python3
+
+.DEFAULT_GOAL := help
+.NOTPARALLEL:
+.PHONY: help build install test lint demo town study paper readings check check-quick \
+	recommended linkage bench bench-scaling bench-optimisers clean
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-17s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+build: ## Build target/release/buslane
+	cargo build --release --locked
+
+install: ## Put buslane in ~/.cargo/bin
+	cargo install --locked --path .
+
+test: ## Run the tests
+	cargo test --release --locked
+
+lint: ## Check the format and run clippy
+	cargo fmt --check
+	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo clippy --release --locked --all-targets --no-default-features -- -D warnings
+
+demo: build ## Run a short study of the paper's four algorithms, and print its tables
+	$(BUSLANE) run experiments/demo.yaml
+	$(BUSLANE) report $(RESULTS)/demo
+
+town: build ## Choose lanes for the tutorial town
+	$(BUSLANE) run data/town/experiment.yaml
+	$(BUSLANE) report $(RESULTS)/town
+
+study: build ## Run and report your own study: make study MANIFEST=my.yaml
+	@test -n "$$MANIFEST" || { echo "name the manifest: make study MANIFEST=my.yaml" >&2; exit 2; }
+	name=$$(basename "$${MANIFEST%.*}") && \
+	$(BUSLANE) run "$$MANIFEST" --out "$(RESULTS)/$$name" && \
+	$(BUSLANE) report "$(RESULTS)/$$name"
+
+paper: readings ## Reproduce the paper, into reports/paper
+	$(BUSLANE) run experiments/paper-5x5.yaml
+	$(BUSLANE) run experiments/paper-7x7.yaml
+	$(BUSLANE) report $(PAPER) --against data/published.csv --out reports/paper
+
+readings: build ## Compare the readings of the paper's model, into reports/readings
+	$(BUSLANE) run experiments/readings.yaml
+	$(BUSLANE) report $(RESULTS)/readings
+
+check: paper ## Check the paper's 158 numbers and 12 claims against ours
+	$(BUSLANE) check $(PAPER) --against data/published.csv
+
+check-quick: build ## Check a small pinned part of the paper's study, in seconds
+	$(BUSLANE) run experiments/quick.yaml
+	$(BUSLANE) check $(RESULTS)/quick --against data/quick.csv
+
+bench: build .venv-speed/installed ## Time an evaluation beside UXsim and SUMO
+	.venv-speed/bin/python benches/speed.py $(BUSLANE)
+
+bench-scaling: build .venv-speed/installed ## Measure how time and memory grow with size, threads and cells
+	.venv-speed/bin/python benches/scaling.py $(BUSLANE)
+
+.venv-%/installed: benches/requirements-%.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --requirement $<
+	touch $@
+
+clean: ## Remove the build and the virtual environments; results stay
+	cargo clean
+	rm -rf .venv-*
