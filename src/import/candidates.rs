@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::class::Class;
 use super::draft::{Draft, chains};
+use super::effort;
 use super::options::Options;
 use super::summary::{Summary, Topic};
 use crate::scenario::{LinkId, Metres};
 
-/// Past this many stretches, they are joined into corridors unless the user says otherwise.
-const MANY: usize = 300;
+/// For when there are more stretches than a search can take.
 const CORRIDOR_M: f64 = 1000.0;
 
 /// One direction of a street between two junctions.
@@ -25,7 +25,8 @@ pub struct Stretch {
 
 pub fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stretch> {
     let stretches = stretches(draft);
-    let corridor_m = options.corridor_m.unwrap_or(if stretches.len() > MANY {
+    let most = options.max_candidates.unwrap_or(effort::candidates(&draft.network));
+let corridor_m = options.corridor_m.unwrap_or(if stretches.len() > most {
         CORRIDOR_M
     } else {
         0.0
@@ -52,7 +53,7 @@ pub fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stre
     };
     let mut ranking: Vec<usize> = (0..runs.len()).collect();
     ranking.sort_by(|&a, &b| bus_metres(&runs[b]).total_cmp(&bus_metres(&runs[a])));
-    let closed = ranking.split_off(options.max_candidates.min(runs.len()));
+    let closed = ranking.split_off(most.min(runs.len()));
     if !closed.is_empty() {
         let [open, shut] = [&ranking, &closed]
             .map(|some| some.iter().map(|&run| bus_metres(&runs[run])).sum::<f64>());

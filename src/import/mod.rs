@@ -10,6 +10,7 @@ mod class;
 mod damage;
 pub mod demand;
 mod draft;
+pub mod effort;
 pub mod folder;
 mod geometry;
 mod gmns;

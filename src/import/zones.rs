@@ -5,13 +5,12 @@ use std::collections::{BTreeMap, HashSet};
 use super::class::Class;
 use super::demand::places::{Locator, Place};
 use super::draft::Draft;
+use super::effort;
 use super::geometry::{Plane, Xy, distance};
 use crate::error::{Error, Result};
 use crate::random::Random;
 use crate::scenario::{NodeId, Zone};
 
-/// The simulator's time grows with each 16 zones.
-const USUAL_COUNT: usize = 64;
 const NODES_A_ZONE: usize = 6;
 const ROUNDS: usize = 30;
 
@@ -75,7 +74,7 @@ pub fn cluster(draft: &Draft, places: Option<&[Place]>, count: Option<usize>) ->
         .map(|&node| site(node))
         .filter(|site| site.weight > 0.0)
         .collect();
-    let count = count.unwrap_or((doors.len() / 3).clamp(2, USUAL_COUNT));
+    let count = count.unwrap_or((doors.len() / 3).clamp(2, effort::zones(network)));
     let zone = |(index, members): (usize, &Vec<Site>)| {
         let mut nodes: Vec<NodeId> = k_means(members, NODES_A_ZONE)
             .iter()

@@ -4,13 +4,12 @@ use serde_json::json;
 
 use super::baseline::{MAX_WALK_M, Study, significant};
 use super::{Args, UNIFORM};
+use crate::import::effort::{self, SEEDS};
 use crate::import::{DemandKind, Summary, Topic, folder};
 use crate::scenario::Network;
 
-const SEEDS: usize = 3;
+
 const BUDGET_SHARE: f64 = 0.2;
-/// Simulations times links times blocks of 16 zones, for about 20 CPU-minutes in all.
-const WORK: f64 = 4e7;
 
 pub fn text(
     network: &Network,
@@ -109,8 +108,7 @@ fn search(network: &Network, args: &Args, summary: &mut Summary) -> String {
         (BUDGET_SHARE * all_km).max(1.05 * longest_km),
         2,
     ));
-    let size = network.links.len() * network.zones.len().div_ceil(16) * SEEDS;
-    let simulations = significant((WORK / size as f64).clamp(50.0, 2000.0), 2);
+    let simulations = effort::simulations(network);
     let open = network.candidates.len();
     summary.note(Topic::Study, format!("{SEEDS} searches of {simulations} simulations each choose up to {budget} lane-km (--budget-lane-km) among {open} candidates of {all_km:.1} km"));
     format!(
