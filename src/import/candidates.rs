@@ -25,8 +25,10 @@ pub struct Stretch {
 
 pub fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stretch> {
     let stretches = stretches(draft);
-    let most = options.max_candidates.unwrap_or(effort::candidates(&draft.network));
-let corridor_m = options.corridor_m.unwrap_or(if stretches.len() > most {
+    let most = options
+        .max_candidates
+        .unwrap_or(effort::candidates(&draft.network));
+    let corridor_m = options.corridor_m.unwrap_or(if stretches.len() > most {
         CORRIDOR_M
     } else {
         0.0

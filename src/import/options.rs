@@ -86,7 +86,7 @@ pub struct Options {
     #[arg(long, value_name = "M", value_parser = within(0.0, 1e6), help_heading = "Buses")]
     pub corridor_m: Option<f64>,
     /// Leave this many candidates open, those with the most bus-km, and forbid the rest [default: 300, or down to 50 on a large network]
-    #[arg(long, value_name = "N",  help_heading = "Buses")]
+    #[arg(long, value_name = "N", help_heading = "Buses")]
     pub max_candidates: Option<usize>,
 
     /// Trips an hour between zones: long or square CSV, or TNTP [default: the one in the GMNS or TNTP folder]
@@ -95,7 +95,7 @@ pub struct Options {
     /// Places with population and jobs, for a gravity model; or with --demand, where its zones lie
     #[arg(long, value_name = "FILE", help_heading = "Demand")]
     pub zones: Option<PathBuf>,
-    /// How many zones to make, if there is no matrix [default: the network's own, or up to 64, or 32 on a large network]
+    /// How many zones to make, if there is no matrix [default: the network's own, or up to 48]
     #[arg(long, value_name = "N", conflicts_with = "demand", value_parser = clap::value_parser!(u16).range(2..=MAX_ZONES as i64), help_heading = "Demand")]
     pub zone_count: Option<u16>,
 }

@@ -74,7 +74,7 @@ pub fn cluster(draft: &Draft, places: Option<&[Place]>, count: Option<usize>) ->
         .map(|&node| site(node))
         .filter(|site| site.weight > 0.0)
         .collect();
-    let count = count.unwrap_or((doors.len() / 3).clamp(2, effort::zones(network)));
+    let count = count.unwrap_or((doors.len() / 3).clamp(2, effort::ZONES));
     let zone = |(index, members): (usize, &Vec<Site>)| {
         let mut nodes: Vec<NodeId> = k_means(members, NODES_A_ZONE)
             .iter()

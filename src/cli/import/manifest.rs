@@ -8,7 +8,6 @@ use crate::import::effort::{self, SEEDS};
 use crate::import::{DemandKind, Summary, Topic, folder};
 use crate::scenario::Network;
 
-
 const BUDGET_SHARE: f64 = 0.2;
 
 pub fn text(
