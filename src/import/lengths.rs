@@ -146,9 +146,16 @@ impl Lengths {
         }
         let given = options.length_unit.or(self.claimed);
         let believable = |unit: LengthUnit| (1.0..=50_000.0).contains(&(usual * unit.metres()));
-        let unit = match (self.agreeing_unit(draft, given), given) {
-            // A plane may be drawn to any scale, so it overrules only a unit that cannot be.
-            (_, Some(given)) if !geographic && believable(given) => given,
+        // A plane in km or miles agrees with any lengths in metres, but makes the links tiny.
+        let agreeing = self
+            .agreeing_unit(draft, given)
+            .filter(|&unit| geographic || Some(unit) == given || usual * unit.metres() >= 10.0);
+        let unit = match (agreeing, given) {
+            (_, Some(given))
+                if !geographic && options.length_unit.is_some() && believable(given) =>
+            {
+                given
+            }
             (Some(unit), Some(given)) if unit != given => {
                 let cause = format!(
                     "lengths in {} contradict the coordinates, which show that they are in {}",
@@ -171,7 +178,10 @@ impl Lengths {
                 summary.warn("the lengths contradict the coordinates in every unit, so they are measured from the coordinates, with speeds that keep the free-flow times (--length-unit keeps the lengths)");
                 return Ok(Verdict::NotDistances);
             }
-            (None, Some(given)) if believable(given) => given,
+            (None, Some(given)) if believable(given) => {
+                summary.warn(format!("lengths in {} do not agree with the coordinates, which are taken for a sketch; check the unit (--length-unit)", name(given)));
+                given
+            }
             (None, Some(given)) => {
                 let cause = format!(
                     "lengths in {} make the usual link {:.0} m long",
@@ -219,6 +229,10 @@ impl Lengths {
         } else {
             planar_scale
         };
+        let to_scale = draft.network.geographic
+            || [LengthUnit::M, LengthUnit::Ft]
+                .iter()
+                .any(|unit| agrees(&[scale], 1.0 / unit.metres()));
         let mut corrected = Vec::new();
         for (index, stated) in self.stated.iter().enumerate() {
             summary.count(
@@ -232,7 +246,7 @@ impl Lengths {
                 length,
                 ..draft.network.links[index].clone()
             };
-            let measured = contradicted_length(&draft.network, &link);
+            let measured = contradicted_length(&draft.network, &link, scale).filter(|_| to_scale);
             corrected.extend(measured.map(|_| link.id));
             draft.network.links[index].length = measured.unwrap_or(length);
         }

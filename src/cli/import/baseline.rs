@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Args;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::experiment::calibrate::{self, Target};
 use crate::import::demand::Loaded;
 use crate::import::{DemandKind, Summary, Topic};
@@ -152,6 +152,15 @@ impl Baseline<'_> {
         if reach < 0.002 {
             summary.warn("next to no trip can be made by bus, so everyone drives; check that the lines stop near the zones' nodes");
             return Ok(None);
+        }
+        if let Some(given) = given.filter(|&given| given >= reach) {
+            let cause = format!(
+                "a bus share of {given} cannot be reached: buses can serve only {reach:.3} of the trips"
+            );
+            return Err(
+                Error::input(cause, "use a lower share, or add the missing lines")
+                    .at("--bus-share"),
+            );
         }
         Ok(given.or(Some(significant(reach / 2.0, 2).min(USUAL_BUS_SHARE))))
     }

@@ -259,7 +259,7 @@ impl LinkColumns {
             link.lane_jam_density =
                 stated.map_or(jam_density(link.lane_capacity, link.speed), VehiclesPerKm);
         }
-        match contradicted_length(network, link) {
+        match contradicted_length(network, link, 1.0).filter(|_| network.geographic) {
             Some(drawn) => Err(row.error(
                 self.length,
                 format!(
@@ -306,13 +306,17 @@ pub fn plain_link(id: String, from: NodeId, to: NodeId) -> Link {
 
 /// The length on the ground of a link that claims to be far shorter than the straight line, or far
 /// longer than its course. Connectors, with no length or with a centroid at one end, are exempt.
-pub fn contradicted_length(network: &Network, link: &Link) -> Option<Metres> {
+/// `scale` is the metres in a unit of a plane, and 1 for longitude and latitude.
+pub fn contradicted_length(network: &Network, link: &Link, scale: f64) -> Option<Metres> {
     let (from, to) = (network.node(link.from), network.node(link.to));
-    if !network.geographic || link.length.0 == 0.0 || !from.through || !to.through {
+    if link.length.0 == 0.0 || !from.through || !to.through {
         return None;
     }
-    let straight = course_length(&[from.position, to.position], true);
-    let drawn = course_length(&network.course(link), true);
+    let measure = |points: &[Point]| Metres(scale * course_length(points, network.geographic).0);
+    let (straight, drawn) = (
+        measure(&[from.position, to.position]),
+        measure(&network.course(link)),
+    );
     (link.length.0 < straight.0 / 3.0 - 100.0 || link.length.0 > 3.0 * drawn.0 + 2000.0)
         .then_some(drawn)
 }

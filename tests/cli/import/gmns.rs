@@ -92,6 +92,34 @@ fn lengths_that_contradict_the_coordinates_are_caught() {
 }
 
 #[test]
+fn lengths_are_held_against_a_plane_too() {
+    let sandbox = with_lengths("meter,kph", 3280.84, 6561.68);
+    sandbox.write(
+        "net/node.csv",
+        "node_id,x_coord,y_coord,zone_id\n1,5000,0,7\n2,6000,0,\n3,8000,0,8\n",
+    );
+    import(&sandbox, "--gmns net")
+        .succeeds()
+        .says("they are in ft");
+    assert_eq!(lengths_and_speeds(&sandbox), ["1000/60", "2000/60"]);
+    edit(&sandbox, "net/link.csv", "3280.84", "32");
+    import(&sandbox, "--gmns net")
+        .succeeds()
+        .says("the lengths of 1 links contradict");
+    assert_eq!(lengths_and_speeds(&sandbox), ["1000/60", "2000/60"]);
+
+    let in_km = with_lengths("km,kph", 1.0, 2.0);
+    in_km.write(
+        "net/node.csv",
+        "node_id,x_coord,y_coord,zone_id\n1,500,0,7\n2,501,0,\n3,503,0,8\n",
+    );
+    import(&in_km, "--gmns net")
+        .succeeds()
+        .says("taken for a sketch");
+    assert_eq!(lengths_and_speeds(&in_km), ["1000/60", "2000/60"]);
+}
+
+#[test]
 fn uses_and_directions_decide_the_links() {
     let links = "link_id,from_node_id,to_node_id,directed,lanes,allowed_uses,facility_type\n\
         a,1,2,FALSE,3,\"WALK, AUTO\",\nb,2,3,1,,motor,\nc,3,2,1,1,bus,\nd,1,3,0,,walk;bike,\ne,1,3,0,,,sidewalk\nf,3,3,1,1,,\n";
