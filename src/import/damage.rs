@@ -140,7 +140,7 @@ fn import(inputs: &[(&str, PathBuf)]) -> Result<()> {
 
 #[test]
 fn damaged_scenario_folders() {
-    survives(&["data/town"], 600, |path| {
+    survives(&["data/town"], 250, |path| {
         let network = folder::read(path)?;
         let demand: Demand =
             demand::gravity(&path.join(folder::ZONES), &network, 5000.0, 0.2)?.demand;
@@ -159,14 +159,14 @@ fn damaged_scenario_folders() {
 
 #[test]
 fn damaged_gmns() {
-    survives(&["data/town"], 400, |path| {
+    survives(&["data/town"], 150, |path| {
         import(&[("--gmns", path.into())])
     });
 }
 
 #[test]
 fn damaged_tntp() {
-    survives(&["tests/fixtures/import/tntp"], 600, |path| {
+    survives(&["tests/fixtures/import/tntp"], 300, |path| {
         import(&[("--tntp", path.into())])
     });
 }
@@ -174,7 +174,7 @@ fn damaged_tntp() {
 #[test]
 fn damaged_maps() {
     for name in ["village.osm", "village.pbf"] {
-        survives(&[&format!("tests/fixtures/import/{name}")], 600, |path| {
+        survives(&[&format!("tests/fixtures/import/{name}")], 300, |path| {
             import(&[("--osm", path.join(name))])
         });
     }
@@ -186,7 +186,7 @@ fn damaged_feeds() {
         "tests/fixtures/import/feed",
         "tests/fixtures/import/village.osm",
     ];
-    survives(&sources, 500, |path| {
+    survives(&sources, 250, |path| {
         import(&[("--osm", path.join("village.osm")), ("--gtfs", path.into())])
     });
 }

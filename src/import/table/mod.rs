@@ -121,7 +121,10 @@ impl Table {
             .filter(|(.., line)| line.contains(char::is_alphanumeric))
             .take(HEADER_ROWS)
         {
-            for delimiter in DELIMITERS {
+            for delimiter in DELIMITERS
+                .into_iter()
+                .filter(|&mark| mark == b',' || line.contains(char::from(mark)))
+            {
                 let Some(Ok(record)) = reader(line, delimiter).records().next() else {
                     continue;
                 };
