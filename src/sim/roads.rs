@@ -117,6 +117,7 @@ impl Roads {
 
     /// Records the counts at the start of `step`, and sets its limits and travel times.
     /// Returns the cars on the roads.
+    #[inline(always)]
     pub fn begin_step(&mut self, plan: &RoadPlan, step: u32) -> f64 {
         self.entered_before.copy_from_slice(&self.entered);
         self.left_before.copy_from_slice(&self.left);

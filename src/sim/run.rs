@@ -44,6 +44,11 @@ pub trait Cars {
     /// Starts `demand` seconds' worth of trips, and moves the cars through every node.
     fn move_cars(&mut self, model: &Model, roads: &mut Roads, demand: f64);
 
+    /// [`Roads::begin_step`], which an engine may compile for its own instructions.
+    fn begin_step(&self, model: &Model, roads: &mut Roads, step: u32) -> f64 {
+        roads.begin_step(&model.roads, step)
+    }
+
     /// Cars that wait to enter the network.
     fn at_origins(&self) -> f64;
 
@@ -148,7 +153,10 @@ impl<C: Cars> Run<C> {
         if let Some(observer) = observer {
             self.observe(model, observer);
         }
-        let cars = self.roads.begin_step(&model.roads, self.step as u32) + self.cars.at_origins();
+        let cars = self
+            .cars
+            .begin_step(model, &mut self.roads, self.step as u32)
+            + self.cars.at_origins();
         self.count(model, start, demand, cars * model.settings.car_occupancy.0);
     }
 

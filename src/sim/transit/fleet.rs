@@ -155,7 +155,10 @@ impl Fleet {
             }
         }
         let mut buses = std::mem::take(&mut self.buses);
-        buses.retain_mut(|bus| self.drive(model, roads, riders, bus, start));
+        buses.retain_mut(|bus| match bus.stage {
+            Stage::Leaving(exit) if exit > end => true,
+            _ => self.drive(model, roads, riders, bus, start),
+        });
         self.buses = buses;
     }
 

@@ -71,6 +71,14 @@ impl Cars for Vector {
         }
     }
 
+    fn begin_step(&self, model: &Model, roads: &mut Roads, step: u32) -> f64 {
+        // Wide instructions pay only for long runs of like roads.
+        if model.roads.alike.len() * LANES > roads.left.len() {
+            return roads.begin_step(&model.roads, step);
+        }
+        dispatch!(self.instructions, simd => roads.begin_step(&model.roads, step))
+    }
+
     fn at_origins(&self) -> f64 {
         self.flows.origins.cars
     }
