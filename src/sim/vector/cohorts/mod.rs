@@ -3,12 +3,17 @@
 //! A cohort is a row of cars by destination. It is written once: leaving only moves the road's
 //! count past it. Rows come from one pool, the last freed first, which keeps them in cache.
 
+mod sent;
+
 use std::hint::select_unpredictable;
 
 use fearless_simd::prelude::*;
 
+use sent::{Cohort, Ends};
+pub use sent::{Inflow, Rows};
+
 use super::lanes::LANES;
-use super::table::{Table, at, at_mut, run_mut};
+use super::table::{Table, at, at_mut};
 use super::tile::{EMPTY_TILE, GROUPS_IN_TILE, Tile, Wide, column};
 use crate::sim::roads::{NO_CARS, Roads, least};
 
@@ -21,39 +26,6 @@ pub fn cohort_budget(roads: usize, free_flow_steps: f64) -> f64 {
     free_flow_steps + 32.0 * roads as f64
 }
 
-#[derive(Clone, Copy)]
-struct Cohort {
-    /// The road's count at its last car.
-    end: f64,
-    /// One over the number of cars that its row was made from.
-    per_car: f32,
-    next: u32,
-}
-
-/// What a road in sends to a batch: its cars between two counts.
-#[derive(Clone, Copy, Default)]
-pub struct Inflow {
-    pub from: f64,
-    to: f64,
-    /// The cohort they start in, or `NONE` if there are none.
-    pub cohort: u32,
-    /// On a way: how much of that cohort's row they take, and whether they take `several` cohorts.
-    pub factor: f32,
-    pub several: bool,
-}
-
-impl Inflow {
-    #[inline(always)]
-    pub fn sends(&self) -> bool {
-        self.cohort != NONE
-    }
-
-    #[inline(always)]
-    pub fn cars(&self) -> f64 {
-        self.to - self.from
-    }
-}
-
 /// Cars of a road that are still to be added to a junction's row.
 #[derive(Clone, Copy, Default)]
 struct Task {
@@ -63,58 +35,6 @@ struct Task {
     road: u32,
     /// The first tile of the junction's row.
     target: u32,
-}
-
-impl Cohort {
-    /// How much of the row lies between two counts.
-    #[inline(always)]
-    fn factor(&self, from: f64, to: f64) -> f32 {
-        (least(self.end, to) - from) as f32 * self.per_car
-    }
-
-    /// Whether cars up to the count `to` take all of this cohort, and whether they take more.
-    #[inline(always)]
-    fn taken(&self, to: f64) -> (bool, bool) {
-        (self.end - to <= NO_CARS, self.end - to < -NO_CARS)
-    }
-}
-
-/// The cohorts' rows, borrowed in a form that stays in registers.
-pub struct Rows<'a> {
-    pub all: &'a mut [Tile],
-    pub tiles: usize,
-    cohorts: &'a [Cohort],
-}
-
-impl Rows<'_> {
-    #[inline(always)]
-    pub fn row(&mut self, cohort: u32) -> &mut [Tile] {
-        run_mut(self.all, cohort as usize * self.tiles, self.tiles)
-    }
-
-    #[inline(always)]
-    pub fn tile(&mut self, cohort: u32, tile: usize) -> &mut Tile {
-        at_mut(self.row(cohort), tile)
-    }
-
-    /// One tile of the cars that a road sends.
-    #[inline(always)]
-    pub fn sent<S: Simd>(&self, simd: S, inflow: &Inflow, tile: usize) -> Wide<S> {
-        let (mut cars, mut from, mut index) =
-            (Wide::zero(simd), inflow.from, inflow.cohort as usize);
-        loop {
-            let cohort = at(self.cohorts, index);
-            cars = cars.plus(
-                simd,
-                at(self.all, index * self.tiles + tile),
-                cohort.factor(from, inflow.to),
-            );
-            if !cohort.taken(inflow.to).1 {
-                return cars;
-            }
-            (from, index) = (cohort.end, cohort.next as usize);
-        }
-    }
 }
 
 /// What a batch sends to a road out.
@@ -408,42 +328,6 @@ impl Cohorts {
             free_count += 1;
         }
         self.free_count = free_count;
-    }
-}
-
-/// The roads' downstream ends.
-struct Ends<'a> {
-    left: &'a mut [f64],
-    reached: &'a [f64],
-    may_leave: &'a [f64],
-}
-
-impl<'a> Ends<'a> {
-    #[inline(always)]
-    fn new(roads: &'a mut Roads) -> Self {
-        Self {
-            left: &mut roads.left,
-            reached: &roads.reached,
-            may_leave: &roads.may_leave,
-        }
-    }
-
-    /// Counts as gone all that a road can send.
-    #[inline(always)]
-    fn send(&mut self, road: usize, first: u32) -> Inflow {
-        let (from, to) = (
-            *at(self.left, road),
-            least(*at(self.reached, road), *at(self.may_leave, road)),
-        );
-        let sends = to - from > NO_CARS;
-        let to = f64::from_bits(select_unpredictable(sends, to.to_bits(), from.to_bits()));
-        *at_mut(self.left, road) = to;
-        Inflow {
-            from,
-            to,
-            cohort: select_unpredictable(sends, first, NONE),
-            ..Inflow::default()
-        }
     }
 }
 
