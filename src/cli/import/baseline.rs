@@ -21,8 +21,11 @@ const MARGIN: f64 = 0.85;
 const TRIPS_A_LANE_KM: f64 = 40.0;
 
 const FIRST_CONSTANT: f64 = 56.0;
-/// The relative miss of the bus share that ends the fit.
-const CLOSE_ENOUGH: f64 = 0.005;
+/// The relative miss of the bus share that ends the fit, step by step. It widens, since the share
+/// is noisy on a busy network.
+const CLOSE_ENOUGH: [f64; 10] = [
+    0.005, 0.005, 0.005, 0.005, 0.005, 0.01, 0.01, 0.02, 0.02, 0.02,
+];
 
 pub struct Study {
     /// The factor on a matrix, or else the trips an hour.
@@ -202,9 +205,9 @@ impl Baseline<'_> {
         // do. Where they do not, the slower search that cannot miss takes over.
         let log_odds = |share: f64| -libm::log(1.0 / share.clamp(1e-4, 0.9999) - 1.0);
         let (mut start, mut slope, mut before) = (FIRST_CONSTANT, 0.5, None);
-        for _ in 0..8 {
+        for close_enough in CLOSE_ENOUGH {
             let measures = self.simulate(demand, Some(start))?;
-            if Target::BusShare(share).miss(&measures).abs() < CLOSE_ENOUGH {
+            if Target::BusShare(share).miss(&measures).abs() < close_enough {
                 return Ok((Some(start), measures));
             }
             let miss = log_odds(measures.bus_share) - log_odds(share);
