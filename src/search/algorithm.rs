@@ -9,6 +9,8 @@ use super::ga::{Ga1, Ga2, Genetic};
 use super::gomea::{Gomea, Mixing};
 use super::ils::{Ils, LocalSearch};
 use super::pbil::{Incremental, Pbil};
+use super::recommended::{Recommended, Scouted};
+use super::surrogate::{Guided, Surrogate};
 use super::{Optimiser, Space};
 use crate::error::Result;
 use crate::random::Random;
@@ -49,7 +51,8 @@ algorithms! {
     "pbil" => Pbil(Pbil),
     "gomea" => Gomea(Gomea),
     "ils" => Ils(Ils),
-    "recommended" => Recommended(Ils),
+    "surrogate" => Surrogate(Surrogate),
+    "recommended" => Recommended(Recommended),
     "exhaustive" => Exhaustive(Exhaustive),
     "random" => Random(RandomSearch),
 }
@@ -64,9 +67,9 @@ impl Algorithm {
             Self::Boa(settings) => Box::new(Bayesian::new(settings, space, random)),
             Self::Pbil(settings) => Box::new(Incremental::new(settings, space, random)),
             Self::Gomea(settings) => Box::new(Mixing::new(settings, space, random)),
-            Self::Ils(settings) | Self::Recommended(settings) => {
-                Box::new(LocalSearch::new(settings, space, random))
-            }
+            Self::Ils(settings) => Box::new(LocalSearch::new(settings, space, random)),
+            Self::Surrogate(settings) => Box::new(Guided::new(settings.batch, space, random)),
+            Self::Recommended(settings) => Box::new(Scouted::new(settings, space, random)),
             Self::Exhaustive(_) => Box::new(Enumeration::new(space)?),
             Self::Random(settings) => Box::new(Sampling::new(settings, space, random)),
         })
@@ -103,7 +106,8 @@ impl Algorithm {
             Self::Pbil(Pbil { population, .. }) => (population.0, population.0),
             Self::Gomea(Gomea { batch, .. })
             | Self::Ils(Ils { batch, .. })
-            | Self::Recommended(Ils { batch, .. })
+            | Self::Surrogate(Surrogate { batch, .. })
+            | Self::Recommended(Recommended { batch, .. })
             | Self::Random(RandomSearch { batch }) => (batch.0, batch.0),
             Self::Exhaustive(_) => return None,
         };

@@ -24,7 +24,7 @@ pub struct Gomea {
 impl Default for Gomea {
     fn default() -> Self {
         Self {
-            batch: Batch(16),
+            batch: Batch::default(),
             population: PopulationSize(8),
         }
     }

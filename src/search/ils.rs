@@ -22,7 +22,7 @@ pub struct Ils {
 impl Default for Ils {
     fn default() -> Self {
         Self {
-            batch: Batch(16),
+            batch: Batch::default(),
             kick: Flips(4),
         }
     }

@@ -13,7 +13,12 @@ mod layout;
 mod linkage_tree;
 mod pbil;
 mod population;
+mod quadratic;
+mod recommended;
+mod regression;
 mod space;
+mod surrogate;
+mod terms;
 #[cfg(test)]
 mod tests;
 
@@ -28,6 +33,12 @@ crate::range::ranged!(
     /// Layouts proposed at once, which are simulated in parallel.
     Batch(usize), 1, 10_000
 );
+
+impl Default for Batch {
+    fn default() -> Self {
+        Self(16)
+    }
+}
 
 /// One generation at a time; the driver owns the loop, the budget of simulations and the log.
 pub trait Optimiser: Send {

@@ -89,7 +89,7 @@ fn the_smallest_and_odd_populations_work() {
     }
 }
 
-const THRIFTY: [&str; 3] = ["gomea", "ils", "recommended"];
+const THRIFTY: [&str; 4] = ["gomea", "ils", "surrogate", "recommended"];
 
 #[test]
 fn the_thrifty_searches_try_each_layout_once_and_end_when_none_is_left() {

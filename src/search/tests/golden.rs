@@ -62,7 +62,8 @@ fn proposals_change_only_with_the_version() {
         "pbil d8358bfd",
         "gomea 34db044f",
         "ils 2f03dd93",
-        "recommended 288c2545",
+        "surrogate fb5833d1",
+        "recommended ee38a90c",
         "random f2d25034",
     ];
     assert_eq!(found, pinned, "raise search::VERSION, then pin these");

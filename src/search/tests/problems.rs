@@ -71,3 +71,54 @@ fn boa_recovers_the_blocks_of_concatenated_traps() {
     let share = found.iter().sum::<usize>() as f64 / edges.len() as f64;
     assert!(share > 0.6, "{share}");
 }
+
+#[test]
+fn the_surrogate_needs_its_neighbours_to_solve_a_spin_chain() {
+    // Each pair of neighbours wants to agree or to differ, and a chain can please them all.
+    let mut random = stream();
+    let agree: Vec<bool> = (1..24).map(|_| random.chance(0.5)).collect();
+    let broken = |layout: &Layout| {
+        let bonds = layout.0.windows(2).zip(&agree);
+        bonds
+            .filter(|(pair, agree)| (pair[0] == pair[1]) != **agree)
+            .count() as f64
+    };
+    let total = |space: &Space| -> f64 {
+        let start = |seed| {
+            algorithm(r#"{"surrogate": {}}"#)
+                .start(space, seed)
+                .unwrap()
+        };
+        (1..=5)
+            .map(|seed| best(&run(&mut *start(seed), 31, broken)))
+            .sum()
+    };
+    let blind = Space {
+        neighbours: Vec::new(),
+        ..free(24)
+    };
+    let (with, without) = (total(&free(24)), total(&blind));
+    assert!(with <= 2.0 && without >= 5.0, "{with} against {without}");
+}
+
+#[test]
+fn recommended_nears_the_optimum_of_300_bits_under_a_tight_budget_with_gridlock() {
+    let mut random = stream();
+    let mut effects: Vec<f64> = (0..300).map(|_| 2.0 * random.unit() - 1.0).collect();
+    effects
+        .iter_mut()
+        .step_by(50)
+        .for_each(|effect| *effect = 1000.0);
+    let hours = |layout: &Layout| layout.ones().map(|bit| effects[bit]).sum::<f64>();
+    let space = Space {
+        budget: Some(15.0),
+        ..free(300)
+    };
+    let mut optimiser = algorithm(r#"{"recommended": {}}"#)
+        .start(&space, 1)
+        .unwrap();
+    let found = best(&run(&mut *optimiser, 62, hours));
+    effects.sort_by(f64::total_cmp);
+    let optimum: f64 = effects[..15].iter().sum();
+    assert!(found < 0.9 * optimum, "{found} against {optimum}");
+}
