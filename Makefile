@@ -57,6 +57,20 @@ check-quick: build ## Check a small pinned part of the paper's study, in seconds
 	$(BUSLANE) run experiments/quick.yaml
 	$(BUSLANE) check $(RESULTS)/quick --against data/quick.csv
 
+recommended: build ## Run the recommended optimiser on the paper's grids, into reports/recommended
+	$(BUSLANE) run experiments/recommended-5x5.yaml
+	$(BUSLANE) run experiments/recommended-7x7.yaml
+	$(BUSLANE) report $(RESULTS)/recommended-5x5 $(RESULTS)/recommended-7x7 --out reports/recommended
+
+linkage: build ## Test where learning linkage pays, into reports/linkage
+	$(BUSLANE) run experiments/linkage.yaml
+	$(BUSLANE) report $(RESULTS)/linkage
+
+bench-optimisers: build .venv-optimisers/installed ## Compare the recommended optimiser with pymoo and gomea
+	$(BUSLANE) run experiments/recommended-7x7.yaml
+	.venv-optimisers/bin/python benches/optimisers.py --buslane $(BUSLANE) \
+		experiments/recommended-7x7.yaml $(RESULTS)/recommended-7x7
+
 bench: build .venv-speed/installed ## Time an evaluation beside UXsim and SUMO
 	.venv-speed/bin/python benches/speed.py $(BUSLANE)
 
