@@ -5,7 +5,7 @@ use crate::scenario::Network;
 pub const SEEDS: usize = 3;
 /// The zones that the simulator handles together, and so the number that an import makes.
 pub const ZONES: usize = 48;
-/// Simulations times links times blocks, over all seeds: about 25 CPU-minutes.
+/// Simulations times links times blocks, over all seeds: about 30 CPU-minutes.
 const STUDY: usize = 8_000_000;
 
 /// For each seed.
