@@ -49,3 +49,8 @@ exclude:
   - {network: [grid7, town], demand: [grid5-light, grid5-medium, grid5-heavy]}
   - {network: [grid5, town], demand: [grid7-light, grid7-medium, grid7-heavy]}
   - {network: [grid5, grid7], demand: [town-light, town-medium, town-heavy]}
+  # These two keep the study short; remove them for every algorithm and seed everywhere.
+  - demand: [grid7-medium, grid7-heavy, town-light, town-medium, town-heavy]
+    seed: [7, 8]
+  - demand: [grid7-medium, grid7-heavy, town-light, town-medium, town-heavy]
+    algorithm: [ga2, boa]
