@@ -44,9 +44,7 @@ def main(buslane: str) -> None:
         validator.validate(json.loads(json.dumps(yaml.safe_load(path.read_bytes()))))
     for text in BAD:
         assert not validator.is_valid(yaml.safe_load(text)), text
-    print(
-        f"the schema accepts {len(manifests)} manifests and refuses {len(BAD)} faults"
-    )
+    print(f"the schema accepts {len(manifests)} manifests and refuses {len(BAD)} faults")
 
 
 if __name__ == "__main__":

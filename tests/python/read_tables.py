@@ -25,9 +25,7 @@ PLAIN_TYPES = {polars.String, polars.Int64, polars.Float64, polars.Boolean}
 def read_both_ways(folder: Path) -> polars.DataFrame:
     """Return a table on which the two libraries agree."""
     table = polars.scan_parquet(f"{folder}/*.parquet").collect()
-    other = polars.from_pandas(
-        pandas.read_parquet(folder), schema_overrides=table.schema
-    )
+    other = polars.from_pandas(pandas.read_parquet(folder), schema_overrides=table.schema)
     assert table.equals(other), folder
     assert set(table.dtypes) <= PLAIN_TYPES, folder
     return table
@@ -39,9 +37,7 @@ def main(buslane: str) -> None:
         manifest, out = Path(scratch, "toy.yaml"), Path(scratch, "my results")
         manifest.write_text(MANIFEST)
         subprocess.run([buslane, "run", manifest, "--out", out], check=True)
-        tables = {
-            path.name: read_both_ways(path) for path in sorted(out.glob("[a-z]*"))
-        }
+        tables = {path.name: read_both_ways(path) for path in sorted(out.glob("[a-z]*"))}
     for name, table in tables.items():
         print(f"{name}: {table.height} rows, {table.width} columns")
     best = tables["evaluations"].group_by("cell_id").agg(polars.col("objective").min())

@@ -36,9 +36,7 @@ def compare(buslane: str, results: Path, scratch: Path) -> None:
     assert len(computed) == len(reported) > 0
     for ours, theirs in zip(reported, computed, strict=True):
         for column, value in theirs.items():
-            agree = math.isclose(
-                float(ours[column]), float(value), rel_tol=1e-8, abs_tol=1e-9
-            )
+            agree = math.isclose(float(ours[column]), float(value), rel_tol=1e-8, abs_tol=1e-9)
             assert agree, f"lane {ours['lane']}, {column}: {ours[column]}, {value}"
     print(f"Table 1 agrees with the Python example for all {len(reported)} lanes.")
 
