@@ -6,10 +6,12 @@ PAPER := $(RESULTS)/paper-5x5 $(RESULTS)/paper-7x7
 PYTHON ?= python3
 # A folder with Porto Alegre's files, for the benchmarks.
 CITY ?= ../shared/data
+# For each fuzz target.
+FUZZ_SECONDS ?= 100
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help build install test lint demo town study paper readings check check-quick \
+.PHONY: help build install test lint fuzz demo town study paper readings check check-quick \
 	recommended linkage sweep bench bench-city bench-scaling bench-optimisers clean
 
 help: ## List the targets
@@ -28,6 +30,15 @@ lint: ## Check the format and run clippy
 	cargo fmt --check
 	cargo clippy --release --locked --all-targets -- -D warnings
 	cargo clippy --release --locked --all-targets --no-default-features -- -D warnings
+
+fuzz: ## Fuzz each parser, with overflow checks and assertions on; needs cargo-fuzz
+	cp Cargo.lock fuzz/
+	while read target seed; do \
+		mkdir -p fuzz/corpus/$$target && \
+		find $$seed -type f -exec tail -v -n +1 {} + > fuzz/corpus/$$target/seed && \
+		cargo fuzz run --sanitizer none --debug-assertions --codegen-units 16 $$target -- \
+			-max_total_time=$(FUZZ_SECONDS) -timeout=20 < /dev/null || exit 1; \
+	done < fuzz/seeds.txt
 
 demo: build ## Run a short study of the paper's four algorithms, and print its tables
 	$(BUSLANE) run experiments/demo.yaml

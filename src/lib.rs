@@ -6,6 +6,8 @@
 mod cli;
 mod error;
 mod experiment;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod import;
 mod random;
 mod range;

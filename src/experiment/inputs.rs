@@ -76,12 +76,14 @@ pub struct NetworkInput {
     pub origin: Origin,
     pub network: Arc<Network>,
     pub space: Space,
+    pub warnings: Vec<String>,
 }
 
 impl NetworkInput {
     pub fn load(source: &Source, label: &str) -> Result<Self> {
         let mut spec = source.manifest.networks[label].clone();
         let mut hashes = BTreeMap::new();
+        let mut warnings = Vec::new();
         let network = match &mut spec {
             NetworkSpec::Grid(grid) => {
                 *grid = grid.resolved()?;
@@ -90,6 +92,7 @@ impl NetworkInput {
             NetworkSpec::Scenario(folder) => {
                 let folder = existing(source, folder)?;
                 let network = scenario_folder::read(&folder)?;
+                warnings = scenario_folder::warnings(&folder);
                 for file in scenario_folder::files(&folder)? {
                     let name = file.file_name().unwrap_or_default().to_string_lossy();
                     hashes.insert(format!("network/{name}"), hash_file(&file)?);
@@ -106,6 +109,7 @@ impl NetworkInput {
             origin,
             space: space(&network, budget),
             network: Arc::new(network),
+            warnings,
         })
     }
 
@@ -202,6 +206,10 @@ impl DemandInput {
         let mut hashed = |relative: &Path| {
             let path = existing(source, relative)?;
             hashes.insert("demand".to_owned(), hash_file(&path)?);
+            if let Some([shapes, table]) = demand::shapefile_parts(&path)? {
+                hashes.insert("demand".to_owned(), hash_file(&shapes)?);
+                hashes.insert("demand/dbf".to_owned(), hash_file(&table)?);
+            }
             Ok::<_, Error>(path)
         };
         let (loaded, synthetic) = match &mut spec {
@@ -215,7 +223,11 @@ impl DemandInput {
                 (demand::Loaded::whole(demand), true)
             }
             DemandSpec::Matrix(matrix) => {
-                let loaded = demand::matrix(&hashed(&matrix.file)?, &on.network)?;
+                let part = demand::Part {
+                    tables: matrix.tables.clone(),
+                    lookup: matrix.lookup.clone(),
+                };
+                let loaded = demand::matrix(&hashed(&matrix.file)?, &part, &on.network)?;
                 (loaded.scaled(matrix.scale.0), matrix.synthetic)
             }
             DemandSpec::Gravity(gravity) => {

@@ -70,7 +70,7 @@ impl Scenario {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = self.demand.warnings.clone();
+        let mut warnings = [&self.network.warnings[..], &self.demand.warnings].concat();
         let TripAccount {
             simulated,
             within_zone,

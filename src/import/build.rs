@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::class::Class;
 use super::draft::{Draft, Marks, fresh_id};
+use super::moment::Moment;
 use super::options::Options;
 use super::summary::{Summary, Topic};
 use super::travel::{DemandKind, Travel};
@@ -39,7 +40,23 @@ pub fn build(options: &Options) -> Result<Imported> {
     let source =
         source.ok_or_else(|| Error::input("no network is named", "use --osm, --gmns or --tntp"))?;
     let mut summary = Summary::default();
-    let (mut draft, own_matrix) = read_roads(source, options, &mut summary).map_err(at(source))?;
+    let roads = Roads::open(source, options).map_err(at(source))?;
+    let draft_at =
+        |moment, summary: &mut Summary| roads.draft(moment, options, summary).map_err(at(source));
+    let mut moment = Moment::stated(options);
+    let mut service = None;
+    if !options.gtfs.is_empty() {
+        // The buses on the map choose the hour, and the hour then decides the part-time rules.
+        let mut provisional = draft_at(moment, &mut Summary::default())?;
+        if provisional.network.zones.is_empty() {
+            provisional.drop_islands();
+        }
+        let found = gtfs::Service::read(&provisional, options, &mut summary)?;
+        moment = found.moment;
+        service = Some(found);
+    }
+    let mut draft = draft_at(moment, &mut summary)?;
+    let own_matrix = roads.matrix(options);
     let travel = Travel::read(options, own_matrix, &mut draft.network, &mut summary)?;
     // A network with zones keeps its unconnected parts, so that their trips count as having no path.
     if draft.network.zones.is_empty() {
@@ -47,15 +64,15 @@ pub fn build(options: &Options) -> Result<Imported> {
     }
     let mut files = Vec::new();
     let mut marks = Vec::new();
-    if let Some(path) = &options.gtfs {
-        let buses = gtfs::read(path, &draft, options, &mut summary).map_err(at(path))?;
+    if let Some(service) = service {
+        let buses = service.lay_on(&draft, options, &mut summary)?;
         (draft.network.lines, marks) = (buses.lines, buses.marks);
-        files.push((scenario_folder::MATCHING, buses.matching));
+        files.push((scenario_folder::MATCHING, buses.matching.finish()));
     }
     simplify(&mut draft, &marks, options, &mut summary).map_err(at(source))?;
     let own_lines = options
         .in_gmns(scenario_folder::LINES)
-        .filter(|_| options.gtfs.is_none());
+        .filter(|_| options.gtfs.is_empty());
     if let Some(path) = options.lines.clone().or(own_lines) {
         add_written_lines(&mut draft, &path, &mut summary)?;
     }
@@ -89,37 +106,47 @@ pub fn build(options: &Options) -> Result<Imported> {
     })
 }
 
-/// The roads in the area with their signals timed, and the matrix that lies beside them.
-fn read_roads(
-    source: &Path,
-    options: &Options,
-    summary: &mut Summary,
-) -> Result<(Draft, Option<PathBuf>)> {
-    let ((mut draft, signals), matrix) = if options.osm.is_some() {
-        (osm::read(source, options, summary)?, None)
-    } else if options.gmns.is_some() {
-        (
-            gmns::read(source, options, summary)?,
-            options.in_gmns(scenario_folder::DEMAND),
-        )
-    } else {
-        let files = tntp::Files::find(source)?;
-        (
-            (tntp::read(&files, options, summary)?, Vec::new()),
-            files.trips,
-        )
-    };
-    draft.fill_jam_densities();
-    signals::time(
-        &mut draft,
-        &signals,
-        Seconds(options.signal_cycle_s),
-        summary,
-    );
-    if let Some(area) = options.area {
-        crop(&mut draft, area, summary)?;
+/// The files of a network, read as far as they can be without knowing the day and the hour.
+enum Roads<'a> {
+    Osm(osm::Extract),
+    Gmns(&'a Path),
+    Tntp(tntp::Files),
+}
+
+impl<'a> Roads<'a> {
+    fn open(source: &'a Path, options: &Options) -> Result<Self> {
+        Ok(if options.osm.is_some() {
+            Self::Osm(osm::Extract::read(source, options.area)?)
+        } else if options.gmns.is_some() {
+            Self::Gmns(source)
+        } else {
+            Self::Tntp(tntp::Files::find(source)?)
+        })
     }
-    Ok((draft, matrix))
+
+    /// The roads in the area, with their signals timed.
+    fn draft(&self, moment: Moment, options: &Options, summary: &mut Summary) -> Result<Draft> {
+        let (mut draft, signals) = match self {
+            Self::Osm(extract) => osm::read(extract, moment, options, summary)?,
+            Self::Gmns(folder) => gmns::read(folder, moment, options, summary)?,
+            Self::Tntp(files) => (tntp::read(files, options, summary)?, Vec::new()),
+        };
+        draft.fill_jam_densities();
+        let cycle = Seconds(options.signal_cycle_s);
+        signals::time(&mut draft, &signals, cycle, summary);
+        if let Some(area) = options.area {
+            crop(&mut draft, area, summary)?;
+        }
+        Ok(draft)
+    }
+
+    /// The matrix that lies beside the network.
+    fn matrix(&self, options: &Options) -> Option<PathBuf> {
+        match self {
+            Self::Tntp(files) => files.trips.clone(),
+            _ => options.in_gmns(scenario_folder::DEMAND),
+        }
+    }
 }
 
 fn crop(draft: &mut Draft, area: Area, summary: &mut Summary) -> Result<()> {
@@ -210,6 +237,7 @@ fn usual_classes(draft: &Draft) -> Vec<Class> {
 fn add_written_lines(draft: &mut Draft, path: &Path, summary: &mut Summary) -> Result<()> {
     std::fs::metadata(path).map_err(|why| Error::unreadable(path, why))?;
     let mut lines = scenario_folder::lines::read(path, &draft.network)?;
+    summary.warn_all(scenario_folder::emptiness(path));
     let mut taken: HashSet<String> = draft
         .network
         .lines

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Options;
-use super::build::build;
 use crate::error::{Fault, Result};
+use crate::fuzzing::import;
 use crate::random::Random;
 use crate::scenario::Demand;
 use crate::scenario_folder::{self, demand};
@@ -117,18 +117,6 @@ fn survives(sources: &[&str], cases: u64, attempt: impl Fn(&Path) -> Result<()>)
     );
 }
 
-/// Imports, and requires that what an import writes can be read back.
-fn import(options: Options) -> Result<()> {
-    let imported = build(&options)?;
-    let out = tempfile::tempdir().unwrap();
-    imported
-        .files
-        .iter()
-        .for_each(|(name, text)| fs::write(out.path().join(name), text).unwrap());
-    scenario_folder::read(out.path()).unwrap();
-    Ok(())
-}
-
 #[test]
 fn damaged_scenario_folders() {
     survives(&["data/town"], 250, |path| {
@@ -170,7 +158,13 @@ fn damaged_tntp() {
 
 #[test]
 fn damaged_maps() {
-    for name in ["village.osm", "village.pbf", "grid.osm", "grid.pbf"] {
+    for name in [
+        "village.osm",
+        "village.pbf",
+        "grid.osm",
+        "grid.pbf",
+        "streets.osm",
+    ] {
         survives(&[&format!("tests/fixtures/import/{name}")], 300, |path| {
             import(Options {
                 osm: Some(path.join(name)),
@@ -189,8 +183,36 @@ fn damaged_feeds() {
     survives(&sources, 250, |path| {
         import(Options {
             osm: Some(path.join("village.osm")),
-            gtfs: Some(path.into()),
+            gtfs: vec![path.into()],
             ..Options::default()
         })
     });
+}
+
+#[test]
+fn damaged_binary_matrices_and_zones() {
+    let files = |names: &[&str]| {
+        names
+            .iter()
+            .map(|name| format!("tests/fixtures/import/formats/{name}"))
+            .collect::<Vec<_>>()
+    };
+    for names in [
+        &["one.omx"][..],
+        &["square.parquet"],
+        &["zones.shp", "zones.dbf"],
+    ] {
+        let files = files(names);
+        survives(
+            &files.iter().map(String::as_str).collect::<Vec<_>>(),
+            300,
+            |path| {
+                let path = path.join(names[0]);
+                match names {
+                    [_] => demand::matrix_file::read(&path, &demand::Part::default()).map(drop),
+                    _ => demand::places::read(&path, true).map(drop),
+                }
+            },
+        );
+    }
 }

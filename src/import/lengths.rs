@@ -26,6 +26,8 @@ pub struct Lengths {
     pub stated: Vec<Option<f64>>,
     /// The unit that the file claims.
     pub claimed: Option<LengthUnit>,
+    /// The metres in a unit of the coordinates, if they are on a plane that is known.
+    pub plane_metres: Option<f64>,
 }
 
 impl Lengths {
@@ -90,6 +92,11 @@ impl Lengths {
             .or_else(any)
     }
 
+    /// The unit that the file's lengths are in, whether or not they are used.
+    pub fn own_unit(&self, draft: &Draft) -> Option<LengthUnit> {
+        self.agreeing_unit(draft, self.claimed).or(self.claimed)
+    }
+
     /// Whether nearly all lengths are too long by just the Mercator projection's scale.
     fn are_mercator(&self, draft: &Draft) -> bool {
         let latitude = median(
@@ -125,13 +132,14 @@ impl Lengths {
                 .collect(),
         );
         let Some(usual) = usual.filter(|_| !options.measure_lengths) else {
-            if options.measure_lengths && !geographic {
+            let to_scale = geographic || self.plane_metres.is_some();
+            if options.measure_lengths && !to_scale {
                 return Err(Error::input(
                     "lengths cannot be measured: the coordinates are not longitude and latitude",
                     "name the lengths' unit with --length-unit",
                 ));
             }
-            let assumed = if geographic { "" } else { ", taken as metres" };
+            let assumed = if to_scale { "" } else { ", taken as metres" };
             summary.note(
                 Topic::Roads,
                 format!("lengths are measured from the coordinates{assumed}"),
@@ -211,17 +219,21 @@ impl Lengths {
     /// Sets each link's length: as stated, or measured where that is blank or contradicted.
     pub fn apply(&self, verdict: Verdict, draft: &mut Draft, summary: &mut Summary) {
         let drawn: Vec<f64> = draft.drawn_lengths().collect();
+        let known_scale = self
+            .plane_metres
+            .filter(|_| !draft.network.geographic)
+            .unwrap_or(1.0);
         let Verdict::In(unit) = verdict else {
             draft
                 .network
                 .links
                 .iter_mut()
                 .zip(drawn)
-                .for_each(|(link, drawn)| link.length = Metres(drawn));
+                .for_each(|(link, drawn)| link.length = Metres(drawn * known_scale));
             return;
         };
-        let planar_scale =
-            median(self.ratios(drawn.iter().copied())).map_or(1.0, |ratio| ratio * unit.metres());
+        let planar_scale = median(self.ratios(drawn.iter().copied()))
+            .map_or(known_scale, |ratio| ratio * unit.metres());
         let scale = if draft.network.geographic {
             1.0
         } else {

@@ -15,6 +15,7 @@ mod effort;
 mod gmns;
 mod gtfs;
 mod lengths;
+mod moment;
 mod options;
 mod osm;
 mod run;
@@ -25,6 +26,8 @@ mod tntp;
 mod travel;
 mod zones;
 
+#[cfg(any(test, fuzzing))]
+pub use build::build;
 pub use class::Class;
 pub use options::Options;
 pub use run::{Outcome, Request, run};

@@ -6,6 +6,7 @@ use jiff::civil::Date;
 
 use super::class::Class;
 use crate::scenario::Area;
+use crate::scenario_folder::demand::Part;
 use crate::scenario_folder::units::{LengthUnit, SpeedUnit, TimeUnit};
 
 /// Each field is the flag of `buslane import` with the same name, and `None` leaves it to the import.
@@ -25,7 +26,7 @@ pub struct Options {
     pub left_hand_traffic: bool,
     pub signal_cycle_s: f64,
 
-    pub gtfs: Option<PathBuf>,
+    pub gtfs: Vec<PathBuf>,
     pub date: Option<Date>,
     /// Seconds since midnight.
     pub hour: Option<u32>,
@@ -35,6 +36,8 @@ pub struct Options {
     pub max_candidates: Option<usize>,
 
     pub demand: Option<PathBuf>,
+    /// `--demand-tables` and `--demand-lookup`.
+    pub demand_part: Part,
     pub zones: Option<PathBuf>,
     pub zone_count: Option<u16>,
 }
@@ -54,7 +57,7 @@ impl Default for Options {
             time_unit: None,
             left_hand_traffic: false,
             signal_cycle_s: 90.0,
-            gtfs: None,
+            gtfs: Vec::new(),
             date: None,
             hour: None,
             match_radius_m: 50.0,
@@ -62,6 +65,7 @@ impl Default for Options {
             corridor_m: None,
             max_candidates: None,
             demand: None,
+            demand_part: Part::default(),
             zones: None,
             zone_count: None,
         }

@@ -71,8 +71,7 @@ fn relocated(mut error: Error, from: &Path, to: &Path) -> Error {
 
 fn summary_file(summary: &Summary, verdict: &str, command: &str) -> String {
     let warnings: String = summary
-        .warnings
-        .iter()
+        .warnings()
         .map(|warning| format!("  {warning}\n"))
         .collect();
     let heading = if warnings.is_empty() {

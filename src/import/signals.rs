@@ -49,10 +49,12 @@ pub fn time(draft: &mut Draft, signals: &[NodeId], cycle: Seconds, summary: &mut
 /// The signalised junction, if any, that each node belongs to.
 fn junctions(draft: &Draft, signals: &[NodeId], summary: &mut Summary) -> Vec<Option<usize>> {
     let is_street = |id| !matches!(draft.street(id).class, Class::Service | Class::Connector);
-    let streets = Graph::new(&draft.network, Direction::Either, |id, link| {
-        (is_street(id) || link.bus_lane).then_some(link.length.0)
+    let [streets, leaving] = [Direction::Either, Direction::Forward].map(|direction| {
+        Graph::new(&draft.network, direction, |id, link| {
+            (is_street(id) || draft.favours_buses(id)).then_some(link.length.0)
+        })
     });
-    let is_junction = |node: &NodeId| streets.neighbours(*node) > 2;
+    let is_junction = |node: &NodeId| arms(&streets, &leaving, *node) > 2;
     let mut owners = vec![None; draft.network.nodes.len()];
     for (junction, &signal) in signals.iter().enumerate() {
         let Some(centre) = streets
@@ -87,6 +89,19 @@ fn junctions(draft: &Draft, signals: &[NodeId], summary: &mut Summary) -> Vec<Op
         }
     }
     owners
+}
+
+/// How many streets meet at a node. Several may lead to one neighbour, each with a link in, a link
+/// out or both.
+fn arms(streets: &Graph, leaving: &Graph, node: NodeId) -> usize {
+    let mut links: BTreeMap<NodeId, (usize, usize)> = BTreeMap::new();
+    for arc in streets.arcs(node) {
+        links.entry(arc.to).or_default().0 += 1;
+    }
+    for arc in leaving.arcs(node) {
+        links.entry(arc.to).or_default().1 += 1;
+    }
+    links.values().map(|&(all, out)| out.max(all - out)).sum()
 }
 
 /// The heaviest approach and those in line with it go first, then the others.

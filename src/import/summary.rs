@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
+
+use crate::text::some_of;
+use crate::text::table::shortened;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
@@ -21,7 +24,9 @@ pub struct Summary {
     /// Each line, with its count if it has one.
     notes: BTreeMap<Topic, IndexMap<String, Option<usize>>>,
     /// What may well make the results wrong.
-    pub warnings: Vec<String>,
+    warnings: IndexSet<String>,
+    /// The words that were not understood, by what they are and what was done about them.
+    unknown: IndexMap<String, IndexSet<String>>,
 }
 
 impl Summary {
@@ -45,10 +50,19 @@ impl Summary {
     }
 
     pub fn warn(&mut self, text: impl Into<String>) {
-        let text = text.into();
-        if !self.warnings.contains(&text) {
-            self.warnings.push(text);
-        }
+        self.warnings.insert(text.into());
+    }
+
+    /// Adds to the warning `things: word, word…`.
+    pub fn unknown(&mut self, things: &str, word: &str) {
+        let words = self.unknown.entry(things.to_owned()).or_default();
+        words.insert(format!("`{}`", shortened(word)));
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let unknown = self.unknown.iter();
+        let unknown = unknown.map(|(things, words)| format!("{things}: {}", some_of(words.iter())));
+        self.warnings.iter().cloned().chain(unknown)
     }
 
     pub fn warn_all(&mut self, texts: impl IntoIterator<Item = String>) {

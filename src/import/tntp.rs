@@ -4,16 +4,17 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::class::Class;
-use super::draft::{Draft, Street, fresh_id};
+use super::draft::{Access, Draft, Street, fresh_id};
 use super::lengths::{Lengths, keep_time, usual_speed};
 use super::options::Options;
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::scenario::geometry::{is_lon_lat, median};
 use crate::scenario::*;
-use crate::scenario_folder::roads::{plain_link, share_out_capacity};
+use crate::scenario_folder::roads::{MAX_LANES, plain_link, share_out_capacity};
 use crate::scenario_folder::units::{LengthUnit, TimeUnit, name};
 use crate::text;
+use crate::text::table::key;
 
 /// The files of one network.
 pub struct Files {
@@ -88,6 +89,7 @@ struct Record {
     capacity: f64,
     length: f64,
     time: f64,
+    lanes: Option<u8>,
 }
 
 #[derive(Default)]
@@ -105,10 +107,29 @@ fn fields(line: &str) -> impl Iterator<Item = Option<f64>> {
     fields.map(|field| field.parse().ok().filter(|value: &f64| value.abs() <= 1e12))
 }
 
+/// Where a comment that names the columns puts the lanes. Names with spaces need tabs between them.
+fn lanes_field_in(comment: &str) -> Option<usize> {
+    let tabbed = comment.trim().contains('\t');
+    let names = comment
+        .split(|c: char| c == '\t' || !tabbed && c == ' ')
+        .map(key);
+    let names: Vec<String> = names.filter(|name| !name.is_empty()).collect();
+    let is_header = names.get(2)?.starts_with("cap");
+    let lanes =
+        |name: &String| ["lanes", "numlanes", "numberoflanes", "nlanes"].contains(&name.as_str());
+    names.iter().position(lanes).filter(|_| is_header)
+}
+
 fn read_net(path: &Path) -> Result<Net> {
     let mut net = Net::default();
+    let mut lanes_field = None;
     for (index, line) in text::read(path)?.lines().map(str::trim).enumerate() {
+        let place = || format!("{}:{}", path.display(), index + 1);
         if line.starts_with(['<', '~']) {
+            lanes_field = line
+                .strip_prefix('~')
+                .and_then(lanes_field_in)
+                .or(lanes_field);
             net.header += &line.to_lowercase();
             let entry = line[1..]
                 .split_once('>')
@@ -124,17 +145,25 @@ fn read_net(path: &Path) -> Result<Net> {
             else {
                 let cause = format!("the line is not a link, or is past the limit of {MAX_LINKS}");
                 let remedy = "start it with five numbers, none negative: init node, term node, capacity, length, free-flow time";
-                return Err(Error::input(cause, remedy).at(format!(
-                    "{}:{}",
-                    path.display(),
-                    index + 1
-                )));
+                return Err(Error::input(cause, remedy).at(place()));
             };
+            let lanes = lanes_field.map(|field| match fields(line).nth(field).flatten() {
+                Some(lanes) if (0.0..=MAX_LANES.into()).contains(&lanes) => Ok(lanes.round() as u8),
+                _ => Err(Error::input(
+                    format!(
+                        "field {} is not a number of lanes, as the header says it is",
+                        field + 1
+                    ),
+                    format!("write a number from 0 to {MAX_LANES}"),
+                )
+                .at(place())),
+            });
             net.records.push(Record {
                 ends: [from as u64, to as u64],
                 capacity,
                 length,
                 time,
+                lanes: lanes.transpose()?.filter(|&lanes| lanes > 0),
             });
         }
     }
@@ -165,7 +194,21 @@ fn read_positions(files: &Files) -> Result<HashMap<u64, Point>> {
                 },
             ))
         };
-        return Ok(text::read(path)?.lines().filter_map(position).collect());
+        let mut positions = HashMap::new();
+        for (index, line) in text::read(path)?.lines().enumerate() {
+            if let Some((id, point)) = position(line)
+                && positions
+                    .insert(id, point)
+                    .is_some_and(|other| other != point)
+            {
+                let error = Error::input(
+                    format!("node {id} comes twice"),
+                    "give each node one position",
+                );
+                return Err(error.at(format!("{}:{}", path.display(), index + 1)));
+            }
+        }
+        return Ok(positions);
     }
     let mut positions = HashMap::new();
     for path in &files.geojson {
@@ -220,9 +263,16 @@ pub fn read(files: &Files, options: &Options, summary: &mut Summary) -> Result<D
                 } else {
                     Class::Road
                 },
+                access: Access::Public,
             },
         );
     }
+    let pairs: HashSet<[u64; 2]> = net.records.iter().map(|record| record.ends).collect();
+    summary.count(
+        Topic::Roads,
+        "links with the same ends as an earlier one, kept beside it",
+        net.records.len() - pairs.len(),
+    );
     let hints = [
         ("(ft)", LengthUnit::Ft),
         ("(feet)", LengthUnit::Ft),
@@ -241,6 +291,7 @@ pub fn read(files: &Files, options: &Options, summary: &mut Summary) -> Result<D
             .map(|record| Some(record.length))
             .collect(),
         claimed,
+        plane_metres: None,
     };
     draft.network.geographic = lengths.look_geographic(&draft);
     lengths.apply(
@@ -337,12 +388,27 @@ fn set_capacities(net: &Net, links: &mut [Link], summary: &mut Summary) {
     {
         return summary.warn("the capacities are too small to be vehicles an hour, so every link gets one ordinary lane; correct `lanes` and `capacity` in link.csv");
     }
-    links
-        .iter_mut()
-        .zip(&net.records)
-        .for_each(|(link, record)| share_out_capacity(link, record.capacity));
+    let per_lane = ["per lane", "per_lane", "/lane", "vphpl"]
+        .iter()
+        .any(|words| net.header.contains(words));
+    for (link, record) in links.iter_mut().zip(&net.records) {
+        let Some(lanes) = record.lanes else {
+            share_out_capacity(link, record.capacity);
+            continue;
+        };
+        let capacity = record.capacity / if per_lane { 1.0 } else { lanes.into() };
+        (link.lanes, link.lane_capacity) = (lanes, VehiclesPerHour(capacity.clamp(1.0, 1e7)));
+    }
+    let lanes = match (
+        net.records.iter().any(|record| record.lanes.is_some()),
+        per_lane,
+    ) {
+        (true, true) => "on each of the file's lanes, as its header says",
+        (true, false) => "on all of a link's lanes together",
+        (false, _) => "with a lane for about each 1800",
+    };
     summary.note(
         Topic::Roads,
-        "assumed: capacities are vehicles an hour, with a lane for about each 1800; no signals",
+        format!("assumed: capacities are vehicles an hour, {lanes}; no signals"),
     );
 }

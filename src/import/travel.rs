@@ -10,8 +10,9 @@ use crate::error::{Error, Result};
 use crate::scenario::{Network, NodeId, Zone};
 use crate::scenario_folder;
 use crate::scenario_folder::demand::gravity::Sizes;
+use crate::scenario_folder::demand::matrix_file;
 use crate::scenario_folder::demand::places::{self, Place, Places};
-use crate::scenario_folder::demand::trips::{self, Trips};
+use crate::scenario_folder::demand::trips::Trips;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum DemandKind {
@@ -24,8 +25,8 @@ pub enum DemandKind {
 
 pub enum Travel {
     /// With where its zones lie, if the network does not say.
-    Matrix(Trips, Option<Places>),
-    Gravity(PathBuf, Places),
+    Matrix(PathBuf, Trips, Option<Places>),
+    Gravity(Places),
     Uniform,
 }
 
@@ -46,7 +47,7 @@ impl Travel {
             summary.note(Topic::Demand, format!("not read: {}", path.display()));
         }
         if let Some(path) = options.demand.clone().or(own_matrix) {
-            let matrix = trips::read(&path)?;
+            let matrix = matrix_file::read(&path, &options.demand_part)?;
             summary.note(
                 Topic::Demand,
                 format!(
@@ -58,7 +59,7 @@ impl Travel {
             summary.warn_all(matrix.warnings.iter().cloned());
             let places = locate(&matrix, options, network, summary)
                 .map_err(|error| error.at(path.display()))?;
-            return Ok(Self::Matrix(matrix, places));
+            return Ok(Self::Matrix(path, matrix, places));
         }
         if options.zone_count.is_some() || network.zones.len() < 2 {
             network.zones.clear();
@@ -72,7 +73,10 @@ impl Travel {
         let mut places = places::read(&path, true)?;
         // The file's ids mean nothing to zones that are yet to be made.
         places.named &= !network.zones.is_empty();
-        Ok(Self::Gravity(path, places))
+        if !places.named {
+            places.refuse_off_the_map(network)?;
+        }
+        Ok(Self::Gravity(places))
     }
 
     pub fn kind(&self) -> DemandKind {
@@ -101,10 +105,10 @@ impl Travel {
         };
         match self {
             Self::Uniform => cluster(&mut Vec::new()).map(|()| None),
-            Self::Gravity(path, mut places) => {
+            Self::Gravity(mut places) => {
                 cluster(&mut places.rows)?;
                 let sizes = Sizes::of(&mut places, &draft.network)
-                    .map_err(|error| error.at(path.display()))?;
+                    .map_err(|error| error.at(&places.file))?;
                 summary.warn_all(places.warnings);
                 let [people, jobs] =
                     [&sizes.population, &sizes.jobs].map(|sizes| sizes.iter().sum::<f64>());
@@ -112,14 +116,23 @@ impl Travel {
                     Topic::Demand,
                     format!(
                         "{} puts {people:.0} people and {jobs:.0} jobs in the zones",
-                        path.display()
+                        places.file
                     ),
                 );
                 Ok(Some((scenario_folder::ZONES, sizes.to_csv(&draft.network))))
             }
-            Self::Matrix(matrix, places) => {
+            Self::Matrix(path, matrix, places) => {
                 if let Some(places) = places {
                     draft.network.zones = zones::at_places(draft, &places.rows)?;
+                    if draft.network.zones.len() < 2 {
+                        let remedy =
+                            "use zones and a map of the same place, with more roads than zones";
+                        return Err(Error::input(
+                            "fewer than two of its zones lie near a road",
+                            remedy,
+                        )
+                        .at(places.file));
+                    }
                     summary.warn_all(places.warnings);
                     let lost = places.rows.len() - draft.network.zones.len();
                     summary.count(
@@ -128,6 +141,10 @@ impl Travel {
                         lost,
                     );
                 }
+                // A fault is named here, in the user's file rather than in the copy.
+                matrix
+                    .place(&draft.network)
+                    .map_err(|error| error.at(path.display()))?;
                 Ok(Some((scenario_folder::DEMAND, matrix.to_csv())))
             }
         }
@@ -147,6 +164,7 @@ fn locate(
     if let Some(path) = options.zones.clone().or(own) {
         let places = places::read(&path, false)?;
         if places.named && places.rows.iter().any(|place| place.position.is_some()) {
+            places.refuse_off_the_map(network)?;
             network.zones.clear();
             return Ok(Some(places));
         } else if options.zones.is_some() {

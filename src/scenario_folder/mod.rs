@@ -4,6 +4,7 @@ pub mod banned_turns;
 mod candidates;
 pub mod columns;
 pub mod demand;
+mod features;
 pub mod lines;
 mod names;
 pub mod roads;
@@ -17,6 +18,7 @@ pub use names::*;
 
 use crate::error::{Error, Result};
 use crate::scenario::Network;
+use crate::text;
 
 pub fn read(folder: &Path) -> Result<Network> {
     files(folder)?;
@@ -52,4 +54,29 @@ pub fn files(folder: &Path) -> Result<Vec<PathBuf>> {
     let paths =
         [CONFIG, NODES, LINKS, LINES, CANDIDATES, BANNED_TURNS].map(|name| folder.join(name));
     Ok(paths.into_iter().filter(|path| path.exists()).collect())
+}
+
+/// What is odd about a folder that can be read.
+pub fn warnings(folder: &Path) -> Vec<String> {
+    let tables = [LINES, CANDIDATES, BANNED_TURNS].map(|name| folder.join(name));
+    tables.iter().filter_map(|path| emptiness(path)).collect()
+}
+
+/// A table without even a header has more likely been cut short than emptied.
+pub fn emptiness(path: &Path) -> Option<String> {
+    let small = path
+        .metadata()
+        .is_ok_and(|file| file.is_file() && file.len() < 1024);
+    let empty = small && text::read(path).is_ok_and(|text| text.trim().is_empty());
+    let lacking = match path.file_name()?.to_str() {
+        Some(CANDIDATES) => "candidates",
+        Some(BANNED_TURNS) => "banned turns",
+        _ => "bus lines",
+    };
+    empty.then(|| {
+        format!(
+            "{} is empty, so it gives no {lacking}; restore it, or remove it if none are meant",
+            path.display()
+        )
+    })
 }

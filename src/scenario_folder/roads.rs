@@ -5,7 +5,8 @@ use std::path::Path;
 use indexmap::IndexMap;
 
 use super::columns::*;
-use super::{CONFIG, LINKS, NODES};
+use super::features;
+use super::names::{CONFIG, LINKS, NODES};
 use crate::error::{Error, Result};
 use crate::scenario::geometry::{course_length, inner_shape, is_lon_lat};
 use crate::scenario::*;
@@ -26,7 +27,7 @@ pub fn jam_density(capacity: VehiclesPerHour, speed: KmPerHour) -> VehiclesPerKm
 pub struct Config {
     pub length: Option<LengthUnit>,
     pub speed: Option<SpeedUnit>,
-    pub geographic: Option<bool>,
+    pub crs: Option<String>,
     pub attribution: Option<String>,
 }
 
@@ -52,18 +53,22 @@ impl Config {
                 let unknown = || row.not(speed, "a unit of speed", "use kph, mph or m/s");
                 config.speed = Some(SpeedUnit::named(row.text(speed)).ok_or_else(unknown)?);
             }
-            if let Some(crs) = row.optional_id(crs) {
-                let lon_lat = [
-                    "4326", "4269", "4258", "4674", "4283", "wgs84", "wgs1984", "crs84",
-                ];
-                config.geographic = Some(lon_lat.iter().any(|name| key(&crs).ends_with(name)));
-            }
+            config.crs = row.optional_id(crs).or(config.crs.take());
             if !row.is_blank(attribution) {
                 config.attribution = Some(row.text(attribution).to_owned());
             }
             Ok(())
         })?;
         Ok(config)
+    }
+
+    /// Whether `crs` is one of the names that a scenario folder has for longitude and latitude.
+    pub fn names_lon_lat(&self) -> bool {
+        let crs = key(self.crs.as_deref().unwrap_or_default());
+        let names = [
+            "4326", "4269", "4258", "4674", "4283", "wgs84", "wgs1984", "crs84",
+        ];
+        names.iter().any(|name| crs.ends_with(name))
     }
 }
 
@@ -77,7 +82,7 @@ pub(super) fn read(folder: &Path) -> Result<Network> {
         );
     };
     let mut network = Network {
-        geographic: config.geographic == Some(true),
+        geographic: config.names_lon_lat(),
         attribution: config.attribution,
         ..Network::default()
     };
@@ -279,10 +284,16 @@ pub fn drawn_line(row: &Row<'_>, column: Column) -> Result<Vec<Point>> {
     if row.is_blank(column) {
         return Ok(Vec::new());
     }
-    wkt::points(row.text(column)).ok_or_else(|| {
+    let text = row.text(column);
+    let points = if text.starts_with('{') {
+        features::points(text)
+    } else {
+        wkt::points(text)
+    };
+    points.ok_or_else(|| {
         row.not(
             column,
-            "a WKT geometry",
+            "a WKT geometry, nor one in GeoJSON",
             "write it as LINESTRING (x y, x y), or leave it blank",
         )
     })

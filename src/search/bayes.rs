@@ -32,8 +32,7 @@ pub struct BayesianNetwork {
 impl BayesianNetwork {
     pub fn fit(sample: &[&Layout], most_parents: Option<ParentCount>, prior: Prior) -> Self {
         let columns = Columns::new(sample);
-        let mut search = StructureSearch::new(&columns);
-        search.most_parents = most_parents.map_or(usize::MAX, |most| most.0);
+        let mut search = StructureSearch::new(&columns, most_parents);
         while let Some(change) = search.best_change() {
             search.apply(change);
         }
@@ -122,13 +121,13 @@ struct StructureSearch<'a> {
 }
 
 impl<'a> StructureSearch<'a> {
-    fn new(columns: &'a Columns) -> Self {
+    fn new(columns: &'a Columns, most_parents: Option<ParentCount>) -> Self {
         let bits = columns.ones.len();
         let mut search = Self {
             columns,
             varying: (0..bits).filter(|&bit| columns.varies(bit)).collect(),
             penalty: libm::log(columns.rows.count() as f64) / 2.0,
-            most_parents: usize::MAX,
+            most_parents: most_parents.map_or(usize::MAX, |most| most.0),
             parents: vec![Vec::new(); bits],
             ancestors: vec![BitSet::empty(bits); bits],
             gains: vec![Vec::new(); bits],

@@ -102,10 +102,17 @@ impl Default for Ga2 {
     }
 }
 
+/// The part of [`Ga2`] that [`Ga1`] lacks.
+struct Diversity {
+    stall_generations: Generations,
+    threshold: Fraction,
+    renewal: Renewal,
+}
+
 pub struct Genetic {
     breeding: Ga1,
     /// Only GA2 manages its diversity.
-    diversity: Option<Ga2>,
+    diversity: Option<Diversity>,
     space: Space,
     random: Random,
     population: Population,
@@ -138,7 +145,11 @@ impl Genetic {
             replacement: settings.replacement,
         };
         Self {
-            diversity: Some(settings.clone()),
+            diversity: Some(Diversity {
+                stall_generations: settings.stall_generations,
+                threshold: settings.diversity_threshold,
+                renewal: settings.renewal,
+            }),
             ..Self::basic(&breeding, space, random)
         }
     }
@@ -181,7 +192,7 @@ impl Genetic {
         let Some(settings) = &self.diversity else {
             return;
         };
-        let least_hamming = settings.diversity_threshold.0 * self.first_hamming;
+        let least_hamming = settings.threshold.0 * self.first_hamming;
         if self.stalled >= settings.stall_generations.0
             && mean_hamming(&self.population.layouts()) < least_hamming
         {

@@ -6,12 +6,11 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::format::{Format, SAVE_AS_UTF8};
 use crate::error::{Error, Result};
 
 /// The most that one text file may hold, packed in an archive or not.
 pub const MAX_BYTES: u64 = 2 << 30;
-
-const SAVE_AS_UTF8: &str = "save it again as UTF-8 text (\"CSV UTF-8\" in a spreadsheet)";
 
 /// Text with `\n` line ends and no byte-order mark.
 #[derive(Debug)]
@@ -31,14 +30,15 @@ pub fn read_decoded(path: &Path) -> Result<Decoded> {
     read_from(file, size).map_err(|error| error.at(path.display()))
 }
 
+pub(super) fn too_large() -> Error {
+    Error::input(
+        format!("it holds more than the limit of {} GiB", MAX_BYTES >> 30),
+        "cut it down to the area and the days that the study needs",
+    )
+}
+
 /// Reads a stream that claims to hold `size` bytes, and stops if it turns out to hold more.
 pub fn read_from(source: impl Read, size: u64) -> Result<Decoded> {
-    let too_large = || {
-        Error::input(
-            format!("it holds more than the limit of {} GiB", MAX_BYTES >> 30),
-            "cut it down to the area and the days that the study needs",
-        )
-    };
     if size > MAX_BYTES {
         return Err(too_large());
     }
@@ -62,7 +62,9 @@ pub fn read_from(source: impl Read, size: u64) -> Result<Decoded> {
 }
 
 pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
-    refuse_other_formats(&bytes)?;
+    if let Some(format) = Format::of_bytes(&bytes) {
+        return Err(format.refusal());
+    }
     let (text, legacy) = match wide_encoding(&bytes) {
         Some(encoding) => {
             let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
@@ -87,29 +89,6 @@ pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
         text: tidy(text),
         legacy,
     })
-}
-
-fn refuse_other_formats(bytes: &[u8]) -> Result<()> {
-    const FORMATS: [(&[u8], &str, &str); 6] = [
-        (
-            b"PK\x03\x04",
-            "a spreadsheet workbook or a zip archive",
-            SAVE_AS_UTF8,
-        ),
-        (b"\xD0\xCF\x11\xE0", "an Excel workbook", SAVE_AS_UTF8),
-        (b"\x1F\x8B", "compressed with gzip", "unpack it first"),
-        (b"\xFF\xFE\0\0", "UTF-32 text", SAVE_AS_UTF8),
-        (b"\0\0\xFE\xFF", "UTF-32 text", SAVE_AS_UTF8),
-        (
-            b"version https://git-lfs",
-            "a Git LFS pointer, not the data",
-            "run `git lfs pull`",
-        ),
-    ];
-    match FORMATS.iter().find(|(start, ..)| bytes.starts_with(start)) {
-        Some((_, format, remedy)) => Err(Error::input(format!("it is {format}"), *remedy)),
-        None => Ok(()),
-    }
 }
 
 /// UTF-16, by its byte-order mark or by the zero halves of its ASCII characters.

@@ -1,9 +1,11 @@
 //! Users' text files: decoding them, and reading and writing the tables in them.
 
 mod decode;
+mod format;
 pub mod table;
 
 pub use decode::{read, read_decoded, read_from};
+pub use format::Format;
 
 /// The first few of a list of ids, for a message.
 pub fn some_of<'a>(ids: impl Iterator<Item = &'a String>) -> String {

@@ -7,6 +7,8 @@ mod edits;
 mod evaluate;
 mod import;
 #[cfg(feature = "report")]
+mod linkage;
+#[cfg(feature = "report")]
 mod plan_report;
 #[cfg(feature = "report")]
 mod report;

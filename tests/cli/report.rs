@@ -15,7 +15,7 @@ type Record = BTreeMap<String, String>;
 
 impl Sandbox {
     /// Reports on `out` into `report`.
-    fn report(&self) -> Ran {
+    pub fn report(&self) -> Ran {
         self.run(&["report", "out", "--out", "report"])
     }
 
@@ -39,7 +39,7 @@ impl Sandbox {
 }
 
 #[track_caller]
-fn assert_near(record: &Record, column: &str, expected: f64) {
+pub fn assert_near(record: &Record, column: &str, expected: f64) {
     let found: f64 = record[column].parse().unwrap();
     assert!(
         (found - expected).abs() <= 1e-8 * expected.abs() + 1e-12,
@@ -238,56 +238,6 @@ fn a_robust_study_shows_its_winner_on_fresh_draws() {
         assert_near(score, "fresh_mean", fresh(subject));
     }
     assert_near(&scores[2], "fresh_saved", fresh("none") - fresh("solution"));
-}
-
-#[test]
-fn the_linkage_statement_follows_the_rank_tests() {
-    let sandbox = Sandbox::toy();
-    for (starved, statement, column) in [("random", "wins", "beats"), ("boa", "loses", "loses_to")]
-    {
-        let stop = format!("--set=stop_by_algorithm={{{starved}: {{simulations: 1}}}}");
-        let study = [
-            "--set=algorithms=[boa, random]",
-            "--set=seeds={to: 6}",
-            "--set=stop={simulations: 80}",
-            &stop,
-        ];
-        sandbox.run_toy("out", &study).succeeds();
-        sandbox
-            .report()
-            .succeeds()
-            .prints(&format!("Linkage learning {statement} in toy"));
-        assert_eq!(sandbox.csv("report/linkage.csv")[0][column], "random");
-        assert_eq!(sandbox.csv("report/rank-tests.csv")[0]["behind"], starved);
-    }
-}
-
-#[test]
-fn a_learner_meets_itself_without_linkage_in_each_scenario() {
-    let sandbox = Sandbox::toy();
-    let study = [
-        "--set=algorithms={boa: boa, no-edges: {boa: {most_parents: 0}}, \
-         unlike: {boa: {most_parents: 0, prior: 1}}, random: random}",
-        "--set=seeds={to: 7}",
-        "--set=stop={simulations: 40}",
-        "--set=stop_by_algorithm={random: {simulations: 1}}",
-    ];
-    let compare = |more: &[&str], comparisons: usize| {
-        sandbox.run_toy("out", &[&study, more].concat()).succeeds();
-        let finding = format!("a learner wins 0 of {comparisons} comparison");
-        sandbox.report().succeeds().prints(&finding);
-        let duels = sandbox.csv("report/linkage-against-itself.csv");
-        assert_eq!(duels.len(), comparisons);
-        for row in duels {
-            // Within the first generation, which is random, the two are the same search.
-            assert_eq!([&row["learner"], &row["counterpart"]], ["boa", "no-edges"]);
-            assert_near(&row, "mean_gain_hours", 0.0);
-        }
-        let records = sandbox.csv("report/linkage.csv");
-        assert!(records.iter().all(|row| row["learner"] == "boa"));
-    };
-    compare(&[], 1);
-    compare(&["--set=demands.light={uniform: {trips_per_hour: 100}}"], 2);
 }
 
 #[test]

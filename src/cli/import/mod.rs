@@ -60,7 +60,7 @@ pub fn run(args: Args) -> Result<()> {
         ));
     })?;
     print::result(summary.to_string().trim_end())?;
-    summary.warnings.iter().for_each(print::warning);
+    summary.warnings().for_each(print::warning);
     print::result(format_args!("\n{verdict}"))?;
     let quoted = shlex::try_quote(&manifest.to_string_lossy())
         .unwrap_or_default()

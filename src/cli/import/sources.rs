@@ -7,6 +7,7 @@ use jiff::civil::Date;
 use crate::cli::choices::{Class, LengthUnit, SpeedUnit, TimeUnit};
 use crate::import::Options;
 use crate::scenario::{Area, MAX_ZONES, Point};
+use crate::scenario_folder::demand::Part;
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("source").required(true)))]
@@ -65,19 +66,14 @@ pub struct SourceArgs {
     #[arg(long, value_name = "S", default_value_t = Options::default().signal_cycle_s, value_parser = within(30.0, 600.0), help_heading = "Roads")]
     signal_cycle_s: f64,
 
-    /// A GTFS feed
+    /// A GTFS feed; repeat it for each operator's
     #[arg(long, value_name = "ZIP|DIR", help_heading = "Buses")]
-    gtfs: Option<PathBuf>,
-    /// The day of service [default: the feed's busiest]
-    #[arg(
-        long,
-        value_name = "YYYY-MM-DD",
-        requires = "gtfs",
-        help_heading = "Buses"
-    )]
+    gtfs: Vec<PathBuf>,
+    /// The day to study, for timetables and part-time rules [default: a typical weekday of the feeds]
+    #[arg(long, value_name = "YYYY-MM-DD", help_heading = "Buses")]
     date: Option<Date>,
-    /// The start of the hour whose departures give the headways [default: the day's busiest]
-    #[arg(long, value_name = "H[:MM]", requires = "gtfs", value_parser = clock, help_heading = "Buses")]
+    /// The start of the hour to study [default: that day's busiest, or 8 with no feed]
+    #[arg(long, value_name = "H[:MM]", value_parser = clock, help_heading = "Buses")]
     hour: Option<u32>,
     /// How far a stop or a shape may lie from its road
     #[arg(long, value_name = "M", default_value_t = Options::default().match_radius_m, value_parser = within(5.0, 1000.0), help_heading = "Buses")]
@@ -92,10 +88,27 @@ pub struct SourceArgs {
     #[arg(long, value_name = "N", help_heading = "Buses")]
     max_candidates: Option<usize>,
 
-    /// Trips an hour between zones: long or square CSV, or TNTP [default: the one in the GMNS or TNTP folder]
+    /// Trips an hour between zones: long or square CSV or Parquet, OMX, or TNTP [default: the one in the GMNS or TNTP folder]
     #[arg(long, value_name = "FILE", help_heading = "Demand")]
     demand: Option<PathBuf>,
-    /// Places with population and jobs, for a gravity model; or with --demand, where its zones lie
+    /// The matrices of an OMX file, or the columns of a long table, to add up [default: the only one]
+    #[arg(
+        long,
+        value_name = "NAME,...",
+        value_delimiter = ',',
+        requires = "demand",
+        help_heading = "Demand"
+    )]
+    demand_tables: Vec<String>,
+    /// The lookup of an OMX file that holds the zones' ids [default: the only one]
+    #[arg(
+        long,
+        value_name = "NAME",
+        requires = "demand",
+        help_heading = "Demand"
+    )]
+    demand_lookup: Option<String>,
+    /// Places with population and jobs, for a gravity model; or with --demand, where its zones lie: CSV, Parquet, GeoJSON or a shapefile
     #[arg(long, value_name = "FILE", help_heading = "Demand")]
     zones: Option<PathBuf>,
     /// How many zones to make, if there is no matrix [default: the network's own, or up to 48]
@@ -126,6 +139,10 @@ impl From<SourceArgs> for Options {
             corridor_m: args.corridor_m,
             max_candidates: args.max_candidates,
             demand: args.demand,
+            demand_part: Part {
+                tables: args.demand_tables,
+                lookup: args.demand_lookup,
+            },
             zones: args.zones,
             zone_count: args.zone_count,
         }

@@ -144,8 +144,14 @@ impl Default for Uniform {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Matrix {
-    /// Long or square CSV, TNTP or GMNS, relative to the manifest.
+    /// Long or square CSV or Parquet, OMX or TNTP, relative to the manifest.
     pub file: PathBuf,
+    /// The matrices of an OMX file, or the columns of a long table, to add up. Default: the only one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tables: Vec<String>,
+    /// The lookup of an OMX file that holds the zones' ids. Default: the only one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lookup: Option<String>,
     /// Multiplies every entry.
     #[serde(default = "unscaled")]
     pub scale: Scale,

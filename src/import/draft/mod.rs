@@ -21,6 +21,16 @@ use crate::scenario_folder::roads::jam_density;
 pub struct Street {
     pub name: String,
     pub class: Class,
+    pub access: Access,
+}
+
+/// Who may drive on a street, beyond what its lanes say.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Access {
+    Public,
+    NotForBuses,
+    /// Closed to through cars, yet not made for buses. It is kept only where a line runs.
+    LocalOnly,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,6 +75,11 @@ impl Draft {
 
     pub fn street(&self, link: LinkId) -> &Street {
         &self.streets[link.index()]
+    }
+
+    /// Whether the link is a busway or has a lane that was made for buses.
+    pub fn favours_buses(&self, link: LinkId) -> bool {
+        self.network.link(link).bus_lane && self.street(link).access != Access::LocalOnly
     }
 
     pub fn link_ids(&self) -> impl Iterator<Item = LinkId> + use<> {

@@ -1,6 +1,6 @@
 //! Drops the roads that a study can do without.
 
-use super::Draft;
+use super::{Access, Draft};
 use crate::import::class::Class;
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::{Link, LinkId, Metres, NodeId};
@@ -21,10 +21,10 @@ impl Draft {
         let buses = self.buses();
         let wanted = |id: LinkId| {
             let class = self.street(id).class;
-            classes.contains(&class)
+            classes.contains(&class) && self.street(id).access != Access::LocalOnly
                 || class == Class::Connector
                 || buses[id.index()] > 0.0
-                || self.network.link(id).bus_lane
+                || self.favours_buses(id)
         };
         self.keep_tied(self.link_ids().map(wanted).collect(), TIE)
     }

@@ -1,16 +1,21 @@
 //! GMNS folders, as the specification has them and as other programs write them.
 
+mod crs;
+mod lanes;
 mod movements;
+mod periods;
 mod rows;
 mod uses;
 
 use std::path::Path;
 
+use self::crs::Crs;
 use self::rows::Stated;
 use self::uses::Uses;
 use super::class::Class;
 use super::draft::Draft;
 use super::lengths::{Lengths, Verdict, keep_time, usual_speed};
+use super::moment::Moment;
 use super::options::Options;
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
@@ -19,21 +24,37 @@ use crate::scenario::*;
 use crate::scenario_folder::columns::{NODE_ID, X, Y};
 use crate::scenario_folder::roads::{Config, read_nodes, share_out_capacity};
 use crate::scenario_folder::units::{LengthUnit, SpeedUnit, name};
-use crate::scenario_folder::{BANNED_TURNS, CONFIG, LINKS, NODES, banned_turns};
-use crate::text::table::{CsvTable, Ids, key};
+use crate::scenario_folder::{ALL_FILES, BANNED_TURNS, CONFIG, LINKS, NODES, banned_turns};
+use crate::text::table::{CsvTable, Ids, key, shortened};
 
 /// No lane carries more vehicles an hour.
 const MOST_FOR_A_LANE: f64 = 2600.0;
-const UNREAD: [&str; 4] = [
-    "segment.csv",
-    "signal_timing_plan.csv",
+/// The tables that are read here, beside those of a scenario folder.
+const READ: [&str; 8] = [
+    "geometry.csv",
+    "lane.csv",
+    "lane_tod.csv",
     "link_tod.csv",
-    "location.csv",
+    "movement.csv",
+    "time_set_definitions.csv",
+    "use_definition.csv",
+    "use_group.csv",
+];
+const NO_SIGNAL: [&str; 8] = [
+    "0",
+    "none",
+    "nocontrol",
+    "yield",
+    "stop",
+    "4stop",
+    "stop2way",
+    "stop4way",
 ];
 
 /// The roads, and the nodes that have a signal.
 pub fn read(
     folder: &Path,
+    moment: Moment,
     options: &Options,
     summary: &mut Summary,
 ) -> Result<(Draft, Vec<NodeId>)> {
@@ -48,28 +69,55 @@ pub fn read(
     }
     let config = Config::read(&folder.join(CONFIG))?;
     let mut draft = Draft::default();
-    draft.network.geographic = config.geographic == Some(true);
+    let crs = Crs::of(&config);
+    draft.network.geographic = crs == Some(Crs::LonLat);
     draft.network.attribution = config.attribution.clone();
     let table = CsvTable::open(&folder.join(NODES), &[NODE_ID, X, Y])?;
     let nodes = read_nodes(&table, &mut draft.network)?;
-    let uses = Uses::read(folder)?;
-    let (stated, directions) = rows::read(folder, &nodes, &uses, &mut draft, summary)?;
+    let uses = Uses::read(folder, summary)?;
+    let (stated, directions) = rows::read(folder, &nodes, &uses, moment, &mut draft, summary)?;
     if stated.is_empty() {
         return Err(Error::input(
             "no link is open to cars or buses",
             "check `allowed_uses` and `lanes` in link.csv",
         ));
     }
-    let lengths = Lengths {
+    let mut lengths = Lengths {
         stated: stated.iter().map(|link| link.length).collect(),
         claimed: config.length,
+        plane_metres: None,
     };
-    draft.network.geographic = config
-        .geographic
-        .unwrap_or_else(|| lengths.look_geographic(&draft));
+    let looks_geographic = lengths.look_geographic(&draft);
+    draft.network.geographic = match (crs, &config.crs) {
+        (Some(Crs::LonLat), _) => true,
+        (Some(Crs::Local), _) => false,
+        (None, None) => looks_geographic,
+        (_, name) => {
+            let name = shortened(name.as_deref().unwrap_or_default());
+            let fault = if crs.is_some() {
+                "a map projection"
+            } else {
+                "unknown"
+            };
+            let kind = if looks_geographic {
+                "longitude and latitude"
+            } else {
+                "a plane"
+            };
+            if crs.is_none() || looks_geographic {
+                summary.warn(format!("the `crs` in config.csv, `{name}`, is {fault}; by their values, the coordinates are taken as {kind}"));
+            }
+            looks_geographic
+        }
+    };
+    lengths.plane_metres = crs.and_then(|crs| crs.metres(draft.network.nodes[0].position));
     let verdict = lengths.judge(&draft, options, summary)?;
+    let length_unit = match verdict {
+        Verdict::In(unit) => Some(unit),
+        _ => lengths.own_unit(&draft),
+    };
     lengths.apply(verdict, &mut draft, summary);
-    let imperial = matches!(verdict, Verdict::In(LengthUnit::Ft | LengthUnit::Mi));
+    let imperial = matches!(length_unit, Some(LengthUnit::Ft | LengthUnit::Mi));
     let speed_unit = options.speed_unit.or(config.speed).unwrap_or(if imperial {
         SpeedUnit::Mph
     } else {
@@ -97,26 +145,40 @@ pub fn read(
         written.len(),
     );
     draft.ban(written);
-    let unread: Vec<&str> = UNREAD
-        .into_iter()
-        .filter(|name| folder.join(name).exists())
+    note_unread(folder, summary);
+    let signals = signals(&table, &nodes, summary)?;
+    Ok((draft, signals))
+}
+
+fn note_unread(folder: &Path, summary: &mut Summary) {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    let is_read = |name: &str| READ.contains(&name) || ALL_FILES.contains(&name);
+    let mut unread: Vec<String> = names
+        .filter(|name| name.ends_with(".csv") && !is_read(name))
         .collect();
+    unread.sort();
     if !unread.is_empty() {
         summary.note(Topic::Roads, format!("not read: {}", unread.join(", ")));
     }
-    Ok((draft, signals(&table, &nodes)?))
 }
 
-fn signals(table: &CsvTable, nodes: &Ids) -> Result<Vec<NodeId>> {
+fn signals(table: &CsvTable, nodes: &Ids, summary: &mut Summary) -> Result<Vec<NodeId>> {
     let id = table.column(NODE_ID);
     let control = table.column(&["ctrl_type", "control_type"]);
     let mut signals = Vec::new();
     table.each(|row| {
-        if row
-            .optional_id(control)
-            .is_some_and(|kind| kind == "1" || key(&kind).starts_with("signal"))
-        {
-            signals.push(NodeId::new(nodes.named(row, id)?));
+        match row.optional_id(control) {
+            Some(kind) if kind == "1" || key(&kind).starts_with("signal") => {
+                signals.push(NodeId::new(nodes.named(row, id)?));
+            }
+            Some(kind) if !NO_SIGNAL.contains(&key(&kind).as_str()) => {
+                summary.unknown(
+                    "these values of `ctrl_type` are unknown, and count as no signal",
+                    &kind,
+                );
+            }
+            _ => {}
         }
         Ok(())
     })?;

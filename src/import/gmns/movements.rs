@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
-use super::uses::{ALLOWED, Uses};
+use super::uses::{ALLOWED, Allowed, Uses};
 use crate::error::Result;
 use crate::import::draft::{CarRoads, Draft};
 use crate::import::summary::{Summary, Topic};
@@ -38,13 +38,20 @@ pub fn read(
     let (mut faults, mut first_fault) = (0, None);
     table.each(|row| {
         summary.count(Topic::Turns, "movements in the file", 1);
-        let cars = row.is_blank(allowed) || uses.cars(row.text(allowed));
+        let Allowed { cars, buses } = if row.is_blank(allowed) {
+            Allowed {
+                cars: true,
+                buses: true,
+            }
+        } else {
+            uses.of(row.text(allowed), summary)
+        };
         let named = |column| row.optional_id(column).and_then(|id| links.get(&id));
         let closed = [inbound, outbound]
             .into_iter()
             .filter_map(named)
             .any(Vec::is_empty);
-        if closed || !cars && !uses.buses(row.text(allowed)) {
+        if closed || !cars && !buses {
             summary.count(
                 Topic::Turns,
                 "movements for neither cars nor buses, left out",

@@ -3,14 +3,17 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use super::lanes::{self, Lanes};
 use super::movements::Directions;
-use super::uses::{ALLOWED, Uses};
+use super::periods::Periods;
+use super::uses::{ALLOWED, Allowed, Uses};
 use crate::error::Result;
 use crate::import::class::Class;
-use crate::import::draft::{Draft, Street, fresh_id};
+use crate::import::draft::{Access, Draft, Street, fresh_id};
+use crate::import::moment::Moment;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::geometry::inner_shape;
-use crate::scenario::{Link, LinkId, Point, VehiclesPerKm};
+use crate::scenario::{Link, LinkId, NodeId, Point, VehiclesPerKm};
 use crate::scenario_folder::LINKS;
 use crate::scenario_folder::columns::*;
 use crate::scenario_folder::roads::{LinkColumns, MAX_LANES, drawn_line, refuse_too_many};
@@ -44,43 +47,56 @@ pub struct Stated {
     pub capacity: Option<f64>,
 }
 
-/// What the folder's other tables add to the links.
+/// What the folder's other tables add to the links, each by its id.
 struct Context {
     shapes: HashMap<String, Vec<Point>>,
-    bus_lanes: HashMap<String, u8>,
+    lanes: HashMap<String, Lanes>,
+    /// What `link_tod.csv` changes at the study's hour.
+    changes: HashMap<String, (Stated, Option<Allowed>)>,
 }
 
 impl Context {
-    fn read(folder: &Path, modes: &Uses) -> Result<Self> {
-        let each = |name: &str,
-                    names: [Names; 2],
-                    visit: &mut dyn FnMut(&Row<'_>, String, _) -> Result<()>| {
-            let Some(table) = CsvTable::open_optional(&folder.join(name), &names[..1])? else {
-                return Ok(());
-            };
-            let [id, value] = names.map(|names| table.column(names));
-            table.each(|row| visit(row, row.id(id)?, value))
-        };
-        let mut context = Self {
-            shapes: HashMap::new(),
-            bus_lanes: HashMap::new(),
-        };
-        each(
-            "geometry.csv",
-            [GEOMETRY_ID, GEOMETRY],
-            &mut |row, id, shape| {
-                context.shapes.insert(id, drawn_line(row, shape)?);
+    fn read(folder: &Path, uses: &Uses, moment: Moment, summary: &mut Summary) -> Result<Self> {
+        let mut shapes = HashMap::new();
+        if let Some(table) = CsvTable::open_optional(&folder.join("geometry.csv"), &[GEOMETRY_ID])?
+        {
+            let [id, shape] = [GEOMETRY_ID, GEOMETRY].map(|names| table.column(names));
+            let mut ids = Ids::new("geometry");
+            table.each(|row| {
+                shapes.insert(ids.add(row, id)?, drawn_line(row, shape)?);
                 Ok(())
-            },
-        )?;
-        each("lane.csv", [LINK_ID, ALLOWED], &mut |row, id, uses| {
-            if modes.buses(row.text(uses)) && !modes.cars(row.text(uses)) {
-                let lanes = context.bus_lanes.entry(id).or_default();
-                *lanes = lanes.saturating_add(1);
-            }
-            Ok(())
-        })?;
-        Ok(context)
+            })?;
+        }
+        let periods = Periods::read(folder, moment)?;
+        let change = |table: &CsvTable, row: &Row<'_>, summary: &mut Summary| {
+            let allowed = table.column(ALLOWED);
+            let allowed = (!row.is_blank(allowed)).then(|| uses.of(row.text(allowed), summary));
+            Ok((numbers(row, &LinkColumns::of(table))?, allowed))
+        };
+        Ok(Self {
+            shapes,
+            lanes: lanes::read(folder, uses, &periods, summary)?,
+            changes: periods.changes(&folder.join("link_tod.csv"), LINK_ID, summary, change)?,
+        })
+    }
+
+    /// Brings a link's numbers to the study's hour, and returns who may then use it.
+    fn apply(&mut self, link: &mut Link, stated: &mut Stated, mut allowed: Allowed) -> Allowed {
+        let mut lanes_then = None;
+        if let Some((change, uses)) = self.changes.remove(&link.id) {
+            stated.speed = change.speed.or(stated.speed);
+            stated.capacity = change.capacity.or(stated.capacity);
+            allowed = uses.unwrap_or(allowed);
+            lanes_then = change.lanes;
+        }
+        let lanes = self.lanes.remove(&link.id).unwrap_or_default();
+        let lanes_then = lanes_then.map(|all| all.saturating_sub(lanes.buses));
+        stated.lanes = lanes_then.or(lanes.for_cars(stated.lanes));
+        link.bus_lane |= lanes.buses > 0;
+        Allowed {
+            cars: allowed.cars && stated.lanes != Some(0),
+            buses: allowed.buses || link.bus_lane,
+        }
     }
 }
 
@@ -89,10 +105,11 @@ pub fn read(
     folder: &Path,
     nodes: &Ids,
     modes: &Uses,
+    moment: Moment,
     draft: &mut Draft,
     summary: &mut Summary,
 ) -> Result<(Vec<Stated>, Directions)> {
-    let context = Context::read(folder, modes)?;
+    let mut context = Context::read(folder, modes, moment, summary)?;
     let table = CsvTable::open(&folder.join(LINKS), &[FROM, TO])?;
     summary.warn_all(table.caveat());
     if table.column(&["osm_way_id", "u_osm_way_id"]).exists() {
@@ -114,7 +131,7 @@ pub fn read(
     let mut ids = Ids::new("link");
     let mut all = Vec::new();
     let mut directions = Directions::new();
-    let mut two_way = Vec::new();
+    let (mut two_way, mut unflagged) = (Vec::new(), Vec::new());
     table.each(|row| {
         refuse_too_many(all.len(), "links", row)?;
         let id = if columns.id.exists() {
@@ -126,10 +143,33 @@ pub fn read(
         let mut stated = numbers(row, &columns)?;
         let raw = row.text(raw_speed).strip_suffix("mph");
         stated.in_mph = raw.is_some_and(|raw| raw.trim().parse().ok() == stated.speed);
-        let class = Class::named(row.text(facility)).unwrap_or(Class::Road);
-        let unstated = row.is_blank(uses) && !PATHS.contains(&key(row.text(facility)).as_str());
-        let cars = (unstated || modes.cars(row.text(uses))) && stated.lanes != Some(0);
-        let buses = link.bus_lane || modes.buses(row.text(uses)) || class == Class::Busway;
+        let is_path = PATHS.contains(&key(row.text(facility)).as_str());
+        let named = Class::named(row.text(facility));
+        let at_centroid = [link.from, link.to]
+            .iter()
+            .any(|&node| !draft.network.node(node).through);
+        let class = if at_centroid {
+            Class::Connector
+        } else {
+            named.unwrap_or(Class::Road)
+        };
+        let allowed = if row.is_blank(uses) {
+            Allowed {
+                cars: !is_path,
+                buses: false,
+            }
+        } else {
+            modes.of(row.text(uses), summary)
+        };
+        let Allowed { cars, buses } = context.apply(&mut link, &mut stated, allowed);
+        let buses = buses || class == Class::Busway;
+        if (cars || buses) && named.is_none() && !(is_path || at_centroid || row.is_blank(facility))
+        {
+            summary.unknown(
+                "these facility types are unknown, and count as ordinary roads",
+                row.text(facility),
+            );
+        }
         let made = directions.entry(link.id.clone()).or_default();
         if !cars && !buses || link.from == link.to {
             let what = if cars || buses {
@@ -142,11 +182,6 @@ pub fn read(
         }
         if !cars || class == Class::Busway {
             (stated.lanes, link.bus_lane) = (Some(0), true);
-        } else if let Some(&reserved) = context.bus_lanes.get(&link.id) {
-            (stated.lanes, link.bus_lane) = (
-                stated.lanes.map(|lanes| lanes.saturating_sub(reserved)),
-                true,
-            );
         }
         if let Some(drawn) = row
             .optional_id(shape)
@@ -163,11 +198,10 @@ pub fn read(
             row.optional_within(columns.jam_density, 0.0..=1e6)?
                 .unwrap_or(0.0),
         );
-        if !row
-            .flag(columns.directed)?
-            .unwrap_or(row.optional_number(flag)? != Some(0.0))
-        {
-            two_way.push(all.len());
+        match row.flag(columns.directed)? {
+            Some(false) => two_way.push(all.len()),
+            None if row.optional_number(flag)? == Some(0.0) => unflagged.push(all.len()),
+            _ => {}
         }
         made.push(LinkId::new(all.len()));
         draft.add(
@@ -179,14 +213,37 @@ pub fn read(
                     row.text(name).to_owned()
                 },
                 class,
+                access: Access::Public,
             },
         );
         all.push(stated);
         Ok(())
     })?;
+    summary.count(
+        Topic::Roads,
+        "links that lane.csv or link_tod.csv names and link.csv lacks",
+        context.lanes.len() + context.changes.len(),
+    );
+    two_way.extend(undirected(&unflagged, &draft.network.links, summary));
+    two_way.sort_unstable();
     add_reverses(&two_way, &mut directions, draft, summary);
     all.extend(two_way.iter().map(|&index| all[index]).collect::<Vec<_>>());
     Ok((all, directions))
+}
+
+/// Of the links with no `directed` and a `dir_flag` of 0, those that run both ways. That flag also
+/// means just that a link has no shape, as it must where most have a row for their way back.
+fn undirected(unflagged: &[usize], links: &[Link], summary: &mut Summary) -> Vec<usize> {
+    let ends: HashSet<(NodeId, NodeId)> = links.iter().map(|link| (link.from, link.to)).collect();
+    let alone = |&index: &usize| !ends.contains(&(links[index].to, links[index].from));
+    let mut two_way: Vec<usize> = unflagged.iter().copied().filter(alone).collect();
+    if two_way.len() * 2 < unflagged.len() {
+        two_way.clear();
+    }
+    let what =
+        "links with a `dir_flag` of 0, taken as directed since the file has rows for the way back";
+    summary.count(Topic::Roads, what, unflagged.len() - two_way.len());
+    two_way
 }
 
 /// A speed or a capacity of zero stands for none.

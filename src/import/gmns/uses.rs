@@ -4,63 +4,174 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use crate::error::Result;
-use crate::text::table::{CsvTable, Names, key};
+use crate::import::summary::Summary;
+use crate::text::table::{CsvTable, Ids, Names, key};
 
 pub const ALLOWED: Names = &["allowed_uses", "allowed_use"];
-const GROUP: Names = &["use_group"];
-const CARS: [&str; 12] = [
+const CARS: [&str; 17] = [
     "all",
     "any",
     "auto",
     "autos",
+    "automobile",
     "car",
     "cars",
     "sov",
+    "da",
     "drive",
+    "drivealone",
     "vehicle",
     "motorvehicle",
+    "motorcar",
+    "passenger",
     "a",
     "c",
 ];
-const BUSES: [&str; 4] = ["bus", "buses", "transit", "psv"];
+const BUSES: [&str; 6] = ["bus", "buses", "transit", "psv", "brt", "trolleybus"];
+const OTHERS: [&str; 28] = [
+    "none",
+    "walk",
+    "foot",
+    "ped",
+    "pedestrian",
+    "w",
+    "p",
+    "bike",
+    "bicycle",
+    "cycle",
+    "b",
+    "truck",
+    "trucks",
+    "hgv",
+    "freight",
+    "taxi",
+    "motorcycle",
+    "emergency",
+    "parking",
+    "shoulder",
+    "twltl",
+    "rail",
+    "lightrail",
+    "railway",
+    "tram",
+    "subway",
+    "ferry",
+    "aeroway",
+];
 
-pub struct Uses {
-    groups: HashMap<String, String>,
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Allowed {
+    /// With one person in them, so a lane for car pools has none.
+    pub cars: bool,
+    pub buses: bool,
+}
+
+impl Allowed {
+    fn with(self, other: Self) -> Self {
+        Self {
+            cars: self.cars || other.cars,
+            buses: self.buses || other.buses,
+        }
+    }
+
+    /// By a usual name, as a `key`.
+    fn named(word: &str) -> Option<Self> {
+        let pool = ["hov", "sr"].iter().any(|start| {
+            word.strip_prefix(start)
+                .is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()))
+        });
+        let allowed = Self {
+            cars: CARS.contains(&word),
+            buses: BUSES.contains(&word),
+        };
+        (allowed != Self::default() || pool || OTHERS.contains(&word)).then_some(allowed)
+    }
+
+    /// By a use's row in `use_definition.csv`.
+    fn defined(persons: f64, car_equivalents: f64) -> Self {
+        Self {
+            cars: (1.0..2.0).contains(&persons) && (0.9..=1.1).contains(&car_equivalents),
+            buses: persons >= 8.0 && car_equivalents > 1.0,
+        }
+    }
+}
+
+/// The uses and groups that the folder defines, as `key`s.
+pub struct Uses(HashMap<String, Allowed>);
+
+fn words(list: &str) -> impl Iterator<Item = &str> {
+    list.split([',', ';', '|'])
+        .map(str::trim)
+        .filter(|word| !key(word).is_empty())
 }
 
 impl Uses {
-    pub fn read(folder: &Path) -> Result<Self> {
-        let mut groups = HashMap::new();
-        if let Some(table) = CsvTable::open_optional(&folder.join("use_group.csv"), &[GROUP])? {
-            let [group, uses] = [GROUP, &["uses"]].map(|names| table.column(names));
+    pub fn read(folder: &Path, summary: &mut Summary) -> Result<Self> {
+        let mut uses = Self(HashMap::new());
+        let names: [Names; 3] = [&["use"], &["persons_per_vehicle"], &["pce"]];
+        if let Some(table) =
+            CsvTable::open_optional(&folder.join("use_definition.csv"), &names[..1])?
+        {
+            let [name, persons, pce] = names.map(|names| table.column(names));
+            let mut ids = Ids::new("use");
             table.each(|row| {
-                groups.insert(key(&row.id(group)?), row.text(uses).to_owned());
+                let name = key(&ids.add(row, name)?);
+                let numbers = row.optional_number(persons)?.zip(row.optional_number(pce)?);
+                let defined = numbers.map(|(persons, pce)| Allowed::defined(persons, pce));
+                uses.0.extend(
+                    Allowed::named(&name)
+                        .or(defined)
+                        .map(|allowed| (name, allowed)),
+                );
                 Ok(())
             })?;
         }
-        Ok(Self { groups })
+        let names: [Names; 2] = [&["use_group"], &["uses"]];
+        let mut groups = Vec::new();
+        if let Some(table) = CsvTable::open_optional(&folder.join("use_group.csv"), &names[..1])? {
+            let [name, members] = names.map(|names| table.column(names));
+            let mut ids = Ids::new("group of uses");
+            table.each(|row| {
+                groups.push((key(&ids.add(row, name)?), row.text(members).to_owned()));
+                Ok(())
+            })?;
+        }
+        for (name, _) in &groups {
+            uses.0
+                .insert(name.clone(), Allowed::named(name).unwrap_or_default());
+        }
+        // Groups hold groups, in any order. A round that adds nothing is the last.
+        let mut grew = true;
+        while std::mem::take(&mut grew) {
+            for (name, members) in &groups {
+                let allowed = uses.0[name].with(uses.of(members, summary));
+                grew |= uses.0.insert(name.clone(), allowed) != Some(allowed);
+            }
+        }
+        Ok(uses)
     }
 
-    pub fn cars(&self, uses: &str) -> bool {
-        self.allows(uses, &CARS, 0)
-    }
-
-    pub fn buses(&self, uses: &str) -> bool {
-        self.allows(uses, &BUSES, 0)
-    }
-
-    /// Whether a list of uses names one of `modes`, itself or through up to three levels of groups.
-    fn allows(&self, uses: &str, modes: &[&str], depth: u8) -> bool {
-        uses.split([',', ';', '|', ' '])
-            .take(30)
-            .map(key)
-            .any(|word| {
-                modes.contains(&word.as_str())
-                    || depth < 3
-                        && self
-                            .groups
-                            .get(&word)
-                            .is_some_and(|group| self.allows(group, modes, depth + 1))
-            })
+    pub fn of(&self, list: &str, summary: &mut Summary) -> Allowed {
+        let known = |word: &str| {
+            self.0
+                .get(&key(word))
+                .copied()
+                .or_else(|| Allowed::named(&key(word)))
+        };
+        let mut allowed = Allowed::default();
+        for phrase in words(list) {
+            let parts: Vec<&str> = if known(phrase).is_some() {
+                vec![phrase]
+            } else {
+                phrase.split_whitespace().collect()
+            };
+            for word in parts {
+                match known(word) {
+                    Some(more) => allowed = allowed.with(more),
+                    None => summary.unknown("these uses are unknown, and count as neither cars nor buses unless use_definition.csv or use_group.csv defines them", word),
+                }
+            }
+        }
+        allowed
     }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use indexmap::IndexSet;
 use jiff::civil::Date;
 
 use super::archive::Archive;
+use super::keyed::Keyed;
 use crate::error::Result;
-use crate::text::table::{Column, Names, Row};
+use crate::import::summary::Summary;
+use crate::text::table::{Column, Names, Row, plain_id};
 
 pub const SERVICE: Names = &["service_id"];
 const WEEKDAYS: [Names; 7] = [
@@ -20,25 +21,29 @@ const WEEKDAYS: [Names; 7] = [
     &["sunday"],
 ];
 
-#[derive(Default)]
+/// A calendar that runs on to 2099 says nothing new after its first year.
+const DAYS_A_PERIOD: usize = 366;
+
+/// The first day, the last day, and the weekdays from Monday.
+type Week = (Date, Date, [bool; 7]);
+
 pub struct Calendar {
-    services: IndexSet<String>,
-    /// Service, first day, last day, and the weekdays from Monday.
-    weeks: Vec<(usize, Date, Date, [bool; 7])>,
-    /// The services added (true) or removed on a day.
-    exceptions: HashMap<Date, Vec<(usize, bool)>>,
+    /// `None` for a service that only `calendar_dates.txt` has.
+    services: Keyed<Option<Week>>,
+    /// On each day, the services that are added (true) or removed.
+    exceptions: HashMap<Date, HashMap<usize, bool>>,
 }
 
 fn date(row: &Row<'_>, column: Column) -> Result<Date> {
-    row.id(column)?
+    plain_id(&row.id(column)?)
         .parse()
         .map_err(|_| row.not(column, "a date", "write it as YYYYMMDD"))
 }
 
 impl Calendar {
     /// Either file may be absent.
-    pub fn read(archive: &mut Archive) -> Result<Self> {
-        let mut calendar = Self::default();
+    pub fn read(archive: &Archive) -> Result<Self> {
+        let mut services = Keyed::new("service");
         let names: [Names; 3] = [SERVICE, &["start_date"], &["end_date"]];
         if let Some(table) = archive.optional("calendar.txt", &[&names[..], &WEEKDAYS].concat())? {
             let [service, start, end] = names.map(|names| table.column(names));
@@ -48,72 +53,96 @@ impl Calendar {
                 for (day, column) in days.iter_mut().zip(weekdays) {
                     *day = row.flag(column)? == Some(true);
                 }
-                let service = calendar.service(row.id(service)?);
-                calendar
-                    .weeks
-                    .push((service, date(row, start)?, date(row, end)?, days));
-                Ok(())
+                services.add(
+                    row,
+                    service,
+                    Some((date(row, start)?, date(row, end)?, days)),
+                )
             })?;
         }
+        let mut exceptions: HashMap<Date, HashMap<usize, bool>> = HashMap::new();
         let names: [Names; 3] = [SERVICE, &["date"], &["exception_type"]];
         if let Some(table) = archive.optional("calendar_dates.txt", &names)? {
             let [service, day, kind] = names.map(|names| table.column(names));
             table.each(|row| {
-                let exception = (calendar.service(row.id(service)?), row.whole(kind, 2)? == 1);
-                calendar
-                    .exceptions
+                let id = row.id(service)?;
+                let service = services
+                    .rows
+                    .get_index_of(&id)
+                    .unwrap_or_else(|| services.insert(id.clone(), None));
+                let added = row.within(kind, 1.0..=2.0)? == 1.0;
+                match exceptions
                     .entry(date(row, day)?)
                     .or_default()
-                    .push(exception);
-                Ok(())
+                    .insert(service, added)
+                {
+                    Some(earlier) if earlier != added => Err(row.error(
+                        kind,
+                        format!("service {id} is both added and removed on that day"),
+                        "keep one of the two rows",
+                    )),
+                    _ => Ok(()),
+                }
             })?;
         }
-        Ok(calendar)
+        Ok(Self {
+            services,
+            exceptions,
+        })
     }
 
-    pub fn services(&self) -> usize {
-        self.services.len()
+    pub fn note(&self, summary: &mut Summary) {
+        self.services.note(summary);
     }
 
-    /// The service's position, which is new if no calendar names it.
-    pub fn service(&mut self, id: String) -> usize {
-        self.services.insert_full(id).0
+    /// The service's position, if a calendar names it.
+    pub fn service(&self, id: &str) -> Option<usize> {
+        self.services.find(id)
     }
 
     /// Whether each service runs on the day.
     pub fn running(&self, day: Date) -> Vec<bool> {
-        let mut running = vec![false; self.services.len()];
-        for &(service, first, last, weekdays) in &self.weeks {
-            running[service] |= (first..=last).contains(&day)
-                && weekdays[day.weekday().to_monday_zero_offset() as usize];
-        }
-        for &(service, added) in self.exceptions.get(&day).into_iter().flatten() {
+        let weekday = day.weekday().to_monday_zero_offset() as usize;
+        let runs =
+            |(first, last, weekdays): Week| (first..=last).contains(&day) && weekdays[weekday];
+        let mut running: Vec<bool> = self
+            .services
+            .rows
+            .values()
+            .map(|week| week.is_some_and(runs))
+            .collect();
+        for (&service, &added) in self.exceptions.get(&day).into_iter().flatten() {
             running[service] = added;
         }
         running
     }
 
-    /// Enough days to show every timetable: the fortnight after each change.
-    pub fn telling_days(&self) -> BTreeSet<Date> {
-        let changes: BTreeSet<Date> = self
-            .weeks
-            .iter()
-            .map(|week| week.1)
-            .chain(self.exceptions.keys().copied())
-            .collect();
-        changes
-            .into_iter()
-            .flat_map(|day| std::iter::successors(Some(day), |day| day.tomorrow().ok()).take(14))
+    fn periods(&self) -> BTreeSet<(Date, Date)> {
+        let weeks = self
+            .services
+            .rows
+            .values()
+            .flatten()
+            .map(|week| (week.0, week.1));
+        weeks
+            .chain(self.exceptions.keys().map(|&day| (day, day)))
             .collect()
     }
 
-    pub fn span(&self) -> Option<(Date, Date)> {
-        let days = || {
-            self.weeks
-                .iter()
-                .flat_map(|week| [week.1, week.2])
-                .chain(self.exceptions.keys().copied())
-        };
-        days().min().zip(days().max())
+    /// The days on which a service may run.
+    pub fn days(&self) -> impl Iterator<Item = Date> {
+        self.periods().into_iter().flat_map(|(first, last)| {
+            let days = std::iter::successors(Some(first), |day| day.tomorrow().ok());
+            days.take_while(move |&day| day <= last).take(DAYS_A_PERIOD)
+        })
+    }
+
+    /// Its first and last days, for messages.
+    pub fn span(&self) -> String {
+        let periods = self.periods();
+        match (periods.first(), periods.iter().map(|period| period.1).max()) {
+            (Some((first, _)), Some(last)) => format!("{first} to {last}"),
+            _ => "no day".into(),
+        }
     }
 }

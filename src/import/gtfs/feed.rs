@@ -1,98 +1,41 @@
 //! A feed's bus trips, their stops and their shapes.
 
-use std::collections::{BTreeSet, HashMap};
-
-use indexmap::{IndexMap, IndexSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::archive::Archive;
 use super::calendar::{Calendar, SERVICE};
-use crate::error::{Error, Result};
+use super::calls;
+use super::keyed::Keyed;
+use super::trip::{Frequency, Trip, clock};
+use crate::error::Result;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::Point;
 use crate::text::some_of;
-use crate::text::table::{Column, CsvTable, Names, Row};
+use crate::text::table::{Column, Names, Row, plain_id};
 
 const ROUTE: Names = &["route_id"];
 const TRIP: Names = &["trip_id"];
-const STOP: Names = &["stop_id"];
 const SHAPE: Names = &["shape_id"];
 
-/// Seconds since the midnight that starts the day of service.
-pub type Clock = u32;
-
-/// A trip that repeats.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Frequency {
-    pub start: Clock,
-    pub end: Clock,
-    pub headway: u32,
-}
-
-/// When a bus is at a stop. Where the feed states only one of the two, they are the same.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Times {
-    pub departure: Clock,
-    pub arrival: Clock,
-}
-
-#[derive(Debug, Default)]
-pub struct Trip {
-    /// A position in `Feed::routes`.
-    pub route: usize,
-    pub service: usize,
-    pub direction: String,
-    pub shape: Option<String>,
-    /// Positions in `Feed::stops`.
-    pub stops: Vec<u32>,
-    /// One for each stop.
-    pub times: Vec<Option<Times>>,
-    /// The first time that it states.
-    pub departure: Option<Clock>,
-    pub frequencies: Vec<Frequency>,
+#[derive(PartialEq)]
+pub struct Route {
+    pub id: String,
+    pub name: String,
+    pub kind: u32,
 }
 
 pub struct Feed {
+    pub archive: Archive,
     pub calendar: Calendar,
-    /// The bus routes' names, by id.
-    pub routes: IndexMap<String, String>,
-    pub stops: IndexMap<String, Point>,
-    pub trips: IndexMap<String, Trip>,
+    pub routes: Vec<Route>,
+    /// Only those with a position are on a trip.
+    pub stops: Vec<Option<Point>>,
+    pub trips: Vec<Trip>,
 }
 
 /// Buses and trolleybuses, then the extended types for coaches, buses and trolleybuses.
-fn is_bus(route_type: u32) -> bool {
+pub fn is_bus(route_type: u32) -> bool {
     matches!(route_type, 3 | 11 | 200..=299 | 700..=899)
-}
-
-fn clock(row: &Row<'_>, column: Column) -> Result<Option<Clock>> {
-    if row.is_blank(column) {
-        return Ok(None);
-    }
-    let parts: Option<Vec<u32>> = row
-        .text(column)
-        .split(':')
-        .map(|part| part.parse().ok())
-        .collect();
-    match parts.as_deref() {
-        Some(&[hours @ 0..1000, minutes @ 0..60, ref seconds @ ..])
-            if matches!(seconds, [] | [0..=60]) =>
-        {
-            Ok(Some(
-                hours * 3600 + minutes * 60 + seconds.iter().sum::<u32>(),
-            ))
-        }
-        _ => Err(row.not(
-            column,
-            "a time",
-            "write it as HH:MM:SS, with hours past 24 after midnight",
-        )),
-    }
-}
-
-fn times(row: &Row<'_>, departure: Column, arrival: Column) -> Result<Option<Times>> {
-    let (departure, arrival) = (clock(row, departure)?, clock(row, arrival)?);
-    let both = departure.or(arrival).zip(arrival.or(departure));
-    Ok(both.map(|(departure, arrival)| Times { departure, arrival }))
 }
 
 fn position(row: &Row<'_>, lon: Column, lat: Column) -> Result<Option<Point>> {
@@ -104,233 +47,254 @@ fn position(row: &Row<'_>, lon: Column, lat: Column) -> Result<Option<Point>> {
 }
 
 impl Feed {
-    pub fn read(archive: &mut Archive, summary: &mut Summary) -> Result<Self> {
-        let mut feed = Self {
-            calendar: Calendar::read(archive)?,
-            routes: IndexMap::new(),
-            stops: IndexMap::new(),
-            trips: IndexMap::new(),
-        };
-        let dated = feed.calendar.services();
-        let other_routes = feed.read_routes(
-            &archive.table("routes.txt", &[ROUTE, &["route_type"]])?,
-            summary,
-        )?;
-        feed.read_trips(
-            &archive.table("trips.txt", &[ROUTE, SERVICE, TRIP])?,
-            &other_routes,
-            summary,
-        )?;
-        let undated = feed
-            .trips
-            .values()
-            .filter(|trip| trip.service >= dated)
-            .count();
+    pub fn read(archive: Archive, summary: &mut Summary) -> Result<Self> {
+        let calendar = Calendar::read(&archive)?;
+        let routes = read_routes(&archive, summary)?;
+        let mut trips = read_trips(&archive, &routes, &calendar, summary)?;
+        let stops = read_stops(&archive)?;
+        calls::read(&archive, &mut trips, &stops, summary)?;
+        read_frequencies(&archive, &mut trips, summary)?;
+        calendar.note(summary);
+        routes.note(summary);
+        trips.note(summary);
+        stops.note(summary);
+        let mut trips: Vec<Trip> = trips.rows.into_values().flatten().collect();
+        let undated = trips.iter().filter(|trip| trip.service.is_none()).count();
         if undated > 0 {
             summary.warn(format!("{undated} bus trips have a `service_id` that is in neither calendar file, so they never run"));
         }
-        feed.read_stops(archive)?;
-        feed.read_stop_times(archive, summary)?;
-        feed.read_frequencies(archive)?;
-        let trips = feed.trips.len();
-        feed.trips.retain(|_, trip| {
-            trip.stops.len() > 1 && (trip.departure.is_some() || !trip.frequencies.is_empty())
+        trips.retain(|trip| {
+            let timed = trip.departure.is_some() || !trip.frequencies.is_empty();
+            let what = match trip.stops.len() {
+                2.. if timed => return true,
+                0 if trip.path.len() > 1 => "trips that nobody may ride, left out",
+                _ => "trips with no time or fewer than two stops, left out",
+            };
+            summary.count(Topic::Buses, what, 1);
+            false
         });
-        summary.count(
-            Topic::Buses,
-            "trips with no time or fewer than two stops, left out",
-            trips - feed.trips.len(),
-        );
-        Ok(feed)
+        archive.note_unread(summary);
+        Ok(Self {
+            archive,
+            calendar,
+            routes: routes.rows.into_values().collect(),
+            stops: stops.rows.into_values().collect(),
+            trips,
+        })
     }
 
-    /// Returns the ids of the routes that are not buses.
-    fn read_routes(&mut self, table: &CsvTable, summary: &mut Summary) -> Result<IndexSet<String>> {
-        let [id, kind, name] =
-            [ROUTE, &["route_type"], &["route_short_name"]].map(|names| table.column(names));
-        let mut others = IndexSet::new();
-        let mut other_types = BTreeSet::new();
-        summary.warn_all(table.caveat());
+    /// The shapes with these ids that can be followed.
+    pub fn shapes(
+        &self,
+        wanted: BTreeSet<&String>,
+        summary: &mut Summary,
+    ) -> Result<HashMap<String, Vec<Point>>> {
+        let names: [Names; 4] = [
+            SHAPE,
+            &["shape_pt_lon"],
+            &["shape_pt_lat"],
+            &["shape_pt_sequence"],
+        ];
+        let Some(table) = self.archive.optional("shapes.txt", &names)? else {
+            return Ok(HashMap::new());
+        };
+        let [id, lon, lat, sequence] = names.map(|names| table.column(names));
+        let nearly: BTreeSet<&str> = wanted.iter().map(|id| plain_id(id)).collect();
+        let mut shapes: Keyed<BTreeMap<u32, Point>> = Keyed::new("shape");
+        let mut muddled = BTreeSet::new();
         table.each(|row| {
             let id = row.id(id)?;
-            let kind = row.whole(kind, 9999)?;
-            if is_bus(kind) {
-                self.routes
-                    .insert(id.clone(), row.optional_id(name).unwrap_or(id));
-            } else {
-                others.insert(id);
-                other_types.insert(kind);
-            }
-            Ok(())
-        })?;
-        if self.routes.is_empty() {
-            let cause =
-                format!("no route is a bus route; the feed has the route types {other_types:?}");
-            return Err(Error::input(
-                cause,
-                "use a feed with route types 3, 11, 200 to 299 or 700 to 899",
-            )
-            .at(table.place()));
-        }
-        summary.count(Topic::Buses, "bus routes in the feed", self.routes.len());
-        summary.count(
-            Topic::Buses,
-            "routes of rail, ferries and other modes, left out",
-            others.len(),
-        );
-        Ok(others)
-    }
-
-    fn read_trips(
-        &mut self,
-        table: &CsvTable,
-        other_routes: &IndexSet<String>,
-        summary: &mut Summary,
-    ) -> Result<()> {
-        let [id, route, service, direction, shape] =
-            [TRIP, ROUTE, SERVICE, &["direction_id"], SHAPE].map(|names| table.column(names));
-        table.each(|row| {
-            let route_id = row.id(route)?;
-            if let Some(route) = self.routes.get_index_of(&route_id) {
-                let service = self.calendar.service(row.id(service)?);
-                let direction = row.optional_id(direction).unwrap_or_default();
-                self.trips.insert(
-                    row.id(id)?,
-                    Trip {
-                        route,
-                        service,
-                        direction,
-                        shape: row.optional_id(shape),
-                        ..Trip::default()
-                    },
-                );
-            } else {
-                summary.count(
-                    Topic::Buses,
-                    "trips of routes that routes.txt lacks, left out",
-                    (!other_routes.contains(&route_id)).into(),
-                );
-            }
-            Ok(())
-        })
-    }
-
-    fn read_stops(&mut self, archive: &mut Archive) -> Result<()> {
-        let names: [Names; 3] = [STOP, &["stop_lon"], &["stop_lat"]];
-        let table = archive.table("stops.txt", &names)?;
-        let [id, lon, lat] = names.map(|names| table.column(names));
-        table.each(|row| {
-            if let Some(position) = position(row, lon, lat)? {
-                self.stops.insert(row.id(id)?, position);
-            }
-            Ok(())
-        })
-    }
-
-    fn read_stop_times(&mut self, archive: &mut Archive, summary: &mut Summary) -> Result<()> {
-        let names: [Names; 5] = [
-            TRIP,
-            STOP,
-            &["stop_sequence"],
-            &["departure_time"],
-            &["arrival_time"],
-        ];
-        let table = archive.table("stop_times.txt", &names[..3])?;
-        let [trip, stop, sequence, departure, arrival] = names.map(|names| table.column(names));
-        let mut strangers = BTreeSet::new();
-        let mut calls: Vec<Vec<(u32, u32, Option<Times>)>> = vec![Vec::new(); self.trips.len()];
-        table.each(|row| {
-            let Some(trip) = self.trips.get_index_of(&row.id(trip)?) else {
+            let Some(point) = position(row, lon, lat)?.filter(|_| nearly.contains(plain_id(&id)))
+            else {
                 return Ok(());
             };
-            match row
-                .optional_id(stop)
-                .and_then(|id| self.stops.get_index_of(&id))
+            let shape = shapes
+                .rows
+                .get_index_of(&id)
+                .unwrap_or_else(|| shapes.insert(id.clone(), BTreeMap::new()));
+            if shapes.rows[shape]
+                .insert(row.whole(sequence, u32::MAX)?, point)
+                .is_some_and(|other| other != point)
             {
-                Some(stop) => calls[trip].push((
-                    row.whole(sequence, u32::MAX)?,
-                    stop as u32,
-                    times(row, departure, arrival)?,
-                )),
-                None => drop(strangers.insert(row.text(stop).to_owned())),
+                muddled.insert(id);
             }
             Ok(())
         })?;
-        if !strangers.is_empty() {
-            summary.warn(format!(
-                "stops that have no position in stops.txt are left out: {}",
-                some_of(strangers.iter())
-            ));
+        if !muddled.is_empty() {
+            summary.warn(format!("{}: these shapes have two points with one `shape_pt_sequence`, so their trips are routed from stop to stop: {}", table.place(), some_of(muddled.iter())));
         }
-        for (trip, mut calls) in self.trips.values_mut().zip(calls) {
-            calls.sort_unstable();
-            trip.departure = calls.iter().find_map(|call| Some(call.2?.departure));
-            // Calls in a row at one stop are one stay there.
-            for stay in calls.chunk_by(|a, b| a.1 == b.1) {
-                let stated = stay.iter().filter_map(|call| call.2);
-                trip.stops.push(stay[0].1);
-                trip.times.push(stated.reduce(|first, next| Times {
-                    arrival: first.arrival,
-                    ..next
-                }));
-            }
-        }
-        Ok(())
+        let points = |id: &String| {
+            let (own_id, points) = shapes.rows.get_index(shapes.find(id)?)?;
+            (points.len() > 1 && !muddled.contains(own_id))
+                .then(|| (id.clone(), points.values().copied().collect()))
+        };
+        let found = wanted.into_iter().filter_map(points).collect();
+        shapes.note(summary);
+        Ok(found)
     }
 
-    fn read_frequencies(&mut self, archive: &mut Archive) -> Result<()> {
-        let names: [Names; 4] = [TRIP, &["start_time"], &["end_time"], &["headway_secs"]];
-        let Some(table) = archive.optional("frequencies.txt", &names)? else {
-            return Ok(());
-        };
-        let [trip, start, end, headway] = names.map(|names| table.column(names));
-        table.each(|row| {
-            let Some(trip) = self.trips.get_mut(&row.id(trip)?) else {
-                return Ok(());
-            };
-            let time = |column| {
-                clock(row, column)?.ok_or_else(|| row.not(column, "a time", "write it as HH:MM:SS"))
-            };
-            let frequency = Frequency {
-                start: time(start)?,
-                end: time(end)?,
-                headway: row.within(headway, 1.0..=1e6)? as u32,
-            };
-            if !trip.frequencies.contains(&frequency) {
-                trip.frequencies.push(frequency);
-            }
-            Ok(())
-        })
+    pub fn stop(&self, stop: u32) -> Point {
+        self.stops[stop as usize].unwrap_or(Point { x: 0.0, y: 0.0 })
     }
 }
 
-/// The shapes with these ids.
-pub fn shapes<'a>(
-    archive: &mut Archive,
-    wanted: impl Iterator<Item = &'a String>,
-) -> Result<HashMap<String, Vec<Point>>> {
-    let mut shapes: HashMap<String, Vec<(u32, Point)>> =
-        wanted.map(|id| (id.clone(), Vec::new())).collect();
-    let names: [Names; 4] = [
-        SHAPE,
-        &["shape_pt_lon"],
-        &["shape_pt_lat"],
-        &["shape_pt_sequence"],
-    ];
-    if let Some(table) = archive.optional("shapes.txt", &names)? {
-        let [id, lon, lat, sequence] = names.map(|names| table.column(names));
-        table.each(|row| {
-            if let (Some(points), Some(point)) =
-                (shapes.get_mut(&row.id(id)?), position(row, lon, lat)?)
-            {
-                points.push((row.whole(sequence, u32::MAX)?, point));
-            }
-            Ok(())
-        })?;
+fn read_routes(archive: &Archive, summary: &mut Summary) -> Result<Keyed<Route>> {
+    let names: [Names; 3] = [ROUTE, &["route_type"], &["route_short_name"]];
+    let table = archive.table("routes.txt", &names[..2])?;
+    let [id, kind, name] = names.map(|names| table.column(names));
+    summary.warn_all(table.caveat());
+    let mut routes = Keyed::new("route");
+    table.each(|row| {
+        let route = Route {
+            id: row.id(id)?,
+            name: row.id(if row.is_blank(name) { id } else { name })?,
+            kind: row.whole(kind, 9999)?,
+        };
+        routes.add(row, id, route)
+    })?;
+    let types = || routes.rows.values().map(|route| route.kind);
+    let others: BTreeSet<u32> = types().filter(|&kind| !is_bus(kind)).collect();
+    let buses = types().filter(|&kind| is_bus(kind)).count();
+    for kind in others
+        .iter()
+        .filter(|kind| !matches!(kind, 0..=7 | 12 | 100..=1799))
+    {
+        summary.unknown(
+            "routes with these unknown values of `route_type` are left out",
+            &kind.to_string(),
+        );
     }
-    let ordered = |(id, mut points): (String, Vec<(u32, Point)>)| {
-        points.sort_by_key(|point| point.0);
-        (points.len() > 1).then(|| (id, points.into_iter().map(|point| point.1).collect()))
+    summary.count(Topic::Buses, "bus routes in the feed", buses);
+    summary.count(
+        Topic::Buses,
+        "routes of rail, ferries and other modes, left out",
+        routes.rows.len() - buses,
+    );
+    Ok(routes)
+}
+
+/// `None` for a trip that is not of a bus route.
+fn read_trips(
+    archive: &Archive,
+    routes: &Keyed<Route>,
+    calendar: &Calendar,
+    summary: &mut Summary,
+) -> Result<Keyed<Option<Trip>>> {
+    let names: [Names; 5] = [TRIP, ROUTE, SERVICE, &["direction_id"], SHAPE];
+    let table = archive.table("trips.txt", &names[..3])?;
+    let [id, route, service, direction, shape] = names.map(|names| table.column(names));
+    let mut trips = Keyed::new("trip");
+    table.each(|row| {
+        let route = routes.find(&row.id(route)?);
+        summary.count(
+            Topic::Buses,
+            "trips of routes that routes.txt lacks, left out",
+            route.is_none().into(),
+        );
+        let Some(route) = route.filter(|&route| is_bus(routes.rows[route].kind)) else {
+            return trips.add(row, id, None);
+        };
+        let direction = if row.is_blank(direction) {
+            ""
+        } else {
+            plain_id(row.text(direction))
+        };
+        let trip = Trip {
+            route,
+            service: calendar.service(&row.id(service)?),
+            direction: direction.to_owned(),
+            shape: row.optional_id(shape),
+            ..Trip::default()
+        };
+        trips.add(row, id, Some(trip))
+    })?;
+    Ok(trips)
+}
+
+fn read_stops(archive: &Archive) -> Result<Keyed<Option<Point>>> {
+    let names: [Names; 3] = [&["stop_id"], &["stop_lon"], &["stop_lat"]];
+    let table = archive.table("stops.txt", &names)?;
+    let [id, lon, lat] = names.map(|names| table.column(names));
+    let mut stops = Keyed::new("stop");
+    table.each(|row| stops.add(row, id, position(row, lon, lat)?))?;
+    Ok(stops)
+}
+
+fn read_frequencies(
+    archive: &Archive,
+    trips: &mut Keyed<Option<Trip>>,
+    summary: &mut Summary,
+) -> Result<()> {
+    let names: [Names; 5] = [
+        TRIP,
+        &["start_time"],
+        &["end_time"],
+        &["headway_secs"],
+        &["exact_times"],
+    ];
+    let Some(table) = archive.optional("frequencies.txt", &names[..4])? else {
+        return Ok(());
     };
-    Ok(shapes.into_iter().filter_map(ordered).collect())
+    let [id, start, end, headway, exact] = names.map(|names| table.column(names));
+    table.each(|row| {
+        let position = trips.find(&row.id(id)?);
+        summary.count(
+            Topic::Buses,
+            "rows of frequencies.txt whose trip is not in trips.txt, left out",
+            position.is_none().into(),
+        );
+        let Some(trip) = position.and_then(|position| trips.rows[position].as_mut()) else {
+            return Ok(());
+        };
+        let time = |column| {
+            clock(row, column)?.ok_or_else(|| row.not(column, "a time", "write it as HH:MM:SS"))
+        };
+        let period = Frequency {
+            start: time(start)?,
+            end: time(end)?,
+            headway: row.within(headway, 1.0..=1e6)? as u32,
+            exact: row.flag(exact)? == Some(true),
+        }
+        .rounded();
+        summary.count(
+            Topic::Buses,
+            "periods of frequencies.txt that end before they start, so have no buses",
+            (period.end <= period.start).into(),
+        );
+        match trip
+            .frequencies
+            .binary_search_by_key(&period.start, |other| other.start)
+        {
+            Ok(same) if trip.frequencies[same] == period => {}
+            Ok(_) => {
+                return Err(row.error(
+                    start,
+                    format!(
+                        "trip {} has another period from this time already",
+                        row.text(id)
+                    ),
+                    "keep one of the two rows",
+                ));
+            }
+            Err(place) => trip.frequencies.insert(place, period),
+        }
+        Ok(())
+    })?;
+    for periods in trips
+        .rows
+        .values_mut()
+        .flatten()
+        .map(|trip| &mut trip.frequencies)
+    {
+        for later in 1..periods.len() {
+            let start = periods[later].start;
+            summary.count(
+                Topic::Buses,
+                "periods of frequencies.txt that overlap the next, ended where it starts",
+                (periods[later - 1].end > start).into(),
+            );
+            periods[later - 1].end = periods[later - 1].end.min(start);
+        }
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Line};
 
 use crate::import::class::Class;
-use crate::import::draft::Draft;
+use crate::import::draft::{Access, Draft};
 use crate::scenario::LinkId;
 use crate::scenario::geometry::{Plane, Xy, distance, foot, heading};
 use crate::scenario::graph::{Direction, Graph};
@@ -54,7 +54,10 @@ pub struct Map<'a> {
 
 impl<'a> Map<'a> {
     pub fn new(draft: &'a Draft, radius: f64) -> Self {
-        let usable = |id: &LinkId| draft.street(*id).class != Class::Connector;
+        let usable = |id: &LinkId| {
+            let street = draft.street(*id);
+            street.class != Class::Connector && street.access != Access::NotForBuses
+        };
         let graph = Graph::new(&draft.network, Direction::Forward, |id, link| {
             usable(&id).then(|| link.length.0 * (1.0 + reluctance(draft, id)))
         });
@@ -122,7 +125,7 @@ impl<'a> Map<'a> {
 /// From 0 for a bus lane to 1 for a service road.
 pub fn reluctance(draft: &Draft, link: LinkId) -> f64 {
     match draft.street(link).class {
-        _ if draft.network.link(link).bus_lane => 0.0,
+        _ if draft.favours_buses(link) => 0.0,
         class if class <= Class::Road => 0.4,
         Class::Service => 1.0,
         _ => 0.65,

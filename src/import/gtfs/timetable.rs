@@ -1,10 +1,8 @@
 //! The operator's running time over the part of a pattern that became a line.
 
-use super::feed::{Times, Trip};
-use super::service::Pattern;
-use super::stops::Call;
+use super::pattern::Pattern;
+use super::trip::{Times, Trip};
 use crate::import::summary::{Summary, Topic};
-use crate::scenario::geometry::{Xy, distance};
 use crate::scenario::{Metres, Seconds};
 use crate::scenario_folder::lines::TIMETABLE_MIN;
 
@@ -18,41 +16,17 @@ enum Untimed {
     Impossible,
 }
 
-/// How far along its pattern each stop lies: by road within a line, and else in straight hops.
-pub fn chainage(stops: &[Xy], calls: &[Call]) -> Vec<Metres> {
-    let mut hops: Vec<f64> = stops
-        .windows(2)
-        .map(|pair| distance(pair[0], pair[1]))
-        .collect();
-    for pair in calls
-        .windows(2)
-        .filter(|pair| pair[0].piece == pair[1].piece)
-    {
-        let hops = &mut hops[pair[0].stop..pair[1].stop];
-        let straight = hops.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        let by_road = pair[1].along.0 - pair[0].along.0;
-        hops.iter_mut()
-            .for_each(|hop| *hop = *hop / straight * by_road);
-    }
-    let mut along = vec![Metres(0.0)];
-    for hop in hops {
-        along.push(Metres(along[along.len() - 1].0 + hop));
-    }
-    along
-}
-
 /// The mean time from leaving the stop at position `first` to reaching that at `last`, over the
 /// departures that have one.
 pub fn mean(
     pattern: &Pattern<'_>,
-    along: &[Metres],
     first: usize,
     last: usize,
     summary: &mut Summary,
 ) -> Option<Seconds> {
     let (mut seconds, mut departures, mut impossible) = (0.0, 0.0, 0);
     for &(trip, count) in &pattern.runs {
-        match running_time(trip, along, first, last) {
+        match running_time(trip, &pattern.found.along, first, last) {
             Ok(time) => (seconds, departures) = (seconds + time.0 * count, departures + count),
             Err(why) => impossible += usize::from(why == Untimed::Impossible),
         }

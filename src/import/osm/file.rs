@@ -1,9 +1,8 @@
 //! Reads the nodes, highways and turn restrictions of an OpenStreetMap file: pbf, XML or gzipped XML.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use osmpbf::{BlobDecode, BlobReader, Element, RelMemberType};
@@ -12,10 +11,11 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::relation::{Relation, is_restriction};
 use super::tags::Tags;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, without_panic};
 use crate::scenario::Area;
 use crate::scenario::Point;
 use crate::scenario::geometry::is_lon_lat;
+use crate::text::Format;
 
 const MAX_NODES: usize = 30_000_000;
 const MAX_WAYS: usize = 2_000_000;
@@ -35,7 +35,8 @@ pub struct Extract {
     /// Of all the file's nodes, inside the area or not.
     pub extent: Option<Area>,
     pub nodes: HashMap<i64, Point>,
-    pub signals: HashSet<i64>,
+    /// The tags of the nodes that have a signal or a barrier.
+    pub controls: BTreeMap<i64, Tags>,
     pub ways: BTreeMap<i64, Way>,
     pub restrictions: BTreeMap<i64, Relation>,
 }
@@ -54,34 +55,66 @@ fn too_large(limit: impl std::fmt::Display, what: &str) -> Error {
     )
 }
 
-/// Tells the format by the contents, and keeps only the nodes in `area`.
-pub fn read(path: &Path, area: Option<Area>) -> Result<Extract> {
-    let unreadable = |why| Error::unreadable(path, why);
-    let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
-    let start = file.fill_buf().map_err(unreadable)?;
-    let mut extract = Extract {
-        area,
-        ..Extract::default()
+/// For a map in a format that is not read.
+fn other_format(format: Format) -> Error {
+    let remedy = match format {
+        Format::Json => {
+            "ask Overpass for `[out:xml]`; a map in GeoJSON has lost its nodes, so use the pbf or XML that it came from"
+        }
+        Format::O5m => "convert it with `osmium cat FILE -o map.pbf`",
+        Format::Zip | Format::Gzip | Format::OtherPacking => "unpack it first",
+        Format::LfsPointer | Format::Utf32 => return format.refusal(),
+        _ => {
+            "use the pbf or XML extract of the area, since only those keep the nodes and all the tags"
+        }
     };
-    if start.starts_with(b"\x1f\x8b") {
-        extract.read_plain(BufReader::new(flate2::bufread::MultiGzDecoder::new(file)))?;
-    } else {
-        extract.read_plain(file)?;
-    }
-    Ok(extract)
+    Error::input(
+        format!(
+            "it is {}, not an OpenStreetMap pbf or XML file",
+            format.name()
+        ),
+        remedy,
+    )
 }
 
 impl Extract {
+    /// Tells the format by the contents, and keeps only the nodes in `area`.
+    pub fn read(path: &Path, area: Option<Area>) -> Result<Self> {
+        let unreadable = |why| Error::unreadable(path, why);
+        let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
+        let start = file.fill_buf().map_err(unreadable)?;
+        let mut extract = Self {
+            area,
+            ..Self::default()
+        };
+        if Format::of_bytes(start) == Some(Format::Gzip) {
+            extract.read_plain(BufReader::new(flate2::bufread::MultiGzDecoder::new(file)))?;
+        } else {
+            extract.read_plain(file)?;
+        }
+        Ok(extract)
+    }
+
     fn read_plain(&mut self, mut source: impl BufRead + Send) -> Result<()> {
-        match source.fill_buf().map_err(damaged)? {
-            [0, 0, ..] => self.read_pbf(source),
-            [b'B', b'Z', b'h', ..] | [b'P', b'K', ..] | [0xfd, b'7', b'z', ..] => Err(
-                Error::input("it is packed with bzip2, zip or xz", "unpack it first"),
-            ),
-            [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
+        let start = source.fill_buf().map_err(damaged)?;
+        let json = || {
+            Format::of_text(&String::from_utf8_lossy(start)).filter(|&format| format != Format::Xml)
+        };
+        match (Format::of_bytes(start).or_else(json), start) {
+            (Some(format), _) => Err(other_format(format)),
+            // The library panics at some damage, such as a member of an unknown type.
+            (_, [0, 0, ..]) => without_panic(|| self.read_pbf(source))
+                .unwrap_or_else(|| Err(damaged("one of its blocks makes no sense"))),
+            (_, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) => {
                 Err(Error::input("it is UTF-16 text", "save it as UTF-8"))
             }
             _ => self.read_xml(source),
+        }
+    }
+
+    fn add_control(&mut self, id: i64, tags: Tags) {
+        if self.nodes.contains_key(&id) && tags.iter().any(is_control) {
+            self.controls.insert(id, tags);
         }
     }
 
@@ -138,18 +171,18 @@ impl Extract {
     }
 
     fn add_element(&mut self, element: &Element<'_>) -> Result<()> {
-        let (id, x, y, signal) = match element {
+        let (id, x, y, tags) = match element {
             Element::Node(node) => (
                 node.id(),
                 node.decimicro_lon(),
                 node.decimicro_lat(),
-                node.tags().any(is_signal),
+                node.tags().any(is_control).then(|| node.tags().collect()),
             ),
             Element::DenseNode(node) => (
                 node.id(),
                 node.decimicro_lon(),
                 node.decimicro_lat(),
-                node.tags().any(is_signal),
+                node.tags().any(is_control).then(|| node.tags().collect()),
             ),
             // Nodes come before ways in a pbf, so a way with none is outside the area.
             Element::Way(way)
@@ -169,14 +202,15 @@ impl Extract {
             }
             _ => return Ok(()),
         };
-        self.signals.extend(signal.then_some(id));
         self.add_node(
             id,
             Point {
                 x: f64::from(x) / 1e7,
                 y: f64::from(y) / 1e7,
             },
-        )
+        )?;
+        self.add_control(id, tags.unwrap_or_default());
+        Ok(())
     }
 
     fn read_xml(&mut self, source: impl BufRead) -> Result<()> {
@@ -202,11 +236,19 @@ impl Extract {
                         match std::mem::replace(&mut open, Open::Other) {
                             Open::Way(id, way) => self.add_way(id, way)?,
                             Open::Relation(id, relation) => self.add_relation(id, relation)?,
-                            Open::Node(_) | Open::Other => {}
+                            Open::Node(id, tags) => self.add_control(id, tags),
+                            Open::Other => {}
                         }
                     }
                     name => closed |= name == "osm",
                 },
+                // Overpass says so when it gives up, and closes the file as if it were whole.
+                Event::Text(text) if text.contains("runtime error") => {
+                    return Err(Error::input(
+                        "Overpass gave up before the end, as its <remark> says",
+                        "ask again, for a smaller area or with a longer timeout",
+                    ));
+                }
                 Event::Eof if closed => return Ok(()),
                 Event::Eof => return Err(damaged("it has no closing </osm>")),
                 _ => {}
@@ -230,7 +272,7 @@ impl Extract {
                         y: attribute(element, "lat")?,
                     },
                 )?;
-                *open = Open::Node(id);
+                *open = Open::Node(id, Tags::default());
             }
             ("way", _) if !deleted() => {
                 *open = Open::Way(
@@ -257,15 +299,15 @@ impl Extract {
                     self.add_node(id, Point { x, y })?;
                 }
             }
-            ("tag", Open::Way(_, Way { tags, .. }) | Open::Relation(_, Relation { tags, .. })) => {
-                tags.set(attribute(element, "k")?, attribute(element, "v")?)
-            }
-            ("tag", Open::Node(id)) => {
-                let (key, value): (String, String) =
-                    (attribute(element, "k")?, attribute(element, "v")?);
-                self.signals
-                    .extend(is_signal((&key, &value)).then_some(*id));
-            }
+            (
+                "tag",
+                Open::Node(_, tags)
+                | Open::Way(_, Way { tags, .. })
+                | Open::Relation(_, Relation { tags, .. }),
+            ) => tags.set(
+                &attribute::<String>(element, "k")?,
+                &attribute::<String>(element, "v")?,
+            ),
             _ => {}
         }
         Ok(())
@@ -274,7 +316,7 @@ impl Extract {
 
 /// The XML element being read.
 enum Open {
-    Node(i64),
+    Node(i64, Tags),
     Way(i64, Way),
     Relation(i64, Relation),
     Other,
@@ -285,15 +327,7 @@ fn from_pbf(read: &osmpbf::Relation<'_>) -> Result<Relation> {
         tags: read.tags().collect(),
         ..Relation::default()
     };
-    // The library panics at a member of an unknown type.
-    let members =
-        catch_unwind(AssertUnwindSafe(|| read.members().collect::<Vec<_>>())).map_err(|_| {
-            damaged(format_args!(
-                "relation {} has a member of no known type",
-                read.id()
-            ))
-        })?;
-    for member in members {
+    for member in read.members() {
         let kind = match member.member_type {
             RelMemberType::Node => "node",
             RelMemberType::Way => "way",
@@ -304,8 +338,8 @@ fn from_pbf(read: &osmpbf::Relation<'_>) -> Result<Relation> {
     Ok(relation)
 }
 
-fn is_signal(tag: (&str, &str)) -> bool {
-    tag == ("highway", "traffic_signals")
+fn is_control(tag: (&str, &str)) -> bool {
+    tag == ("highway", "traffic_signals") || tag.0 == "barrier"
 }
 
 fn attribute<T: std::str::FromStr>(element: &BytesStart<'_>, name: &str) -> Result<T> {

@@ -12,7 +12,7 @@ const TIMES: [&str; 6] = [
 /// No junction has more; a relation that does is not searched for a path.
 const MAX_MEMBERS: usize = 40;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Relation {
     pub tags: Tags,
     pub from: Vec<i64>,
@@ -35,7 +35,9 @@ impl Unused {
     pub fn label(self) -> &'static str {
         match self {
             Self::OtherVehicles => "restrictions that do not apply to cars, left out",
-            Self::Conditional => "restrictions that hold only at times or on conditions, left out",
+            Self::Conditional => {
+                "restrictions that hold only at other times or on conditions, left out"
+            }
             Self::OffTheRoads => {
                 "restrictions on ways that are off the map or closed to cars in that direction, left out"
             }
@@ -65,6 +67,14 @@ impl Relation {
         }
     }
 
+    pub fn with_tags(&self, tags: Tags) -> Self {
+        Self {
+            tags,
+            ..self.clone()
+        }
+    }
+
+    /// Conditional values that hold must have taken the place of the plain ones.
     pub fn rule_for_cars(&self) -> Result<Rule, Unused> {
         let tags = &self.tags;
         let only_for = tags
@@ -81,17 +91,12 @@ impl Relation {
             return Err(Unused::OtherVehicles);
         }
         let keys = CARS.map(|class| format!("restriction:{class}"));
-        let mut value = None;
-        for key in keys.iter().map(String::as_str).chain(["restriction"]) {
-            if tags.get(&format!("{key}:conditional")).is_some() {
-                return Err(Unused::Conditional);
-            }
-            value = tags.get(key);
-            if value.is_some() {
-                break;
-            }
-        }
-        let value = match value {
+        let keys = keys.iter().map(String::as_str).chain(["restriction"]);
+        let conditional = keys
+            .clone()
+            .any(|key| tags.get(&format!("{key}:conditional")).is_some());
+        let value = match tags.first(&keys.collect::<Vec<_>>()) {
+            None | Some("none") if conditional => return Err(Unused::Conditional),
             Some("none") => return Err(Unused::OtherVehicles),
             None if tags.keys().any(|key| key.starts_with("restriction:")) => {
                 return Err(Unused::OtherVehicles);

@@ -137,7 +137,8 @@ impl Fitter<'_> {
         let network = self.network;
         match self.kind {
             DemandKind::Matrix => {
-                Ok(demand::matrix(&self.folder.join(DEMAND), network)?.scaled(level))
+                let whole = demand::Part::default();
+                Ok(demand::matrix(&self.folder.join(DEMAND), &whole, network)?.scaled(level))
             }
             DemandKind::Gravity => demand::gravity(
                 &self.folder.join(ZONES),

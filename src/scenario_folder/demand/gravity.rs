@@ -1,7 +1,7 @@
 //! A production-constrained gravity model: trips leave in proportion to population, and go to
 //! each other zone in proportion to `jobs · exp(-decay · km by road)`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::loaded::{Loaded, check_zones};
@@ -40,11 +40,10 @@ impl Sizes {
     /// Places go to the zones of their ids if all have one or lack a position, else to the nearest.
     pub fn of(places: &mut Places, network: &Network) -> Result<Self> {
         let ids = Ids::of("zone", network.zones.iter().map(|zone| &zone.id));
-        let by_id = places.named
-            && places
-                .rows
-                .iter()
-                .all(|place| place.position.is_none() || ids.get(&place.id).is_some());
+        let named = ids.pair_with(places.rows.iter().map(|place| &place.id));
+        let mut rows = places.rows.iter().zip(&named);
+        let by_id =
+            places.named && rows.all(|(place, zone)| place.position.is_none() || zone.is_some());
         let members = || {
             network
                 .zones
@@ -59,9 +58,9 @@ impl Sizes {
             jobs: vec![0.0; network.zones.len()],
         };
         let (mut count, mut people, mut jobs) = (0, 0.0, 0.0);
-        for place in &places.rows {
+        for (place, &named) in places.rows.iter().zip(&named) {
             let nearest = || Some(owners[&locator.near(place.position?).next()?.0]);
-            if let Some(zone) = if by_id { ids.get(&place.id) } else { nearest() } {
+            if let Some(zone) = if by_id { named } else { nearest() } {
                 sizes.population[zone] += place.population;
                 sizes.jobs[zone] += place.jobs;
             } else {
@@ -71,13 +70,12 @@ impl Sizes {
         if count > 0 {
             places.warnings.push(format!("{count} places with {people:.0} people and {jobs:.0} jobs are outside the network's zones, and make no trips"));
         }
-        let listed = Ids::of("zone", places.rows.iter().map(|place| &place.id));
+        let listed: HashSet<usize> = named.into_iter().flatten().collect();
         let unlisted = || {
-            network
-                .zones
-                .iter()
-                .map(|zone| &zone.id)
-                .filter(|id| listed.get(id).is_none())
+            let zones = network.zones.iter().enumerate();
+            zones
+                .filter(|(index, _)| !listed.contains(index))
+                .map(|(_, zone)| &zone.id)
         };
         if by_id && unlisted().next().is_some() {
             places.warnings.push(format!(
@@ -87,6 +85,9 @@ impl Sizes {
         }
         for (what, values) in [("population", &sizes.population), ("jobs", &sizes.jobs)] {
             if values.iter().sum::<f64>() == 0.0 {
+                if !by_id {
+                    places.refuse_off_the_map(network)?;
+                }
                 let remedy = "give each row a `zone_id` of the network, or `lon` and `lat` (x and y) in the network's coordinates";
                 return Err(Error::input(
                     format!("the zone file puts no {what} in any zone of the network"),

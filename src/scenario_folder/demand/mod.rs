@@ -2,9 +2,14 @@
 
 pub mod gravity;
 mod loaded;
+pub mod matrix_file;
+mod omx;
 pub mod places;
+mod shapes;
 pub mod trips;
 
 pub use gravity::gravity;
 pub use loaded::Loaded;
-pub use trips::matrix;
+pub use matrix_file::matrix;
+pub use shapes::shapefile_parts;
+pub use trips::Part;

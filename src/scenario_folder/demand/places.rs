@@ -5,16 +5,20 @@ use std::path::Path;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use crate::error::Result;
+use super::shapes::{self, shapefile_parts};
+use crate::error::{Error, Result};
 use crate::scenario::Area;
-use crate::scenario::geometry::{Plane, Xy, distance};
+use crate::scenario::geometry::{Plane, Xy, distance, is_lon_lat};
 use crate::scenario::{Network, NodeId, Point};
 use crate::scenario_folder::columns::{X, Y};
+use crate::scenario_folder::features::{self, FEATURE_ID, Layer};
 use crate::scenario_folder::roads::drawn_line;
-use crate::text;
-use crate::text::table::{CsvTable, Ids, Names};
+use crate::text::table::{CsvTable, Ids, Names, Records, find, read_parquet};
+use crate::text::{self, Format};
 
-pub const ID: Names = &["zone_id", "id", "zone", "taz", "taz_id", "geoid", "hex_id"];
+pub const ID: Names = &[
+    "zone_id", "id", "zone", "taz", "taz_id", "geoid", "hex_id", FEATURE_ID,
+];
 pub const POPULATION: Names = &[
     "population",
     "pop",
@@ -38,29 +42,73 @@ pub struct Place {
 }
 
 pub struct Places {
+    /// The file, for messages.
+    pub file: String,
     pub rows: Vec<Place>,
     /// Whether the ids are the file's own, not row numbers.
     pub named: bool,
     pub warnings: Vec<String>,
 }
 
+const KNOWN: [Names; 6] = [ID, X, Y, SHAPE, POPULATION, JOBS];
+
+fn open(path: &Path) -> Result<CsvTable> {
+    let place = path.display().to_string();
+    let layer = match (Format::of_file(path)?, shapefile_parts(path)?) {
+        (_, Some(parts)) => shapes::read(&parts)?,
+        (Some(Format::Json), _) => features::read(path)?,
+        (Some(Format::Parquet), _) => return read_parquet(path),
+        _ => return CsvTable::naming_most(place, text::read_decoded(path)?, &KNOWN),
+    };
+    let records = with_centres(layer).map_err(|error| error.at(&place))?;
+    Ok(records.table(place, "feature"))
+}
+
+/// The middle of each feature's box takes the place of any field that gives a position.
+fn with_centres(layer: Layer) -> Result<Records> {
+    let drawn = layer.features.iter().any(|(_, points)| !points.is_empty());
+    let is_position = |field| {
+        [X, Y, SHAPE]
+            .iter()
+            .any(|names| find(std::slice::from_ref(field), names).is_some())
+    };
+    let kept: Vec<bool> = layer
+        .fields
+        .iter()
+        .map(|field| !(drawn && is_position(field)))
+        .collect();
+    let row = |cells: Vec<String>, centre: [String; 2]| {
+        let cells = cells.into_iter().zip(&kept).filter(|(_, kept)| **kept);
+        cells
+            .map(|(cell, _)| cell)
+            .chain(centre.into_iter().filter(|_| drawn))
+            .collect::<Vec<_>>()
+    };
+    let mut records = Records::new(row(layer.fields.clone(), ["x", "y"].map(str::to_owned)));
+    for (values, points) in layer.features {
+        let centre = Area::around(points.into_iter()).map(Area::centre);
+        let centre = centre.map(|Point { x, y }| [x.to_string(), y.to_string()]);
+        records.push(row(values, centre.unwrap_or_default()).into_iter())?;
+    }
+    Ok(records)
+}
+
 pub fn has_counts(path: &Path) -> bool {
-    CsvTable::open(path, &[POPULATION, JOBS]).is_ok()
+    open(path).is_ok_and(|table| {
+        [POPULATION, JOBS]
+            .iter()
+            .all(|names| table.column(names).exists())
+    })
 }
 
 /// `counted`: the file must have population and jobs.
 pub fn read(path: &Path, counted: bool) -> Result<Places> {
-    let known = [ID, X, Y, SHAPE, POPULATION, JOBS];
-    let table = CsvTable::naming_most(
-        path.display().to_string(),
-        text::read_decoded(path)?,
-        &known,
-    )?;
+    let table = open(path)?;
     if counted {
         table.require(POPULATION)?;
         table.require(JOBS)?;
     }
-    let [id, x, y, shape, population, jobs] = known.map(|names| table.column(names));
+    let [id, x, y, shape, population, jobs] = KNOWN.map(|names| table.column(names));
     let mut ids = Ids::new("zone");
     let mut rows = Vec::new();
     let mut blanks = 0;
@@ -99,15 +147,54 @@ pub fn read(path: &Path, counted: bool) -> Result<Places> {
         ));
     }
     Ok(Places {
+        file: table.place().to_owned(),
         rows,
         named: id.exists(),
         warnings,
     })
 }
 
+impl Places {
+    /// Refuses positions of which none is near the network, and says what may be wrong with them.
+    pub fn refuse_off_the_map(&self, network: &Network) -> Result<()> {
+        let positions = || self.rows.iter().filter_map(|place| place.position);
+        let nodes = Locator::new(network, (0..network.nodes.len()).map(NodeId::new));
+        let on_map = |point| nodes.near(point).next().is_some();
+        if positions().next().is_none() || positions().any(on_map) {
+            return Ok(());
+        }
+        let (fault, remedy) = if positions().any(|Point { x, y }| on_map(Point { x: y, y: x })) {
+            (
+                "have x and y, or longitude and latitude, the wrong way round",
+                "swap the two columns",
+            )
+        } else if !network.geographic {
+            (
+                "are not in the network's coordinates",
+                "project them as the network's nodes are",
+            )
+        } else if positions().all(is_lon_lat) {
+            (
+                "are all off the map",
+                "use zones and a map of the same place",
+            )
+        } else {
+            (
+                "are not longitude and latitude",
+                "export them in EPSG:4326, from QGIS or with `ogr2ogr -t_srs EPSG:4326 new.geojson FILE`",
+            )
+        };
+        let roads = Area::around(network.nodes.iter().map(|node| node.position));
+        let [own, roads] = [Area::around(positions()), roads].map(Area::spelt);
+        let cause = format!("its positions {fault}: they cover {own}, and the roads {roads}");
+        Err(Error::input(cause, remedy).at(&self.file))
+    }
+}
+
 /// Finds, among some of a network's nodes, those near a place.
 pub struct Locator {
     plane: Plane,
+    geographic: bool,
     reach: f64,
     nodes: RTree<GeomWithData<Xy, NodeId>>,
 }
@@ -132,6 +219,7 @@ impl Locator {
         };
         Self {
             plane,
+            geographic: network.geographic,
             reach,
             nodes: RTree::bulk_load(points),
         }
@@ -139,11 +227,16 @@ impl Locator {
 
     /// Nearest first, with their distances.
     pub fn near(&self, point: Point) -> impl Iterator<Item = (NodeId, f64)> {
+        let reach = if self.geographic && !is_lon_lat(point) {
+            -1.0
+        } else {
+            self.reach
+        };
         let point = self.plane.place(point);
         let nodes = self
             .nodes
             .nearest_neighbor_iter(point)
             .map(move |node| (node.data, distance(*node.geom(), point)));
-        nodes.take_while(|&(_, away)| away <= self.reach)
+        nodes.take_while(move |&(_, away)| away <= reach)
     }
 }

@@ -84,7 +84,7 @@ fn every_step_is_the_one_a_plain_search_takes_and_all_three_operations_occur() {
         let rows = tangled_sample(&mut random);
         let sample: Vec<&Layout> = rows.iter().collect();
         let columns = Columns::new(&sample);
-        let mut search = StructureSearch::new(&columns);
+        let mut search = StructureSearch::new(&columns, None);
         loop {
             let expected = plain_best_neighbour(&sample, &search.parents);
             let change = search.best_change();

@@ -6,7 +6,8 @@ use std::path::Path;
 use super::cell::{Names, clean, find, key, shortened};
 use super::number;
 use crate::error::{Error, Result};
-use crate::text::decode::{self, Decoded};
+use crate::text::decode::{self, Decoded, MAX_BYTES};
+use crate::text::format::Format;
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// How far down a header may stand, below titles and notes.
@@ -32,6 +33,10 @@ pub struct CsvTable {
     pub(super) header_line: usize,
     header_start: usize,
     pub(super) header: Vec<String>,
+    /// Ids are exact strings, as in GTFS.
+    pub(super) exact_ids: bool,
+    /// What a row is called in a file that has no lines, such as `feature`.
+    pub(super) row_name: Option<&'static str>,
     /// Worked out only when a number such as `1,234` needs them.
     marks: RefCell<Option<Vec<number::Marks>>>,
 }
@@ -96,6 +101,9 @@ impl CsvTable {
         decoded: Decoded,
         score: impl Fn(&[String]) -> Option<usize>,
     ) -> Result<Self> {
+        if let Some(format) = Format::of_text(&decoded.text) {
+            return Err(format.refusal().at(place));
+        }
         let mut best = None;
         let mut start = 0;
         let lines = decoded
@@ -137,8 +145,18 @@ impl CsvTable {
             header_line,
             header_start,
             header,
+            exact_ids: false,
+            row_name: None,
             marks: RefCell::default(),
         })
+    }
+
+    /// From now on `7.0` is not the id `7`, `NA` is an id, and so is `# 1` in a full row.
+    pub fn with_exact_ids(self) -> Self {
+        Self {
+            exact_ids: true,
+            ..self
+        }
     }
 
     pub fn place(&self) -> &str {
@@ -222,7 +240,10 @@ impl CsvTable {
     }
 
     pub fn header_error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
-        Error::input(cause, remedy).at(format!("{}:{}", self.place, self.header_line))
+        Error::input(cause, remedy).at(match self.row_name {
+            Some(_) => self.place.clone(),
+            None => format!("{}:{}", self.place, self.header_line),
+        })
     }
 
     pub(super) fn refuse_repeated_columns(&self) -> Result<()> {
@@ -264,6 +285,51 @@ impl CsvTable {
             .get(column)
             .and_then(|marks| marks.decimal())
             .or_else(whole)
+    }
+}
+
+/// The rows of a file that is not CSV, on their way to being a [`CsvTable`].
+pub struct Records {
+    header: Vec<String>,
+    text: String,
+}
+
+impl Records {
+    pub fn new(header: Vec<String>) -> Self {
+        let header: Vec<String> = header.iter().map(|name| clean(name).to_owned()).collect();
+        let text = Self::line(header.iter().cloned());
+        Self { header, text }
+    }
+
+    fn line(cells: impl Iterator<Item = String>) -> String {
+        let quoted = |cell: String| format!("\"{}\"", cell.replace('"', "\"\"").replace('\n', " "));
+        cells.map(quoted).collect::<Vec<_>>().join(",") + "\n"
+    }
+
+    pub fn push(&mut self, cells: impl Iterator<Item = String>) -> Result<()> {
+        self.text += &Self::line(cells);
+        if self.text.len() as u64 > MAX_BYTES {
+            return Err(decode::too_large());
+        }
+        Ok(())
+    }
+
+    /// Messages call a row `row_name`, and count from 1.
+    pub fn table(self, place: String, row_name: &'static str) -> CsvTable {
+        CsvTable {
+            place,
+            decoded: Decoded {
+                text: self.text,
+                legacy: false,
+            },
+            delimiter: b',',
+            header_line: 0,
+            header_start: 0,
+            header: self.header,
+            exact_ids: false,
+            row_name: Some(row_name),
+            marks: RefCell::default(),
+        }
     }
 }
 

@@ -1,15 +1,19 @@
 //! The one reader and writer of tables, in whatever dialect of CSV people save them.
 
 mod cell;
+mod columnar;
 mod header;
+mod ids;
 mod number;
 mod row;
 mod write;
 
-pub use cell::{Names, find, key};
-pub use header::{Column, CsvTable};
+pub use cell::{Names, find, key, shortened};
+pub use columnar::read_parquet;
+pub use header::{Column, CsvTable, Records};
+pub use ids::{Ids, stable_id};
 pub use number::plain_id;
-pub use row::{Ids, Row};
+pub use row::Row;
 pub use write::{Writer, round, rounded};
 
 #[cfg(test)]

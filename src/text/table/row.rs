@@ -1,6 +1,5 @@
 //! One row of a table: typed cells, and errors that name their place.
 
-use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use csv::StringRecord;
@@ -49,6 +48,11 @@ impl<'a> Row<'a> {
         let comment = cells().next().is_some_and(|first| {
             first.starts_with("# ") || first.starts_with('#') && self.record.len() == 1
         });
+        let full = || {
+            self.record.len() == self.table.header.len()
+                && cells().skip(1).any(|cell| !cell.is_empty())
+        };
+        let comment = comment && !(self.table.exact_ids && full());
         let header = self.record.len() == self.table.header.len()
             && cells().eq(self.table.header.iter().map(String::as_str));
         !comment && !header && cells().any(|cell| !cell.is_empty())
@@ -99,10 +103,31 @@ impl<'a> Row<'a> {
             .take_while(|&&byte| byte == b'\n')
             .count();
         let above = body[..start].iter().filter(|&&byte| byte == b'\n').count();
-        format!(
-            "{}:{}",
-            self.table.place,
-            self.table.header_line + above + blank
+        let line = self.table.header_line + above + blank;
+        match self.table.row_name {
+            Some(name) => format!("{}, {name} {line}", self.table.place),
+            None => format!("{}:{line}", self.table.place),
+        }
+    }
+
+    /// Whether it has fewer cells than the header has names.
+    pub fn is_short(&self) -> bool {
+        let mut missing = self.table.header.iter().skip(self.record.len());
+        missing.any(|name| !name.is_empty())
+    }
+
+    /// The error for an id that an earlier row has. `what` is the thing that it names.
+    pub fn repeated(&self, column: Column, what: &str) -> Error {
+        let id = self.id(column).unwrap_or_default();
+        let remedy = if id.contains("E+") {
+            "a spreadsheet has rounded the long ids: restore them, and keep the column as text"
+        } else {
+            "give each row its own id"
+        };
+        self.error(
+            column,
+            format!("{what} {} comes twice", shortened(&id)),
+            remedy,
         )
     }
 
@@ -140,14 +165,25 @@ impl<'a> Row<'a> {
     }
 
     pub fn optional_id(&self, column: Column) -> Option<String> {
-        (!self.is_blank(column)).then(|| plain_id(self.text(column)).to_owned())
+        let given = self.table.exact_ids || !self.is_blank(column);
+        (given && !self.text(column).is_empty()).then(|| self.spelt_id(column))
     }
 
     pub fn id(&self, column: Column) -> Result<String> {
         match self.text(column) {
             "" => Err(self.blank(column)),
-            id => Ok(plain_id(id).to_owned()),
+            _ => Ok(self.spelt_id(column)),
         }
+    }
+
+    fn spelt_id(&self, column: Column) -> String {
+        let id = self.text(column);
+        if self.table.exact_ids {
+            id
+        } else {
+            plain_id(id)
+        }
+        .to_owned()
     }
 
     fn blank(&self, column: Column) -> Error {
@@ -247,78 +283,6 @@ impl<'a> Row<'a> {
             .map(str::trim)
             .filter(|id| !id.is_empty())
             .map(plain_id)
-            .collect()
-    }
-}
-
-/// The positions of a table's rows, by id.
-#[derive(Debug)]
-pub struct Ids {
-    what: &'static str,
-    positions: HashMap<String, usize>,
-}
-
-impl Ids {
-    /// `what` is the thing that the ids name, such as `node`.
-    pub fn new(what: &'static str) -> Self {
-        Self {
-            what,
-            positions: HashMap::new(),
-        }
-    }
-
-    pub fn of<'a>(what: &'static str, ids: impl Iterator<Item = &'a String>) -> Self {
-        Self {
-            what,
-            positions: ids.cloned().zip(0..).collect(),
-        }
-    }
-
-    /// Gives the row's id the next position.
-    pub fn add(&mut self, row: &Row<'_>, column: Column) -> Result<String> {
-        let id = row.id(column)?;
-        if self
-            .positions
-            .insert(id.clone(), self.positions.len())
-            .is_none()
-        {
-            return Ok(id);
-        }
-        let remedy = if id.contains("E+") {
-            "a spreadsheet has rounded the long ids: restore them, and keep the column as text"
-        } else {
-            "give each row its own id"
-        };
-        Err(row.error(column, format!("{} {id} comes twice", self.what), remedy))
-    }
-
-    pub fn get(&self, id: &str) -> Option<usize> {
-        self.positions.get(id).copied()
-    }
-
-    pub fn find(&self, id: &str, row: &Row<'_>, column: Column) -> Result<usize> {
-        let what = self.what;
-        let missing = || {
-            row.error(
-                column,
-                format!("there is no {what} {}", shortened(id)),
-                format!("correct the id, or add the {what}"),
-            )
-        };
-        self.get(id).ok_or_else(missing)
-    }
-
-    pub fn named(&self, row: &Row<'_>, column: Column) -> Result<usize> {
-        self.find(&row.id(column)?, row, column)
-    }
-
-    pub fn listed(&self, row: &Row<'_>, column: Column) -> Result<Vec<usize>> {
-        if let Some(only) = self.get(row.text(column)) {
-            return Ok(vec![only]);
-        }
-        row.list(column)
-            .into_iter()
-            .map(|id| self.find(id, row, column))
             .collect()
     }
 }

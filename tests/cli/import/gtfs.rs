@@ -128,7 +128,7 @@ fn an_archive_is_read_unless_it_unpacks_past_the_limit() {
     write_zip(&sandbox);
     try_feed(&sandbox, "feed.zip")
         .exits(2)
-        .says("feed.zip/stops.txt")
+        .says("feed.zip/inner/stops.txt")
         .says("past the limit of 200 times");
 }
 

@@ -136,7 +136,7 @@ fn restrictions_that_ban_nothing_are_counted_by_cause() {
             "do not apply to cars",
         ),
         (
-            "25 5 56 restriction:conditional=no_left_turn@(07:00-09:00)",
+            "25 5 56 restriction:conditional=no_left_turn@(16:00-19:00)",
             "or on conditions",
         ),
         ("25 5 56 no_left_turn hour_on=7", "or on conditions"),

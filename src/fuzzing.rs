@@ -1,0 +1,159 @@
+//! What the targets of `fuzz/` call: each parser, with the promises that it must keep on any input.
+//!
+//! An input is a bundle of files as `tail -v -n +1` prints them, each below a line `==> name <==`.
+
+use std::fs;
+use std::path::Path;
+
+use crate::error::{Fault, Result};
+use crate::experiment::manifest::Source;
+use crate::import::{Options, build};
+use crate::scenario_folder::{self, demand, save};
+
+/// Unpacks the bundle and reads it. Bad input must be refused with a place and a remedy.
+fn attempt(bundle: &[u8], read: impl FnOnce(&Path) -> Result<()>) -> bool {
+    let folder = tempfile::tempdir().unwrap();
+    let mut files: Vec<(String, Vec<u8>)> = Vec::new();
+    for line in bundle.split_inclusive(|&byte| byte == b'\n') {
+        let name = line
+            .strip_prefix(b"==> ")
+            .and_then(|rest| rest.strip_suffix(b" <==\n"));
+        match (name, files.last_mut()) {
+            (Some(name), _) => {
+                let own = name
+                    .rsplit(|&byte| byte == b'/')
+                    .next()
+                    .unwrap()
+                    .iter()
+                    .take(60);
+                let safe = own.filter(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(byte));
+                files.push((safe.map(|&byte| char::from(byte)).collect(), Vec::new()));
+            }
+            (None, Some((_, bytes))) => bytes.extend(line),
+            (None, None) => {}
+        }
+    }
+    for (name, bytes) in files
+        .iter()
+        .filter(|file| file.0.starts_with(char::is_alphabetic))
+    {
+        fs::write(folder.path().join(name), bytes).unwrap();
+    }
+    let outcome = read(folder.path());
+    if let Err(error) = &outcome {
+        let helpful = error.place.is_some() && !error.remedy.is_empty();
+        assert!(error.fault == Fault::BadInput && helpful, "{error}");
+    }
+    outcome.is_ok()
+}
+
+/// Imports, and requires that what an import writes can be read back.
+pub(crate) fn import(options: Options) -> Result<()> {
+    let imported = build(&options)?;
+    let out = tempfile::tempdir().unwrap();
+    save::write(out.path(), &imported.files).unwrap();
+    scenario_folder::read(out.path()).unwrap();
+    Ok(())
+}
+
+/// `streets.osm`. Like the others, it returns whether the input was accepted.
+pub fn osm(bundle: &[u8]) -> bool {
+    attempt(bundle, |folder| {
+        import(Options {
+            osm: Some(folder.join("streets.osm")),
+            ..Options::default()
+        })
+    })
+}
+
+/// A feed for the village.
+pub fn gtfs(bundle: &[u8]) -> bool {
+    let map = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/import/village.osm");
+    attempt(bundle, |folder| {
+        import(Options {
+            osm: Some(map),
+            gtfs: vec![folder.into()],
+            ..Options::default()
+        })
+    })
+}
+
+pub fn gmns(bundle: &[u8]) -> bool {
+    attempt(bundle, |folder| {
+        import(Options {
+            gmns: Some(folder.into()),
+            ..Options::default()
+        })
+    })
+}
+
+pub fn tntp(bundle: &[u8]) -> bool {
+    attempt(bundle, |folder| {
+        import(Options {
+            tntp: Some(folder.into()),
+            ..Options::default()
+        })
+    })
+}
+
+/// A scenario folder with `trips.csv` and `zones.csv`, whatever formats those are in.
+pub fn scenario(bundle: &[u8]) -> bool {
+    attempt(bundle, |folder| {
+        let network = scenario_folder::read(folder)?;
+        let matrix = demand::matrix(
+            &folder.join("trips.csv"),
+            &demand::Part::default(),
+            &network,
+        );
+        let gravity = demand::gravity(&folder.join("zones.csv"), &network, 1000.0, 0.2);
+        for loaded in [&matrix, &gravity].into_iter().flatten() {
+            assert!(loaded.total().is_finite());
+        }
+        matrix.and(gravity).map(drop)
+    })
+}
+
+/// `every-form.yaml`, without the files that it names.
+pub fn manifest(bundle: &[u8]) -> bool {
+    attempt(bundle, |folder| {
+        Source::read(&folder.join("every-form.yaml"), &[]).map(drop)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_target_accepts_its_seed_and_refuses_nothing_at_all() {
+        let seeds =
+            fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds.txt"))
+                .unwrap();
+        let targets: [(&str, fn(&[u8]) -> bool); 6] = [
+            ("osm", osm),
+            ("gtfs", gtfs),
+            ("gmns", gmns),
+            ("tntp", tntp),
+            ("scenario", scenario),
+            ("manifest", manifest),
+        ];
+        for (name, target) in targets {
+            let seed = seeds
+                .lines()
+                .find_map(|line| line.strip_prefix(name))
+                .unwrap();
+            let files =
+                walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join(seed.trim()));
+            let mut bundle = Vec::new();
+            for file in files
+                .into_iter()
+                .flatten()
+                .filter(|file| file.file_type().is_file())
+            {
+                bundle.extend(format!("==> {} <==\n", file.path().display()).bytes());
+                bundle.extend(fs::read(file.path()).unwrap());
+            }
+            assert!(target(&bundle) && !target(b""), "{name}");
+        }
+    }
+}
