@@ -43,6 +43,13 @@ impl Error {
         }
     }
 
+    pub fn bug(cause: impl Into<String>) -> Self {
+        Self::failed(
+            cause,
+            "this is a bug in buslane: please report it with the manifest",
+        )
+    }
+
     /// A file the user named cannot be read.
     pub fn unreadable(path: &Path, why: impl fmt::Display) -> Self {
         Self::input(

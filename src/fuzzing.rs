@@ -129,8 +129,8 @@ mod tests {
         let seeds =
             fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds.txt"))
                 .unwrap();
-        let targets: [(&str, fn(&[u8]) -> bool); 6] = [
-            ("osm", osm),
+        let targets = [
+            ("osm", osm as fn(&[u8]) -> bool),
             ("gtfs", gtfs),
             ("gmns", gmns),
             ("tntp", tntp),

@@ -9,6 +9,7 @@ mod experiment;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod import;
+mod output;
 mod random;
 mod range;
 #[cfg(feature = "report")]

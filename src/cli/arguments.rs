@@ -1,8 +1,10 @@
 //! The arguments that several commands share.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::print;
+use super::progress::if_slow;
 use crate::error::Result;
 use crate::experiment::manifest::Source;
 use crate::experiment::{Scenario, Study};
@@ -22,6 +24,16 @@ impl ManifestArgs {
     fn read(&self) -> Result<Source> {
         Source::read(&self.manifest, &self.sets)
     }
+
+    fn loading<T>(&self, load: impl FnOnce() -> T) -> T {
+        let say = || {
+            print::note(format_args!(
+                "loading the scenarios of {}, which takes a while for a large network",
+                self.manifest.display()
+            ))
+        };
+        if_slow(Duration::from_secs(1), say, load)
+    }
 }
 
 /// A whole study and its results folder.
@@ -38,7 +50,7 @@ impl StudyArgs {
     /// Checks everything, and writes nothing.
     pub fn load(&self) -> Result<(Study, Folder)> {
         let source = self.source.read()?;
-        let study = Study::new(&source)?;
+        let study = self.source.loading(|| Study::new(&source))?;
         let folder = match &self.out {
             Some(folder) => folder.clone(),
             None => (study.default_folder()).map_err(|error| source.blame(&["name"], error))?,
@@ -69,7 +81,7 @@ impl ScenarioArgs {
         let source = self.source.read()?;
         source.warnings().iter().for_each(print::warning);
         let wanted = [&self.network, &self.demand, &self.model].map(Option::as_deref);
-        let scenario = Scenario::choose(&source, wanted)?;
+        let scenario = self.source.loading(|| Scenario::choose(&source, wanted))?;
         scenario.warnings().iter().for_each(print::warning);
         Ok(scenario)
     }

@@ -91,6 +91,7 @@ fn fit_dwell(scenario: &Scenario, layout: &Layout, as_json: bool) -> Result<()> 
 fn fit_constant(scenario: &Scenario, layout: &Layout, target: Target, as_json: bool) -> Result<()> {
     let mut model = scenario.model_with(&scenario.settings)?;
     let fit = calibrate::bus_constant(&mut model, &layout.0, target)?;
+    fit.measures.checked()?;
     model.set_bus_constant(Constant(fit.bus_constant));
     model
         .settings()

@@ -94,7 +94,8 @@ pub fn load(folders: &[PathBuf]) -> Result<Vec<StudyResults>> {
 pub fn run(args: Args) -> Result<()> {
     let studies = load(&args.folders)?;
     if let Some(file) = &args.pin {
-        let values = check::pin(&studies, &args.comparing.scenarios, file)?;
+        let (values, warning) = check::pin(&studies, &args.comparing.scenarios, file)?;
+        warning.iter().for_each(print::warning);
         print::note(format_args!(
             "pinned {} in {}",
             print::count(values, "value"),
@@ -106,7 +107,7 @@ pub fn run(args: Args) -> Result<()> {
     let mut comparison =
         check::Comparison::new(&studies, against.expect("clap requires --against or --pin"))?;
     if args.update_record {
-        comparison.update_record()?;
+        comparison.update_record()?.iter().for_each(print::warning);
         print::note(format_args!("wrote {}", comparison.record_path().display()));
     }
     print::result(comparison.terminal())?;

@@ -50,7 +50,8 @@ pub fn run(args: Args) -> Result<()> {
         .at("--flows"));
     }
     let bits = scenario.network.space.bits();
-    if args.lines.is_some() && args.lines == args.flows {
+    let whole = |path: &Option<PathBuf>| std::path::absolute(path.as_ref()?).ok();
+    if args.lines.is_some() && whole(&args.lines) == whole(&args.flows) {
         return Err(Error::input("--flows names the same file", "give each its own").at("--lines"));
     }
     if args.lines.is_some() && scenario.settings.logit().is_none() {
@@ -92,11 +93,11 @@ fn serve(
             .map_err(|error| error.at(format_args!("standard input, line {number}")))?;
         let answer = match &mut file {
             Some(file) => {
-                let (answer, outcomes) = assessor.score_with_lines(&layout);
+                let (answer, outcomes) = assessor.score_with_lines(&layout)?;
                 file.add(&layout, &outcomes)?;
                 answer
             }
-            None => assessor.score(&layout),
+            None => assessor.score(&layout)?,
         };
         let line = if json {
             to_json(&answer)
@@ -137,7 +138,7 @@ fn answer_one(
         ));
     }
     if file.is_some() || scenario.settings.transit.buses == Buses::Averaged {
-        let (_, outcomes) = assessor.score_with_lines(&layout);
+        let (_, outcomes) = assessor.score_with_lines(&layout)?;
         lines::overfull(&scenario.network.network, &outcomes)
             .iter()
             .for_each(print::warning);

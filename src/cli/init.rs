@@ -1,11 +1,10 @@
 //! `buslane init`
 
-use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::print;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::output;
 
 const STARTER: &str = include_str!("starter.yaml");
 
@@ -18,16 +17,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let path = &args.file;
-    fs::create_dir_all(path.parent().unwrap_or(Path::new("")))
-        .map_err(|why| Error::unwritable(path, why))?;
-    let mut file = File::create_new(path).map_err(|why| match why.kind() {
-        ErrorKind::AlreadyExists => {
-            Error::input("it exists already", "name another file, or remove this one")
-                .at(path.display())
-        }
-        _ => Error::unwritable(path, why),
-    })?;
-    (file.write_all(STARTER.as_bytes())).map_err(|why| Error::unwritable(path, why))?;
+    output::create(path, STARTER)?;
     let name = path.to_string_lossy();
     let quoted = shlex::try_quote(&name).unwrap_or_default();
     print::result(format_args!("Wrote {name}. Next: buslane run {quoted}"))

@@ -81,6 +81,9 @@ impl Command {
 
 /// Runs the command named by the process's arguments.
 pub fn main() -> ExitCode {
+    // Caught, a limit on file size fails the write as a full disk does, and kills nothing.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let Err(error) = Cli::parse().command.run() else {
         return ExitCode::SUCCESS;
     };

@@ -4,7 +4,7 @@ use super::arguments::{JobsArgs, StudyArgs};
 use super::print::{self, count};
 use super::status;
 use crate::error::Result;
-use crate::experiment::{self, Cell, Estimate, State, appraisal};
+use crate::experiment::{self, Cell, Estimate, State, Takeover, appraisal};
 use crate::store::Keys;
 
 #[derive(clap::Args)]
@@ -24,6 +24,19 @@ pub fn run(args: Args) -> Result<()> {
         status::totals(&cells),
         folder.root().display()
     ))?;
+    let Takeover {
+        cells: displaced,
+        other_manifest,
+    } = Takeover::of(&folder, &study)?;
+    if displaced > 0 {
+        let source = other_manifest.map_or(String::new(), |path| {
+            format!(" of another manifest, {},", path.display())
+        });
+        print::result(format_args!(
+            "`run` would set aside {}{source} that this one does not ask for.",
+            count(displaced, "finished cell")
+        ))?;
+    }
     let unfinished = study.cells.iter().zip(&cells);
     let unfinished: Vec<&Cell> = unfinished
         .filter_map(|(cell, (_, state))| (!matches!(state, State::Done)).then_some(cell))

@@ -1,6 +1,7 @@
 //! A run's progress: a bar on a terminal, an occasional line in a log.
 
 use std::io::IsTerminal;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -120,6 +121,15 @@ pub fn announce(event: Event) {
                 print::note(format_args!("brought {cells} back from {place}"));
             }
         }
+        Event::TakenOver(other) => print::warning(format_args!(
+            "the folder holds the results of another manifest, {}. They are set aside until that is run again; give each manifest its own `name`, or its own --out",
+            other.display()
+        )),
+        Event::Hashed(0) => {}
+        Event::Hashed(files) => print::note(format_args!(
+            "added a hash to {} of an earlier release",
+            count(files, "file")
+        )),
         Event::Damaged(error) => {
             let place = error.place.as_deref().unwrap_or_default();
             print::warning(format_args!(
@@ -133,5 +143,42 @@ pub fn announce(event: Event) {
         }
         Event::Waiting => print::note("waiting for the cells that another run is working on"),
         Event::Started { .. } | Event::Advanced(_) | Event::CellEnded => {}
+    }
+}
+
+/// Does `work`, and calls `say` if it takes longer than `patience`.
+pub fn if_slow<T>(patience: Duration, say: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
+    let (working, ended) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            if ended.recv_timeout(patience) == Err(RecvTimeoutError::Timeout) {
+                say();
+            }
+        });
+        let _working = working;
+        work()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_slow_work_is_announced_and_while_it_goes_on() {
+        let (said, heard) = mpsc::channel();
+        if_slow(
+            Duration::from_secs(3600),
+            || said.send("early").unwrap(),
+            || (),
+        );
+        assert_eq!(
+            if_slow(
+                Duration::ZERO,
+                || said.send("slow").unwrap(),
+                || heard.recv().unwrap()
+            ),
+            "slow"
+        );
     }
 }

@@ -26,6 +26,7 @@ pub fn run(_: Args) -> Result<()> {
 pub fn run(args: Args) -> Result<()> {
     use super::print;
     use crate::error::Error;
+    use crate::output::Ledger;
     use crate::report::{self, check::Comparison};
 
     let studies = super::check::load(&args.folders)?;
@@ -45,7 +46,19 @@ pub fn run(args: Args) -> Result<()> {
         &studies,
         comparison.transpose()?.map(|found| found.section()),
     )?;
-    document.write(&out)?;
+    let ledger = Ledger::open(&out, "report")?;
+    if ledger.holds_any() && studies.iter().all(|study| study.scenarios.is_empty()) {
+        let cause = "no cell is finished, so the report that is here stays as it is";
+        return Err(Error::failed(
+            cause,
+            "finish the study with `buslane run`, or choose another --out",
+        )
+        .at(out.display()));
+    }
+    ledger
+        .replace(&document.files())?
+        .iter()
+        .for_each(print::warning);
     print::result(document.terminal())?;
     document.warnings.iter().for_each(print::warning);
     print::note(format_args!("wrote {}", out.join("index.html").display()));

@@ -113,9 +113,6 @@ impl Signals {
             flag::register_usize(signal, signals.last.clone(), signal as usize)?;
             flag::register(signal, signals.interrupted.clone())?;
         }
-        // Caught, a limit on file size fails the write as a full disk does, and kills nothing.
-        #[cfg(unix)]
-        flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
         Ok(signals)
     }
 }

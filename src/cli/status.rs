@@ -31,7 +31,13 @@ pub fn show(folder: &Folder) -> Result<usize> {
         }
     }
     print::result(totals(&cells))?;
-    experiment::check_shared_tables(folder)?;
+    let unappraised = experiment::check_shared_tables(folder, &cells)?;
+    if unappraised > 0 {
+        print::result(format_args!(
+            "The appraisal is missing for {}: it has no `noise` table. `buslane run` adds it.",
+            count(unappraised, "scenario")
+        ))?;
+    }
     match tally(cells.iter().map(|(_, state)| state)) {
         [_, 0, missing] => Ok(missing),
         [_, failed, _] => Err(Error::failed(

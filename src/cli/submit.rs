@@ -8,8 +8,8 @@ use super::print::{self, count};
 use super::progress::announce;
 use super::status;
 use crate::error::{Error, Result};
-use crate::experiment::Workspace;
-use crate::experiment::slurm::{Array, Batch, Jobs, Request};
+use crate::experiment::slurm::{Answer, Array, Batch, JobId, Jobs, Queue, Request};
+use crate::experiment::{Study, Workspace, appraisal};
 use crate::store::Folder;
 
 #[derive(clap::Args)]
@@ -68,47 +68,92 @@ pub fn run(args: Args) -> Result<()> {
     };
     let jobs = Jobs::new(&request, &study, &folder)?;
     if args.dry_run {
-        let array = plan_array(&jobs, &folder)?;
+        let queue = ask_queue(&folder, &study);
+        let array = plan_array(&jobs, &folder, &queue)?;
         if let Some(array) = &array {
             print::result(array.batch.as_shell()?)?;
         }
-        return print::result(jobs.report(array.map(|_| "ARRAY_ID"))?.as_shell()?);
+        return print::result(
+            jobs.report(&queue.arrays(), array.map(|_| "ARRAY_ID"))?
+                .as_shell()?,
+        );
     }
     // With the plan in place, `status` works while the tasks wait in the queue.
-    drop(Workspace::join(folder.clone(), &study, false, &announce)?);
+    let workspace = Workspace::join(folder.clone(), &study, &announce)?;
+    let turn = workspace.claim("submit")?.ok_or_else(|| {
+        Error::failed(
+            "another `submit` is at work on this folder",
+            "let it end first",
+        )
+        .at(folder.root().display())
+    })?;
+    drop(workspace);
     fs::create_dir_all(&jobs.logs).map_err(|why| Error::unwritable(&jobs.logs, why))?;
-    let array_id = match plan_array(&jobs, &folder)? {
+    let mut queue = ask_queue(&folder, &study);
+    match plan_array(&jobs, &folder, &queue)? {
         Some(array) => {
-            let id = array.batch.submit()?;
+            let job = send(&array.batch, "the job array", false)?.job;
             let tasks = count(array.tasks, "task");
             let cells = count(array.cells, "cell");
-            print::result(format_args!("Submitted job {id}: {tasks} for {cells}."))?;
-            Some(id)
+            print::result(format_args!("Submitted job {job}: {tasks} for {cells}."))?;
+            queue.add(job, Some(array.shards))?;
         }
+        None if queue.shards().is_some() => {}
         None => {
             print::result("Every cell is done already.")?;
-            if crate::experiment::appraisal::any_is_due(&study, &folder)? {
+            if appraisal::any_is_due(&study, &folder)? {
                 print::warning(
                     "the best layout has not been appraised, so the report will lack that part; \
                      `buslane run` with the same manifest adds it",
                 );
             }
-            None
         }
-    };
-    let report = jobs.report(array_id.as_deref())?;
-    if args.wait {
-        return wait_for(&report, &jobs, &folder);
     }
-    let id = report.submit()?;
+    let report = jobs.report(&queue.arrays(), None)?;
+    let what = match queue.shards() {
+        Some(_) => "the report's job, though the tasks are queued",
+        None => "the report's job",
+    };
+    if args.wait {
+        drop(turn);
+        print::note("waiting for Slurm; Ctrl-C leaves the jobs running");
+        return conclude(send(&report, what, true)?, &jobs, &folder);
+    }
+    if let Some(job) = queue.report() {
+        return print::result(format_args!(
+            "The report is queued already, as job {job}. Nothing was submitted."
+        ));
+    }
+    let job = send(&report, what, false)?.job;
     let logs = jobs.logs.display();
     print::result(format_args!(
-        "Submitted job {id}: the report. Logs go to {logs}"
-    ))
+        "Submitted job {job}: the report. Logs go to {logs}"
+    ))?;
+    queue.add(job, None)
 }
 
-fn plan_array(jobs: &Jobs, folder: &Folder) -> Result<Option<Array>> {
-    let array = jobs.array(folder, &announce)?;
+fn ask_queue(folder: &Folder, study: &Study) -> Queue {
+    let queue = Queue::ask(folder, &study.id);
+    queue.warnings.iter().for_each(print::warning);
+    if let Some(shards) = queue.shards() {
+        let jobs: Vec<String> = queue.arrays().iter().map(JobId::to_string).collect();
+        print::note(format_args!(
+            "{} of the {shards} shards are queued or running already, in job {}, and are not sent again",
+            queue.tasks.len(),
+            jobs.join(" and ")
+        ));
+    }
+    queue
+}
+
+fn send(batch: &Batch, what: &str, wait: bool) -> Result<Answer> {
+    let answer = batch.submit(what, wait)?;
+    answer.remarks.iter().for_each(print::note);
+    Ok(answer)
+}
+
+fn plan_array(jobs: &Jobs, folder: &Folder, queue: &Queue) -> Result<Option<Array>> {
+    let array = jobs.array(folder, queue, &announce)?;
     if let Some(limit) = array.as_ref().and_then(|array| array.limited_to) {
         let tasks = count(limit, "task");
         print::note(format_args!("this cluster allows {tasks} in an array"));
@@ -116,14 +161,12 @@ fn plan_array(jobs: &Jobs, folder: &Folder) -> Result<Option<Array>> {
     Ok(array)
 }
 
-fn wait_for(report: &Batch, jobs: &Jobs, folder: &Folder) -> Result<()> {
-    print::note("waiting for Slurm; Ctrl-C leaves the jobs running");
-    let (id, reported) = report.submit_and_wait()?;
+fn conclude(report: Answer, jobs: &Jobs, folder: &Folder) -> Result<()> {
     let cause = match status::show(folder)? {
-        0 if reported => {
+        0 if report.succeeded => {
             return print::result(format_args!("The report is in {}", jobs.report.display()));
         }
-        0 => format!("the report, job {id}, failed"),
+        0 => format!("the report, job {}, failed", report.job),
         missing => format!("the tasks ended with {} missing", count(missing, "cell")),
     };
     let logs = jobs.logs.display();

@@ -8,7 +8,7 @@ use super::flows::FlowLog;
 use super::lines;
 use super::robust::aggregate;
 use super::scenario::Scenario;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::search::Layout;
 use crate::sim::{Drained, Engine, LineOutcome, Measures, Model};
 use crate::store::{LineRow, Writer};
@@ -56,7 +56,7 @@ impl<'a> Assessor<'a> {
     }
 
     /// As a search would score the layout, with no ending.
-    pub fn score(&self, layout: &Layout) -> Assessment {
+    pub fn score(&self, layout: &Layout) -> Result<Assessment> {
         let draws: Vec<_> = self
             .models
             .iter()
@@ -66,14 +66,14 @@ impl<'a> Assessor<'a> {
     }
 
     /// The same, with each bus line's outcome as the mean over the draws.
-    pub fn score_with_lines(&self, layout: &Layout) -> (Assessment, Vec<LineOutcome>) {
+    pub fn score_with_lines(&self, layout: &Layout) -> Result<(Assessment, Vec<LineOutcome>)> {
         let by_draw = self
             .models
             .iter()
             .map(|model| model.details(self.engine, &layout.0));
         let (draws, lines): (Vec<_>, Vec<_>) =
             by_draw.map(|draw| (draw.measures, draw.lines)).unzip();
-        (self.assessment(layout, &draws, None), lines::mean(&lines))
+        Ok((self.assessment(layout, &draws, None)?, lines::mean(&lines)))
     }
 
     /// Also simulates on after the measured window, to see whether the network empties.
@@ -94,7 +94,7 @@ impl<'a> Assessor<'a> {
                 .fold(0.0, f64::max),
         };
         let draws: Vec<_> = drained.iter().map(|draw| draw.measures).collect();
-        Ok(self.assessment(layout, &draws, Some(ending)))
+        self.assessment(layout, &draws, Some(ending))
     }
 
     fn drain_one(&self, model: &Model, layout: &Layout, flows: Option<&Path>) -> Result<Drained> {
@@ -112,10 +112,11 @@ impl<'a> Assessor<'a> {
         layout: &Layout,
         draws: &[Measures],
         ending: Option<Ending>,
-    ) -> Assessment {
+    ) -> Result<Assessment> {
+        draws.iter().try_for_each(|draw| draw.checked().map(drop))?;
         let space = &self.scenario.network.space;
         let trips = self.scenario.trips;
-        Assessment {
+        Ok(Assessment {
             layout: layout.to_string(),
             measures: aggregate(self.scenario.robust.as_ref(), draws),
             lane_km: space.cost(layout),
@@ -124,7 +125,7 @@ impl<'a> Assessor<'a> {
             trips_within_zone: trips.within_zone,
             trips_no_path: trips.no_path,
             ending,
-        }
+        })
     }
 }
 
@@ -136,9 +137,7 @@ pub struct LineFile<'a> {
 
 impl<'a> LineFile<'a> {
     pub fn create(path: &Path, scenario: &'a Scenario) -> Result<Self> {
-        let folder = path.parent().unwrap_or(Path::new(""));
-        std::fs::create_dir_all(folder).map_err(|why| Error::unwritable(path, why))?;
-        let writer = Writer::create(path, folder)?;
+        let writer = Writer::create_for("evaluate --lines", path)?;
         Ok(Self { scenario, writer })
     }
 

@@ -1,4 +1,7 @@
-//! Every result of a run, so that no layout is simulated twice in a scenario.
+//! A run's index of results, so that no layout is simulated twice.
+//!
+//! The folder's Parquet files are the lasting record, and `recall` fills this from them. They cannot
+//! serve in its place: they have no look-up by layout, and a cell under way has none yet.
 //!
 //! Memory does not grow with the results. They lie in an unnamed temporary file, each pointing to
 //! the one before it in its hash bucket, and only the buckets' newest offsets are held in memory.
@@ -56,6 +59,9 @@ impl Chains {
     }
 
     fn put(&mut self, key: CacheKey, measures: &Measures) -> io::Result<()> {
+        if self.get(key)?.is_some() {
+            return Ok(());
+        }
         let bucket = self.bucket(key);
         let mut entry = record::encode(key, measures);
         entry.extend(self.heads[bucket].to_le_bytes());

@@ -13,7 +13,8 @@ use super::study::Cell;
 use crate::search::Layout;
 use crate::sim;
 use crate::store::{
-    BaselineRow, CellLineRow, CellRow, Folder, ResultTable, SolutionRow, ValidationRow, WorthRow,
+    BaselineRow, CellLineRow, CellRow, Folder, ResultTable, SolutionRow, ValidationRow, WITH,
+    WorthRow,
 };
 
 fn baseline_layouts(scenario: &Scenario) -> [(&'static str, Layout); 2] {
@@ -27,7 +28,10 @@ pub fn write_baselines(
     folder: &Folder,
 ) -> Result<(), Halt> {
     let named = baseline_layouts(scenario);
-    let measures = evaluator.score(&named.clone().map(|(_, layout)| layout))?;
+    let layouts = named.clone().map(|(_, layout)| layout);
+    let measures = evaluator.tabling(&scenario.id, |evaluator| {
+        evaluator.score_for_table(&layouts)
+    })?;
     let rows = named
         .iter()
         .zip(measures)
@@ -40,7 +44,12 @@ pub fn write_baselines(
             measures,
             lane_km: scenario.network.space.cost(layout),
         });
-    Ok(folder.write(&scenario.id, rows)?)
+    let notes: Vec<_> = scenario
+        .note_on_scores()
+        .into_iter()
+        .chain([(WITH, "simulations")])
+        .collect();
+    Ok(folder.write_noting(&scenario.id, &notes, rows)?)
 }
 
 /// Searches and writes every table, with `cells` last. `progress` hears of each generation.
@@ -61,19 +70,22 @@ pub fn complete(
     {
         write_baselines(&cell.scenario, evaluator, folder)?;
     }
-    let mut search = SearchLoop::new(cell, folder)?;
-    while search.step(evaluator, &mut spent)? {
-        progress(search.progress());
-    }
-    let (layout, solution) = machine.timed(&mut spent.write, || search.finish())?;
-    let worth = worth(&layout, &solution, evaluator)?;
-    let lines = line_rows(cell, &layout, evaluator)?;
-    let validation = validation(cell, layout, evaluator)?;
-    machine.timed(&mut spent.write, || {
-        folder.write(cell.id(), worth)?;
-        folder.write(cell.id(), validation)?;
-        folder.write(cell.id(), lines)?;
-        folder.write(cell.id(), [solution])
+    evaluator.tabling(cell.id(), |evaluator| {
+        let mut search = SearchLoop::new(cell, folder)?;
+        while search.step(evaluator, &mut spent)? {
+            progress(search.progress());
+        }
+        let (layout, solution) = machine.timed(&mut spent.write, || search.finish())?;
+        let worth = worth(&layout, &solution, evaluator)?;
+        let lines = line_rows(cell, &layout, evaluator)?;
+        let validation = validation(cell, layout, evaluator)?;
+        machine.timed(&mut spent.write, || {
+            folder.write(cell.id(), worth)?;
+            folder.write(cell.id(), validation)?;
+            folder.write(cell.id(), lines)?;
+            folder.write(cell.id(), [solution])
+        })?;
+        Ok(())
     })?;
     let times = Times {
         started_at,
@@ -81,7 +93,11 @@ pub fn complete(
         simulation_seconds: evaluator.spent().as_secs_f64(),
         spent,
     };
-    Ok(folder.write(cell.id(), [provenance(cell, times)])?)
+    Ok(folder.write_noting(
+        cell.id(),
+        &[(WITH, "lines simulations")],
+        [provenance(cell, times)],
+    )?)
 }
 
 fn worth(
@@ -167,13 +183,11 @@ struct Times {
 
 fn provenance(cell: &Cell, times: Times) -> CellRow {
     let scenario = &cell.scenario;
-    let mut hashes = scenario.network.origin.hashes.clone();
-    hashes.extend(scenario.demand.origin.hashes.clone());
     CellRow {
         keys: cell.keys.clone(),
         algorithm_kind: cell.method.algorithm.name().to_owned(),
         settings: cell.settings().to_string(),
-        input_hashes: json!(hashes).to_string(),
+        input_hashes: json!(scenario.input_hashes()).to_string(),
         program_version: env!("CARGO_PKG_VERSION").to_owned(),
         model_version: sim::MODEL_VERSION.into(),
         host: gethostname::gethostname().to_string_lossy().into_owned(),

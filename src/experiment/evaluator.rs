@@ -9,20 +9,23 @@ use std::time::Duration;
 use cpu_time::ThreadTime;
 
 use super::cache::Cache;
+use super::details;
 use super::draw::Draw;
 use super::journal::Journal;
 use super::lock;
-use super::record::{self, CacheKey};
+use super::recall;
+use super::record::CacheKey;
 use super::robust::aggregate;
 use super::scenario::Scenario;
 use crate::error::{Error, Result};
 use crate::search::Layout;
 use crate::sim::{Details, Engine, Measures, Model};
-use crate::store::Folder;
+use crate::store::{Folder, SIMULATES, ScoredDraw, SimulationRow, Writer};
 
 /// What all the cells of a run share.
 pub struct Machine<'a> {
     pool: rayon::ThreadPool,
+    folder: Folder,
     cache: Cache,
     interrupted: &'a AtomicBool,
     pub simulations: AtomicU64,
@@ -52,10 +55,16 @@ impl<'a> Machine<'a> {
         })?;
         Ok(Self {
             pool,
+            folder: folder.clone(),
             cache: Cache::new(&folder.make_work("partial")?)?,
             interrupted,
             simulations: AtomicU64::new(0),
         })
+    }
+
+    /// Takes in all that the folder holds on these scenarios.
+    pub fn recall(&self, scenarios: &[&Scenario]) -> Result<()> {
+        recall::fill(&self.cache, &self.folder, scenarios)
     }
 
     pub fn threads(&self) -> usize {
@@ -100,14 +109,19 @@ impl Simulator {
     }
 
     fn simulate(&self, scenario: &Scenario, layout: &Layout) -> Result<Measures> {
-        let measures = self.model(scenario)?.evaluate(&layout.0);
-        if record::reals(&measures).iter().all(|real| real.is_finite()) {
-            return Ok(measures);
-        }
-        Err(super::bug(format!(
-            "the layout {layout} gave a measure that is not a finite number"
-        )))
+        self.model(scenario)?.evaluate(&layout.0).checked()
     }
+
+    fn details(&self, scenario: &Scenario, layout: &Layout) -> Result<Details> {
+        let details = self.model(scenario)?.details(Engine::Vector, &layout.0);
+        details.measures.checked().map(|_| details)
+    }
+}
+
+/// One job's file of the `simulations` table, and the keys in it.
+struct Table {
+    writer: Writer<SimulationRow>,
+    keys: HashSet<CacheKey>,
 }
 
 pub struct Evaluator<'a> {
@@ -117,6 +131,8 @@ pub struct Evaluator<'a> {
     simulators: &'a [Simulator],
     journal: Mutex<Journal>,
     logged: HashSet<CacheKey>,
+    /// Writers cannot be shared between threads, so this is locked, though never by two.
+    table: Mutex<Option<Table>>,
     /// Processor time in simulations.
     spent: Mutex<Duration>,
 }
@@ -135,6 +151,7 @@ impl<'a> Evaluator<'a> {
             simulators,
             journal: Mutex::new(Journal::new(folder)),
             logged: HashSet::new(),
+            table: Mutex::default(),
             spent: Mutex::default(),
         };
         evaluator.catch_up()?;
@@ -163,7 +180,33 @@ impl<'a> Evaluator<'a> {
     }
 
     fn key(&self, simulator: &Simulator, layout: &Layout) -> CacheKey {
-        CacheKey::new(&self.scenario.id, simulator.draw, layout)
+        let scenario = self.scenario;
+        CacheKey::new(
+            scenario.simulation.as_str(),
+            &scenario.draw_id(simulator.draw),
+            layout,
+        )
+    }
+
+    /// Runs a job's `work`, and writes the simulations that it asks for to its file of `simulations`.
+    pub fn tabling<T>(
+        &mut self,
+        id: &str,
+        work: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        let writer = self
+            .machine
+            .folder
+            .writer(id, &[(SIMULATES, self.scenario.simulation.as_str())])?;
+        *lock(&self.table) = Some(Table {
+            writer,
+            keys: HashSet::new(),
+        });
+        let outcome = work(self);
+        let table = lock(&self.table).take();
+        let outcome = outcome?;
+        table.map_or(Ok(()), |table| table.writer.finish())?;
+        Ok(outcome)
     }
 
     /// Each layout's measures over the scenario's draws.
@@ -174,27 +217,66 @@ impl<'a> Evaluator<'a> {
         Ok(by_layout.map(|draws| aggregate(robust, draws)).collect())
     }
 
-    /// A layout's details under each of the scenario's draws. They are neither logged nor cached.
-    pub fn details(&self, layout: &Layout) -> Result<Vec<Details>, Halt> {
-        let mut spent = Duration::ZERO;
-        let mut draws = Vec::new();
-        for simulator in self.simulators {
-            self.machine.go_on()?;
-            let simulate = || {
-                Ok::<_, Error>(
-                    simulator
-                        .model(self.scenario)?
-                        .details(Engine::Vector, &layout.0),
-                )
-            };
-            draws.push(self.machine.timed(&mut spent, simulate)?);
+    /// The same for scores that go to a table of their own. Unless they are means over draws,
+    /// `simulations` then need not hold them too.
+    pub fn score_for_table(&mut self, layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
+        match self.scenario.note_on_scores() {
+            Some(_) => self.measure(self.simulators, layouts),
+            None => self.score(layouts),
         }
-        *lock(&self.spent) += spent;
-        Ok(draws)
+    }
+
+    /// A layout's details under each of the scenario's draws.
+    pub fn details(&self, layout: &Layout) -> Result<Vec<Details>, Halt> {
+        let folder = &self.machine.folder;
+        let of_draw = |simulator: &Simulator| {
+            self.machine.go_on()?;
+            let key = self.key(simulator, layout);
+            if let Some(known) = details::find(folder, key) {
+                return Ok(known);
+            }
+            let mut spent = Duration::ZERO;
+            let new = self
+                .machine
+                .timed(&mut spent, || simulator.details(self.scenario, layout))?;
+            *lock(&self.spent) += spent;
+            details::keep(folder, key, &new)?;
+            Ok(new)
+        };
+        self.simulators.iter().map(of_draw).collect()
     }
 
     /// The first layout's measures under each simulator, then the second's, and so on.
     pub fn simulate(
+        &mut self,
+        simulators: &[Simulator],
+        layouts: &[Layout],
+    ) -> Result<Vec<Measures>, Halt> {
+        let all = self.measure(simulators, layouts)?;
+        let scenario = self.scenario;
+        if let Some(table) = lock(&self.table).as_mut() {
+            let asked = layouts
+                .iter()
+                .flat_map(|layout| simulators.iter().map(move |simulator| (simulator, layout)));
+            for ((simulator, layout), &measures) in asked.zip(&all) {
+                if table.keys.insert(self.key(simulator, layout)) {
+                    table.writer.push(SimulationRow {
+                        network: scenario.network.label.clone(),
+                        demand: scenario.demand.label.clone(),
+                        model: scenario.model_label.clone(),
+                        scored: ScoredDraw {
+                            draw: scenario.draw_id(simulator.draw),
+                            layout: layout.to_string(),
+                            measures,
+                        },
+                    })?;
+                }
+            }
+        }
+        Ok(all)
+    }
+
+    fn measure(
         &mut self,
         simulators: &[Simulator],
         layouts: &[Layout],
@@ -234,6 +316,11 @@ impl<'a> Evaluator<'a> {
     fn log(&self, key: CacheKey, simulator: &Simulator, layout: &Layout) -> Result<(), Halt> {
         self.machine.go_on()?;
         let measures = self.machine.cache.get_or(key, || {
+            // Earlier releases' journals went by the scenario's id, labels and all.
+            let earlier = CacheKey::new(&self.scenario.id, &simulator.draw.name(), layout);
+            if let Some(measures) = self.machine.cache.get(earlier)? {
+                return Ok(measures);
+            }
             let start = ThreadTime::now();
             let measures = simulator.simulate(self.scenario, layout);
             *lock(&self.spent) += start.elapsed();

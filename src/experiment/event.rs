@@ -11,6 +11,10 @@ pub enum Event<'a> {
         brought_back: usize,
         place: &'a Path,
     },
+    /// The finished cells that are set aside came from this other manifest file.
+    TakenOver(&'a Path),
+    /// So many files of an earlier release have been given their hash.
+    Hashed(usize),
     /// A file that will be made anew.
     Damaged(&'a Error),
     Started {

@@ -1,9 +1,8 @@
 //! Writes what each link does over one simulation.
 
-use std::fs;
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::scenario::Network;
 use crate::sim::LinkSample;
 use crate::store::{FlowRow, Writer};
@@ -18,11 +17,9 @@ pub struct FlowLog<'a> {
 
 impl<'a> FlowLog<'a> {
     pub fn create(path: &Path, network: &'a Network) -> Result<Self> {
-        let folder = path.parent().unwrap_or(Path::new(""));
-        fs::create_dir_all(folder).map_err(|why| Error::unwritable(path, why))?;
         Ok(Self {
             network,
-            writer: Ok(Writer::create(path, folder)?),
+            writer: Ok(Writer::create_for("evaluate --flows", path)?),
             previous: vec![None; network.links.len()],
         })
     }

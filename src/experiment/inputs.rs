@@ -11,14 +11,11 @@ use sha2::{Digest, Sha256};
 
 use super::manifest::{DemandSpec, NetworkSpec, Source, TripsPerHour};
 use crate::error::{Error, Result};
+use crate::output::hex;
 use crate::scenario::{Demand, LinkId, Network, wkt};
 use crate::scenario_folder::{self, demand};
 use crate::search::Space;
 use crate::store::{CandidateRow, LinkRow};
-
-fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
 
 /// Sixteen hex digits that stand for `value`.
 pub fn identify(value: &Value) -> String {
@@ -49,12 +46,17 @@ pub struct Origin {
 impl Origin {
     /// A file counts by its contents, so that moving a study changes nothing.
     fn identity(&self) -> Value {
-        let mut settings = self.settings.clone();
-        for path in ["/scenario", "/matrix/file", "/gravity/file"] {
-            settings.pointer_mut(path).map(Value::take);
-        }
-        json!([settings, self.hashes])
+        json!([without_paths(&self.settings), self.hashes])
     }
+}
+
+/// The settings of a network or a demand, less the places of its files.
+pub fn without_paths(settings: &Value) -> Value {
+    let mut settings = settings.clone();
+    for path in ["/scenario", "/matrix/file", "/gravity/file"] {
+        settings.pointer_mut(path).map(Value::take);
+    }
+    settings
 }
 
 /// A path to nothing is the manifest's fault, so the error is left to be placed there.
@@ -202,16 +204,7 @@ pub struct DemandInput {
 impl DemandInput {
     pub fn load(source: &Source, label: &str, on: &NetworkInput) -> Result<Self> {
         let mut spec = source.manifest.demands[label].clone();
-        let mut hashes = BTreeMap::new();
-        let mut hashed = |relative: &Path| {
-            let path = existing(source, relative)?;
-            hashes.insert("demand".to_owned(), hash_file(&path)?);
-            if let Some([shapes, table]) = demand::shapefile_parts(&path)? {
-                hashes.insert("demand".to_owned(), hash_file(&shapes)?);
-                hashes.insert("demand/dbf".to_owned(), hash_file(&table)?);
-            }
-            Ok::<_, Error>(path)
-        };
+        let mut file = None;
         let (loaded, synthetic) = match &mut spec {
             DemandSpec::Uniform(uniform) => {
                 let trips = uniform
@@ -227,16 +220,19 @@ impl DemandInput {
                     tables: matrix.tables.clone(),
                     lookup: matrix.lookup.clone(),
                 };
-                let loaded = demand::matrix(&hashed(&matrix.file)?, &part, &on.network)?;
+                let file = file.insert(existing(source, &matrix.file)?);
+                let loaded = demand::matrix(file, &part, &on.network)?;
                 (loaded.scaled(matrix.scale.0), matrix.synthetic)
             }
             DemandSpec::Gravity(gravity) => {
                 let trips = gravity.trips_per_hour.0;
                 let decay = gravity.decay_per_km.0;
-                let file = hashed(&gravity.file)?;
-                (demand::gravity(&file, &on.network, trips, decay)?, true)
+                let file = file.insert(existing(source, &gravity.file)?);
+                (demand::gravity(file, &on.network, trips, decay)?, true)
             }
         };
+        // Only now, as the reader refuses a file that is too large without reading it.
+        let hashes = file.as_deref().map_or(Ok(BTreeMap::new()), demand_hashes)?;
         let settings = json!(spec);
         let origin = Origin { settings, hashes };
         Ok(Self {
@@ -249,6 +245,14 @@ impl DemandInput {
             warnings: loaded.warnings,
         })
     }
+}
+
+fn demand_hashes(file: &Path) -> Result<BTreeMap<String, String>> {
+    let parts = demand::shapefile_parts(file)?.map_or(vec![file.to_owned()], Vec::from);
+    let named = ["demand", "demand/dbf"].into_iter().zip(parts);
+    named
+        .map(|(name, path)| Ok((name.to_owned(), hash_file(&path)?)))
+        .collect()
 }
 
 fn paper_trips(source: &Source, on: &NetworkInput) -> Result<TripsPerHour> {

@@ -1,23 +1,27 @@
 //! Manifest, matrix, and the driver that owns budget, cache, logging and resume.
 
+mod align;
 pub mod appraisal;
 mod assess;
 mod cache;
 pub mod calibrate;
 mod cases;
 mod cell;
+mod details;
 mod draw;
 pub mod dwell;
 mod estimate;
 mod evaluator;
 mod event;
 mod flows;
+mod identity;
 mod inputs;
 mod journal;
 pub mod lines;
 pub mod manifest;
 mod matrix;
 pub mod proposal;
+mod recall;
 mod record;
 mod robust;
 mod run;
@@ -31,6 +35,7 @@ mod study;
 mod tests;
 mod workspace;
 
+pub use align::Takeover;
 pub use assess::{Assessment, Assessor, LineFile};
 pub use estimate::{Estimate, estimate};
 pub use event::Event;
@@ -42,15 +47,6 @@ pub use study::{Cell, Study};
 pub use workspace::Workspace;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-
-use crate::error::Error;
-
-fn bug(cause: String) -> Error {
-    Error::failed(
-        cause,
-        "this is a bug in buslane: please report it with the manifest",
-    )
-}
 
 /// A panic fails its own cell. No lock here guards a value that it could leave half changed.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

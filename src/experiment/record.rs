@@ -2,7 +2,6 @@
 
 use sha2::{Digest, Sha256};
 
-use super::draw::Draw;
 use crate::search::Layout;
 use crate::sim::Measures;
 
@@ -11,15 +10,15 @@ use crate::sim::Measures;
 pub struct CacheKey(pub [u8; KEY_BYTES]);
 
 const KEY_BYTES: usize = 16;
-const REALS: usize = 12;
+pub const REALS: usize = 12;
 pub const RECORD_BYTES: usize = KEY_BYTES + 8 * REALS + 1;
 
 impl CacheKey {
-    pub fn new(scenario_id: &str, draw: Draw, layout: &Layout) -> Self {
+    pub fn new(simulation: &str, draw: &str, layout: &Layout) -> Self {
         let bits: Vec<u8> = layout.0.iter().map(|&bit| bit.into()).collect();
         let hash = Sha256::new()
-            .chain_update(scenario_id)
-            .chain_update(draw.name())
+            .chain_update(simulation)
+            .chain_update(draw)
             .chain_update(bits)
             .finalize();
         Self(std::array::from_fn(|index| hash[index]))
@@ -73,6 +72,6 @@ pub fn decode(record: &[u8]) -> (CacheKey, Measures) {
 #[cfg(test)]
 pub fn sample(number: u32) -> (CacheKey, Measures) {
     let reals = std::array::from_fn(|index| f64::from(number) + index as f64 / 13.0);
-    let key = CacheKey::new(&number.to_string(), Draw::Stated, &Layout::none(1));
+    let key = CacheKey::new(&number.to_string(), "", &Layout::none(1));
     (key, measures(reals, number % 2 == 1))
 }

@@ -1,6 +1,6 @@
 //! A network, a demand and a model together: everything that decides a layout's measures.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::sync::Arc;
 
@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::cases::{self, Case};
 use super::draw::Draw;
+use super::identity::SimulationId;
 use super::inputs::{DemandInput, NetworkInput, identify};
 use super::manifest::{Robust, Source};
 use super::matrix::{self, Labels};
@@ -15,10 +16,13 @@ use super::proposal::{self, Proposal};
 use crate::error::Result;
 use crate::sim::settings::{Buses, Logit};
 use crate::sim::{self, Model, Settings, TripAccount};
+use crate::store::SIMULATES;
 
 #[derive(Debug)]
 pub struct Scenario {
+    /// Stands for its labels too, and names its files.
     pub id: String,
+    pub simulation: SimulationId,
     pub network: Arc<NetworkInput>,
     pub demand: Arc<DemandInput>,
     pub model_label: String,
@@ -43,6 +47,37 @@ impl Scenario {
             Some(robust) => (0..robust.draws.0).map(Draw::Search).collect(),
             None => vec![Draw::Stated],
         }
+    }
+
+    /// The draw's name, with all else that decides it.
+    pub fn draw_id(&self, draw: Draw) -> String {
+        match (draw, self.robust) {
+            (Draw::Search(_) | Draw::Fresh(_), Some(robust)) => format!(
+                "{} of seed {}, within {} and {}",
+                draw.name(),
+                robust.seed.0,
+                robust.level_spread.0,
+                robust.pair_spread.0
+            ),
+            _ => draw.name(),
+        }
+    }
+
+    /// The note for a table of scores, unless those are means over draws and so no simulation's.
+    pub fn note_on_scores(&self) -> Option<(&str, &str)> {
+        self.robust
+            .is_none()
+            .then(|| (SIMULATES, self.simulation.as_str()))
+    }
+
+    /// The SHA-256 of each input file.
+    pub fn input_hashes(&self) -> BTreeMap<&String, &String> {
+        self.network
+            .origin
+            .hashes
+            .iter()
+            .chain(&self.demand.origin.hashes)
+            .collect()
     }
 
     pub fn model(&self, draw: Draw) -> Result<Model> {
@@ -161,6 +196,7 @@ impl<'a> Loader<'a> {
         let model = json!([labels.model, settings, sim::MODEL_VERSION]);
         Ok(Scenario {
             id: identify(&json!([network.id, demand.id, model, robust])),
+            simulation: SimulationId::new(&network.network, &demand.demand, &settings),
             cases: source
                 .manifest
                 .sensitivity

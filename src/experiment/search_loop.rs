@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::time::Duration;
 
-use super::draw::Draw;
 use super::evaluator::{Evaluator, Halt};
 use super::record::CacheKey;
 use super::shard::Shard;
@@ -62,7 +61,7 @@ pub fn clues(draws: &[Details]) -> Vec<Clue> {
 }
 
 fn broken_optimiser(what: impl std::fmt::Display) -> Error {
-    super::bug(format!("the algorithm proposed {what}"))
+    Error::bug(format!("the algorithm proposed {what}"))
 }
 
 impl<'a> SearchLoop<'a> {
@@ -75,9 +74,9 @@ impl<'a> SearchLoop<'a> {
             generation: 0,
             improving_generations: 0,
             last_new_generation: 0,
-            evaluations: folder.writer(cell.id())?,
-            generations: folder.writer(cell.id())?,
-            linkage: folder.writer(cell.id())?,
+            evaluations: folder.writer(cell.id(), cell.scenario.note_on_scores().as_slice())?,
+            generations: folder.writer(cell.id(), &[])?,
+            linkage: folder.writer(cell.id(), &[])?,
         })
     }
 
@@ -94,7 +93,7 @@ impl<'a> SearchLoop<'a> {
             return Ok(false);
         }
         let first_seen = self.admit(&mut layouts)?;
-        let measures = evaluator.score(&layouts)?;
+        let measures = evaluator.score_for_table(&layouts)?;
         self.improve(&layouts, &measures);
         machine.timed(&mut spent.write, || {
             self.log(&layouts, &first_seen, &measures)
@@ -118,7 +117,7 @@ impl<'a> SearchLoop<'a> {
                     "{layout}, which is not allowed"
                 )));
             }
-            first_seen.push(self.seen.insert(CacheKey::new("", Draw::Stated, layout)));
+            first_seen.push(self.seen.insert(CacheKey::new("", "", layout)));
             if self.is_out_of_simulations() {
                 break;
             }

@@ -1,8 +1,10 @@
 //! How far the study in a results folder has come.
 
+use std::collections::HashSet;
 use std::fs;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::store::appraisal::ScenarioKeys;
 use crate::store::{self, Folder, Keys, ResultTable, Standing};
 
 /// A cell as `status` sees it.
@@ -35,18 +37,65 @@ pub fn states<'a>(
         .collect()
 }
 
-/// Fails on a damaged file among those that belong to no one cell.
-pub fn check_shared_tables(folder: &Folder) -> Result<()> {
-    let shared = [
-        ResultTable::Baselines,
-        ResultTable::Candidates,
-        ResultTable::Links,
-    ];
-    for table in shared.into_iter().chain(ResultTable::APPRAISAL) {
-        folder
-            .files(table)?
+/// Fails on a damaged or missing file among those that belong to no one cell. Returns the number of
+/// scenarios whose cells are done but whose appraisal is not.
+pub fn check_shared_tables(folder: &Folder, cells: &[(&Keys, State)]) -> Result<usize> {
+    let missing = |table: ResultTable| {
+        let cause = format!(
+            "the `{}` table is missing, or some of its files are",
+            table.name()
+        );
+        Error::failed(cause, "`buslane run` with the same manifest mends it")
+            .at(folder.root().display())
+    };
+    let networks: HashSet<&String> = cells.iter().map(|(keys, _)| &keys.network).collect();
+    for table in [ResultTable::Candidates, ResultTable::Links] {
+        let files = folder.files(table)?;
+        files
             .iter()
-            .try_for_each(|file| store::check(file))?;
+            .try_for_each(|file| store::check(file).map(drop))?;
+        if files.len() < networks.len() {
+            return Err(missing(table));
+        }
     }
-    Ok(())
+    let baselines = scenarios_in(folder, &[ResultTable::Baselines])?;
+    let appraised = scenarios_in(folder, &ResultTable::APPRAISAL)?;
+    let mut unappraised = 0;
+    for cells in cells.chunk_by(|a, b| labels(a.0) == labels(b.0)) {
+        let scenario = labels(cells[0].0);
+        let done = cells
+            .iter()
+            .filter(|(_, state)| matches!(state, State::Done));
+        if done.clone().next().is_some() && !baselines.contains(&scenario) {
+            return Err(missing(ResultTable::Baselines));
+        }
+        // Cells from before there were appraisals have no `lines` either.
+        let recent = cells
+            .iter()
+            .any(|(keys, _)| folder.file(ResultTable::Lines, &keys.cell_id).exists());
+        unappraised +=
+            usize::from(recent && done.count() == cells.len() && !appraised.contains(&scenario));
+    }
+    Ok(unappraised)
+}
+
+fn labels(keys: &Keys) -> [String; 3] {
+    [&keys.network, &keys.demand, &keys.model].map(String::clone)
+}
+
+/// The scenarios whose files in these tables are finished. The first table marks them so.
+fn scenarios_in(folder: &Folder, tables: &[ResultTable]) -> Result<HashSet<[String; 3]>> {
+    let mut scenarios = HashSet::new();
+    for path in folder.files(tables[0])? {
+        let id = path.file_stem().unwrap_or_default().to_string_lossy();
+        if let Standing::Damaged(error) = folder.standing_in(tables, &id)? {
+            return Err(error);
+        }
+        let rows: Vec<ScenarioKeys> = store::read(&path)?;
+        scenarios.extend(
+            rows.into_iter()
+                .map(|keys| [keys.network, keys.demand, keys.model]),
+        );
+    }
+    Ok(scenarios)
 }

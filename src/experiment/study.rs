@@ -20,6 +20,8 @@ use crate::store::{self, Keys, PlanRow};
 #[derive(Debug)]
 pub struct Study {
     pub name: String,
+    /// The file that it was read from.
+    pub manifest: PathBuf,
     /// Stands for the whole list of cells, and for any cases and proposals.
     pub id: String,
     pub scenarios: Vec<Arc<Scenario>>,
@@ -90,6 +92,10 @@ impl Study {
         warnings.extend(repeated_enumeration(&cells));
         Ok(Self {
             name,
+            manifest: source
+                .path
+                .canonicalize()
+                .unwrap_or_else(|_| source.path.clone()),
             id: identify(&ids),
             scenarios,
             cells,

@@ -73,6 +73,15 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The single files that an import reads and that could have the name of one that it writes.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        [&self.osm, &self.lines, &self.demand, &self.zones]
+            .into_iter()
+            .flatten()
+            .cloned()
+            .collect()
+    }
+
     /// The file of that name in the GMNS folder, if there is one.
     pub fn in_gmns(&self, name: &str) -> Option<PathBuf> {
         self.gmns

@@ -33,12 +33,13 @@ pub struct Outcome {
 /// `before_simulating` is called once the network is built, as the slow part begins.
 pub fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -> Result<Outcome> {
     let out = &request.out;
-    save::refuse_to_overwrite(out, request.force)?;
+    let mut target = save::Target::open(out, request.force)?;
     let Imported {
         mut files,
         demand: kind,
         mut summary,
     } = build(&request.sources)?;
+    target.check(&files, &request.sources.inputs())?;
     // The study is set up on the tables as written, so that it sees just what `buslane run` will.
     let scratch =
         tempfile::tempdir().map_err(|why| Error::unwritable(&std::env::temp_dir(), why))?;
@@ -52,7 +53,7 @@ pub fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -> Resul
     files.push((MANIFEST, text));
     let verdict = verdict::verdict(&network, kind, &fitted, &request.study);
     files.push((SUMMARY, summary_file(&summary, &verdict, &request.command)));
-    save::replace(out, &files)?;
+    summary.warn_all(target.replace(&files)?);
     Ok(Outcome {
         network,
         summary,
@@ -80,7 +81,8 @@ fn summary_file(summary: &Summary, verdict: &str, command: &str) -> String {
         "Warnings\n"
     };
     format!(
-        "Made by buslane {}: buslane {command}\n\n{heading}{warnings}{summary}\n{verdict}\n",
+        "{} {}: buslane {command}\n\n{heading}{warnings}{summary}\n{verdict}\n",
+        save::SIGNATURE,
         env!("CARGO_PKG_VERSION")
     )
 }

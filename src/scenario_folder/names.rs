@@ -12,7 +12,7 @@ pub const MATCHING: &str = "matching.csv";
 pub const MANIFEST: &str = "experiment.yaml";
 pub const SUMMARY: &str = "summary.txt";
 
-/// Every file that an import may write. The summary is first, as it marks a folder as imported.
+/// Every file that an import may write.
 pub const ALL_FILES: [&str; 11] = [
     SUMMARY,
     CONFIG,

@@ -1,47 +1,70 @@
-//! Puts a scenario folder's files on disk, and keeps from overwriting what is not ours.
+//! Puts a scenario folder's files on disk.
 
+use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::names::{ALL_FILES, SUMMARY};
 use crate::error::{Error, Result};
+use crate::output::{self, Ledger};
 
-pub fn refuse_to_overwrite(out: &Path, force: bool) -> Result<()> {
-    let refuse = |cause: String, remedy| Err(Error::input(cause, remedy).at(out.display()));
-    match ALL_FILES.into_iter().find(|name| out.join(name).exists()) {
-        _ if out.is_file() => refuse("it is a file".into(), "give --out a folder"),
-        Some(SUMMARY) if !force => refuse(
-            "it holds an earlier import".into(),
-            "choose another --out, or add --force to replace that import and any edits to it",
-        ),
-        Some(SUMMARY) | None => Ok(()),
-        Some(name) => refuse(
-            format!("it holds a {name} that `import` did not write"),
-            "choose another --out",
-        ),
+/// The first words of an import's summary.
+pub const SIGNATURE: &str = "Made by buslane";
+
+/// The folder that an import is to write.
+pub struct Target {
+    ledger: Ledger,
+    /// It holds an import from before imports listed their files.
+    unlisted: bool,
+}
+
+impl Target {
+    /// `force` allows an earlier import to be replaced.
+    pub fn open(out: &Path, force: bool) -> Result<Self> {
+        let ledger = Ledger::open(out, "import")?;
+        let signed =
+            fs::read(out.join(SUMMARY)).is_ok_and(|text| text.starts_with(SIGNATURE.as_bytes()));
+        let imported = signed || ledger.holds_any();
+        if imported && !force {
+            let remedy = "choose another --out, or add --force to replace it; edited files are then kept aside";
+            return Err(Error::input("it holds an earlier import", remedy).at(out.display()));
+        }
+        let mut paths = ALL_FILES.iter().map(|name| out.join(name));
+        match paths.find(|path| path.exists()) {
+            Some(path) if !imported => Err(output::not_ours(&path, "import")),
+            _ => Ok(Self {
+                unlisted: signed && !ledger.holds_any(),
+                ledger,
+            }),
+        }
+    }
+
+    fn named(&mut self, files: &[(&str, String)]) -> BTreeMap<String, String> {
+        if self.unlisted {
+            files.iter().for_each(|(name, _)| self.ledger.adopt(name));
+        }
+        files
+            .iter()
+            .map(|(name, text)| ((*name).to_owned(), text.clone()))
+            .collect()
+    }
+
+    /// Refuses if these files would replace one of the user's, or one of the import's `inputs`.
+    pub fn check(&mut self, files: &[(&str, String)], inputs: &[PathBuf]) -> Result<()> {
+        let files = self.named(files);
+        self.ledger.check(&files, inputs)
+    }
+
+    /// Returns a warning if edited files were kept aside.
+    pub fn replace(mut self, files: &[(&str, String)]) -> Result<Option<String>> {
+        let files = self.named(files);
+        self.ledger.replace(&files)
     }
 }
 
+/// Into a scratch folder.
 pub fn write(folder: &Path, files: &[(&str, String)]) -> Result<()> {
     files.iter().try_for_each(|(name, text)| {
         fs::write(folder.join(name), text).map_err(|why| Error::unwritable(&folder.join(name), why))
     })
-}
-
-/// Writes all files before it replaces any, so that a full disk leaves the earlier import whole.
-pub fn replace(out: &Path, files: &[(&str, String)]) -> Result<()> {
-    let unwritable = |why| Error::unwritable(out, why);
-    fs::create_dir_all(out).map_err(unwritable)?;
-    let staged = tempfile::TempDir::with_prefix_in(".import", out).map_err(unwritable)?;
-    write(staged.path(), files)?;
-    for name in ALL_FILES {
-        let new = staged.path().join(name);
-        let target = out.join(name);
-        if new.exists() {
-            fs::rename(new, target).map_err(unwritable)?;
-        } else if target.exists() {
-            fs::remove_file(target).map_err(unwritable)?;
-        }
-    }
-    Ok(())
 }

@@ -58,7 +58,7 @@ pub fn instruction_set() -> &'static str {
 
 /// A network, a demand and settings, prepared for many evaluations from many threads.
 pub struct Model {
-    pub(super) prepared: Prepared,
+    pub(super) prepared: Arc<Prepared>,
     /// Buffers that no thread is using.
     idle: Mutex<Vec<Run<Vector>>>,
 }
@@ -67,7 +67,7 @@ impl Model {
     /// Validates the network and the settings, and refuses sizes past the limits before allocating.
     pub fn new(network: Arc<Network>, demand: &Demand, settings: &Settings) -> Result<Self> {
         Ok(Self {
-            prepared: Prepared::new(network, demand, settings)?,
+            prepared: Arc::new(Prepared::new(network, demand, settings)?),
             idle: Mutex::default(),
         })
     }
@@ -94,16 +94,22 @@ impl Model {
         (per_hour / self.trips().simulated.max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
     }
 
+    /// The engines go first, as they hold what they were made from.
+    fn prepared_mut(&mut self) -> &mut Prepared {
+        self.idle = Mutex::default();
+        Arc::get_mut(&mut self.prepared).expect("only idle engines share it")
+    }
+
     /// Gives the results of a model made with this constant, since nothing prepared depends on it.
     pub fn set_bus_constant(&mut self, constant: Constant) {
-        if let ModeChoice::Logit(logit) = &mut self.prepared.settings.mode_choice {
+        if let ModeChoice::Logit(logit) = &mut self.prepared_mut().settings.mode_choice {
             logit.bus_constant = constant;
         }
     }
 
     /// Gives the results of a model made with a demand so much larger, but for rounding.
     pub fn scale_demand(&mut self, factor: f64) {
-        self.prepared.trips.scale(factor);
+        self.prepared_mut().trips.scale(factor);
     }
 
     /// Simulates up to the end of the measured window. `layout` has one entry a candidate.

@@ -1,8 +1,9 @@
 //! What a simulation tells.
 
+use crate::error::{Error, Result};
 use crate::scenario::{LinkId, Seconds};
 
-/// Person-hours spent, and person trips begun, in the measured window. Every value is finite.
+/// Person-hours spent, and person trips begun, in the measured window.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 pub struct Measures {
     /// What a search minimises, in hours.
@@ -21,6 +22,42 @@ pub struct Measures {
     pub wait_hours: f64,
     /// The part of `wait_hours` spent at stops whose bus is long overdue.
     pub stranded_hours: f64,
+}
+
+impl Measures {
+    /// Only a bug gives a value that is not finite, and such a result must never be compared.
+    pub fn checked(self) -> Result<Self> {
+        let Self {
+            objective,
+            total_hours,
+            car_hours,
+            bus_hours,
+            car_trips,
+            bus_trips,
+            mean_car_minutes,
+            mean_bus_minutes,
+            bus_share,
+            walk_hours,
+            wait_hours,
+            stranded_hours,
+            gridlocked: _,
+        } = self;
+        let hours = objective
+            + total_hours
+            + car_hours
+            + bus_hours
+            + walk_hours
+            + wait_hours
+            + stranded_hours;
+        if (hours + car_trips + bus_trips + mean_car_minutes + mean_bus_minutes + bus_share)
+            .is_finite()
+        {
+            return Ok(self);
+        }
+        Err(Error::bug(
+            "a simulation gave a measure that is not a finite number",
+        ))
+    }
 }
 
 /// Where a demand's trips an hour went. The three add up to its total.

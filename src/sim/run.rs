@@ -1,5 +1,7 @@
 //! The step loop. The work by destination is a [`Cars`] engine's.
 
+use std::sync::Arc;
+
 use super::engine::Cars;
 use super::outcome::{Details, Drained, LinkSample, Measures};
 use super::prepared::Prepared;
@@ -51,7 +53,7 @@ pub struct Run<C> {
 }
 
 impl<C: Cars> Run<C> {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub fn new(prepared: &Arc<Prepared>) -> Self {
         Self {
             cars: C::new(prepared),
             roads: Roads::new(&prepared.roads, &prepared.sites),
@@ -111,7 +113,7 @@ impl<C: Cars> Run<C> {
             self.choose_modes(prepared, start);
         }
         let demand = clock.demand_by(start + clock.step) - clock.demand_by(start);
-        self.cars.move_cars(prepared, &mut self.roads, demand);
+        self.cars.move_cars(&mut self.roads, demand);
         if prepared.settings.transit.buses == Buses::Tracked {
             self.fleet.advance(
                 prepared,
@@ -126,10 +128,7 @@ impl<C: Cars> Run<C> {
         if let Some(observer) = observer {
             self.observe(prepared, observer);
         }
-        let cars = self
-            .cars
-            .begin_step(prepared, &mut self.roads, self.step as u32)
-            + self.cars.at_origins();
+        let cars = self.cars.begin_step(&mut self.roads, self.step as u32) + self.cars.at_origins();
         self.count_cars(
             prepared,
             start,
@@ -157,7 +156,7 @@ impl<C: Cars> Run<C> {
                 .times
                 .form_expectations(&prepared.roads, smooth, elapsed);
         }
-        self.cars.choose_routes(prepared, &self.roads);
+        self.cars.choose_routes(&self.roads);
     }
 
     fn choose_modes(&mut self, prepared: &Prepared, now: f64) {
@@ -173,9 +172,7 @@ impl<C: Cars> Run<C> {
         self.bus_times.add_up(prepared);
         let riders = &mut self.riders.per_second;
         riders.fill(0.0);
-        self.rates.split = self
-            .cars
-            .choose_modes(prepared, &self.bus_times.leg_seconds, riders);
+        self.rates.split = self.cars.choose_modes(&self.bus_times.leg_seconds, riders);
         if settings.buses == Buses::Averaged {
             self.loads.load_hops(&prepared.transit, riders);
             (self.rates.riding, self.rates.waiting) =

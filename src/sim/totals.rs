@@ -63,7 +63,14 @@ impl Totals {
             ),
             Buses::Averaged => (self.riding_seconds, self.waiting_seconds),
         };
-        let hours = |seconds: f64| seconds.max(0.0) / 3600.0;
+        // `max` would turn a NaN into no time at all.
+        let hours = |seconds: f64| {
+            if seconds <= 0.0 {
+                0.0
+            } else {
+                seconds / 3600.0
+            }
+        };
         let ratio = |amount: f64, count: f64| if count > 1e-9 { amount / count } else { 0.0 };
         let car_hours = hours(self.car_seconds);
         let bus_hours = hours(riding);

@@ -5,9 +5,15 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::file::{self, Writer};
+use super::reader::{self, Footer};
+use super::writer::{Notes, Writer};
 use super::{PlanRow, ResultTable, Row};
 use crate::error::{Error, Result};
+
+/// A note on a file whose rows are single simulations: the id of what was simulated.
+pub const SIMULATES: &str = "buslane.simulates";
+/// A note on the file that marks work as finished: those of [`ResultTable::ADDED`] that it has.
+pub const WITH: &str = "buslane.with";
 
 #[derive(Clone, Debug)]
 pub struct Folder {
@@ -19,7 +25,7 @@ pub struct Folder {
 pub enum Standing {
     Finished,
     Missing,
-    /// It was finished, but one of its files is truncated or gone.
+    /// It was finished, but one of its files is changed, truncated or gone.
     Damaged(Error),
 }
 
@@ -45,6 +51,16 @@ impl Folder {
 
     pub fn root(&self) -> &Path {
         &self.root
+    }
+
+    /// Holds the results that the manifest no longer asks for.
+    pub fn superseded(&self) -> Self {
+        Self::new(self.root.join("superseded"))
+    }
+
+    /// Holds damaged files, and those that belong with them.
+    pub fn damaged(&self) -> Self {
+        Self::new(self.superseded().root.join("damaged"))
     }
 
     /// `id` is a hash, never a user's text.
@@ -83,12 +99,21 @@ impl Folder {
         Ok(path)
     }
 
-    pub fn writer<R: Row>(&self, id: &str) -> Result<Writer<R>> {
-        Writer::create(&self.file(R::TABLE, id), &self.make_work("partial")?)
+    pub fn writer<R: Row>(&self, id: &str, notes: &Notes) -> Result<Writer<R>> {
+        Writer::create(&self.file(R::TABLE, id), &self.work("partial"), notes)
     }
 
     pub fn write<R: Row>(&self, id: &str, rows: impl IntoIterator<Item = R>) -> Result<()> {
-        let mut writer = self.writer(id)?;
+        self.write_noting(id, &[], rows)
+    }
+
+    pub fn write_noting<R: Row>(
+        &self,
+        id: &str,
+        notes: &Notes,
+        rows: impl IntoIterator<Item = R>,
+    ) -> Result<()> {
+        let mut writer = self.writer(id, notes)?;
         rows.into_iter().try_for_each(|row| writer.push(row))?;
         writer.finish()
     }
@@ -96,7 +121,7 @@ impl Folder {
     /// The cells that the manifest last run here asks for.
     pub fn plan(&self) -> Result<Vec<PlanRow>> {
         let refusal = match self.files(ResultTable::Plan)?.as_slice() {
-            [only] => return file::read(only),
+            [only] => return reader::read(only),
             [] => Error::input(
                 "this is not a results folder: it has no `plan` table",
                 "name the folder that `buslane run` wrote, by default data/results/<name>",
@@ -109,7 +134,7 @@ impl Folder {
         Err(refusal.at(self.root.display()))
     }
 
-    /// Opens each of a finished cell's files. A file in another format is an error.
+    /// Verifies each of a finished cell's files. A file in another format is an error.
     pub fn standing(&self, cell_id: &str) -> Result<Standing> {
         self.standing_in(&ResultTable::PER_CELL, cell_id)
     }
@@ -119,8 +144,15 @@ impl Folder {
         if !self.file(tables[0], id).exists() {
             return Ok(Standing::Missing);
         }
-        let added = ResultTable::ADDED_PER_CELL.iter();
-        let added = added.filter(|&&table| self.file(table, id).exists());
+        let marker = Footer::peek(&self.file(tables[0], id)).ok();
+        let with = marker
+            .as_ref()
+            .and_then(|footer| footer.note(WITH))
+            .unwrap_or_default();
+        let belongs = |table: &&ResultTable| {
+            with.split(' ').any(|name| name == table.name()) || self.file(**table, id).exists()
+        };
+        let added = ResultTable::ADDED.iter().filter(belongs);
         for &table in tables.iter().chain(added) {
             if let Some(damage) = self.damage(table, id)? {
                 return Ok(Standing::Damaged(damage));
@@ -132,15 +164,15 @@ impl Folder {
     /// Why a file that should be here must be made anew, if it must.
     pub fn damage(&self, table: ResultTable, id: &str) -> Result<Option<Error>> {
         let path = self.file(table, id);
-        match file::check(&path) {
-            Ok(()) => Ok(None),
+        match reader::check(&path) {
+            Ok(_) => Ok(None),
             Err(_) if !path.exists() => {
                 let remedy = "`buslane run` with the same manifest makes it anew";
                 Ok(Some(
                     Error::failed("the file is missing", remedy).at(path.display()),
                 ))
             }
-            Err(error) if file::is_damage(&error) => Ok(Some(error)),
+            Err(error) if reader::is_damage(&error) => Ok(Some(error)),
             Err(error) => Err(error),
         }
     }

@@ -1,11 +1,14 @@
-//! The results folder: table schemas, atomic writes, and a reader that checks the format version.
+//! The results folder: table schemas, atomic writes, and a reader that checks the format and the hash.
 
 pub mod appraisal;
 mod columns;
-mod file;
 mod folder;
+mod reader;
 mod rows;
+mod seal;
+mod writer;
 
-pub use file::{Writer, check, is_damage, read};
-pub use folder::{Folder, Standing, folder_name};
+pub use folder::{Folder, SIMULATES, Standing, WITH, folder_name};
+pub use reader::{Footer, check, each, is_damage, read};
 pub use rows::*;
+pub use writer::{Writer, add_hash};

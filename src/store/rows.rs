@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::columns::{Columns, columns_of, row};
 use crate::sim::Measures;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum ResultTable {
     Cells,
     Solutions,
@@ -15,6 +15,7 @@ pub enum ResultTable {
     Linkage,
     Validation,
     Lines,
+    Simulations,
     Noise,
     Alternatives,
     Corridors,
@@ -40,8 +41,8 @@ impl ResultTable {
         Self::Validation,
     ];
 
-    /// Those with a file for each cell too, unless it was finished before they existed.
-    pub const ADDED_PER_CELL: [Self; 1] = [Self::Lines];
+    /// Those that work finished before they existed has no file in.
+    pub const ADDED: [Self; 2] = [Self::Lines, Self::Simulations];
 
     /// Those on a scenario's best layout. `Noise` comes first: it marks them as finished.
     pub const APPRAISAL: [Self; 7] = [
@@ -65,6 +66,7 @@ impl ResultTable {
             Self::Linkage => "linkage",
             Self::Validation => "validation",
             Self::Lines => "lines",
+            Self::Simulations => "simulations",
             Self::Noise => "noise",
             Self::Alternatives => "alternatives",
             Self::Corridors => "corridors",
@@ -273,6 +275,31 @@ row!(
         subject: String,
         line: LineRow,
     }
+);
+
+row!(
+    /// The columns of `evaluations` and `baselines` that make a simulation's result.
+    Scored { layout: String, measures: Measures }
+);
+
+row!(
+    /// The same under one draw of the demand, or one other assumption.
+    ScoredDraw { draw: String, layout: String, measures: Measures }
+);
+
+row!(
+    /// A simulation whose result no other table holds in full.
+    SimulationRow in ResultTable::Simulations {
+        network: String,
+        demand: String,
+        model: String,
+        scored: ScoredDraw,
+    }
+);
+
+row!(
+    /// One of a list that only its writer can read.
+    Number { number: f64 }
 );
 
 row!(

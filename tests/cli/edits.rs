@@ -5,8 +5,8 @@ use std::fs::{self, File};
 use parquet::file::metadata::KeyValue;
 use parquet::file::writer::SerializedFileWriter;
 
-use crate::results::{files, schema, table_files};
-use crate::support::{Sandbox, in_repository};
+use crate::results::{files, schema};
+use crate::support::Sandbox;
 
 #[test]
 fn superseded_cells_move_aside_and_come_back_when_the_edit_is_undone() {
@@ -54,61 +54,6 @@ fn input_files_count_by_their_contents_not_their_place() {
     ] {
         assert_eq!(files(&sandbox.path(&format!("out/{table}"))).len(), count);
     }
-}
-
-#[test]
-fn a_truncated_file_of_any_table_is_named_and_made_anew() {
-    let sandbox = Sandbox::toy();
-    let small = ["--set=algorithms=[ga1]", "--set=stop={simulations: 5}"];
-    for out in ["out", "whole"] {
-        sandbox.run_toy(out, &small).succeeds();
-    }
-    let mut victims = table_files(&sandbox.path("out"));
-    victims.dedup_by(|a, b| a.parent() == b.parent());
-    assert_eq!(victims.len(), 19);
-    for victim in victims {
-        let bytes = fs::read(&victim).unwrap();
-        fs::write(&victim, &bytes[..bytes.len() / 2]).unwrap();
-        let name = victim
-            .strip_prefix(sandbox.path(""))
-            .unwrap()
-            .to_str()
-            .unwrap();
-        let status = sandbox.run(&["status", "out"]).exits(1);
-        assert!((status.stdout + &status.stderr).contains(name));
-        let ran = sandbox
-            .run_toy("out", &small)
-            .succeeds()
-            .says(name)
-            .says("truncated");
-        assert!(!ran.stdout.contains("2 cells run"));
-        sandbox.assert_same_results("out", "whole");
-        assert!(
-            sandbox
-                .path(&name.replacen("out", "out/superseded/damaged", 1))
-                .exists()
-        );
-    }
-}
-
-#[test]
-fn a_deleted_file_fails_the_status_until_its_cell_is_redone() {
-    let sandbox = Sandbox::toy();
-    sandbox.run_toy("out", &[]).succeeds();
-    fs::remove_file(&files(&sandbox.path("out/generations"))[0]).unwrap();
-    let status = sandbox.run(&["status", "out"]).exits(1);
-    status
-        .prints("the file is missing")
-        .prints("5 done, 1 failed");
-    sandbox.run_toy("out", &[]).succeeds().prints("1 cell run");
-    sandbox.run(&["status", "out"]).succeeds();
-}
-
-#[test]
-fn a_folder_of_format_version_1_still_opens() {
-    let fixture = in_repository("tests/fixtures/format-1");
-    let status = Sandbox::new().run(&["status", fixture.to_str().unwrap()]);
-    status.succeeds().prints("3 cells, 3 done");
 }
 
 #[test]

@@ -3,19 +3,23 @@
 mod appraisal;
 #[cfg(feature = "report")]
 mod check;
+mod damage;
 mod edits;
 mod evaluate;
 mod import;
 #[cfg(feature = "report")]
 mod linkage;
+mod overwriting;
 #[cfg(feature = "report")]
 mod plan_report;
+mod released;
 #[cfg(feature = "report")]
 mod report;
 #[cfg(not(feature = "report"))]
 mod report_absent;
 mod results;
 mod resume;
+mod reuse;
 mod run;
 mod setup;
 mod submit;

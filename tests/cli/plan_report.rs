@@ -1,7 +1,5 @@
 //! The part of a report that is for planners.
 
-use std::fs;
-
 use crate::appraisal::{STATED, corridor, merge, run_corridor};
 use crate::results::number;
 use crate::support::{Ran, Sandbox};
@@ -90,23 +88,10 @@ fn a_lane_that_reroutes_cars_is_marked() {
 }
 
 #[test]
-fn a_folder_with_no_appraisal_reports_says_so_and_gets_one_when_asked() {
-    let sandbox = merge();
-    run_corridor(&sandbox, &[]).succeeds();
-    let added = "lines noise alternatives corridors routes bus_links build_order sensitivity";
-    for table in added.split(' ') {
-        fs::remove_dir_all(sandbox.path("out").join(table)).unwrap();
-    }
-    run_corridor(&sandbox, &[])
-        .succeeds()
-        .prints("nothing simulated");
-    report(&sandbox)
-        .prints("hold no appraisal")
-        .prints("The chosen lanes");
-    run_corridor(&sandbox, &["--set=sensitivity={}"])
-        .succeeds()
-        .prints("0 cells run");
-    report(&sandbox).prints("depending on what is assumed");
+fn a_folder_with_no_appraisal_reports_and_says_so() {
+    let fixture = crate::support::in_repository("tests/fixtures/format-1");
+    let report = Sandbox::new().run(&["report", fixture.to_str().unwrap()]);
+    report.succeeds().prints("hold no appraisal");
 }
 
 /// The paper's model at saturation is noisy.

@@ -258,6 +258,7 @@ fn an_unfinished_study_says_so() {
     assert!(sandbox.read("report/index.html").contains(sentence));
     assert_eq!(sandbox.csv("report/figure-4-ranked-runs.csv").len(), 4);
     fs::remove_dir_all(sandbox.path("out/cells")).unwrap();
+    fs::remove_dir_all(sandbox.path("report")).unwrap();
     sandbox
         .report()
         .succeeds()

@@ -11,7 +11,7 @@ use rand_pcg::Pcg64;
 use rand_pcg::rand_core::Rng;
 
 use crate::results::{ENUMERATION, NUDGES, files, finish, schema, table_files, wait_until};
-use crate::support::{Ran, Sandbox};
+use crate::support::Sandbox;
 
 /// The bytes of one result in a journal.
 const RECORD: u64 = 120;
@@ -120,16 +120,12 @@ fn a_stopped_cell_resumes_without_repeating_a_logged_simulation() {
     assert_eq!(logged(&out), 0);
 }
 
-/// A limit on the size of a file fails writes part way, as a full disk does.
 #[test]
 fn a_full_disk_fails_cleanly_and_the_next_run_completes() {
     let sandbox = Sandbox::toy();
     sandbox.run_toy("calm", &[]).succeeds();
     for blocks in [0, 2, 8, 16, 24] {
-        let script = format!("ulimit -f {blocks}; exec \"$0\" run toy.yaml --out out");
-        let mut command = Command::new("sh");
-        command.args(["-c", &script, env!("CARGO_BIN_EXE_buslane")]);
-        let ran = Ran::from(command.current_dir(sandbox.path("")).output().unwrap());
+        let ran = sandbox.run_with_room_for(blocks, "run toy.yaml --out out");
         ran.exits(1).says("check the free disk space");
         assert_every_file_opens(&sandbox.path("out"));
     }

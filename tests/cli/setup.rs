@@ -85,3 +85,22 @@ fn a_closed_pipe_is_no_fault() {
     let status = Sandbox::new().command(&["schema"]).stdout(writer).status();
     assert!(status.unwrap().success());
 }
+
+/// The files are sparse. To read one, if only for its hash, would take hours.
+#[cfg(target_os = "linux")]
+#[test]
+fn an_oversized_input_is_refused_from_its_size() {
+    for name in ["trips.csv", "zones.csv", "link.csv"] {
+        let sandbox = Sandbox::new();
+        sandbox.copy_village(".");
+        let file = std::fs::File::options()
+            .write(true)
+            .open(sandbox.path(name));
+        file.unwrap().set_len(1 << 42).unwrap();
+        sandbox
+            .run(&["plan", "experiment.yaml"])
+            .exits(2)
+            .says(name)
+            .says("2 GiB");
+    }
+}

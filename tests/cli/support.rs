@@ -38,6 +38,15 @@ impl Sandbox {
     pub fn run(&self, args: &[&str]) -> Ran {
         self.command(args).output().unwrap().into()
     }
+
+    /// A limit on the size of a file fails writes part way, as a full disk does.
+    #[cfg(unix)]
+    pub fn run_with_room_for(&self, blocks: u32, args: &str) -> Ran {
+        let script = format!("ulimit -f {blocks}; exec \"$0\" {args}");
+        let mut command = Command::new("sh");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_buslane")]);
+        command.current_dir(self.0.path()).output().unwrap().into()
+    }
 }
 
 /// A path in the repository.

@@ -15,7 +15,7 @@ pub struct Args {
     /// The scenario folder to write
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     out: PathBuf,
-    /// Replace an earlier import in that folder, and any edits to it
+    /// Replace an earlier import in that folder, keeping edited files aside
     #[arg(long)]
     force: bool,
     #[command(flatten)]

@@ -13,11 +13,11 @@ use super::evaluator::{Evaluator, Halt};
 use super::scenario::Scenario;
 use super::search_loop::clues;
 use super::study::{Brief, Cell, Study};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::search::{Layout, Space, delay_ranking};
 use crate::sim::Details;
-use crate::store::appraisal::{self as rows, AlternativeRow, ScenarioKeys, Subject};
-use crate::store::{self, Folder, ResultTable, SolutionRow, Standing};
+use crate::store::appraisal::{self as rows, AlternativeRow, NoiseRow, ScenarioKeys, Subject};
+use crate::store::{self, Folder, ResultTable, SolutionRow, Standing, WITH};
 
 /// Whether a run has it to do now. Cells that were finished before there were appraisals stay
 /// a finished study, unless the manifest asks for more.
@@ -53,6 +53,18 @@ pub(super) fn complete(
     evaluator: &mut Evaluator,
     folder: &Folder,
 ) -> Result<(), Halt> {
+    let noise = evaluator.tabling(id, |evaluator| {
+        write_all_but_noise(id, cells, evaluator, folder)
+    })?;
+    Ok(folder.write_noting(id, &[(WITH, "simulations")], noise)?)
+}
+
+fn write_all_but_noise(
+    id: &str,
+    cells: &[Cell],
+    evaluator: &mut Evaluator,
+    folder: &Folder,
+) -> Result<Vec<NoiseRow>, Halt> {
     let scenario = &cells[0].scenario;
     let keys = Arc::new(ScenarioKeys {
         network: scenario.network.label.clone(),
@@ -102,7 +114,7 @@ pub(super) fn complete(
     };
     folder.write(id, order::steps(&keys, space, &best, objectives)?)?;
     folder.write(id, doubts::cases(&keys, scenario, &subjects, evaluator)?)?;
-    Ok(folder.write(id, doubts::noise(&keys, &best, evaluator)?)?)
+    doubts::noise(&keys, &best, evaluator)
 }
 
 /// Of equal layouts the shorter, and then the first, as in reports.
@@ -117,7 +129,7 @@ fn best_layout(cells: &[Cell], folder: &Folder) -> Result<Layout> {
         let by_objective = a.measures.objective.total_cmp(&b.measures.objective);
         by_objective.then(a.lane_km.total_cmp(&b.lane_km))
     });
-    let best = best.ok_or_else(|| super::bug("no finished cell has a solution".to_owned()))?;
+    let best = best.ok_or_else(|| Error::bug("no finished cell has a solution".to_owned()))?;
     Layout::parse(&best.layout, cells[0].scenario.network.space.bits())
 }
 

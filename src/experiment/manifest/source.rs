@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 #[derive(Debug)]
 pub struct Source {
     pub manifest: Manifest,
-    path: PathBuf,
+    pub path: PathBuf,
     text: String,
     tree: Value,
     overrides: Vec<Override>,

@@ -5,6 +5,7 @@
 
 mod job;
 
+use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -14,6 +15,7 @@ pub use job::Job;
 
 use super::evaluator::{Evaluator, Halt, Machine, Simulator};
 use super::event::Event;
+use super::scenario::Scenario;
 use super::search_loop::enumerate_part;
 use super::shard::Shard;
 use super::study::{Brief, Study};
@@ -58,7 +60,7 @@ pub fn run(
     options: &Options,
     tell: &(dyn Fn(Event) + Sync),
 ) -> Result<Summary> {
-    let workspace = Workspace::join(folder, study, options.shard == Shard::WHOLE, tell)?;
+    let workspace = Workspace::join(folder, study, tell)?;
     let (mut jobs, done_before) = survey(study, &workspace.folder, options.shard, tell)?;
     let to_do = jobs.iter().filter(|job| job.cell.is_some()).count();
     tell(Event::Started { to_do, done_before });
@@ -69,6 +71,9 @@ pub fn run(
         tell,
         summary: Mutex::default(),
     };
+    runner
+        .machine
+        .recall(&with_work_left(study, &jobs, &runner.workspace.folder)?)?;
     // One driver more than workers covers the moments in which a driver has no work out.
     let drivers = options.threads + usize::from(options.threads > 1);
     jobs = runner.drive(jobs, drivers);
@@ -113,6 +118,22 @@ pub fn survey<'a>(
         }
     }
     Ok((unfinished, finished))
+}
+
+/// The scenarios of these jobs, and those whose appraisal is due.
+fn with_work_left<'a>(
+    study: &'a Study,
+    jobs: &[Job],
+    folder: &Folder,
+) -> Result<Vec<&'a Scenario>> {
+    let busy: HashSet<&String> = jobs.iter().map(|job| &job.scenario.id).collect();
+    let mut scenarios = Vec::new();
+    for (scenario, brief) in study.scenarios.iter().zip(&study.briefs) {
+        if busy.contains(&scenario.id) || appraisal::is_due(study, brief, folder)? {
+            scenarios.push(scenario.as_ref());
+        }
+    }
+    Ok(scenarios)
 }
 
 struct Runner<'a> {
@@ -275,5 +296,5 @@ fn without_crashing<T>(work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt
 fn crashed(panic: &(dyn std::any::Any + Send)) -> Error {
     let text = panic.downcast_ref::<String>().map(String::as_str);
     let text = text.or(panic.downcast_ref::<&str>().copied());
-    super::bug(format!("it crashed: {}", text.unwrap_or("no message")))
+    Error::bug(format!("it crashed: {}", text.unwrap_or("no message")))
 }

@@ -5,6 +5,8 @@ use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Error, Result};
 
 /// A script and the `sbatch` options that go with it.
@@ -12,6 +14,56 @@ use crate::error::{Error, Result};
 pub struct Batch {
     pub options: Vec<String>,
     pub script: String,
+}
+
+/// A job's number, and its cluster where sbatch names one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct JobId {
+    pub number: u64,
+    pub cluster: Option<String>,
+}
+
+impl std::fmt::Display for JobId {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}", self.number)?;
+        self.cluster
+            .iter()
+            .try_for_each(|cluster| write!(f, " on cluster {cluster}"))
+    }
+}
+
+/// What sbatch says of a job that it took.
+pub struct Answer {
+    pub job: JobId,
+    /// Its warnings, line by line.
+    pub remarks: Vec<String>,
+    /// If it waited for the job: whether that succeeded.
+    pub succeeded: bool,
+}
+
+/// The value of the last `--clusters` among sbatch's options, or else the environment's.
+pub fn clusters(options: &[String]) -> Option<String> {
+    let value = |(index, option): (usize, &String)| match option.split_once('=') {
+        Some(("--clusters" | "--cluster", value)) => Some(value.to_owned()),
+        _ if ["--clusters", "--cluster", "-M"].contains(&option.as_str()) => {
+            options.get(index + 1).cloned()
+        }
+        _ => option.strip_prefix("-M").map(str::to_owned),
+    };
+    let given = options.iter().enumerate().rev().find_map(value);
+    given.or_else(|| std::env::var("SBATCH_CLUSTERS").ok())
+}
+
+/// Whether an option of sbatch keeps it from printing the job's id. Long options may be cut short,
+/// and short ones without a value run together.
+pub fn is_quiet(option: &str) -> bool {
+    match (option.strip_prefix("--"), option.strip_prefix('-')) {
+        (Some(name), _) => name.len() >= 2 && "quiet".starts_with(name),
+        (_, Some(letters)) => letters
+            .trim_start_matches(['H', 'O', 's', 'v', 'W'])
+            .starts_with('Q'),
+        _ => false,
+    }
 }
 
 /// One word for the shell, which stays text whatever it holds.
@@ -51,10 +103,19 @@ pub fn array_spec(indices: &[usize]) -> String {
     ranges.collect::<Vec<_>>().join(",")
 }
 
-/// The most tasks that an array may have, or `None` where the cluster does not tell.
-pub fn array_limit() -> Option<usize> {
-    let output = Command::new("scontrol").args(["show", "config"]).output();
-    array_limit_in(&String::from_utf8_lossy(&output.ok()?.stdout))
+/// The most tasks that an array may have on any of the `clusters`, or on the local one. `None`
+/// where they do not tell.
+pub fn array_limit(clusters: Option<&str>) -> Option<usize> {
+    let limit = |cluster: Option<&str>| {
+        let mut command = Command::new("scontrol");
+        command.args(cluster.map(|name| format!("--clusters={name}")));
+        let output = command.args(["show", "config"]).output().ok()?;
+        array_limit_in(&String::from_utf8_lossy(&output.stdout))
+    };
+    match clusters {
+        Some(names) => names.split(',').filter_map(|name| limit(Some(name))).min(),
+        None => limit(None),
+    }
 }
 
 fn array_limit_in(config: &str) -> Option<usize> {
@@ -84,17 +145,9 @@ impl Batch {
         ))
     }
 
-    /// Gives the job's id.
-    pub fn submit(&self) -> Result<String> {
-        self.sbatch(&[]).map(|(id, _)| id)
-    }
-
-    /// Gives the job's id once it has ended, and whether it succeeded.
-    pub fn submit_and_wait(&self) -> Result<(String, bool)> {
-        self.sbatch(&["--wait"])
-    }
-
-    fn sbatch(&self, more: &[&str]) -> Result<(String, bool)> {
+    /// `what` names the job in messages. With `wait`, it returns once the job has ended.
+    pub fn submit(&self, what: &str, wait: bool) -> Result<Answer> {
+        let more: &[&str] = if wait { &["--wait"] } else { &[] };
         let output = self.call(more).map_err(|why| {
             Error::failed(
                 format!("cannot run sbatch: {why}"),
@@ -103,16 +156,27 @@ impl Batch {
         })?;
         // A site's plugins may print lines of their own. Ours is `id` or `id;cluster`.
         let printed = String::from_utf8_lossy(&output.stdout);
-        let mut ids = printed
-            .lines()
-            .filter_map(|line| line.trim().split(';').next());
-        match ids.rfind(|id| id.parse::<u64>().is_ok()) {
-            Some(id) => Ok((id.to_owned(), output.status.success())),
+        let job = printed.lines().rev().find_map(|line| {
+            let mut parts = line.trim().split(';');
+            Some(JobId {
+                number: parts.next()?.parse().ok()?,
+                cluster: parts.next().map(str::to_owned),
+            })
+        });
+        let said = String::from_utf8_lossy(&output.stderr);
+        let (said, succeeded) = (said.trim(), output.status.success());
+        match job {
+            Some(job) => Ok(Answer {
+                job,
+                remarks: said.lines().map(str::to_owned).collect(),
+                succeeded,
+            }),
+            None if succeeded => Err(Error::failed(
+                format!("sbatch gave no id for {what}, which may be queued all the same. {said}"),
+                "look with squeue before you submit again, and leave out options that hide the id",
+            )),
             None => Err(Error::failed(
-                format!(
-                    "sbatch took no job: {}",
-                    String::from_utf8_lossy(&output.stderr).trim()
-                ),
+                format!("sbatch refused {what}: {said}"),
                 "check --partition, --account and --time, or lower --tasks; --dry-run shows the jobs",
             )),
         }

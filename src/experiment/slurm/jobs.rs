@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::batch::{self, Batch, quote};
+use super::batch::{self, Batch, JobId, quote};
+use super::queue::Queue;
 use crate::error::{Error, Result};
 use crate::experiment::event::Event;
 use crate::experiment::run::{Job, survey};
@@ -31,6 +32,7 @@ pub struct Request {
 /// A job array with a task for each shard that has work left.
 pub struct Array {
     pub batch: Batch,
+    pub shards: usize,
     pub tasks: usize,
     pub cells: usize,
     /// The cluster's limit on an array's tasks, if more were wanted.
@@ -48,6 +50,11 @@ pub struct Jobs<'a> {
     /// The folder that the report goes to.
     pub report: PathBuf,
     pub logs: PathBuf,
+}
+
+/// A job can wait only for those on its own cluster, so all go where the first went.
+fn cluster_of(jobs: &[JobId]) -> Option<&str> {
+    jobs.first()?.cluster.as_deref()
 }
 
 fn absolute(path: &Path) -> Result<PathBuf> {
@@ -84,7 +91,7 @@ impl<'a> Jobs<'a> {
             logs: root.join("logs"),
         };
         // Whatever cannot go into a job is refused here, before anything is written or submitted.
-        jobs.report(None)?.as_shell().map(|_| jobs)
+        jobs.report(&[], None)?.as_shell().map(|_| jobs)
     }
 
     /// Our defaults, then the user's options, which win over them.
@@ -112,6 +119,10 @@ impl<'a> Jobs<'a> {
             let cause = format!("`{}` is not an option of sbatch", request.more[0]);
             return Err(Error::input(cause, "write options as in `-- --qos=long`"));
         }
+        if let Some(option) = request.more.iter().find(|option| batch::is_quiet(option)) {
+            let cause = format!("`{option}` hides the job's id, which the report must wait for");
+            return Err(Error::input(cause, "leave it out"));
+        }
         options.extend(request.more.iter().cloned());
         Ok(options)
     }
@@ -127,14 +138,24 @@ impl<'a> Jobs<'a> {
         )
     }
 
-    /// `None` if every cell is done.
-    pub fn array(&self, folder: &Folder, tell: &dyn Fn(Event)) -> Result<Option<Array>> {
+    /// `None` if every cell is done, or in a shard that is queued already.
+    pub fn array(
+        &self,
+        folder: &Folder,
+        queue: &Queue,
+        tell: &dyn Fn(Event),
+    ) -> Result<Option<Array>> {
         let (left, finished) = survey(self.study, folder, Shard::WHOLE, tell)?;
         if left.is_empty() {
             return Ok(None);
         }
-        let wanted = self.wanted_shards();
-        let limited_to = batch::array_limit().filter(|&limit| limit < wanted);
+        // While tasks are queued the split stays, so that new ones take only the other shards.
+        let wanted = queue.shards().unwrap_or(self.wanted_shards());
+        let queued = queue.arrays();
+        let clusters = cluster_of(&queued)
+            .map(str::to_owned)
+            .or_else(|| batch::clusters(&self.request.more));
+        let limited_to = batch::array_limit(clusters.as_deref()).filter(|&limit| limit < wanted);
         if limited_to == Some(0) {
             return Err(Error::failed(
                 "this cluster allows no job arrays",
@@ -142,8 +163,13 @@ impl<'a> Jobs<'a> {
             ));
         }
         let shards = limited_to.unwrap_or(wanted);
-        let indices = Job::shards_holding(&left, shards);
+        let mut indices = Job::shards_holding(&left, shards);
+        indices.retain(|index| !queue.tasks.contains(index));
+        if indices.is_empty() {
+            return Ok(None);
+        }
         let mut options = self.options("buslane", "%A_%a.log")?;
+        options.extend(cluster_of(&queued).map(|name| format!("--clusters={name}")));
         options.extend(
             self.request
                 .cpus_per_task
@@ -160,16 +186,23 @@ impl<'a> Jobs<'a> {
         command.push("--jobs \"${SLURM_CPUS_ON_NODE:-1}\"".to_owned());
         Ok(Some(Array {
             batch: Batch::new(options, &command),
+            shards,
             tasks: indices.len(),
             cells: self.study.cells.len() - finished,
             limited_to,
         }))
     }
 
-    /// The report follows the array however that ends, since a report on an unfinished study says so.
-    pub fn report(&self, after: Option<&str>) -> Result<Batch> {
+    /// The report follows the arrays however they end, since a report on an unfinished study says so.
+    /// `unsent` stands for one that has no id yet.
+    pub fn report(&self, arrays: &[JobId], unsent: Option<&str>) -> Result<Batch> {
         let mut options = self.options("buslane-report", "report_%j.log")?;
-        options.extend(after.map(|id| format!("--dependency=afterany:{id}")));
+        options.extend(cluster_of(arrays).map(|name| format!("--clusters={name}")));
+        let numbers = arrays.iter().map(|job| job.number.to_string());
+        let after: Vec<String> = numbers.chain(unsent.map(str::to_owned)).collect();
+        options.extend(
+            (!after.is_empty()).then(|| format!("--dependency=afterany:{}", after.join(":"))),
+        );
         let report = quote(&self.report)?;
         let command = format!("{} report {} --out {report}", self.program, self.results);
         Ok(Batch::new(options, &[command]))

@@ -2,6 +2,8 @@
 
 mod batch;
 mod jobs;
+mod queue;
 
-pub use batch::Batch;
+pub use batch::{Answer, Batch, JobId};
 pub use jobs::{Array, Jobs, Request};
+pub use queue::Queue;

@@ -5,8 +5,9 @@ use std::path::Path;
 use super::findings::Found;
 use super::record::{self, Entry};
 use super::reference::Expected;
+use super::rewrite::rewrite;
 use crate::error::Result;
-use crate::report::document::{csv_text, write_file};
+use crate::report::document::csv_text;
 use crate::report::text;
 
 /// Results are the same to the bit everywhere, so this only allows for the record's ten digits.
@@ -79,7 +80,7 @@ impl Item {
     }
 }
 
-pub fn write_record(path: &Path, items: &[Item]) -> Result<()> {
+pub fn write_record(path: &Path, items: &[Item]) -> Result<Option<String>> {
     let rows = items.iter().filter_map(|item| {
         let entry = item.recorded.as_ref()?;
         let key = &item.expected.key;
@@ -94,7 +95,7 @@ pub fn write_record(path: &Path, items: &[Item]) -> Result<()> {
         ]);
         Some(row)
     });
-    write_file(
+    rewrite(
         path,
         &csv_text(
             [record::HEADER.map(String::from).to_vec()]

@@ -7,6 +7,7 @@ mod paper;
 mod pins;
 mod record;
 mod reference;
+mod rewrite;
 mod score;
 mod select;
 mod summary;
@@ -73,7 +74,7 @@ impl Comparison {
     }
 
     /// Writes today's values into the record, and keeps its labels and reasons.
-    pub fn update_record(&mut self) -> Result<()> {
+    pub fn update_record(&mut self) -> Result<Option<String>> {
         refuse_unfinished(self.unfinished.first())?;
         for item in &mut self.items {
             // A user's own pin within its tolerance gets no row, which would tighten that

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use super::findings::{Findings, Found};
 use super::reference::{self, HEADER, Tolerance, ValueName};
+use super::rewrite::rewrite;
 use super::select::{refuse_unfinished, select};
 use crate::error::{Error, Result};
 use crate::report::data::{Scenario, StudyResults};
-use crate::report::document::{csv_text, write_file};
+use crate::report::document::csv_text;
 use crate::report::text;
 
 const DEFAULT_TOLERANCE: Tolerance = Tolerance::Relative(1e-6);
@@ -71,8 +72,12 @@ pub(super) fn findings(scenarios: &[&Scenario]) -> Findings {
 }
 
 /// Writes the pin file, keeping the tolerances of the one it replaces. Returns the number of
-/// values.
-pub fn pin(studies: &[StudyResults], names: &[String], path: &Path) -> Result<usize> {
+/// values, and any warning.
+pub fn pin(
+    studies: &[StudyResults],
+    names: &[String],
+    path: &Path,
+) -> Result<(usize, Option<String>)> {
     refuse_unfinished(studies.iter().find_map(StudyResults::unfinished).as_ref())?;
     let is_blank = std::fs::metadata(path).map_or(true, |file| file.len() == 0);
     let earlier = if is_blank {
@@ -102,6 +107,6 @@ pub fn pin(studies: &[StudyResults], names: &[String], path: &Path) -> Result<us
         pin.key.fields().into_iter().chain(rest).collect()
     });
     let header = HEADER.map(|names| names[0].to_owned()).to_vec();
-    write_file(path, &csv_text([header].into_iter().chain(rows)))?;
-    Ok(pins.len())
+    let warning = rewrite(path, &csv_text([header].into_iter().chain(rows)))?;
+    Ok((pins.len(), warning))
 }

@@ -53,7 +53,9 @@ pub fn read_shared(folder: &Folder, table: ResultTable, columns: &[&str]) -> Res
             table.name()
         )));
     }
-    files.iter().try_for_each(|path| store::check(path))?;
+    files
+        .iter()
+        .try_for_each(|path| store::check(path).map(drop))?;
     read(files, columns)
 }
 

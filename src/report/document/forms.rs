@@ -23,6 +23,12 @@ pub fn csv_text(rows: impl IntoIterator<Item = Vec<String>>) -> String {
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
+/// As a JSON list, counted from 1.
+fn lane_numbers(layout: &str) -> String {
+    let lanes = layout.match_indices('1').map(|(position, _)| position + 1);
+    serde_json::json!(lanes.collect::<Vec<_>>()).to_string()
+}
+
 /// Rows of wrapped cells as lines of aligned columns, with a rule under the first.
 fn aligned(rows: &[Vec<Vec<String>>], columns: &[Shown]) -> Vec<String> {
     let width = |at: usize| {
@@ -107,15 +113,21 @@ impl ReportTable {
         lines.join("\n")
     }
 
+    /// Readers take a `layout` for a number unless told otherwise, so its lanes are listed too.
     pub(super) fn csv(&self) -> String {
+        let layout = self
+            .columns
+            .iter()
+            .position(|column| column.key == "layout");
         let head = self
             .columns
             .iter()
             .map(|column| text::spreadsheet(&column.key));
-        let rows = self
-            .rows
-            .iter()
-            .map(|row| row.iter().map(Cell::stored).collect());
+        let head = head.chain(layout.map(|_| "lane_numbers".to_owned()));
+        let rows = self.rows.iter().map(|row| {
+            let lanes = layout.map(|column| lane_numbers(&row[column].shown()));
+            row.iter().map(Cell::stored).chain(lanes).collect()
+        });
         csv_text([head.collect()].into_iter().chain(rows))
     }
 
@@ -186,7 +198,7 @@ mod tests {
 
     #[test]
     fn csv_keeps_every_column_and_digit_and_disarms_formulas_but_not_numbers() {
-        let expected = "name,hours,layout,gap\n'=a|b_c,-1234.56,01,\n\"é, \"\"x\"\"\",2,01,\n";
+        let expected = "name,hours,layout,gap,lane_numbers\n'=a|b_c,-1234.56,01,,[2]\n\"é, \"\"x\"\"\",2,01,,[2]\n";
         assert_eq!(table().csv(), expected);
     }
 

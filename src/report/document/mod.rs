@@ -1,22 +1,21 @@
 //! A report's content, and the forms it takes: terminal text, a web page, Markdown and files.
 
 mod content;
-mod folder;
 mod forms;
 mod html;
 mod table;
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use content::NUMBERING;
 pub use content::{Block, Document, Panel, Section};
-pub use folder::write as write_file;
 pub use forms::csv_text;
 pub use table::{Cell, Column, Place, ReportTable, Tone};
 
 use super::text;
-use crate::error::Result;
+
+const READING_LAYOUTS: &str = "In the CSV files, read `layout` as text: pass `dtype={'layout': str}` to pandas, or \
+    `schema_overrides={'layout': polars.String}` to polars. `lane_numbers` lists the same lanes, counted from 1.";
 
 impl Document {
     /// The findings and the main tables.
@@ -42,12 +41,8 @@ impl Document {
         parts.join("\n\n")
     }
 
-    /// Replaces the report in `folder`, and leaves all other files there alone.
-    pub fn write(&self, folder: &Path) -> Result<()> {
-        folder::replace(folder, &self.files())
-    }
-
-    fn files(&self) -> BTreeMap<String, String> {
+    /// Each file's name and text.
+    pub fn files(&self) -> BTreeMap<String, String> {
         let mut files = BTreeMap::from([
             ("index.html".to_owned(), html::page(self)),
             ("report.md".to_owned(), self.markdown()),
@@ -76,7 +71,7 @@ impl Document {
                     .map(|block| markdown_of(block, &section.folder)),
             );
         }
-        parts.push(NUMBERING.to_owned());
+        parts.extend([READING_LAYOUTS, NUMBERING].map(str::to_owned));
         parts.join("\n\n") + "\n"
     }
 }

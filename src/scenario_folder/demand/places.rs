@@ -58,6 +58,14 @@ fn open(path: &Path) -> Result<CsvTable> {
         (_, Some(parts)) => shapes::read(&parts)?,
         (Some(Format::Json), _) => features::read(path)?,
         (Some(Format::Parquet), _) => return read_parquet(path),
+        // So that a damaged start is not blamed on a column.
+        (None, _)
+            if path
+                .extension()
+                .is_some_and(|end| end == "geojson" || end == "json") =>
+        {
+            features::read(path)?
+        }
         _ => return CsvTable::naming_most(place, text::read_decoded(path)?, &KNOWN),
     };
     let records = with_centres(layer).map_err(|error| error.at(&place))?;

@@ -1,5 +1,7 @@
 //! What the step loop asks of an engine.
 
+use std::sync::Arc;
+
 use crate::sim::prepared::Prepared;
 use crate::sim::traffic::roads::Roads;
 
@@ -17,30 +19,23 @@ pub struct Split {
     pub other_utility: f64,
 }
 
-/// The hot loop: everything that is kept by destination.
+/// The hot loop: everything that is kept by destination. An engine keeps the model that it was made for.
 pub trait Cars {
-    fn new(prepared: &Prepared) -> Self;
+    fn new(prepared: &Arc<Prepared>) -> Self;
 
     fn reset(&mut self);
 
     /// Renews the routes of every chooser and destination.
-    fn choose_routes(&mut self, prepared: &Prepared, roads: &Roads);
+    fn choose_routes(&mut self, roads: &Roads);
 
     /// Equations 1 to 3, on the routes just chosen. Adds each leg's riders a second to `riders`.
-    fn choose_modes(
-        &mut self,
-        prepared: &Prepared,
-        leg_seconds: &[f32],
-        riders: &mut [f64],
-    ) -> Split;
+    fn choose_modes(&mut self, leg_seconds: &[f32], riders: &mut [f64]) -> Split;
 
     /// Starts `demand` seconds' worth of trips, and moves the cars through every node.
-    fn move_cars(&mut self, prepared: &Prepared, roads: &mut Roads, demand: f64);
+    fn move_cars(&mut self, roads: &mut Roads, demand: f64);
 
     /// [`Roads::begin_step`], which an engine may compile for its own instructions.
-    fn begin_step(&self, prepared: &Prepared, roads: &mut Roads, step: u32) -> f64 {
-        roads.begin_step(&prepared.roads, step)
-    }
+    fn begin_step(&self, roads: &mut Roads, step: u32) -> f64;
 
     /// Cars that wait to enter the network.
     fn at_origins(&self) -> f64;

@@ -3,6 +3,8 @@
 
 use std::collections::VecDeque;
 
+use std::sync::Arc;
+
 use super::cars::{Cars, Split};
 use super::plain_routes::Routes;
 use crate::sim::lanes::LANES;
@@ -18,6 +20,7 @@ use crate::sim::traffic::roads::Roads;
 type Cohort = Vec<f64>;
 
 pub struct Plain {
+    prepared: Arc<Prepared>,
     /// For each road, its cars from the first to the last.
     queues: Vec<VecDeque<Cohort>>,
     /// By origin.
@@ -28,11 +31,12 @@ pub struct Plain {
 }
 
 impl Cars for Plain {
-    fn new(prepared: &Prepared) -> Self {
+    fn new(prepared: &Arc<Prepared>) -> Self {
         let roads = prepared.ways.links.len();
         let origins = prepared.trips.origins.len();
         let none = vec![0.0; prepared.destinations.zones.len()];
         Self {
+            prepared: prepared.clone(),
             queues: vec![VecDeque::new(); roads],
             waiting: vec![none.clone(); origins],
             cars_per_second: vec![none.clone(); origins],
@@ -47,16 +51,13 @@ impl Cars for Plain {
         self.arrived = 0.0;
     }
 
-    fn choose_routes(&mut self, prepared: &Prepared, roads: &Roads) {
+    fn choose_routes(&mut self, roads: &Roads) {
+        let prepared = &*self.prepared.clone();
         self.routes = Routes::choose(prepared, roads);
     }
 
-    fn choose_modes(
-        &mut self,
-        prepared: &Prepared,
-        leg_seconds: &[f32],
-        riders: &mut [f64],
-    ) -> Split {
+    fn choose_modes(&mut self, leg_seconds: &[f32], riders: &mut [f64]) -> Split {
+        let prepared = &*self.prepared.clone();
         let transit = &prepared.transit;
         let mut split = Split::default();
         for (origin, node) in prepared.trips.origins.iter().enumerate() {
@@ -106,7 +107,8 @@ impl Cars for Plain {
         split
     }
 
-    fn move_cars(&mut self, prepared: &Prepared, roads: &mut Roads, demand: f64) {
+    fn move_cars(&mut self, roads: &mut Roads, demand: f64) {
+        let prepared = &*self.prepared.clone();
         for (waiting, rates) in self.waiting.iter_mut().zip(&self.cars_per_second) {
             add(waiting, demand, rates);
         }
@@ -114,6 +116,10 @@ impl Cars for Plain {
         while let Some((sites, first_visit)) = round.next(&prepared.sites, &mut roads.pending) {
             sites.for_each(|site| self.visit(prepared, roads, site, first_visit));
         }
+    }
+
+    fn begin_step(&self, roads: &mut Roads, step: u32) -> f64 {
+        roads.begin_step(&self.prepared.roads, step)
     }
 
     fn at_origins(&self) -> f64 {

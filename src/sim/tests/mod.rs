@@ -3,6 +3,7 @@
 mod buses;
 mod city;
 mod grids;
+mod guards;
 mod properties;
 mod routing;
 mod traffic;

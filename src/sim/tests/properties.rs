@@ -139,7 +139,7 @@ fn random_city(seed: u64, trips_per_hour: f64) -> (Model, Vec<bool>) {
 type Case = fn(u64, f64) -> (Model, Vec<bool>);
 const CASES: [Case; 2] = [random_case, random_city];
 
-fn check_conservation<C: Cars>(model: &Prepared, layout: &[bool], seed: u64) {
+fn check_conservation<C: Cars>(model: &Arc<Prepared>, layout: &[bool], seed: u64) {
     let mut run = Run::<C>::new(model);
     run.reset(model, layout);
     for _ in 0..model.clock.steps() + 20 {

@@ -55,6 +55,70 @@ fn edits_and_other_peoples_files_are_not_overwritten() {
 }
 
 #[test]
+fn force_keeps_the_users_files_and_edits() {
+    let sandbox = with_fixtures();
+    let again = || import(&sandbox, "--osm village.osm --gtfs feed").succeeds();
+    again();
+    for file in ["out/demand.csv", "out/zone.csv", "out/line.csv"] {
+        sandbox.write(file, "mine");
+    }
+    again().says("were edited").says("line.csv");
+    for file in [
+        "out/demand.csv",
+        "out/zone.csv",
+        "out/kept-aside/1/line.csv",
+    ] {
+        assert_eq!(sandbox.read(file), "mine");
+    }
+    import(&sandbox, "--tntp tntp")
+        .exits(2)
+        .says("demand.csv")
+        .says("did not write");
+}
+
+#[test]
+fn force_never_replaces_an_input() {
+    let sandbox = with_fixtures();
+    import(&sandbox, "--osm village.osm --gtfs feed").succeeds();
+    let tracts = table(&sandbox, "out/node.csv").into_iter().map(|node| {
+        format!(
+            "T{},{},{},100,50\n",
+            node["node_id"], node["x_coord"], node["y_coord"]
+        )
+    });
+    let zones = format!(
+        "tract,lon,lat,population,jobs\n{}",
+        tracts.collect::<String>()
+    );
+    sandbox.write("out/zone.csv", &zones);
+    import(
+        &sandbox,
+        "--osm village.osm --gtfs feed --zones out/zone.csv",
+    )
+    .exits(2)
+    .says("one of its own inputs");
+    assert_eq!(sandbox.read("out/zone.csv"), zones);
+}
+
+#[test]
+fn a_summary_marks_an_import_only_if_an_import_wrote_it() {
+    let sandbox = with_fixtures();
+    sandbox.write("out/summary.txt", "my notes");
+    import(&sandbox, "--tntp tntp")
+        .exits(2)
+        .says("did not write");
+    assert_eq!(sandbox.read("out/summary.txt"), "my notes");
+
+    // The first release kept no list, so any of its files may have been edited.
+    sandbox.write("out/summary.txt", "Made by buslane 0.1.0");
+    sandbox.write("out/link.csv", "edited");
+    import(&sandbox, "--tntp tntp")
+        .succeeds()
+        .says("may have been edited");
+    assert_eq!(sandbox.read("out/kept-aside/1/link.csv"), "edited");
+}
+
+#[test]
 fn a_refused_import_writes_nothing() {
     let sandbox = with_fixtures();
     import(&sandbox, "--osm village.osm --gtfs feed --date 2030-01-01").exits(2);

@@ -1,5 +1,7 @@
 //! Puts the vector engine's parts together, and runs each with the chosen instructions.
 
+use std::sync::Arc;
+
 use super::equal_length::{self, Turning};
 use super::flows::Flows;
 use super::mixed::MixedFlows;
@@ -7,6 +9,7 @@ use super::modes::Modes;
 use super::origins::Origins;
 use super::simd::{self, InstructionSet, dispatch};
 use super::smooth::SmoothRoutes;
+use super::tables::Checked;
 use crate::sim::engine::cars::{Cars, Split};
 use crate::sim::prepared::Prepared;
 use crate::sim::settings::{Queues, RouteMethod};
@@ -38,8 +41,9 @@ impl Traffic {
     }
 }
 
-/// Serves the model it was built for, and no other.
 pub struct Vector {
+    /// All the other parts were made from this, and are given no other.
+    prepared: Checked,
     pub instructions: InstructionSet,
     routes: Routes,
     modes: Modes,
@@ -47,8 +51,9 @@ pub struct Vector {
 }
 
 impl Cars for Vector {
-    fn new(prepared: &Prepared) -> Self {
+    fn new(prepared: &Arc<Prepared>) -> Self {
         Self {
+            prepared: Checked::new(prepared),
             instructions: InstructionSet::best(),
             routes: match prepared.settings.route_choice.method {
                 RouteMethod::EqualLength => {
@@ -74,7 +79,9 @@ impl Cars for Vector {
         }
     }
 
-    fn choose_routes(&mut self, prepared: &Prepared, roads: &Roads) {
+    fn choose_routes(&mut self, roads: &Roads) {
+        self.prepared.check_counts(roads);
+        let prepared = &*self.prepared;
         let times = &roads.times.before;
         match &mut self.routes {
             Routes::EqualLength(routes) => {
@@ -86,12 +93,8 @@ impl Cars for Vector {
         }
     }
 
-    fn choose_modes(
-        &mut self,
-        prepared: &Prepared,
-        leg_seconds: &[f32],
-        riders: &mut [f64],
-    ) -> Split {
+    fn choose_modes(&mut self, leg_seconds: &[f32], riders: &mut [f64]) -> Split {
+        let prepared = &*self.prepared;
         let modes = &mut self.modes;
         let cars = self.flows.origins_mut().per_step.as_flattened_mut();
         match &self.routes {
@@ -104,7 +107,9 @@ impl Cars for Vector {
         }
     }
 
-    fn move_cars(&mut self, prepared: &Prepared, roads: &mut Roads, demand: f64) {
+    fn move_cars(&mut self, roads: &mut Roads, demand: f64) {
+        self.prepared.check_counts(roads);
+        let prepared = &*self.prepared;
         let demand = (demand / prepared.clock.step) as f32;
         macro_rules! step {
             ($router:expr) => {
@@ -127,7 +132,8 @@ impl Cars for Vector {
         }
     }
 
-    fn begin_step(&self, prepared: &Prepared, roads: &mut Roads, step: u32) -> f64 {
+    fn begin_step(&self, roads: &mut Roads, step: u32) -> f64 {
+        let prepared = &*self.prepared;
         dispatch!(self.instructions, _simd => roads.begin_step(&prepared.roads, step))
     }
 

@@ -15,6 +15,7 @@ mod origins;
 mod router;
 mod simd;
 mod smooth;
+mod tables;
 mod tile;
 mod unchecked;
 

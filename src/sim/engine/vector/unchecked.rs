@@ -1,8 +1,12 @@
 //! The kernel's arrays, and its unchecked indexing.
 //!
-//! The kernel follows indices that it made itself, when it was built for its model, and checking
-//! each one again takes a large part of its time. So a [`Unchecked`] checks them only in tests and debug
-//! builds, and it is private to the kernel: no index here comes from a file or a caller.
+//! Checking each index takes a large part of the kernel's time, so these functions do it only in
+//! tests and debug builds. They are private to the kernel, whose indices are of three kinds:
+//!
+//! - Those of the prepared tables. `tables::Checked` tests them all before an engine is made, and the
+//!   engine keeps them, so it can meet no others.
+//! - Those into a caller's counts and legs, whose lengths each call asserts.
+//! - Those that it made from the checked tables, for arrays that it sized by them.
 
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
@@ -21,7 +25,7 @@ pub fn run<T>(items: &[T], first: u32, count: usize) -> &[T] {
     if CHECKED {
         return &items[range];
     }
-    // SAFETY: the kernel asks only for runs that it laid out in these items (see the module).
+    // SAFETY: the run lies within these items, being of one of the module's three kinds.
     unsafe { items.get_unchecked(range) }
 }
 
@@ -48,7 +52,7 @@ pub fn at<T>(items: &[T], index: usize) -> &T {
     if CHECKED {
         return &items[index];
     }
-    // SAFETY: the kernel uses only indices that it made for these items (see the module).
+    // SAFETY: the index is within these items, being of one of the module's three kinds.
     unsafe { items.get_unchecked(index) }
 }
 

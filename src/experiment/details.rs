@@ -1,0 +1,97 @@
+//! Keeps the few simulations that tell of each line and link, a file for each, to be used again.
+
+use std::path::PathBuf;
+
+use super::record::{self, CacheKey, REALS};
+use crate::error::Result;
+use crate::output::hex;
+use crate::scenario::{LinkId, Seconds};
+use crate::sim::{CandidateOutcome, Details, LineOutcome, Passage};
+use crate::store::{self, Folder, Number, Writer};
+
+fn path(folder: &Folder, key: CacheKey) -> PathBuf {
+    folder.work("details").join(hex(&key.0))
+}
+
+pub fn keep(folder: &Folder, key: CacheKey, details: &Details) -> Result<()> {
+    let mut writer = Writer::create(&path(folder, key), &folder.work("partial"), &[])?;
+    flattened(details)
+        .into_iter()
+        .try_for_each(|number| writer.push(Number { number }))?;
+    writer.finish()
+}
+
+/// `None` if it is absent or damaged.
+pub fn find(folder: &Folder, key: CacheKey) -> Option<Details> {
+    let rows: Vec<Number> = store::read(&path(folder, key)).ok()?;
+    restored(&rows.iter().map(|row| row.number).collect::<Vec<_>>())
+}
+
+/// The measures; then whether it gridlocked, and how many lines and candidates follow; then those,
+/// and the passages.
+fn flattened(
+    Details {
+        measures,
+        lines,
+        candidates,
+        passages,
+    }: &Details,
+) -> Vec<f64> {
+    let mut numbers = record::reals(measures).to_vec();
+    numbers.extend([
+        measures.gridlocked.into(),
+        lines.len() as f64,
+        candidates.len() as f64,
+    ]);
+    numbers.extend(
+        lines
+            .iter()
+            .flat_map(|line| [line.run.0, line.riders_per_hour, line.peak_load]),
+    );
+    numbers.extend(
+        candidates
+            .iter()
+            .flat_map(|one| [one.rider_delay_hours, one.strain]),
+    );
+    numbers.extend(passages.iter().flat_map(|one| {
+        [
+            one.line as f64,
+            one.link.index() as f64,
+            one.riders_per_hour,
+            one.time.0,
+            one.delay.0,
+            one.cars_per_hour,
+        ]
+    }));
+    numbers
+}
+
+fn restored(numbers: &[f64]) -> Option<Details> {
+    let (reals, rest) = numbers.split_first_chunk::<REALS>()?;
+    let (&[gridlocked, lines, candidates], rest) = rest.split_first_chunk()?;
+    let (lines, rest) = rest.split_at_checked(3 * lines as usize)?;
+    let (candidates, passages) = rest.split_at_checked(2 * candidates as usize)?;
+    let line = |&[run, riders_per_hour, peak_load]: &[f64; 3]| LineOutcome {
+        run: Seconds(run),
+        riders_per_hour,
+        peak_load,
+    };
+    let candidate = |&[rider_delay_hours, strain]: &[f64; 2]| CandidateOutcome {
+        rider_delay_hours,
+        strain,
+    };
+    let passage = |&[line, link, riders_per_hour, time, delay, cars_per_hour]: &[f64; 6]| Passage {
+        line: line as usize,
+        link: LinkId::new(link as usize),
+        riders_per_hour,
+        time: Seconds(time),
+        delay: Seconds(delay),
+        cars_per_hour,
+    };
+    Some(Details {
+        measures: record::measures(*reals, gridlocked != 0.0),
+        lines: lines.as_chunks().0.iter().map(line).collect(),
+        candidates: candidates.as_chunks().0.iter().map(candidate).collect(),
+        passages: passages.as_chunks().0.iter().map(passage).collect(),
+    })
+}

@@ -1,0 +1,151 @@
+//! What a simulation's result depends on: the numbers of its scenario, and none of its names.
+
+use serde_json::json;
+use sha2::{Digest, Sha256};
+
+use crate::output::hex;
+use crate::scenario::{
+    BannedTurn, Candidate, Demand, Green, Line, Link, LinkId, Network, Node, Zone, ZoneId,
+};
+use crate::sim::settings::ModeChoice;
+use crate::sim::{self, Settings};
+
+/// Scenarios with the same one give the same result for each layout and draw.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct SimulationId(String);
+
+#[derive(Default)]
+struct Numbers(Sha256);
+
+impl Numbers {
+    /// With their count, so that no two lists run together.
+    fn reals(&mut self, reals: impl IntoIterator<Item = f64>) {
+        let mut bytes: Vec<u8> = reals.into_iter().flat_map(f64::to_le_bytes).collect();
+        bytes.extend((bytes.len() as u64).to_le_bytes());
+        self.0.update(bytes);
+    }
+
+    fn wholes(&mut self, wholes: impl IntoIterator<Item = usize>) {
+        self.reals(wholes.into_iter().map(|whole| whole as f64));
+    }
+
+    fn links(&mut self, links: &[LinkId]) {
+        self.wholes(links.iter().map(|link| link.index()));
+    }
+
+    /// Every field is named, so that a new one does not compile until it is placed here.
+    fn network(&mut self, network: &Network) {
+        let Network {
+            nodes,
+            links,
+            zones,
+            lines,
+            candidates,
+            banned_turns,
+            streets: _,
+            geographic: _,
+            attribution: _,
+        } = network;
+        self.wholes([
+            nodes.len(),
+            links.len(),
+            zones.len(),
+            lines.len(),
+            candidates.len(),
+            banned_turns.len(),
+        ]);
+        // Positions group the destinations, and so decide the order of some sums.
+        for Node {
+            position,
+            through,
+            id: _,
+        } in nodes
+        {
+            self.reals([position.x, position.y, f64::from(*through)]);
+        }
+        for Link {
+            from,
+            to,
+            length,
+            speed,
+            lanes,
+            lane_capacity,
+            lane_jam_density,
+            bus_lane,
+            right_of_way,
+            green,
+            id: _,
+            shape: _,
+        } in links
+        {
+            self.wholes([
+                from.index(),
+                to.index(),
+                (*lanes).into(),
+                (*bus_lane).into(),
+                (*right_of_way).into(),
+            ]);
+            self.reals([length.0, speed.0, lane_capacity.0, lane_jam_density.0]);
+            self.reals(green.iter().flat_map(
+                |Green {
+                     cycle,
+                     start,
+                     duration,
+                 }| [cycle.0, start.0, duration.0],
+            ));
+        }
+        for Zone { nodes, id: _ } in zones {
+            self.wholes(nodes.iter().map(|node| node.index()));
+        }
+        for Line {
+            links,
+            stops,
+            headway,
+            id: _,
+            timetable: _,
+        } in lines
+        {
+            self.links(links);
+            self.wholes(stops.iter().copied());
+            self.reals([headway.0]);
+        }
+        for Candidate {
+            links,
+            id: _,
+            street: _,
+        } in candidates
+        {
+            self.links(links);
+        }
+        for BannedTurn { from, to } in banned_turns {
+            self.links(&[*from, *to]);
+        }
+    }
+}
+
+/// The settings without the words that say what they were fitted to.
+pub fn unlabelled(settings: &Settings) -> Settings {
+    let mut settings = settings.clone();
+    settings.transit.dwell_fitted_to = None;
+    if let ModeChoice::Logit(logit) = &mut settings.mode_choice {
+        logit.fitted_to = None;
+    }
+    settings
+}
+
+impl SimulationId {
+    pub fn new(network: &Network, demand: &Demand, settings: &Settings) -> Self {
+        let mut numbers = Numbers::default();
+        numbers.network(network);
+        let zones = || (0..network.zones.len()).map(ZoneId::new);
+        for from in zones() {
+            numbers.reals(zones().map(|to| demand.between(from, to)));
+        }
+        let model = json!([unlabelled(settings), sim::MODEL_VERSION]).to_string();
+        Self(hex(&numbers.0.chain_update(model).finalize()[..16]))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}

@@ -1,0 +1,10 @@
+//! The one rule for writing among users' files: a command replaces only what it wrote and nobody
+//! has changed since. Anything else is refused or kept aside, and said.
+
+mod file;
+mod ledger;
+
+#[cfg(feature = "report")]
+pub use file::keep_aside;
+pub use file::{create, folder_of, hex, not_ours, sweep, temporary_in, write};
+pub use ledger::Ledger;
