@@ -207,9 +207,6 @@ fn slurm_completes_a_study_whose_task_was_cancelled() {
     let log = sandbox.path(&format!("{out}/logs/{}_0.log", ids[0]));
     let has_logged = |words| std::fs::read_to_string(&log).is_ok_and(|log| log.contains(words));
     wait_until(|| has_logged("waiting for the cells"));
-    submit(&["--tasks=3"])
-        .succeeds()
-        .prints("Nothing was submitted");
     execute(&sandbox, "scancel", &[&format!("{}_0", ids[0])]).succeeds();
     wait_until(|| {
         std::thread::sleep(std::time::Duration::from_millis(300));
@@ -238,4 +235,39 @@ fn slurm_completes_a_study_whose_task_was_cancelled() {
             .exists()
     );
     assert!(!sandbox.path("pwned").exists());
+}
+
+#[test]
+#[ignore = "submits jobs: run it with a Slurm that shares this machine's temporary folder"]
+fn slurm_queues_a_study_once_however_often_it_is_submitted() {
+    let sandbox = Sandbox::toy();
+    let submit = || {
+        sandbox
+            .run(&[
+                "submit",
+                "toy.yaml",
+                "--tasks=2",
+                "--",
+                "--begin=now+600",
+                "--job-name=twice",
+            ])
+            .succeeds()
+    };
+    let queued = || {
+        execute(
+            &sandbox,
+            "squeue",
+            &["--noheader", "--array", "--name=twice", "--format=%i"],
+        )
+        .stdout
+    };
+    let first = submit().stdout;
+    let before = queued();
+    assert_eq!(before.lines().count(), 3);
+    submit().prints("Nothing was submitted");
+    assert_eq!(queued(), before);
+    let array = first.split([' ', ':']).nth(2).unwrap();
+    execute(&sandbox, "scancel", &[&format!("{array}_1")]).succeeds();
+    submit().prints("1 task for");
+    execute(&sandbox, "scancel", &["--name=twice"]).succeeds();
 }
