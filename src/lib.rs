@@ -6,6 +6,7 @@
 mod cli;
 mod error;
 mod experiment;
+mod export;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod import;

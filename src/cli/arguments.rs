@@ -25,6 +25,16 @@ impl ManifestArgs {
         Source::read(&self.manifest, &self.sets)
     }
 
+    fn study(&self, folder: Option<PathBuf>) -> Result<(Study, Folder)> {
+        let source = self.read()?;
+        let study = self.loading(|| Study::new(&source))?;
+        let folder = match folder {
+            Some(folder) => folder,
+            None => (study.default_folder()).map_err(|error| source.blame(&["name"], error))?,
+        };
+        Ok((study, Folder::new(folder)))
+    }
+
     fn loading<T>(&self, load: impl FnOnce() -> T) -> T {
         let say = || {
             print::note(format_args!(
@@ -49,14 +59,9 @@ pub struct StudyArgs {
 impl StudyArgs {
     /// Checks everything, and writes nothing.
     pub fn load(&self) -> Result<(Study, Folder)> {
-        let source = self.source.read()?;
-        let study = self.source.loading(|| Study::new(&source))?;
-        let folder = match &self.out {
-            Some(folder) => folder.clone(),
-            None => (study.default_folder()).map_err(|error| source.blame(&["name"], error))?,
-        };
+        let (study, folder) = self.source.study(self.out.clone())?;
         study.warnings.iter().for_each(print::warning);
-        Ok((study, Folder::new(folder)))
+        Ok((study, folder))
     }
 }
 
@@ -77,6 +82,11 @@ pub struct ScenarioArgs {
 }
 
 impl ScenarioArgs {
+    /// The whole study that the scenario is part of, and its results folder.
+    pub fn study(&self, folder: Option<PathBuf>) -> Result<(Study, Folder)> {
+        self.source.study(folder)
+    }
+
     pub fn load(&self) -> Result<Scenario> {
         let source = self.source.read()?;
         source.warnings().iter().for_each(print::warning);

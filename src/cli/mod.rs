@@ -6,6 +6,7 @@ mod check;
 mod choices;
 mod completions;
 mod evaluate;
+mod export;
 mod import;
 mod init;
 mod plan;
@@ -36,7 +37,7 @@ struct Cli {
 enum Command {
     /// Write a starter manifest
     Init(init::Args),
-    /// Make a scenario folder and its manifest from OpenStreetMap, GMNS or TNTP, and GTFS
+    /// Make a scenario folder and its manifest from OpenStreetMap, GMNS or TNTP with GTFS, or from SUMO
     Import(Box<import::Args>),
     /// Check a manifest, list its cells, and estimate the time
     Plan(plan::Args),
@@ -52,6 +53,8 @@ enum Command {
     Check(check::Args),
     /// Simulate one layout
     Evaluate(evaluate::Args),
+    /// Write one scenario with a layout built, for SUMO to simulate
+    Export(export::Args),
     /// Fit the bus constant to an observed bus share or total travel time
     Calibrate(calibrate::Args),
     /// Print the JSON Schema of manifests, for editors
@@ -72,6 +75,7 @@ impl Command {
             Self::Report(args) => report::run(args),
             Self::Check(args) => check::run(args),
             Self::Evaluate(args) => evaluate::run(args),
+            Self::Export(args) => export::run(args),
             Self::Calibrate(args) => calibrate::run(args),
             Self::Schema => schema::run(),
             Self::Completions(args) => completions::run(args, Cli::command()),

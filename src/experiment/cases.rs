@@ -76,8 +76,16 @@ impl Case {
                 demand = demand.shifted(factor - 1.0, &mut Random::new(1, "demand pattern"));
             }
             Assumption::SignalCycle => {
-                let links = Arc::make_mut(&mut network).links.iter_mut();
-                for green in links.filter_map(|link| link.green.as_mut()) {
+                let Network {
+                    links, turn_lanes, ..
+                } = Arc::make_mut(&mut network);
+                let of_turns = turn_lanes.iter_mut().map(|turn| &mut turn.green);
+                for green in links
+                    .iter_mut()
+                    .map(|link| &mut link.green)
+                    .chain(of_turns)
+                    .flatten()
+                {
                     let cycle = (green.cycle.0 * factor).clamp(2.0, 3600.0);
                     let stretch = cycle / green.cycle.0;
                     green.start.0 = green.start.0.rem_euclid(green.cycle.0) * stretch;

@@ -5,7 +5,8 @@ use sha2::{Digest, Sha256};
 
 use crate::output::hex;
 use crate::scenario::{
-    BannedTurn, Candidate, Demand, Green, Line, Link, LinkId, Network, Node, Zone, ZoneId,
+    BannedTurn, Candidate, Demand, Green, Line, Link, LinkId, Network, Node, TurnLanes, Zone,
+    ZoneId,
 };
 use crate::sim::settings::ModeChoice;
 use crate::sim::{self, Settings};
@@ -42,6 +43,7 @@ impl Numbers {
             lines,
             candidates,
             banned_turns,
+            turn_lanes,
             streets: _,
             geographic: _,
             attribution: _,
@@ -119,6 +121,25 @@ impl Numbers {
         }
         for BannedTurn { from, to } in banned_turns {
             self.links(&[*from, *to]);
+        }
+        for TurnLanes {
+            from,
+            to,
+            side,
+            first_lane,
+            last_lane,
+            flow,
+            green,
+        } in turn_lanes
+        {
+            self.wholes([
+                from.index(),
+                to.index(),
+                *side as usize,
+                (*first_lane).into(),
+                (*last_lane).into(),
+            ]);
+            self.reals(green.iter().map(|green| green.duration.0).chain([flow.0]));
         }
     }
 }

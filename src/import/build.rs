@@ -7,17 +7,22 @@ use super::class::Class;
 use super::draft::{Draft, Marks, fresh_id};
 use super::moment::Moment;
 use super::options::Options;
+use super::study::{Given, riders};
 use super::summary::{Summary, Topic};
 use super::travel::{DemandKind, Travel};
-use super::{candidates, gmns, gtfs, osm, signals, tntp};
+use super::{candidates, gmns, gtfs, osm, signals, sumo, tntp};
 use crate::error::{Error, Result};
 use crate::scenario::Area;
 use crate::scenario::graph::{Direction, Graph};
-use crate::scenario::{Link, Seconds};
+use crate::scenario::{Link, Metres, Seconds};
+use crate::scenario_folder::demand::trips::Trips;
 use crate::scenario_folder::{self, write::Road};
 
 /// With fewer junctions than this on the main roads, minor streets are kept too.
 const FEW_JUNCTIONS: usize = 20;
+
+/// A stop of a feed moves this far to a node.
+const SNAP: Metres = Metres(80.0);
 
 const CUT_OFF: &str = "links cut off from the largest connected part, left out";
 
@@ -25,21 +30,59 @@ pub struct Imported {
     /// Each file's name and text.
     pub files: Vec<(&'static str, String)>,
     pub demand: DemandKind,
+    /// Where the source counts cars, not people: those of an hour. The matrix has no riders yet.
+    pub cars: Option<Trips>,
+    pub given: Given,
     pub summary: Summary,
+}
+
+/// A network with its buses and its trips, before it is tidied.
+struct Raw {
+    draft: Draft,
+    /// One for each line.
+    marks: Vec<Marks>,
+    travel: Travel,
+    files: Vec<(&'static str, String)>,
+    cars: Option<Trips>,
+    given: Given,
 }
 
 fn at(path: &Path) -> impl Fn(Error) -> Error {
     move |error| error.at(path.display())
 }
 
-pub fn build(options: &Options) -> Result<Imported> {
-    let source = [&options.osm, &options.gmns, &options.tntp]
-        .into_iter()
-        .flatten()
-        .next();
-    let source =
-        source.ok_or_else(|| Error::input("no network is named", "use --osm, --gmns or --tntp"))?;
-    let mut summary = Summary::default();
+fn from_sumo(source: &Path, options: &Options, summary: &mut Summary) -> Result<Raw> {
+    let sumo::Read {
+        mut draft,
+        marks,
+        cars,
+        given,
+    } = sumo::read(source, options, summary)?;
+    let own = options.demand.is_none() && options.zones.is_none() && !cars.pairs.is_empty();
+    let travel = match own {
+        true => Travel::Matrix(
+            source.to_owned(),
+            riders::people(&cars, &draft.network, None),
+            None,
+        ),
+        false => Travel::read(options, None, &mut draft.network, summary)?,
+    };
+    let cars = own.then_some(cars);
+    let given = Given {
+        from_empty: given.from_empty.filter(|_| own),
+        ..given
+    };
+    Ok(Raw {
+        draft,
+        marks,
+        travel,
+        files: Vec::new(),
+        cars,
+        given,
+    })
+}
+
+fn from_roads(source: &Path, options: &Options, summary: &mut Summary) -> Result<Raw> {
     let roads = Roads::open(source, options).map_err(at(source))?;
     let draft_at =
         |moment, summary: &mut Summary| roads.draft(moment, options, summary).map_err(at(source));
@@ -51,13 +94,13 @@ pub fn build(options: &Options) -> Result<Imported> {
         if provisional.network.zones.is_empty() {
             provisional.drop_islands();
         }
-        let found = gtfs::Service::read(&provisional, options, &mut summary)?;
+        let found = gtfs::Service::read(&provisional, options, summary)?;
         moment = found.moment;
         service = Some(found);
     }
-    let mut draft = draft_at(moment, &mut summary)?;
+    let mut draft = draft_at(moment, summary)?;
     let own_matrix = roads.matrix(options);
-    let travel = Travel::read(options, own_matrix, &mut draft.network, &mut summary)?;
+    let travel = Travel::read(options, own_matrix, &mut draft.network, summary)?;
     // A network with zones keeps its unconnected parts, so that their trips count as having no path.
     if draft.network.zones.is_empty() {
         summary.count(Topic::Roads, CUT_OFF, draft.drop_islands());
@@ -65,10 +108,40 @@ pub fn build(options: &Options) -> Result<Imported> {
     let mut files = Vec::new();
     let mut marks = Vec::new();
     if let Some(service) = service {
-        let buses = service.lay_on(&draft, options, &mut summary)?;
+        let buses = service.lay_on(&draft, options, summary)?;
         (draft.network.lines, marks) = (buses.lines, buses.marks);
         files.push((scenario_folder::MATCHING, buses.matching.finish()));
     }
+    Ok(Raw {
+        draft,
+        marks,
+        travel,
+        files,
+        cars: None,
+        given: Given::default(),
+    })
+}
+
+pub fn build(options: &Options) -> Result<Imported> {
+    let source = [&options.osm, &options.gmns, &options.tntp, &options.sumo]
+        .into_iter()
+        .flatten()
+        .next();
+    let source = source.ok_or_else(|| {
+        Error::input("no network is named", "use --osm, --gmns, --tntp or --sumo")
+    })?;
+    let mut summary = Summary::default();
+    let Raw {
+        mut draft,
+        marks,
+        travel,
+        mut files,
+        cars,
+        given,
+    } = match options.sumo {
+        Some(_) => from_sumo(source, options, &mut summary).map_err(at(source))?,
+        None => from_roads(source, options, &mut summary)?,
+    };
     simplify(&mut draft, &marks, options, &mut summary).map_err(at(source))?;
     let own_lines = options
         .in_gmns(scenario_folder::LINES)
@@ -82,7 +155,7 @@ pub fn build(options: &Options) -> Result<Imported> {
             .finish(&mut draft, options, &mut summary)
             .map_err(at(source))?,
     );
-    draft.finish_bans(&mut summary);
+    draft.finish_bans(options.sumo.is_some(), &mut summary);
     draft.network.validate().map_err(at(source))?;
     note_sizes(&draft, &mut summary);
     let stretches = candidates::find(&draft, options, &mut summary);
@@ -102,6 +175,8 @@ pub fn build(options: &Options) -> Result<Imported> {
     Ok(Imported {
         files,
         demand,
+        cars,
+        given,
         summary,
     })
 }
@@ -201,7 +276,14 @@ fn simplify(
     summary.count(
         Topic::Buses,
         "lines whose stops all fall on one node, left out",
-        draft.place_stops(marks),
+        draft.place_stops(
+            marks,
+            if options.sumo.is_some() {
+                sumo::SNAP
+            } else {
+                SNAP
+            },
+        ),
     );
     draft.untangle();
     draft.drop_bare_nodes();

@@ -1,6 +1,6 @@
 //! Other tools' files in, a scenario folder out.
 //!
-//! A reader (`osm`, `gmns`, `tntp`) makes a `Draft` of the roads. `gtfs` lays bus lines on it, the
+//! A reader (`osm`, `gmns`, `tntp`, `sumo`) makes a `Draft` of the roads. `gtfs` lays bus lines on it, the
 //! draft is thinned and given zones and candidates, and `scenario_folder` writes it for people to edit.
 //! `study` then fits its demand and mode choice, and writes its manifest.
 
@@ -22,6 +22,7 @@ mod run;
 mod signals;
 mod study;
 mod summary;
+mod sumo;
 mod tntp;
 mod travel;
 mod zones;

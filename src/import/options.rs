@@ -15,6 +15,7 @@ pub struct Options {
     pub osm: Option<PathBuf>,
     pub gmns: Option<PathBuf>,
     pub tntp: Option<PathBuf>,
+    pub sumo: Option<PathBuf>,
 
     pub area: Option<Area>,
     pub whole_map: bool,
@@ -48,6 +49,7 @@ impl Default for Options {
             osm: None,
             gmns: None,
             tntp: None,
+            sumo: None,
             area: None,
             whole_map: false,
             roads: Vec::new(),

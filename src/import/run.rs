@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::build::{Imported, build};
 use super::options::Options;
 use super::study::{StudyOptions, baseline, manifest, verdict};
-use super::summary::Summary;
+use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::scenario::Network;
-use crate::scenario_folder::{self, MANIFEST, SUMMARY, save};
+use crate::scenario_folder::{self, DEMAND, MANIFEST, SUMMARY, save};
 
 pub struct Request {
     /// The scenario folder to write.
@@ -37,6 +37,8 @@ pub fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -> Resul
     let Imported {
         mut files,
         demand: kind,
+        cars,
+        given,
         mut summary,
     } = build(&request.sources)?;
     target.check(&files, &request.sources.inputs())?;
@@ -47,9 +49,33 @@ pub fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -> Resul
     let in_out = |error| relocated(error, scratch.path(), out);
     let network = Arc::new(scenario_folder::read(scratch.path()).map_err(in_out)?);
     before_simulating(&network);
-    let fitted = baseline::fit(scratch.path(), &network, kind, &request.study, &mut summary)
-        .map_err(in_out)?;
-    let text = manifest::text(out, &network, kind, &fitted, &request.study, &mut summary);
+    if let Some(cars) = &cars {
+        files.retain(|(name, _)| *name != DEMAND);
+        files.push((
+            DEMAND,
+            baseline::add_riders(scratch.path(), &network, cars, &request.study, given)
+                .map_err(in_out)?,
+        ));
+        summary.note(Topic::Demand, format!("{DEMAND} holds the people in the source's {:.0} cars an hour, and as many riders as the bus share gives (--bus-share); the source counts none", cars.total()));
+    }
+    let fitted = baseline::fit(
+        scratch.path(),
+        &network,
+        kind,
+        &request.study,
+        given,
+        &mut summary,
+    )
+    .map_err(in_out)?;
+    let text = manifest::text(
+        out,
+        &network,
+        kind,
+        &fitted,
+        &request.study,
+        given,
+        &mut summary,
+    );
     files.push((MANIFEST, text));
     let verdict = verdict::verdict(&network, kind, &fitted, &request.study);
     files.push((SUMMARY, summary_file(&summary, &verdict, &request.command)));

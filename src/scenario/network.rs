@@ -14,6 +14,8 @@ pub struct Network {
     pub candidates: Vec<Candidate>,
     /// In order, and without repeats.
     pub banned_turns: Vec<BannedTurn>,
+    /// In the order of the links that they leave.
+    pub turn_lanes: Vec<TurnLanes>,
     /// Points are WGS 84 longitude and latitude, not positions on a plane.
     pub geographic: bool,
     /// The credit that maps drawn from this network must carry.
@@ -101,6 +103,43 @@ pub struct BannedTurn {
     pub to: LinkId,
 }
 
+/// Which way a turn goes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    /// Towards the kerb: to the right, where traffic keeps right.
+    Near,
+    Straight,
+    /// Across the oncoming traffic.
+    Far,
+}
+
+impl Side {
+    pub const ALL: [Self; 3] = [Self::Near, Self::Straight, Self::Far];
+
+    pub fn name(self) -> &'static str {
+        ["near", "straight", "far"][self as usize]
+    }
+
+    pub fn mirrored(self) -> Self {
+        Self::ALL[2 - self as usize]
+    }
+}
+
+/// How cars go from one link into the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TurnLanes {
+    pub from: LinkId,
+    pub to: LinkId,
+    pub side: Side,
+    /// The car lanes that it is made from, counted from 1 at the kerb.
+    pub first_lane: u8,
+    pub last_lane: u8,
+    /// Only its share among the link's turns matters.
+    pub flow: VehiclesPerHour,
+    /// Where it is not the link's. It has the same cycle.
+    pub green: Option<Green>,
+}
+
 /// Links that get a bus lane together or not at all. Each has two car lanes or more.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Candidate {
@@ -121,6 +160,12 @@ impl Network {
     /// Empty if it has no name.
     pub fn street(&self, link: LinkId) -> &str {
         self.streets.get(link.index()).map_or("", String::as_str)
+    }
+
+    pub fn turns_from(&self, link: LinkId) -> &[TurnLanes] {
+        let first = self.turn_lanes.partition_point(|turn| turn.from < link);
+        let end = self.turn_lanes.partition_point(|turn| turn.from <= link);
+        &self.turn_lanes[first..end]
     }
 
     pub fn length(&self, links: &[LinkId]) -> Metres {

@@ -1,6 +1,6 @@
 //! The rules a network must keep for the simulator to run on it.
 
-use super::{BannedTurn, Link, Network};
+use super::{Link, LinkId, Network};
 use crate::error::{Error, Result};
 
 pub const MAX_LINKS: usize = 1_000_000;
@@ -35,16 +35,16 @@ impl Network {
         self.validate_lines()?;
         self.banned_turns
             .iter()
-            .try_for_each(|&turn| self.validate_turn(turn))?;
+            .try_for_each(|&turn| self.validate_turn(turn.from, turn.to))?;
         self.validate_candidates()
     }
 
-    /// The two links of a banned turn must meet.
-    pub fn validate_turn(&self, turn: BannedTurn) -> Result<()> {
-        let (from, to) = (self.link(turn.from), self.link(turn.to));
+    /// The two links of a turn must meet.
+    pub fn validate_turn(&self, from: LinkId, to: LinkId) -> Result<()> {
+        let (from, to) = (self.link(from), self.link(to));
         let cause = || {
             format!(
-                "there is no turn to ban: link {} ends at node {}, and link {} starts at node {}",
+                "there is no such turn: link {} ends at node {}, and link {} starts at node {}",
                 from.id,
                 self.node(from.to).id,
                 to.id,

@@ -22,7 +22,7 @@ pub fn read(path: &Path, network: &Network) -> Result<Vec<BannedTurn>> {
             to: LinkId::new(links.named(row, to)?),
         };
         network
-            .validate_turn(turn)
+            .validate_turn(turn.from, turn.to)
             .map_err(|error| row.error(to, error.cause, error.remedy))?;
         turns.insert(turn);
         Ok(())

@@ -69,6 +69,21 @@ pub const OF_LINES: [Names; 4] = [LINE_ID, HEADWAY, ROUTE, STOPS];
 pub const FROM_LINK: Names = &["from_link_id"];
 pub const TO_LINK: Names = &["to_link_id"];
 
+pub const SIDE: Names = &["side"];
+pub const FIRST_LANE: Names = &["first_lane"];
+pub const LAST_LANE: Names = &["last_lane"];
+pub const CARS: Names = &["cars_per_hour"];
+pub const OF_TURNS: [Names; 8] = [
+    FROM_LINK,
+    TO_LINK,
+    SIDE,
+    FIRST_LANE,
+    LAST_LANE,
+    CARS,
+    GREEN_START,
+    GREEN,
+];
+
 pub const CANDIDATE_ID: Names = &["candidate_id"];
 pub const STREET: Names = &["street"];
 pub const CORRIDOR: Names = &["corridor"];

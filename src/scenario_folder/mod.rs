@@ -9,6 +9,7 @@ pub mod lines;
 mod names;
 pub mod roads;
 pub mod save;
+pub mod turn_lanes;
 pub mod units;
 pub mod write;
 
@@ -25,6 +26,7 @@ pub fn read(folder: &Path) -> Result<Network> {
     let mut network = roads::read(folder)?;
     network.lines = lines::read(&folder.join(LINES), &network)?;
     network.banned_turns = banned_turns::read(&folder.join(BANNED_TURNS), &network)?;
+    network.turn_lanes = turn_lanes::read(&folder.join(TURN_LANES), &network)?;
     candidates::read(&folder.join(CANDIDATES), &mut network)?;
     network
         .validate()
@@ -51,14 +53,22 @@ pub fn files(folder: &Path) -> Result<Vec<PathBuf>> {
                 .at(folder.display()),
         );
     }
-    let paths =
-        [CONFIG, NODES, LINKS, LINES, CANDIDATES, BANNED_TURNS].map(|name| folder.join(name));
+    let paths = [
+        CONFIG,
+        NODES,
+        LINKS,
+        LINES,
+        CANDIDATES,
+        BANNED_TURNS,
+        TURN_LANES,
+    ]
+    .map(|name| folder.join(name));
     Ok(paths.into_iter().filter(|path| path.exists()).collect())
 }
 
 /// What is odd about a folder that can be read.
 pub fn warnings(folder: &Path) -> Vec<String> {
-    let tables = [LINES, CANDIDATES, BANNED_TURNS].map(|name| folder.join(name));
+    let tables = [LINES, CANDIDATES, BANNED_TURNS, TURN_LANES].map(|name| folder.join(name));
     tables.iter().filter_map(|path| emptiness(path)).collect()
 }
 
@@ -71,6 +81,7 @@ pub fn emptiness(path: &Path) -> Option<String> {
     let lacking = match path.file_name()?.to_str() {
         Some(CANDIDATES) => "candidates",
         Some(BANNED_TURNS) => "banned turns",
+        Some(TURN_LANES) => "turn lanes",
         _ => "bus lines",
     };
     empty.then(|| {

@@ -6,6 +6,7 @@ pub const LINKS: &str = "link.csv";
 pub const LINES: &str = "line.csv";
 pub const CANDIDATES: &str = "candidate.csv";
 pub const BANNED_TURNS: &str = "banned_turn.csv";
+pub const TURN_LANES: &str = "turn_lane.csv";
 pub const DEMAND: &str = "demand.csv";
 pub const ZONES: &str = "zone.csv";
 pub const MATCHING: &str = "matching.csv";
@@ -13,7 +14,7 @@ pub const MANIFEST: &str = "experiment.yaml";
 pub const SUMMARY: &str = "summary.txt";
 
 /// Every file that an import may write.
-pub const ALL_FILES: [&str; 11] = [
+pub const ALL_FILES: [&str; 12] = [
     SUMMARY,
     CONFIG,
     NODES,
@@ -21,6 +22,7 @@ pub const ALL_FILES: [&str; 11] = [
     LINES,
     CANDIDATES,
     BANNED_TURNS,
+    TURN_LANES,
     DEMAND,
     ZONES,
     MATCHING,

@@ -1,7 +1,7 @@
 //! Writes the tables of a scenario folder.
 
 use super::columns::*;
-use super::{BANNED_TURNS, CANDIDATES, CONFIG, LINES, LINKS, NODES};
+use super::{BANNED_TURNS, CANDIDATES, CONFIG, LINES, LINKS, NODES, TURN_LANES};
 use crate::scenario::{Green, LinkId, Metres, Network, Point, wkt};
 use crate::text::table::{Names, Writer, round, rounded};
 
@@ -37,6 +37,9 @@ pub fn tables(
     ];
     if !network.banned_turns.is_empty() {
         tables.push((BANNED_TURNS, banned_turns(network)));
+    }
+    if !network.turn_lanes.is_empty() {
+        tables.push((TURN_LANES, turn_lanes(network)));
     }
     tables
 }
@@ -141,6 +144,27 @@ fn banned_turns(network: &Network) -> String {
     let mut table = header(&[FROM_LINK, TO_LINK]);
     for turn in &network.banned_turns {
         table.row(&[turn.from, turn.to].map(|link| &network.link(link).id));
+    }
+    table.finish()
+}
+
+fn turn_lanes(network: &Network) -> String {
+    let mut table = header(&OF_TURNS);
+    for turn in &network.turn_lanes {
+        let signal = |part: fn(Green) -> f64| {
+            turn.green
+                .map_or_else(String::new, |green| rounded(part(green), 2))
+        };
+        table.row(&[
+            network.link(turn.from).id.clone(),
+            network.link(turn.to).id.clone(),
+            turn.side.name().into(),
+            turn.first_lane.to_string(),
+            turn.last_lane.to_string(),
+            rounded(turn.flow.0, 1),
+            signal(|green| green.start.0),
+            signal(|green| green.duration.0),
+        ]);
     }
     table.finish()
 }

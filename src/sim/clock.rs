@@ -51,6 +51,15 @@ impl Clock {
         }
     }
 
+    /// The inverse of [`Self::demand_by`].
+    pub fn time_of_demand(&self, demand: f64) -> f64 {
+        if demand < self.ramp / 2.0 {
+            (2.0 * self.ramp * demand).sqrt()
+        } else {
+            demand + self.ramp / 2.0
+        }
+    }
+
     /// The part of an interval that lies in the measured window; the ends meet if none does.
     pub fn measured(&self, start: f64, end: f64) -> (f64, f64) {
         (

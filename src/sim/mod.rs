@@ -25,6 +25,7 @@ mod traffic;
 mod unfinished;
 mod window_log;
 
+pub use clock::Clock;
 pub use model::{Engine, MODEL_VERSION, Model, instruction_set};
 pub use outcome::*;
 pub use settings::Settings;

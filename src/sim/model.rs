@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::engine::{InstructionSet, Plain, Vector};
-use super::outcome::{Details, Drained, LinkSample, Measures, TripAccount};
+use super::outcome::{ChosenModes, Details, Drained, LinkSample, Measures, TripAccount};
 use super::prepared::Prepared;
 use super::prepared::transit_plan::NO_RIDE;
 use super::run::Run;
@@ -148,6 +148,12 @@ impl Model {
             Engine::Plain => Run::<Plain>::new(&self.prepared).details(&self.prepared, layout),
             _ => self.with_buffers(engine, |run| run.details(&self.prepared, layout)),
         }
+    }
+
+    pub fn chosen_modes(&self, layout: &[bool]) -> ChosenModes {
+        self.with_buffers(Engine::Vector, |run| {
+            run.chosen_modes(&self.prepared, layout)
+        })
     }
 
     fn with_buffers<T>(&self, engine: Engine, work: impl FnOnce(&mut Run<Vector>) -> T) -> T {

@@ -1,7 +1,22 @@
 //! What a simulation tells.
 
 use crate::error::{Error, Result};
-use crate::scenario::{LinkId, Seconds};
+use crate::scenario::{LinkId, NodeId, Seconds, VehiclesPerHour, ZoneId};
+
+/// The trips from a node to a zone at the peak of demand, as mode choice split them in the measured window.
+pub struct Flow {
+    pub from: NodeId,
+    pub to: ZoneId,
+    pub people_per_hour: f64,
+    pub cars: VehiclesPerHour,
+}
+
+/// What another simulator needs to carry the same traffic.
+pub struct ChosenModes {
+    pub flows: Vec<Flow>,
+    /// By line and stop. Empty if everyone drives.
+    pub dwells: Vec<Vec<Seconds>>,
+}
 
 /// Person-hours spent, and person trips begun, in the measured window.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]

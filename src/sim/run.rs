@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::engine::Cars;
-use super::outcome::{Details, Drained, LinkSample, Measures};
+use super::lanes::LANES;
+use super::outcome::{ChosenModes, Details, Drained, Flow, LinkSample, Measures};
 use super::prepared::Prepared;
 use super::settings::{Buses, Measure, RouteChoice, RouteMethod};
 use super::totals::{Rates, Totals};
@@ -14,7 +15,7 @@ use super::traffic::riders::Riders;
 use super::traffic::roads::Roads;
 use super::unfinished::Unfinished;
 use super::window_log::WindowLog;
-use crate::scenario::Seconds;
+use crate::scenario::{Seconds, VehiclesPerHour};
 
 /// A road is locked when its queue fills this share of it at the end of the measured window,
 const LOCKED_FILL: f64 = 0.5;
@@ -276,6 +277,47 @@ impl<C: Cars> Run<C> {
             );
         }
         log.details(prepared, self.measures(prepared))
+    }
+
+    pub fn chosen_modes(&mut self, prepared: &Prepared, layout: &[bool]) -> ChosenModes {
+        let Prepared {
+            clock,
+            trips,
+            destinations,
+            transit,
+            ..
+        } = prepared;
+        let mut cars = vec![vec![0.0; destinations.zones.len()]; trips.origins.len()];
+        self.reset(prepared, layout);
+        for _ in 0..clock.steps() {
+            let (from, until) = clock.measured(self.now(prepared), self.now(prepared) + clock.step);
+            self.step(prepared, &mut None);
+            for (origin, row) in cars.iter_mut().enumerate() {
+                self.cars
+                    .add_cars_from(origin, (until - from) / (clock.until - clock.from), row);
+            }
+        }
+        let mut flows = Vec::new();
+        for (origin, &from) in trips.origins.iter().enumerate() {
+            for (column, zone) in destinations.zones.iter().enumerate() {
+                let people = trips.per_second[origin * destinations.groups() + column / LANES].0
+                    [column % LANES];
+                flows.extend(zone.filter(|_| people > 0.0).map(|to| Flow {
+                    from,
+                    to,
+                    people_per_hour: 3600.0 * f64::from(people),
+                    cars: VehiclesPerHour(3600.0 * cars[origin][column]),
+                }));
+            }
+        }
+        let by_line = transit
+            .services
+            .iter()
+            .map(|service| &self.bus_times.dwell_seconds[service.stops.clone()]);
+        let dwells = by_line
+            .map(|seconds| seconds.iter().copied().map(Seconds).collect())
+            .collect();
+        ChosenModes { flows, dwells }
     }
 
     fn measures(&mut self, prepared: &Prepared) -> Measures {

@@ -4,7 +4,7 @@ mod decode;
 mod format;
 pub mod table;
 
-pub use decode::{read, read_decoded, read_from};
+pub use decode::{MAX_BYTES, read, read_decoded, read_from};
 pub use format::Format;
 
 /// The first few of a list of ids, for a message.

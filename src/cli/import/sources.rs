@@ -21,6 +21,11 @@ pub struct SourceArgs {
     /// A TNTP folder, with one *_net.tntp file
     #[arg(long, value_name = "DIR", group = "source")]
     tntp: Option<PathBuf>,
+    /// A SUMO configuration, for its network, signal programs, buses and cars
+    #[arg(long, value_name = "FILE.sumocfg", group = "source", conflicts_with_all = [
+        "area", "roads", "length_unit", "measure_lengths", "speed_unit", "time_unit", "left_hand_traffic", "signal_cycle_s", "gtfs", "date",
+    ])]
+    sumo: Option<PathBuf>,
 
     /// Keep only this box, in the network's coordinates
     #[arg(long, value_name = "WEST,SOUTH,EAST,NORTH", value_parser = area, allow_hyphen_values = true, help_heading = "Roads")]
@@ -122,6 +127,7 @@ impl From<SourceArgs> for Options {
             osm: args.osm,
             gmns: args.gmns,
             tntp: args.tntp,
+            sumo: args.sumo,
             area: args.area,
             whole_map: args.whole_map,
             roads: args.roads.into_iter().map(Into::into).collect(),

@@ -72,7 +72,7 @@ fn write_all_but_noise(
         model: scenario.model_label.clone(),
     });
     let space = &scenario.network.space;
-    let best = best_layout(cells, folder)?;
+    let best = best_layout(&cells.iter().collect::<Vec<_>>(), folder)?;
     let none = evaluator.details(&Layout::none(space.bits()))?;
     let subjects = subjects(cells, &best, &none);
     let before = Traffic::of(scenario, &none);
@@ -117,8 +117,32 @@ fn write_all_but_noise(
     doubts::noise(&keys, &best, evaluator)
 }
 
+/// The best layout of a scenario's finished cells, and how many of its cells are not finished.
+pub fn best_so_far(study: &Study, scenario: &Scenario, folder: &Folder) -> Result<(Layout, usize)> {
+    let (mut finished, mut unfinished) = (Vec::new(), 0);
+    for cell in study
+        .cells
+        .iter()
+        .filter(|cell| cell.scenario.id == scenario.id)
+    {
+        match folder.standing(cell.id())? {
+            Standing::Finished => finished.push(cell),
+            Standing::Missing => unfinished += 1,
+            Standing::Damaged(error) => return Err(error),
+        }
+    }
+    if finished.is_empty() {
+        let cause = format!("it holds no finished cell of {scenario}, as the manifest now stands");
+        return Err(
+            Error::input(cause, "run the manifest first, or name its results folder")
+                .at(folder.root().display()),
+        );
+    }
+    Ok((best_layout(&finished, folder)?, unfinished))
+}
+
 /// Of equal layouts the shorter, and then the first, as in reports.
-fn best_layout(cells: &[Cell], folder: &Folder) -> Result<Layout> {
+fn best_layout(cells: &[&Cell], folder: &Folder) -> Result<Layout> {
     let mut solutions: Vec<SolutionRow> = Vec::new();
     for cell in cells {
         solutions.extend(store::read(

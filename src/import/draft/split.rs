@@ -8,9 +8,6 @@ use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::*;
 use crate::scenario_folder::lines::link_between;
 
-/// A stop moves this far to a node, or else gets a node of its own.
-const SNAP_M: f64 = 80.0;
-
 /// Distances along a line that is made of whole links.
 pub struct Marks {
     /// Where the bus starts and ends, which may be beyond its stops.
@@ -28,9 +25,9 @@ impl Draft {
         along
     }
 
-    /// Puts each line's stops at nodes, and cuts the line down to its ends. Returns how many lines
-    /// were dropped for having fewer than two stops.
-    pub fn place_stops(&mut self, marks: &[Marks]) -> usize {
+    /// Puts each line's stops at nodes within `snap`, or else at new ones, and cuts the line down to
+    /// its ends. Returns how many lines were dropped for having fewer than two stops.
+    pub fn place_stops(&mut self, marks: &[Marks], snap: Metres) -> usize {
         let mut cuts: BTreeMap<LinkId, Vec<f64>> = BTreeMap::new();
         for (line, marks) in self.network.lines.iter().zip(marks) {
             let along = self.chainage(line);
@@ -39,9 +36,9 @@ impl Draft {
                     .partition_point(|&at| at <= stop.0)
                     .clamp(1, line.links.len());
                 let offset = stop.0 - along[after - 1];
-                if offset > SNAP_M && along[after] - stop.0 > SNAP_M {
+                if offset > snap.0 && along[after] - stop.0 > snap.0 {
                     let cuts = cuts.entry(line.links[after - 1]).or_default();
-                    if cuts.iter().all(|cut| (cut - offset).abs() > SNAP_M) {
+                    if cuts.iter().all(|cut| (cut - offset).abs() > snap.0) {
                         cuts.push(offset);
                     }
                 }

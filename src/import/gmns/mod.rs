@@ -24,7 +24,9 @@ use crate::scenario::*;
 use crate::scenario_folder::columns::{NODE_ID, X, Y};
 use crate::scenario_folder::roads::{Config, read_nodes, share_out_capacity};
 use crate::scenario_folder::units::{LengthUnit, SpeedUnit, name};
-use crate::scenario_folder::{ALL_FILES, BANNED_TURNS, CONFIG, LINKS, NODES, banned_turns};
+use crate::scenario_folder::{
+    ALL_FILES, BANNED_TURNS, CONFIG, LINKS, NODES, TURN_LANES, banned_turns, turn_lanes,
+};
 use crate::text::table::{CsvTable, Ids, key, shortened};
 
 /// No lane carries more vehicles an hour.
@@ -145,6 +147,7 @@ pub fn read(
         written.len(),
     );
     draft.ban(written);
+    draft.network.turn_lanes = turn_lanes::read(&folder.join(TURN_LANES), &draft.network)?;
     note_unread(folder, summary);
     let signals = signals(&table, &nodes, summary)?;
     Ok((draft, signals))

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{StudyOptions, level};
+use super::{Given, StudyOptions, level, riders};
 use crate::error::{Error, Result};
 use crate::experiment::calibrate::{self, Target};
 use crate::experiment::{dwell, lines};
@@ -12,9 +12,10 @@ use crate::import::summary::{Summary, Topic};
 use crate::import::travel::DemandKind;
 use crate::scenario::plausible;
 use crate::scenario::{Demand, Network};
+use crate::scenario_folder::demand::trips::Trips;
 use crate::scenario_folder::demand::{self, Loaded};
-use crate::scenario_folder::{DEMAND, ZONES};
-use crate::sim::settings::{Dwell, Logit, ModeChoice};
+use crate::scenario_folder::{DEMAND, ZONES, save};
+use crate::sim::settings::{Dwell, Logit, Minutes, ModeChoice};
 use crate::sim::{Details, Engine, LineOutcome, Measures, Model, Settings, TripAccount};
 use crate::text::significant;
 
@@ -24,6 +25,8 @@ const LEAST_BUS_SHARE: f64 = 0.001;
 const USUAL_DWELL: Dwell = Dwell(20.0);
 /// An assumed share puts about this many on the fullest bus: a little under what it can hold.
 const FULLEST: f64 = 0.93 * plausible::MOST_ON_A_BUS;
+/// Riders are added to a matrix of cars so many times, since they and the bus constant decide each other.
+const RIDER_ROUNDS: usize = 3;
 pub const UNIFORM_NOISE: f64 = 0.2;
 pub const UNIFORM_SEED: u64 = 1;
 
@@ -69,7 +72,35 @@ struct Fitter<'a> {
     network: &'a Arc<Network>,
     kind: DemandKind,
     options: &'a StudyOptions,
+    given: Given,
     no_lanes: Vec<bool>,
+}
+
+/// Rewrites the folder's matrix, of people in `cars`, to hold the riders too. Returns its text.
+pub fn add_riders(
+    folder: &Path,
+    network: &Arc<Network>,
+    cars: &Trips,
+    options: &StudyOptions,
+    given: Given,
+) -> Result<String> {
+    let mut text = String::new();
+    for _ in 0..RIDER_ROUNDS {
+        let baseline = fit(
+            folder,
+            network,
+            DemandKind::Matrix,
+            options,
+            given,
+            &mut Summary::default(),
+        )?;
+        let people = demand::matrix(&folder.join(DEMAND), &demand::Part::default(), network)?
+            .scaled(baseline.level);
+        let model = Model::new(network.clone(), &people.demand, &baseline.settings)?;
+        text = riders::people(cars, network, Some(&model)).to_csv();
+        save::write(folder, &[(DEMAND, text.clone())])?;
+    }
+    Ok(text)
 }
 
 /// `folder` holds the tables that `network` was read from.
@@ -78,6 +109,7 @@ pub fn fit(
     network: &Arc<Network>,
     kind: DemandKind,
     options: &StudyOptions,
+    given: Given,
     summary: &mut Summary,
 ) -> Result<Baseline> {
     let fitter = Fitter {
@@ -85,6 +117,7 @@ pub fn fit(
         network,
         kind,
         options,
+        given,
         no_lanes: vec![false; network.candidates.len()],
     };
     let unit = fitter.load(1.0)?;
@@ -93,7 +126,7 @@ pub fn fit(
             .demand
             .clone()
             .scaled(1.0 / unit.total().max(f64::MIN_POSITIVE));
-        Model::new(network.clone(), &one_trip, &car_only(network))
+        Model::new(network.clone(), &one_trip, &fitter.car_only())
             .map(|model| level::busy(network, model))
     };
     let level = match (options.trips_per_hour, kind) {
@@ -110,7 +143,7 @@ pub fn fit(
     };
     let baseline = match fitter.with_buses(&unit.demand, level, summary)? {
         Some(baseline) => baseline,
-        None => fitter.simulate(level.at(0.0), car_only(network))?,
+        None => fitter.simulate(level.at(0.0), fitter.car_only())?,
     };
     if let Level::ByCar(_) = level {
         summary.note(Topic::Demand, format!("assumed: {} person trips an hour (--trips-per-hour), a level at which the roads are busy but not full; it is not an estimate of real travel", baseline.level));
@@ -125,14 +158,24 @@ pub fn fit(
     Ok(baseline)
 }
 
-fn car_only(network: &Network) -> Settings {
-    Settings {
-        mode_choice: ModeChoice::CarOnly,
-        ..effort::settings(network)
-    }
-}
-
 impl Fitter<'_> {
+    fn settings(&self) -> Settings {
+        let mut settings = effort::settings(self.network);
+        if let Some(period) = self.given.from_empty {
+            settings.ramp_min = Minutes(0.0);
+            settings.measure_from_min = Minutes(0.0);
+            settings.duration_min = Minutes(period.0 / 60.0);
+        }
+        settings
+    }
+
+    fn car_only(&self) -> Settings {
+        Settings {
+            mode_choice: ModeChoice::CarOnly,
+            ..self.settings()
+        }
+    }
+
     fn load(&self, level: f64) -> Result<Loaded> {
         let network = self.network;
         match self.kind {
@@ -187,8 +230,12 @@ impl Fitter<'_> {
         level: Level,
         summary: &mut Summary,
     ) -> Result<Option<Baseline>> {
-        let mut settings = effort::settings(self.network);
-        settings.transit.dwell_s = USUAL_DWELL;
+        let mut settings = self.settings();
+        let dwell = self
+            .given
+            .dwell
+            .map_or(USUAL_DWELL, |mean| Dwell(mean.0.round().clamp(0.0, 600.0)));
+        settings.transit.dwell_s = dwell;
         let mut model = Model::new(self.network.clone(), unit, &settings)?;
         let Some(mut share) = self.first_share(&model, summary)? else {
             return Ok(None);
@@ -204,6 +251,7 @@ impl Fitter<'_> {
                 summary.warn_all(fit.doubt());
                 settings.transit = fit;
             }
+            None if self.given.dwell.is_some() => summary.note(Topic::Study, format!("{} s at each stop, which is the mean of the source's", dwell.0)),
             None => summary.note(Topic::Study, format!("assumed: {} s at each stop, for want of a timetable (`timetable_min` in line.csv)", USUAL_DWELL.0)),
         }
         let room = FULLEST / high_load(self.network, &outcomes);

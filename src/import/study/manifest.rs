@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::StudyOptions;
 use super::baseline::{Baseline, UNIFORM_NOISE, UNIFORM_SEED};
+use super::{Given, StudyOptions};
 use crate::experiment::manifest::Sensitivity;
 use crate::import::effort::{self, SEEDS};
 use crate::import::summary::{Summary, Topic};
@@ -23,6 +23,7 @@ pub fn text(
     kind: DemandKind,
     baseline: &Baseline,
     options: &StudyOptions,
+    given: Given,
     summary: &mut Summary,
 ) -> String {
     let name = json!(name(out));
@@ -48,6 +49,7 @@ pub fn text(
             dwell_per_km_s.0,
             json!(label)
         ),
+        None if given.dwell.is_some() => format!("    transit:\n      dwell_s: {}\n", dwell_s.0),
         None => format!("    transit:\n      dwell_s: {}    # assumed\n", dwell_s.0),
     };
     let routes = match &baseline.settings.route_choice.smooth {
@@ -58,6 +60,10 @@ pub fn text(
             smooth.interval_s.0
         ),
     };
+    let window = given.from_empty.map_or(String::new(), |_| {
+        let minutes = baseline.settings.duration_min.0;
+        format!("    # As in the source, the roads start empty and every trip counts.\n    ramp_min: 0\n    measure_from_min: 0\n    duration_min: {minutes}\n")
+    });
     let search = search(network, options, summary);
     format!(
         "# Written by `buslane import`. summary.txt lists what it assumed.
@@ -72,7 +78,7 @@ models:
   default:
     # The other settings are those of the city model; `buslane schema` lists their keys.
     mode_choice:{mode_choice}
-{transit}{routes}{search}"
+{transit}{window}{routes}{search}"
     )
 }
 

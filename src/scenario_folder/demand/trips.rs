@@ -32,7 +32,7 @@ impl Trips {
         self.pairs.iter().map(|pair| pair.2).sum()
     }
 
-    pub(super) fn add(&mut self, origin: &str, destination: &str, trips: f64) {
+    pub fn add(&mut self, origin: &str, destination: &str, trips: f64) {
         if trips > 0.0 {
             let mut position = |id: &str| {
                 self.zones
@@ -45,7 +45,7 @@ impl Trips {
     }
 
     /// Adds the trips of a pair that comes again to its first, and returns how many came again.
-    pub(super) fn merge_repeats(&mut self) -> usize {
+    pub fn merge_repeats(&mut self) -> usize {
         let mut sums: IndexMap<(usize, usize), f64> = IndexMap::new();
         for &(origin, destination, trips) in &self.pairs {
             *sums.entry((origin, destination)).or_default() += trips;

@@ -46,6 +46,9 @@ pub trait Cars {
     /// Adds the cars that wait at an origin to `row`.
     fn add_cars_at(&self, origin: usize, row: &mut [f64]);
 
+    /// Adds the cars a second that set out from an origin at the peak, by the last mode choice, times `weight`.
+    fn add_cars_from(&self, origin: usize, weight: f64, row: &mut [f64]);
+
     /// Cars that have reached their destination.
     #[cfg(test)]
     fn arrived(&self) -> f64;

@@ -136,6 +136,10 @@ impl Cars for Plain {
         add(row, 1.0, &self.waiting[origin]);
     }
 
+    fn add_cars_from(&self, origin: usize, weight: f64, row: &mut [f64]) {
+        add(row, weight, &self.cars_per_second[origin]);
+    }
+
     #[cfg(test)]
     fn arrived(&self) -> f64 {
         self.arrived

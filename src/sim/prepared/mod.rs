@@ -8,6 +8,7 @@ pub mod road_plan;
 mod scale;
 mod sections;
 pub mod sites;
+mod stop_line;
 pub mod transit_plan;
 mod trips;
 mod ways;

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::stop_line::usable_share;
 use super::ways::Ways;
 use crate::scenario::{Green, Link, Network};
 use crate::sim::clock::Clock;
-use crate::sim::settings::{LinkTime, RouteMethod, Settings, Signals};
+use crate::sim::settings::{LinkTime, RouteMethod, Settings, Signals, TurnLanes};
 use crate::sim::signal::{green_share, mean_wait};
 
 /// How many times over a right of way multiplies a road's priority.
@@ -116,6 +117,8 @@ pub struct Physics {
     pub lane_capacity: f64,
     pub lane_storage: f64,
     pub priority_factor: f64,
+    /// The share of the lanes' capacity that the turns at the end can use: as it is, and with a new bus lane.
+    pub usable: [f64; 2],
 }
 
 pub struct RoadPlan {
@@ -195,12 +198,21 @@ impl RoadPlan {
             })
         });
         let signal_of = signal_of.collect();
-        let physics = links.iter().zip(&delays).map(|(link, delays)| Physics {
-            lanes: f64::from(link.lanes),
-            lane_capacity: link.lane_capacity.0 / 3600.0,
-            lane_storage: lane_storage(link, *delays, clock, averaged),
-            priority_factor: if link.right_of_way { RIGHT_OF_WAY } else { 1.0 },
+        let turns = ways.links.iter().map(|&link| match settings.turn_lanes {
+            TurnLanes::Obeyed => network.turns_from(link),
+            TurnLanes::Ignored => &[],
         });
+        let physics = links
+            .iter()
+            .zip(&delays)
+            .zip(turns)
+            .map(|((link, delays), turns)| Physics {
+                usable: [0, 1].map(|taken| usable_share(link, turns, taken)),
+                lanes: f64::from(link.lanes),
+                lane_capacity: link.lane_capacity.0 / 3600.0,
+                lane_storage: lane_storage(link, *delays, clock, averaged),
+                priority_factor: if link.right_of_way { RIGHT_OF_WAY } else { 1.0 },
+            });
         let mut history = 0;
         let mut first = 0;
         let alike = delays.chunk_by(|a, b| a == b).map(|same| {

@@ -44,6 +44,16 @@ pub enum BannedTurns {
     Obeyed,
 }
 
+/// Whether the scenario's turn lanes limit what an approach passes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum TurnLanes {
+    /// Every lane serves every turn.
+    #[default]
+    Ignored,
+    Obeyed,
+}
+
 /// The time that drivers expect a link to take.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]

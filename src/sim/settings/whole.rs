@@ -31,6 +31,8 @@ pub struct Settings {
     #[serde(skip_serializing_if = "is_default")]
     pub banned_turns: BannedTurns,
     #[serde(skip_serializing_if = "is_default")]
+    pub turn_lanes: TurnLanes,
+    #[serde(skip_serializing_if = "is_default")]
     pub short_links: ShortLinks,
     #[serde(skip_serializing_if = "is_default")]
     pub queues: Queues,
@@ -75,6 +77,7 @@ impl Default for Settings {
             measure: Measure::InWindow,
             signals: Signals::Timed,
             banned_turns: BannedTurns::Ignored,
+            turn_lanes: TurnLanes::Ignored,
             short_links: ShortLinks::Revisited,
             queues: Queues::InOrder,
             link_time: LinkTime::QueueOverOutflow,
@@ -96,6 +99,7 @@ impl Settings {
             measure: Measure::WholeTrips,
             signals: Signals::Averaged,
             banned_turns: BannedTurns::Obeyed,
+            turn_lanes: TurnLanes::Obeyed,
             short_links: ShortLinks::Deferred,
             queues: Queues::Mixed,
             link_time: LinkTime::MeanQueueOverOutflow,

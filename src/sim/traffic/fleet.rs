@@ -182,7 +182,7 @@ impl Fleet {
                 return;
             }
             if left_before + CLEAR < ahead {
-                let discharge = (ahead.min(left) - left_before) / roads.capacity[index];
+                let discharge = (ahead.min(left) - left_before) / roads.saturation[index];
                 exit = exit.max(after_green(link.green, start, discharge));
             }
         }

@@ -30,7 +30,8 @@ pub struct Roads {
     pub capacity: Vec<f64>,
     pub storage: Vec<f64>,
     pub priority: Vec<f64>,
-    /// The capacity over a whole signal cycle.
+    /// The cars a second that leave in a green, and over a whole signal cycle.
+    pub saturation: Vec<f64>,
     pub mean_capacity: Vec<f64>,
     pub times: LinkTimes,
     /// By site: a short road has brought it cars since its last visit.
@@ -67,6 +68,7 @@ impl Roads {
             capacity: zeros(),
             storage: zeros(),
             priority: zeros(),
+            saturation: zeros(),
             mean_capacity: zeros(),
             times: LinkTimes::new(plan.physics.len()),
             pending: vec![false; sites.all.len()],
@@ -91,12 +93,14 @@ impl Roads {
             let lanes = physics.lanes - f64::from(u8::from(loses_a_lane(road)));
             self.capacity[road] = lanes * physics.lane_capacity;
             self.storage[road] = lanes * physics.lane_storage;
+            self.saturation[road] =
+                self.capacity[road] * physics.usable[usize::from(loses_a_lane(road))];
             self.mean_capacity[road] =
-                self.capacity[road] * green_share(plan.signals[plan.signal_of[road] as usize]);
+                self.saturation[road] * green_share(plan.signals[plan.signal_of[road] as usize]);
             let claims = if plan.averaged {
                 &self.mean_capacity
             } else {
-                &self.capacity
+                &self.saturation
             };
             self.priority[road] = claims[road] * physics.priority_factor;
         }
@@ -124,7 +128,12 @@ impl Roads {
         self.reached[road] += crossing * cars;
         if plan.averaged && crossing * plan.signal_wait[road] > 0.0 {
             let cars = self.reached[road] - self.left_before[road];
-            let flow = signal_flow(cars, self.capacity[road], plan.signal_wait[road], plan.step);
+            let flow = signal_flow(
+                cars,
+                self.saturation[road],
+                plan.signal_wait[road],
+                plan.step,
+            );
             self.may_leave[road] =
                 self.left_before[road] + least(flow, self.mean_capacity[road]) * plan.step;
         }
@@ -205,7 +214,7 @@ impl Roads {
         for (green, &signal) in self.green.iter_mut().zip(&plan.signals) {
             *green = green_between(signal, start, start + plan.step);
         }
-        let roads = self.left.iter().zip(&self.capacity).zip(&plan.signal_of);
+        let roads = self.left.iter().zip(&self.saturation).zip(&plan.signal_of);
         for (may_leave, ((left, capacity), &signal)) in self.may_leave.iter_mut().zip(roads) {
             *may_leave = left + capacity * self.green[signal as usize];
         }
@@ -224,7 +233,7 @@ impl Roads {
         let roads = self.left.len();
         let reached = &self.reached[..roads];
         let left = &self.left[..roads];
-        let capacity = &self.capacity[..roads];
+        let capacity = &self.saturation[..roads];
         let mean_capacity = &self.mean_capacity[..roads];
         let wait = &plan.signal_wait[..roads];
         let may_leave = &mut self.may_leave[..roads];

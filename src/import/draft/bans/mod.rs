@@ -54,7 +54,7 @@ impl Draft {
         self.lost_bans.at_dead_ends += self.lift(&lifted);
     }
 
-    /// Gives the bans their links' new numbers: `ending` that of the link that now ends as the old
+    /// Gives the bans and the turn lanes their links' new numbers: `ending` that of the link that now ends as the old
     /// one did, and `starting` that of the one that starts as it did.
     pub(super) fn renumber_bans(
         &mut self,
@@ -67,6 +67,12 @@ impl Draft {
             Some(BannedTurn { from, to })
         }));
         self.lost_bans.with_roads += old.len() - self.network.banned_turns.len();
+        let turns = &mut self.network.turn_lanes;
+        turns.retain_mut(|turn| {
+            let ends = ending(turn.from).zip(starting(turn.to));
+            ends.map(|ends| (turn.from, turn.to) = ends).is_some()
+        });
+        turns.sort_by_key(|turn| (turn.from, turn.to));
         let old = std::mem::take(&mut self.restrictions);
         let renumbered = |restriction: &Restriction| {
             let path = restriction.path.iter().map(|&link| starting(link));
@@ -99,10 +105,14 @@ impl Draft {
         self.lost_bans.idle += self.lift(&idle);
     }
 
-    /// Once the roads and the zones are final: lifts the bans that cut a zone off, and tells what
-    /// became of all the others.
-    pub fn finish_bans(&mut self, summary: &mut Summary) {
-        let stranding = stranded::bans_to_lift(self);
+    /// Once the roads and the zones are final: lifts the bans that cut a zone off, unless they
+    /// `are_sure`, and tells what became of all the others.
+    pub fn finish_bans(&mut self, are_sure: bool, summary: &mut Summary) {
+        let stranding = if are_sure {
+            HashSet::new()
+        } else {
+            stranded::bans_to_lift(self)
+        };
         let stranding = self.lift(&stranding);
         self.drop_idle_bans();
         let lost = &self.lost_bans;

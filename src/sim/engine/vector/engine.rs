@@ -152,6 +152,12 @@ impl Cars for Vector {
         self.flows.origins().add_cars_at(origin, row);
     }
 
+    fn add_cars_from(&self, origin: usize, weight: f64, row: &mut [f64]) {
+        self.flows
+            .origins()
+            .add_cars_from(origin, weight / self.prepared.clock.step, row);
+    }
+
     #[cfg(test)]
     fn arrived(&self) -> f64 {
         match &self.flows {

@@ -77,6 +77,14 @@ impl Origins {
         }
     }
 
+    pub fn add_cars_from(&self, origin: usize, steps: f64, row: &mut [f64]) {
+        add_to(
+            row,
+            self.per_step.run((origin * self.tiles) as u32, self.tiles),
+            steps as f32,
+        );
+    }
+
     /// Keeps a row of cars at an origin for the next step.
     #[inline(always)]
     pub fn keep<S: Simd>(&mut self, simd: S, origin: usize, row: &[Tile]) {

@@ -1,0 +1,90 @@
+//! A scenario with a layout built, as a SUMO scenario.
+
+mod connections;
+mod netconvert;
+mod programs;
+mod streets;
+mod vehicles;
+mod xml;
+
+use std::collections::BTreeMap;
+
+use streets::Streets;
+use xml::Xml;
+
+use crate::error::Result;
+use crate::scenario::Network;
+use crate::sim::Model;
+use crate::sim::settings::BannedTurns;
+
+pub const CONFIG: &str = "run.sumocfg";
+const NET: &str = "streets.net.xml";
+const PLACES: &str = "places.add.xml";
+const BUSES: &str = "buses.rou.xml";
+const CARS: &str = "cars.rou.xml";
+
+pub struct Exported {
+    /// Each file's name and text.
+    pub files: BTreeMap<String, String>,
+    pub cars: usize,
+}
+
+/// `model` is that of the `network`.
+pub fn sumo(
+    network: &Network,
+    model: &Model,
+    layout: &[bool],
+    left_hand: bool,
+) -> Result<Exported> {
+    let settings = model.settings();
+    let streets = Streets::new(network, layout, left_hand)?;
+    let banned = match settings.banned_turns {
+        BannedTurns::Obeyed => &network.banned_turns[..],
+        BannedTurns::Ignored => &[],
+    };
+    let by_node = connections::all(&streets, banned);
+    let nodes = streets.nodes(|node| {
+        by_node
+            .get(&node)
+            .is_some_and(|here| programs::cycle(here).is_some())
+    });
+    let plain = [
+        nodes,
+        streets.edges(),
+        connections::text(&streets, &by_node),
+        programs::text(&streets, &by_node),
+    ];
+    let net = netconvert::build(plain, left_hand)?;
+    let modes = model.chosen_modes(layout);
+    let (car_text, cars) = vehicles::cars(&streets, &modes.flows, settings)?;
+    let files = [
+        (CONFIG, config()),
+        (NET, net),
+        (PLACES, vehicles::places(&streets, &modes.flows)),
+        (BUSES, vehicles::buses(&streets, &modes, settings)),
+        (CARS, car_text),
+    ];
+    Ok(Exported {
+        files: files.map(|(name, text)| (name.to_owned(), text)).into(),
+        cars,
+    })
+}
+
+/// Cars take the way that is fastest by recent traffic, and look again now and then.
+fn config() -> String {
+    let mut xml = Xml::new("configuration");
+    for (name, value) in [
+        ("net-file", NET),
+        ("additional-files", PLACES),
+        ("route-files", &format!("{BUSES},{CARS}")),
+        ("tripinfo-output", "tripinfo.xml"),
+        ("device.rerouting.probability", "1"),
+        ("device.rerouting.period", "120"),
+        ("device.rerouting.with-taz", "true"),
+        ("duration-log.statistics", "true"),
+        ("no-step-log", "true"),
+    ] {
+        xml.leaf(name, &[("value", &value)]);
+    }
+    xml.finish()
+}

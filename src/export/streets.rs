@@ -1,0 +1,216 @@
+//! The network with a layout built, as SUMO's nodes and edges.
+
+use super::xml::{self, Xml};
+use crate::error::{Error, Result};
+use crate::scenario::geometry::{Plane, Xy, distance, heading, median};
+use crate::scenario::{Link, LinkId, Network, NodeId};
+use crate::text::table::rounded;
+
+/// A connector's boundless capacity becomes lanes of this much, up to so many.
+const LANE_CAPACITY: f64 = 2500.0;
+const MOST_LANES_FOR_CAPACITY: f64 = 3.0;
+/// A link's stated length is given to SUMO only if its drawing is off by more than this share and
+/// these metres, since SUMO adds the way through the junctions to a stated one.
+const LENGTH_TOLERANCE: (f64, f64) = (0.1, 20.0);
+const SHORTEST_M: f64 = 1.0;
+
+pub struct Streets<'a> {
+    pub network: &'a Network,
+    pub node_ids: Vec<String>,
+    pub link_ids: Vec<String>,
+    pub left_hand: bool,
+    /// By link: the layout gives it a lane.
+    built: Vec<bool>,
+    plane: Plane,
+    metres_in_a_unit: f64,
+}
+
+fn drawn_length(course: &[Xy]) -> f64 {
+    course
+        .windows(2)
+        .map(|pair| distance(pair[0], pair[1]))
+        .sum()
+}
+
+impl<'a> Streets<'a> {
+    pub fn new(network: &'a Network, layout: &[bool], left_hand: bool) -> Result<Self> {
+        if let Some(link) = network.links.iter().find(|link| link.from == link.to) {
+            let cause = format!(
+                "link {} ends where it starts, which SUMO does not allow",
+                link.id
+            );
+            return Err(Error::input(
+                cause,
+                "cut it in two at a new node, or remove it",
+            ));
+        }
+        let mut built = vec![false; network.links.len()];
+        for (candidate, _) in network
+            .candidates
+            .iter()
+            .zip(layout)
+            .filter(|(_, chosen)| **chosen)
+        {
+            candidate
+                .links
+                .iter()
+                .for_each(|link| built[link.index()] = true);
+        }
+        let mut streets = Self {
+            network,
+            node_ids: xml::ids(network.nodes.iter().map(|node| &node.id)),
+            link_ids: xml::ids(network.links.iter().map(|link| &link.id)),
+            left_hand,
+            built,
+            plane: Plane::of(&network.nodes, network.geographic),
+            metres_in_a_unit: 1.0,
+        };
+        if !network.geographic {
+            let ratios = network
+                .links
+                .iter()
+                .map(|link| link.length.0 / drawn_length(&streets.course(link)));
+            streets.metres_in_a_unit =
+                median(ratios.filter(|ratio| ratio.is_normal()).collect()).unwrap_or(1.0);
+        }
+        Ok(streets)
+    }
+
+    pub fn links(&self) -> impl Iterator<Item = LinkId> + use<> {
+        (0..self.network.links.len()).map(LinkId::new)
+    }
+
+    pub fn id(&self, link: LinkId) -> &str {
+        &self.link_ids[link.index()]
+    }
+
+    fn course(&self, link: &Link) -> Vec<Xy> {
+        let points = self.network.course(link).into_iter();
+        let mut course: Vec<Xy> = points
+            .map(|point| {
+                self.plane
+                    .place(point)
+                    .map(|unit| unit * self.metres_in_a_unit)
+            })
+            .collect();
+        course.dedup();
+        course
+    }
+
+    /// The radians that a turn goes away from the kerb's side.
+    pub fn angle(&self, from: LinkId, to: LinkId) -> f64 {
+        let (from, to) = (self.network.link(from), self.network.link(to));
+        let (&[.., a, b], &[c, d, ..]) = (&self.course(from)[..], &self.course(to)[..]) else {
+            return 0.0;
+        };
+        let (before, after) = (heading(a, b), heading(c, d));
+        let left = libm::atan2(
+            before[0] * after[1] - before[1] * after[0],
+            before[0] * after[0] + before[1] * after[1],
+        );
+        match (from.from == to.to, self.left_hand) {
+            (true, _) => std::f64::consts::PI,
+            (_, true) => -left,
+            (_, false) => left,
+        }
+    }
+
+    /// Whether lane 0 is for buses alone.
+    pub fn has_bus_lane(&self, link: LinkId) -> bool {
+        let stated = self.network.link(link);
+        stated.bus_lane || stated.lanes == 0 || self.built[link.index()]
+    }
+
+    /// SUMO's index of a car lane that is counted from 1 in the scenario. A new bus lane's cars move over.
+    pub fn lane(&self, link: LinkId, number: u8) -> usize {
+        let number = usize::from(number);
+        if self.network.link(link).bus_lane {
+            number
+        } else {
+            (number - 1).max(self.built[link.index()].into())
+        }
+    }
+
+    /// SUMO's indices of them all; none on a busway.
+    pub fn car_lanes(&self, id: LinkId) -> std::ops::Range<usize> {
+        let link = self.network.link(id);
+        let for_capacity = (link.lane_capacity.0 / LANE_CAPACITY)
+            .ceil()
+            .min(MOST_LANES_FOR_CAPACITY) as usize;
+        match usize::from(link.lanes) {
+            0 => 1..1,
+            lanes => {
+                self.has_bus_lane(id).into()..lanes.max(for_capacity) + usize::from(link.bus_lane)
+            }
+        }
+    }
+
+    pub fn nodes(&self, has_signal: impl Fn(NodeId) -> bool) -> String {
+        let mut xml = Xml::new("nodes");
+        for (index, node) in self.network.nodes.iter().enumerate() {
+            let [x, y] = self
+                .plane
+                .place(node.position)
+                .map(|unit| rounded(unit * self.metres_in_a_unit, 2));
+            let kind = if has_signal(NodeId::new(index)) {
+                "traffic_light"
+            } else {
+                "priority"
+            };
+            xml.leaf(
+                "node",
+                &[
+                    ("id", &self.node_ids[index]),
+                    ("x", &x),
+                    ("y", &y),
+                    ("type", &kind),
+                ],
+            );
+        }
+        xml.finish()
+    }
+
+    pub fn edges(&self) -> String {
+        let mut xml = Xml::new("edges");
+        for id in self.links() {
+            let link = self.network.link(id);
+            let course = self.course(link);
+            let point = |[x, y]: &Xy| format!("{},{}", rounded(*x, 2), rounded(*y, 2));
+            let shape: Vec<String> = course
+                .iter()
+                .filter(|_| course.len() > 2)
+                .map(point)
+                .collect();
+            let off = (drawn_length(&course) - link.length.0).abs()
+                > LENGTH_TOLERANCE.1.max(LENGTH_TOLERANCE.0 * link.length.0);
+            let length = if off {
+                rounded(link.length.0.max(SHORTEST_M), 2)
+            } else {
+                String::new()
+            };
+            // The faster and wider street has the right of way, whatever the layout.
+            let rank = link.speed.0.min(150.0) as u32
+                + u32::from(link.lanes)
+                + 1000 * u32::from(link.right_of_way);
+            xml.open(
+                "edge",
+                &[
+                    ("id", &self.id(id)),
+                    ("from", &self.node_ids[link.from.index()]),
+                    ("to", &self.node_ids[link.to.index()]),
+                    ("name", &self.network.street(id)),
+                    ("priority", &rank),
+                    ("numLanes", &self.car_lanes(id).end),
+                    ("speed", &rounded(link.speed.0 / 3.6, 2)),
+                    ("length", &length),
+                    ("shape", &shape.join(" ")),
+                ],
+            );
+            if self.has_bus_lane(id) {
+                xml.leaf("lane", &[("index", &0), ("allow", &"bus")]);
+            }
+            xml.close();
+        }
+        xml.finish()
+    }
+}

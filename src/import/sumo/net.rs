@@ -1,0 +1,285 @@
+//! A `.net.xml`: edges with their lanes, and the connections between those.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use indexmap::IndexMap;
+
+use super::config::is_true;
+use super::signals::Programs;
+use super::xml::{self, Element};
+use crate::error::{Error, Result};
+use crate::scenario::{Point, Side};
+use crate::text::table::shortened;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    Car,
+    Bus,
+}
+
+/// Who may use a lane or a connection.
+#[derive(Clone, Copy)]
+pub struct Permit {
+    car: bool,
+    bus: bool,
+}
+
+impl Permit {
+    fn of(element: &Element) -> Self {
+        let lists = |list, class| {
+            element
+                .words(list)
+                .any(|word| word == class || word == "all")
+        };
+        let allows = |class| match element.get("allow") {
+            Some(_) => lists("allow", class),
+            None => !lists("disallow", class),
+        };
+        Self {
+            car: allows("passenger"),
+            bus: allows("bus"),
+        }
+    }
+
+    pub fn admits(self, mode: Mode) -> bool {
+        match mode {
+            Mode::Car => self.car,
+            Mode::Bus => self.bus,
+        }
+    }
+}
+
+pub struct Lane {
+    pub permit: Permit,
+    /// In m/s.
+    pub speed: f64,
+}
+
+pub struct Edge {
+    pub from: String,
+    pub to: String,
+    pub name: String,
+    pub kind: String,
+    /// Without the junctions at its ends.
+    pub length: f64,
+    /// From the kerb.
+    pub lanes: Vec<Lane>,
+    pub shape: Vec<Point>,
+    pub on_roundabout: bool,
+    pub connections: Vec<Connection>,
+}
+
+pub struct Connection {
+    /// A position in [`Net::edges`].
+    pub to: usize,
+    pub from_lane: usize,
+    /// Of the connection and both its lanes.
+    pub permit: Permit,
+    pub side: Side,
+    /// Its signal's id, and its position in that signal's states.
+    pub signal: Option<(String, usize)>,
+    pub gives_way: bool,
+    /// The first of its lanes inside the junction.
+    via: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Net {
+    pub junctions: IndexMap<String, Point>,
+    pub edges: IndexMap<String, Edge>,
+    pub programs: Programs,
+    /// The length of each lane inside a junction, and the lane that continues it there.
+    inner: HashMap<String, (f64, Option<String>)>,
+}
+
+fn points(text: &str) -> Option<Vec<Point>> {
+    let point = |text: &str| {
+        let mut parts = text.split(',').map(xml::number);
+        Some(Point {
+            x: parts.next()??,
+            y: parts.next()??,
+        })
+    };
+    text.split_whitespace().map(point).collect()
+}
+
+impl Net {
+    pub fn read(path: &Path) -> Result<Self> {
+        let mut net = Self::default();
+        let root = xml::each(path, &mut |element| net.add(element))?;
+        let refuse = |cause: String| {
+            Err(Error::input(cause, "use a .net.xml that netconvert wrote").at(path.display()))
+        };
+        if root.name != "net" {
+            return refuse(format!(
+                "it holds <{}>, not a network",
+                shortened(&root.name)
+            ));
+        }
+        for (id, edge) in &mut net.edges {
+            if let Some(end) = [&edge.from, &edge.to]
+                .into_iter()
+                .find(|&end| !net.junctions.contains_key(end))
+            {
+                return refuse(format!(
+                    "edge `{id}` ends at junction `{end}`, which it lacks"
+                ));
+            }
+            for connection in edge
+                .connections
+                .iter_mut()
+                .filter(|_| root.get("lefthand").is_some_and(is_true))
+            {
+                connection.side = connection.side.mirrored();
+            }
+        }
+        Ok(net)
+    }
+
+    fn add(&mut self, element: &Element) -> Result<()> {
+        match element.name.as_str() {
+            "edge" => return self.add_edge(element),
+            "connection" => return self.add_connection(element),
+            "tlLogic" => return self.programs.add(element),
+            "junction" if element.get("type") != Some("internal") => {
+                let position = Point {
+                    x: element.needed("x", Element::number)?,
+                    y: element.needed("y", Element::number)?,
+                };
+                self.junctions
+                    .insert(element.text("id")?.to_owned(), position);
+            }
+            "roundabout" => {
+                for id in element.words("edges") {
+                    self.edges
+                        .get_mut(id)
+                        .into_iter()
+                        .for_each(|edge| edge.on_roundabout = true);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn add_edge(&mut self, element: &Element) -> Result<()> {
+        let mut lanes = Vec::new();
+        let mut length = 0.0;
+        let inner = element
+            .get("function")
+            .is_some_and(|function| !["normal", "connector"].contains(&function));
+        for lane in element.all("lane") {
+            length = lane.needed("length", Element::amount)?;
+            lanes.push(Lane {
+                permit: Permit::of(lane),
+                speed: lane.needed("speed", Element::amount)?,
+            });
+            if inner {
+                self.inner
+                    .insert(lane.text("id")?.to_owned(), (length, None));
+            }
+        }
+        if inner {
+            return Ok(());
+        }
+        let edge = Edge {
+            from: element.text("from")?.to_owned(),
+            to: element.text("to")?.to_owned(),
+            name: element.get("name").unwrap_or_default().to_owned(),
+            kind: element.get("type").unwrap_or_default().to_owned(),
+            length,
+            lanes,
+            shape: element
+                .parsed("shape", "a list of points", points)?
+                .unwrap_or_default(),
+            on_roundabout: false,
+            connections: Vec::new(),
+        };
+        match self.edges.insert(element.text("id")?.to_owned(), edge) {
+            Some(_) => Err(element.fault("comes twice")),
+            None => Ok(()),
+        }
+    }
+
+    fn add_connection(&mut self, element: &Element) -> Result<()> {
+        let index = |name| {
+            element
+                .needed(name, Element::amount)
+                .map(|index| index as usize)
+        };
+        let (from, to) = (element.text("from")?, element.text("to")?);
+        let (from_lane, to_lane) = (index("fromLane")?, index("toLane")?);
+        let via = element.get("via").map(str::to_owned);
+        if let Some((_, next)) = self.inner.get_mut(&format!("{from}_{from_lane}")) {
+            *next = via;
+            return Ok(());
+        } else if to.starts_with(':') {
+            return Ok(());
+        }
+        let (from, to) = (self.edge(from, element)?, self.edge(to, element)?);
+        let lanes = self.edges[from]
+            .lanes
+            .get(from_lane)
+            .zip(self.edges[to].lanes.get(to_lane));
+        let lanes = lanes.filter(|_| self.edges[from].to == self.edges[to].from);
+        let (before, after) =
+            lanes.ok_or_else(|| element.fault("joins lanes that do not exist, or do not meet"))?;
+        let all = |mode| {
+            [Permit::of(element), before.permit, after.permit]
+                .iter()
+                .all(|permit| permit.admits(mode))
+        };
+        // A connection that its signal does not control has a negative index.
+        let position = element
+            .number("linkIndex")?
+            .filter(|&position| position >= 0.0);
+        let connection = Connection {
+            to,
+            from_lane,
+            permit: Permit {
+                car: all(Mode::Car),
+                bus: all(Mode::Bus),
+            },
+            side: match element.get("dir") {
+                Some("r" | "T") => Side::Near,
+                Some("l" | "t") => Side::Far,
+                _ => Side::Straight,
+            },
+            signal: element
+                .get("tl")
+                .map(str::to_owned)
+                .zip(position.map(|position| position as usize)),
+            gives_way: element
+                .get("state")
+                .is_some_and(|state| ["m", "=", "s", "w"].contains(&state)),
+            via,
+        };
+        self.edges[from].connections.push(connection);
+        Ok(())
+    }
+
+    /// The position of an edge that `user` names.
+    pub fn edge(&self, id: &str, user: &Element) -> Result<usize> {
+        let unknown = || {
+            user.fault(format_args!(
+                "names edge `{}`, which the network lacks",
+                shortened(id)
+            ))
+        };
+        self.edges.get_index_of(id).ok_or_else(unknown)
+    }
+
+    /// With the mean way through the junction at its end.
+    pub fn whole_length(&self, edge: &Edge) -> f64 {
+        let inside = |connection: &Connection| {
+            let first = connection.via.as_ref().and_then(|via| self.inner.get(via));
+            let lanes = std::iter::successors(first, |(_, next)| self.inner.get(next.as_ref()?));
+            // Two at most, unless the file is damaged and they form a ring.
+            lanes.take(4).map(|(length, _)| length).sum::<f64>()
+        };
+        edge.length
+            + edge.connections.iter().map(inside).sum::<f64>()
+                / edge.connections.len().max(1) as f64
+    }
+}

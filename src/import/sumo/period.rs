@@ -1,0 +1,82 @@
+//! The part of a scenario's time that is studied.
+
+use super::config::Config;
+use super::net::Mode;
+use super::traffic::Traffic;
+use crate::error::{Error, Result};
+
+const HOUR_S: f64 = 3600.0;
+/// The busiest hour starts at a multiple of this, within so many days.
+const GRAIN_S: f64 = 900.0;
+const MOST_DAYS: f64 = 7.0;
+const SHORTEST_S: f64 = 300.0;
+
+#[derive(Clone, Copy)]
+pub struct Period {
+    pub start: f64,
+    /// Of the cars' departures.
+    pub seconds: f64,
+    /// Of the buses' departures, which may go on after SUMO would stop.
+    pub bus_seconds: f64,
+    /// No car leaves before it, so the roads start empty.
+    pub from_empty: bool,
+}
+
+impl Period {
+    /// `hour` is the start that the user chose.
+    pub fn of(traffic: &Traffic, config: &Config, hour: Option<u32>) -> Result<Self> {
+        let span = |mode| {
+            let all = traffic
+                .departures(mode)
+                .filter(|some| some.end >= config.begin);
+            all.fold((f64::INFINITY, 0.0_f64), |(first, last), some| {
+                (first.min(some.begin), last.max(some.end))
+            })
+        };
+        let lead = if traffic.departures(Mode::Car).next().is_some() {
+            Mode::Car
+        } else {
+            Mode::Bus
+        };
+        let within = |from: f64, seconds: f64| {
+            traffic
+                .departures(lead)
+                .map(|some| some.between(from, from + seconds))
+                .sum::<f64>()
+        };
+        let (first, last) = span(lead);
+        let first = (first.max(config.begin) / 60.0).floor() * 60.0;
+        let last = (last.min(config.end.unwrap_or(last)) / 60.0).ceil() * 60.0;
+        let start = match hour {
+            Some(hour) => f64::from(hour),
+            None if last - first < HOUR_S + GRAIN_S => first,
+            None => {
+                let starts =
+                    ((last - HOUR_S - first).min(MOST_DAYS * 24.0 * HOUR_S) / GRAIN_S) as u32;
+                let starts = (0..=starts)
+                    .rev()
+                    .map(|index| first + f64::from(index) * GRAIN_S);
+                let counted = starts.map(|start| (within(start, HOUR_S), start));
+                counted
+                    .max_by(|a, b| a.0.total_cmp(&b.0))
+                    .map_or(first, |busiest| busiest.1)
+            }
+        };
+        let seconds = (last - start).clamp(SHORTEST_S, HOUR_S);
+        if start >= config.end.unwrap_or(f64::INFINITY) || within(start, seconds) == 0.0 {
+            let remedy = "check <route-files>, <begin> and <end>, or choose another --hour";
+            return Err(Error::input(
+                "no car or bus leaves in the time that would be studied",
+                remedy,
+            ));
+        }
+        // A line's last bus leaves a headway before its service ends.
+        let buses_end = (span(Mode::Bus).1 - start) / GRAIN_S;
+        Ok(Self {
+            start,
+            seconds,
+            bus_seconds: (buses_end.ceil() * GRAIN_S).clamp(seconds, HOUR_S),
+            from_empty: start <= first,
+        })
+    }
+}

@@ -1,0 +1,240 @@
+//! SUMO's edges as links, and its connections as turns with their lanes and greens.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::net::{Connection, Edge, Mode, Net};
+use super::signals::Program;
+use crate::import::class::Class;
+use crate::import::draft::{Access, CarRoads, Draft, Street};
+use crate::import::summary::{Summary, Topic};
+use crate::scenario::geometry::inner_shape;
+use crate::scenario::*;
+
+/// The vehicles an hour from one edge into another.
+pub type TurnCounts = HashMap<(usize, usize), f64>;
+
+fn car_lanes(edge: &Edge) -> impl Iterator<Item = usize> {
+    (0..edge.lanes.len()).filter(|&lane| edge.lanes[lane].permit.admits(Mode::Car))
+}
+
+/// Also returns the link of each edge.
+pub fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<LinkId>>) {
+    let mut draft = Draft::default();
+    let node = |(id, &position): (&String, &Point)| Node {
+        id: id.clone(),
+        position,
+        through: true,
+    };
+    draft.network.nodes = net.junctions.iter().map(node).collect();
+    let mut links = Vec::new();
+    for (id, edge) in &net.edges {
+        let lanes = car_lanes(edge).count();
+        let bus_lanes = edge
+            .lanes
+            .iter()
+            .filter(|lane| lane.permit.admits(Mode::Bus) && !lane.permit.admits(Mode::Car))
+            .count();
+        let ends = [&edge.from, &edge.to].map(|end| net.junctions.get_full(end));
+        let ([Some((from, _, &start)), Some((to, _, &end))], 1..) = (ends, lanes + bus_lanes)
+        else {
+            summary.count(
+                Topic::Roads,
+                "edges closed to both cars and buses, left out",
+                1,
+            );
+            links.push(None);
+            continue;
+        };
+        summary.count(
+            Topic::Roads,
+            "edges with several bus lanes, given one",
+            usize::from(bus_lanes > 1),
+        );
+        let open = edge.lanes.iter().filter(|lane| {
+            lane.permit
+                .admits(if lanes > 0 { Mode::Car } else { Mode::Bus })
+        });
+        let class = edge
+            .kind
+            .split(['.', '|'])
+            .find_map(Class::named)
+            .filter(|&class| class != Class::Connector);
+        links.push(Some(LinkId::new(draft.network.links.len())));
+        let link = Link {
+            id: id.clone(),
+            from: NodeId::new(from),
+            to: NodeId::new(to),
+            length: Metres(net.whole_length(edge)),
+            speed: KmPerHour(3.6 * open.map(|lane| lane.speed).fold(0.1, f64::max)),
+            lanes: lanes.min(u8::MAX.into()) as u8,
+            // SUMO's drivers keep the same gaps on every class of road.
+            lane_capacity: Class::Road.lane_capacity(),
+            lane_jam_density: VehiclesPerKm(0.0),
+            bus_lane: bus_lanes > 0,
+            right_of_way: edge.on_roundabout,
+            green: None,
+            shape: inner_shape(edge.shape.clone(), start, end),
+        };
+        let class = if lanes == 0 {
+            Class::Busway
+        } else {
+            class.unwrap_or(Class::Road)
+        };
+        draft.add(
+            link,
+            Street {
+                name: edge.name.clone(),
+                class,
+                access: Access::Public,
+            },
+        );
+    }
+    draft.fill_jam_densities();
+    summary.note(Topic::Roads, format!("assumed: {} vehicles an hour and lane; the sizes and the driving of vehicle types are not read", Class::Road.lane_capacity().0));
+    summary.note(
+        Topic::Roads,
+        "lengths include the way through the next junction; coordinates stay in SUMO's plane",
+    );
+    (draft, links)
+}
+
+/// What the signal, if there is one, shows some connections.
+enum Showing {
+    Nothing,
+    Green(Green),
+    AlwaysRed,
+}
+
+/// The signals that run, and the time that greens are counted from.
+pub struct Signals<'a> {
+    pub running: HashMap<&'a str, &'a Program>,
+    pub start: f64,
+}
+
+impl Signals<'_> {
+    fn showing(&self, connections: &[&Connection], summary: &mut Summary) -> Showing {
+        let controls: Option<Vec<&(String, usize)>> =
+            connections.iter().map(|one| one.signal.as_ref()).collect();
+        let controls = controls.unwrap_or_default();
+        let Some(program) = controls
+            .first()
+            .and_then(|(id, _)| self.running.get(id.as_str()))
+        else {
+            return Showing::Nothing;
+        };
+        let positions: Vec<usize> = controls.iter().map(|control| control.1).collect();
+        program
+            .green(&positions, self.start)
+            .map_or(Showing::AlwaysRed, |(green, spells)| {
+                summary.count(
+                    Topic::Signals,
+                    "turns with several greens in a cycle, given one as long as all",
+                    usize::from(spells > 1),
+                );
+                Showing::Green(green)
+            })
+    }
+}
+
+/// Gives each link the green of its busiest turn and a row for each turn, and bans the turns that
+/// have no connection.
+pub fn add_turns(
+    draft: &mut Draft,
+    net: &Net,
+    links: &[Option<LinkId>],
+    signals: &Signals,
+    counts: [&TurnCounts; 2],
+    summary: &mut Summary,
+) {
+    for (index, edge) in net.edges.values().enumerate() {
+        let Some(from) = links[index] else { continue };
+        let lanes: Vec<usize> = car_lanes(edge).collect();
+        let (mode, counts) = if lanes.is_empty() {
+            (Mode::Bus, counts[1])
+        } else {
+            (Mode::Car, counts[0])
+        };
+        let mut by_target: BTreeMap<usize, Vec<&Connection>> = BTreeMap::new();
+        for connection in edge
+            .connections
+            .iter()
+            .filter(|one| one.permit.admits(mode))
+        {
+            by_target.entry(connection.to).or_default().push(connection);
+        }
+        let mut turns = Vec::new();
+        for (target, connections) in by_target {
+            let green = match signals.showing(&connections, summary) {
+                Showing::Nothing => None,
+                Showing::Green(green) => Some(green),
+                Showing::AlwaysRed => continue,
+            };
+            let numbers = || {
+                connections.iter().map(|one| {
+                    lanes
+                        .partition_point(|&lane| lane <= one.from_lane)
+                        .min(u8::MAX.into()) as u8
+                })
+            };
+            summary.count(
+                Topic::Turns,
+                "turns that give way without a signal, and here wait for no gap",
+                usize::from(connections[0].gives_way),
+            );
+            turns.extend(links[target].map(|to| TurnLanes {
+                from,
+                to,
+                side: connections[0].side,
+                first_lane: numbers().min().unwrap_or(1),
+                last_lane: numbers().max().unwrap_or(1),
+                flow: VehiclesPerHour(counts.get(&(index, target)).copied().unwrap_or(0.0)),
+                green,
+            }));
+        }
+        let signalled = turns
+            .iter()
+            .filter_map(|turn| Some((turn.flow.0, turn.green?)));
+        let busiest = signalled.max_by(|a, b| {
+            a.0.total_cmp(&b.0)
+                .then(a.1.duration.0.total_cmp(&b.1.duration.0))
+        });
+        draft.network.links[from.index()].green = busiest.map(|turn| turn.1);
+        if let Some((_, signal)) = busiest {
+            let always = Green {
+                duration: signal.cycle,
+                ..signal
+            };
+            for turn in &mut turns {
+                turn.green = Some(
+                    turn.green
+                        .filter(|own| own.cycle == signal.cycle)
+                        .unwrap_or(always),
+                )
+                .filter(|&own| own != signal);
+            }
+        }
+        if mode == Mode::Car {
+            draft.network.turn_lanes.extend(turns);
+        }
+    }
+    let roads = CarRoads::of(&draft.network);
+    let for_cars = draft
+        .link_ids()
+        .filter(|&link| draft.network.link(link).lanes > 0);
+    let all = for_cars.flat_map(|from| {
+        roads
+            .exits(from)
+            .iter()
+            .map(move |&to| BannedTurn { from, to })
+    });
+    let banned: Vec<BannedTurn> = all
+        .filter(|turn| {
+            draft
+                .network
+                .turns_from(turn.from)
+                .iter()
+                .all(|made| made.to != turn.to)
+        })
+        .collect();
+    draft.ban(banned);
+}
