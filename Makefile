@@ -6,13 +6,15 @@ PAPER := $(RESULTS)/paper-5x5 $(RESULTS)/paper-7x7
 PYTHON ?= python3
 # A folder with Porto Alegre's files, for the benchmarks.
 CITY ?= ../shared/data
+# SUMO's scenario of Bologna's Acosta district, for `validate`.
+BOLOGNA ?= ../shared/data/sumo/bologna-acosta
 # For each fuzz target.
 FUZZ_SECONDS ?= 100
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
 .PHONY: help build install test lint fuzz demo town study paper readings check check-quick \
-	recommended linkage sweep bench bench-city bench-scaling bench-optimisers clean
+	recommended linkage sweep validate bench bench-city bench-scaling bench-optimisers clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-17s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -82,6 +84,10 @@ linkage: build ## Test where learning linkage pays, into reports/linkage
 sweep: build ## Find where lanes belong as demand grows, into reports/demand-sweep
 	$(BUSLANE) run experiments/demand-sweep.yaml
 	$(BUSLANE) report $(RESULTS)/demand-sweep
+
+validate: build .venv-validate/installed ## Compare with SUMO on Bologna and the town: make validate BOLOGNA=folder
+	.venv-validate/bin/python benches/validate.py $(BUSLANE) "$(BOLOGNA)" $(RESULTS)/validation \
+		reports/validation/comparison.md
 
 bench-optimisers: build .venv-optimisers/installed ## Compare the recommended optimiser with pymoo and gomea
 	$(BUSLANE) run experiments/recommended-7x7.yaml

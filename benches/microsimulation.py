@@ -13,10 +13,12 @@ BIN = Path(sumo.SUMO_HOME) / "bin"
 
 
 def tool(name: str, *args: object, folder: Path) -> str:
-    done = subprocess.run([str(BIN / name), *map(str, args)], cwd=folder, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [str(BIN / name), *map(str, args)], cwd=folder, capture_output=True, text=True, check=False
+    )
     if done.returncode != 0:
         raise SystemExit(f"{name} failed in {folder}:\n{done.stderr}")
-    return done.stderr
+    return done.stdout
 
 
 @dataclass
@@ -27,7 +29,6 @@ class Times:
     """With the wait to enter the network, as in buslane."""
     bus: float
     bus_entry_wait: float = 0.0
-    teleports: int = 0
 
 
 def simulate(folder: Path, seed: int, window: tuple[float, float], *more: object) -> Times:
@@ -36,18 +37,33 @@ def simulate(folder: Path, seed: int, window: tuple[float, float], *more: object
     totals = trips.with_suffix(".totals")
     if not totals.exists():
         partial = trips.with_suffix(".partial")
-        tool("sumo", "-c", "run.sumocfg", "--seed", seed, "--tripinfo-output", trips.name, "--statistic-output", partial.name, *more, folder=folder)
+        tool(
+            "sumo",
+            "-c",
+            "run.sumocfg",
+            "--seed",
+            seed,
+            "--tripinfo-output",
+            trips.name,
+            "--statistic-output",
+            partial.name,
+            *more,
+            folder=folder,
+        )
         partial.rename(totals)
+    end = float(next(ET.parse(totals).iter("performance")).attrib["end"])
     cars, buses = [], []
     for trip in ET.parse(trips).iter("tripinfo"):
-        depart, wait, duration = (float(trip.attrib[key]) for key in ("depart", "departDelay", "duration"))
-        if window[0] <= depart - wait < window[1]:
+        depart, wait, duration = (
+            float(trip.attrib[key]) for key in ("depart", "departDelay", "duration")
+        )
+        # A trip that SUMO's end cut short, or kept from starting, counts with its time so far.
+        if window[0] <= (depart if depart >= 0 else end) - wait < window[1]:
             (buses if trip.attrib["vType"] == "bus" else cars).append((duration, wait))
     return Times(
         car=statistics.mean(duration + wait for duration, wait in cars),
         bus=statistics.mean(duration for duration, _ in buses),
         bus_entry_wait=statistics.mean(wait for _, wait in buses),
-        teleports=int(next(ET.parse(totals).iter("teleports")).attrib["total"]),
     )
 
 
@@ -61,6 +77,8 @@ def copy_with_lane(source: Path, target: Path, edges: set[str]) -> None:
     folder = target.with_name(f"{target.name}.partial")
     shutil.copytree(source, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
     folder.chmod(0o755)
+    for types in folder.glob("*vtypes*.xml"):
+        keep_buses_on_route(types)
     if edges:
         net = next(folder.glob("*.net.xml")).name
         tool("netconvert", "-s", net, "--plain-output-prefix", "plain", folder=folder)
@@ -73,9 +91,28 @@ def copy_with_lane(source: Path, target: Path, edges: set[str]) -> None:
         tree.write(folder / "plain.edg.xml")
         for name in ("plain.con.xml", "plain.tll.xml"):
             add_twins(folder / name, edges)
-        files = [word for kind, end in zip("nexi", ("nod", "edg", "con", "tll"), strict=True) for word in (f"-{kind}", f"plain.{end}.xml")]
-        tool("netconvert", *files, "--no-turnarounds", "--offset.disable-normalization", "-o", net, folder=folder)
+        files = [
+            word
+            for kind, end in zip("nexi", ("nod", "edg", "con", "tll"), strict=True)
+            for word in (f"-{kind}", f"plain.{end}.xml")
+        ]
+        tool(
+            "netconvert",
+            *files,
+            "--no-turnarounds",
+            "--offset.disable-normalization",
+            "-o",
+            net,
+            folder=folder,
+        )
     folder.rename(target)
+
+
+def keep_buses_on_route(types: Path) -> None:
+    tree = ET.parse(types)
+    for bus in tree.getroot().findall("vType[@vClass='bus']"):
+        ET.SubElement(bus, "param", key="has.rerouting.device", value="false")
+    tree.write(types)
 
 
 def add_twins(path: Path, edges: set[str]) -> None:

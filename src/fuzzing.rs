@@ -96,6 +96,16 @@ pub fn tntp(bundle: &[u8]) -> bool {
     })
 }
 
+/// `run.sumocfg` and the files that it names.
+pub fn sumo(bundle: &[u8]) -> bool {
+    attempt(bundle, |folder| {
+        import(Options {
+            sumo: Some(folder.join("run.sumocfg")),
+            ..Options::default()
+        })
+    })
+}
+
 /// A scenario folder with `trips.csv` and `zones.csv`, whatever formats those are in.
 pub fn scenario(bundle: &[u8]) -> bool {
     attempt(bundle, |folder| {
@@ -134,6 +144,7 @@ mod tests {
             ("gtfs", gtfs),
             ("gmns", gmns),
             ("tntp", tntp),
+            ("sumo", sumo),
             ("scenario", scenario),
             ("manifest", manifest),
         ];

@@ -178,7 +178,7 @@ impl<'a> Loader<'a> {
     /// Builds the model once, so that whatever it refuses is refused before a run starts.
     pub fn load(&mut self, labels: Labels<'a>) -> Result<Scenario> {
         let source = self.source;
-        let settings = source.manifest.models[labels.model].clone();
+        let mut settings = source.manifest.models[labels.model].clone();
         (settings.validate()).map_err(|error| source.blame(&["models", labels.model], error))?;
         let network = once(&mut self.networks, labels.network, || {
             NetworkInput::load(source, labels.network)
@@ -188,6 +188,10 @@ impl<'a> Loader<'a> {
             DemandInput::load(source, labels.demand, &network)
                 .map_err(|error| source.blame(&["demands", labels.demand], error))
         })?;
+        // Where it changes nothing, it must not change the ids either.
+        if network.network.turn_lanes.is_empty() {
+            settings.turn_lanes = Default::default();
+        }
         let mut trips = Model::new(network.network.clone(), &demand.demand, &settings)
             .map_err(|error| source.blame(&["networks", labels.network], error))?
             .trips();

@@ -5,10 +5,13 @@ use std::ops::Range;
 
 use super::streets::Streets;
 use super::xml::Xml;
-use crate::scenario::{BannedTurn, Green, LinkId, NodeId, Side};
+use crate::scenario::{BannedTurn, Green, LinkId, Metres, NodeId, Side};
 
 /// The most that a way on may bend and still count as straight, in radians.
 const STRAIGHT: f64 = 0.7;
+
+/// On a shorter link cars cannot change lanes, so they must turn into the right one.
+const ROOM_TO_CHANGE: Metres = Metres(50.0);
 
 pub struct Connection {
     pub from: LinkId,
@@ -56,18 +59,22 @@ fn usual_lanes(lanes: Range<usize>, turn: Side, others: &[Side]) -> Range<usize>
     }
 }
 
-/// Each lane with its counterpart. Spare lanes ahead are reached from the last one, and spare lanes
-/// behind merge into the last one ahead.
-fn paired(
-    from: Range<usize>,
-    to: Range<usize>,
-    side: Side,
-) -> impl Iterator<Item = (usize, usize)> {
-    let nth = move |lanes: &Range<usize>, index: usize| match side {
+/// Each lane with its counterpart, counted from the side of the turn. Spare lanes behind merge into
+/// the last one ahead. Spare lanes ahead are reached by going straight from the last one behind or,
+/// if there is no room to change lanes, by shifting over from any.
+fn paired(from: Range<usize>, to: Range<usize>, side: Side, has_room: bool) -> Vec<(usize, usize)> {
+    let nth = |lanes: &Range<usize>, index: usize| match side {
         Side::Far => lanes.end - 1 - index.min(lanes.len() - 1),
         _ => lanes.start + index.min(lanes.len() - 1),
     };
-    (0..from.len().max(to.len())).map(move |index| (nth(&from, index), nth(&to, index)))
+    let spare = to.len().saturating_sub(from.len());
+    let mut pairs = Vec::new();
+    for index in 0..from.len() {
+        let fans_out = !has_room || side == Side::Straight && index + 1 == from.len();
+        let shifts = 0..=if fans_out { spare } else { 0 };
+        pairs.extend(shifts.map(|shift| (nth(&from, index), nth(&to, index + shift))));
+    }
+    pairs
 }
 
 /// By the node where they are. `banned` is in order.
@@ -108,7 +115,12 @@ pub fn all(streets: &Streets, banned: &[BannedTurn]) -> BTreeMap<NodeId, Vec<Con
                     None if is_onward(to) => usual_lanes(own, side, &sides),
                     None => own.end - 1..own.end,
                 };
-                pairs.extend(paired(lanes, streets.car_lanes(to), side).map(|pair| (pair, false)));
+                let has_room = network.link(to).length >= ROOM_TO_CHANGE;
+                pairs.extend(
+                    paired(lanes, streets.car_lanes(to), side, has_room)
+                        .into_iter()
+                        .map(|pair| (pair, false)),
+                );
             }
             // From kerb to kerb, so that a bus can stop just before any turn.
             if bus_turns.contains(&(from, to)) && !pairs.contains(&((0, 0), false)) {

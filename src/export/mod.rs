@@ -14,14 +14,16 @@ use xml::Xml;
 
 use crate::error::Result;
 use crate::scenario::Network;
-use crate::sim::Model;
 use crate::sim::settings::BannedTurns;
+use crate::sim::{Clock, Model};
 
 pub const CONFIG: &str = "run.sumocfg";
 const NET: &str = "streets.net.xml";
 const PLACES: &str = "places.add.xml";
 const BUSES: &str = "buses.rou.xml";
 const CARS: &str = "cars.rou.xml";
+/// SUMO stops this long after the demand ends, since it takes hours over a gridlock.
+const CLEARING_S: f64 = 1800.0;
 
 pub struct Exported {
     /// Each file's name and text.
@@ -58,7 +60,7 @@ pub fn sumo(
     let modes = model.chosen_modes(layout);
     let (car_text, cars) = vehicles::cars(&streets, &modes.flows, settings)?;
     let files = [
-        (CONFIG, config()),
+        (CONFIG, config(Clock::new(settings).until)),
         (NET, net),
         (PLACES, vehicles::places(&streets, &modes.flows)),
         (BUSES, vehicles::buses(&streets, &modes, settings)),
@@ -71,16 +73,18 @@ pub fn sumo(
 }
 
 /// Cars take the way that is fastest by recent traffic, and look again now and then.
-fn config() -> String {
+fn config(demand_ends: f64) -> String {
     let mut xml = Xml::new("configuration");
     for (name, value) in [
         ("net-file", NET),
         ("additional-files", PLACES),
         ("route-files", &format!("{BUSES},{CARS}")),
+        ("end", &(demand_ends + CLEARING_S).to_string()),
         ("tripinfo-output", "tripinfo.xml"),
+        ("tripinfo-output.write-unfinished", "true"),
+        ("tripinfo-output.write-undeparted", "true"),
         ("device.rerouting.probability", "1"),
         ("device.rerouting.period", "120"),
-        ("device.rerouting.with-taz", "true"),
         ("duration-log.statistics", "true"),
         ("no-step-log", "true"),
     ] {

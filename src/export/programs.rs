@@ -8,8 +8,6 @@ use super::xml::Xml;
 use crate::scenario::{Green, NodeId, Side};
 
 const AMBER_S: i64 = 3;
-/// Approaches whose ways on differ by about a half turn face each other.
-const FACING: f64 = 0.7;
 
 /// In whole seconds of the junction's cycle, as SUMO steps.
 #[derive(Clone, Copy)]
@@ -48,22 +46,26 @@ fn spells(connections: &[Connection], cycle: i64) -> Vec<Spell> {
         })
         .collect();
     let shortened = |own: &Spell| {
-        let timed = stated
+        // One that is never green together with it is taken to cross it.
+        let apart = |other: &&Spell| {
+            (other.start - own.start).rem_euclid(cycle) >= own.green
+                && (own.start - other.start).rem_euclid(cycle) >= other.green
+        };
+        let gaps = stated
             .iter()
-            .filter(|other| other.green < cycle && own.green < cycle);
-        let gap = timed
-            .map(|other| (other.start - own.start - own.green).rem_euclid(cycle))
-            .fold(AMBER_S, i64::min);
+            .filter(apart)
+            .map(|other| (other.start - own.start - own.green).rem_euclid(cycle));
         Spell {
-            green: (own.green - (AMBER_S - gap)).max(1),
+            green: (own.green - (AMBER_S - gaps.fold(AMBER_S, i64::min))).max(1),
             ..*own
         }
     };
     stated.iter().map(shortened).collect()
 }
 
-/// Whether a connection must watch for another that is green with it.
-fn yields(streets: &Streets, own: &Connection, other: &Connection) -> bool {
+/// Whether a connection must watch for another that is green with it. The plan is trusted to keep
+/// straight ways apart.
+fn yields(own: &Connection, other: &Connection) -> bool {
     let rank = |one: &Connection| {
         (
             [Side::Straight, Side::Near, Side::Far]
@@ -80,23 +82,12 @@ fn yields(streets: &Streets, own: &Connection, other: &Connection) -> bool {
             && own.side != other.side
             && (own.from_lane < other.from_lane) == (own.side as u8 > other.side as u8)
     } else {
-        let bend = |one: &Connection| streets.angle(one.from, own.to);
-        let facing = (bend(own) - bend(other)).abs() > std::f64::consts::PI - FACING;
-        let sides = [own.side, other.side];
-        own.to != other.to
-            && !sides.contains(&Side::Near)
-            && if facing { own.side != other.side } else { true }
+        own.side == Side::Far && other.side == Side::Straight
     };
     (merges || crosses) && rank(own) > rank(other)
 }
 
-fn states(
-    streets: &Streets,
-    connections: &[Connection],
-    spells: &[Spell],
-    cycle: i64,
-    time: i64,
-) -> String {
+fn states(connections: &[Connection], spells: &[Spell], cycle: i64, time: i64) -> String {
     let into = |spell: &Spell| (time - spell.start).rem_euclid(cycle);
     let moving = || {
         connections
@@ -105,7 +96,7 @@ fn states(
             .filter(|(_, spell)| into(spell) < spell.green + AMBER_S)
     };
     let state = |(own, spell): (&Connection, &Spell)| match into(spell) - spell.green {
-        ..0 if moving().any(|(other, _)| yields(streets, own, other)) => 'g',
+        ..0 if moving().any(|(other, _)| yields(own, other)) => 'g',
         ..0 => 'G',
         0..AMBER_S => 'y',
         _ => 'r',
@@ -142,10 +133,7 @@ pub fn text(streets: &Streets, by_node: &BTreeMap<NodeId, Vec<Connection>>) -> S
                 "phase",
                 &[
                     ("duration", &(pair[1] - pair[0])),
-                    (
-                        "state",
-                        &states(streets, connections, &spells, cycle, pair[0]),
-                    ),
+                    ("state", &states(connections, &spells, cycle, pair[0])),
                 ],
             );
         }

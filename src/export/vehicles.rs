@@ -13,6 +13,8 @@ use crate::text::table::rounded;
 const MOST_CARS: f64 = 5e6;
 /// A stop lies on the link before its node, between these distances from the end.
 const STOP_M: [f64; 2] = [-45.0, -20.0];
+/// On a shorter link it takes all of it.
+const ROOM_FOR_STOP_M: f64 = 70.0;
 
 /// With their positions among its stops. A bus needs none where it sets out.
 fn stops(line: &Line) -> impl Iterator<Item = (usize, LinkId)> {
@@ -32,13 +34,18 @@ pub fn places(streets: &Streets, flows: &[Flow]) -> String {
         .collect();
     for link in served {
         let id = streets.id(link);
+        let [start, end] = if network.link(link).length.0 < ROOM_FOR_STOP_M {
+            [0.0, -0.1]
+        } else {
+            STOP_M
+        };
         xml.leaf(
             "busStop",
             &[
                 ("id", &id),
                 ("lane", &format_args!("{id}_0")),
-                ("startPos", &STOP_M[0]),
-                ("endPos", &STOP_M[1]),
+                ("startPos", &start),
+                ("endPos", &end),
                 ("friendlyPos", &true),
             ],
         );

@@ -157,6 +157,16 @@ fn damaged_tntp() {
 }
 
 #[test]
+fn damaged_sumo() {
+    survives(&["tests/fixtures/import/sumo"], 600, |path| {
+        import(Options {
+            sumo: Some(path.join("run.sumocfg")),
+            ..Options::default()
+        })
+    });
+}
+
+#[test]
 fn damaged_maps() {
     for name in [
         "village.osm",

@@ -38,7 +38,7 @@ pub fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -> Resul
         mut files,
         demand: kind,
         cars,
-        given,
+        mut given,
         mut summary,
     } = build(&request.sources)?;
     target.check(&files, &request.sources.inputs())?;
@@ -53,7 +53,7 @@ pub fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -> Resul
         files.retain(|(name, _)| *name != DEMAND);
         files.push((
             DEMAND,
-            baseline::add_riders(scratch.path(), &network, cars, &request.study, given)
+            baseline::add_riders(scratch.path(), &network, cars, &request.study, &mut given)
                 .map_err(in_out)?,
         ));
         summary.note(Topic::Demand, format!("{DEMAND} holds the people in the source's {:.0} cars an hour, and as many riders as the bus share gives (--bus-share); the source counts none", cars.total()));

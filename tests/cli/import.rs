@@ -14,6 +14,7 @@ mod osm;
 mod osm_rules;
 mod public_data;
 mod quill;
+mod sumo;
 mod timetables;
 mod tntp;
 mod turns;

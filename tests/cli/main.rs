@@ -6,6 +6,7 @@ mod check;
 mod damage;
 mod edits;
 mod evaluate;
+mod export;
 mod import;
 #[cfg(feature = "report")]
 mod linkage;

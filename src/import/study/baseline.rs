@@ -82,21 +82,23 @@ pub fn add_riders(
     network: &Arc<Network>,
     cars: &Trips,
     options: &StudyOptions,
-    given: Given,
+    given: &mut Given,
 ) -> Result<String> {
     let mut text = String::new();
-    for _ in 0..RIDER_ROUNDS {
+    for round in 0..RIDER_ROUNDS {
         let baseline = fit(
             folder,
             network,
             DemandKind::Matrix,
             options,
-            given,
+            *given,
             &mut Summary::default(),
         )?;
         let people = demand::matrix(&folder.join(DEMAND), &demand::Part::default(), network)?
             .scaled(baseline.level);
         let model = Model::new(network.clone(), &people.demand, &baseline.settings)?;
+        // Left free, the rounded share could go back and forth for ever.
+        given.carried = (round > 0).then(|| significant(baseline.measures.bus_share, 2));
         text = riders::people(cars, network, Some(&model)).to_csv();
         save::write(folder, &[(DEMAND, text.clone())])?;
     }
@@ -256,7 +258,11 @@ impl Fitter<'_> {
         }
         let room = FULLEST / high_load(self.network, &outcomes);
         if self.options.bus_share.is_none() && room < 1.0 {
-            let carried = significant(level.share_with(share, room), 2).max(LEAST_BUS_SHARE);
+            let carried = self
+                .given
+                .carried
+                .unwrap_or(significant(level.share_with(share, room), 2))
+                .max(LEAST_BUS_SHARE);
             summary.note(Topic::Study, format!("a bus share of {share} would overfill the buses, which can carry about {carried}"));
             share = carried;
         }

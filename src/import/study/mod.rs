@@ -8,12 +8,14 @@ pub mod verdict;
 
 use crate::scenario::Seconds;
 
-/// What the source itself says about the model's settings.
+/// What is settled before the study is fitted, mostly by the source itself.
 #[derive(Clone, Copy, Default)]
 pub struct Given {
     /// The traffic starts on empty roads, and sets out for this long.
     pub from_empty: Option<Seconds>,
     pub dwell: Option<Seconds>,
+    /// The bus share that riders were added for, if it is as much as the buses can carry.
+    pub carried: Option<f64>,
 }
 
 /// Each field is the flag of `buslane import` with the same name, and `None` leaves it to the import.

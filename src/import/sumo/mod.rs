@@ -148,6 +148,7 @@ pub fn read(path: &Path, options: &Options, summary: &mut Summary) -> Result<Rea
     let dwells = &traffic.dwells;
     let given = Given {
         from_empty: period.from_empty.then_some(Seconds(seconds)),
+        carried: None,
         dwell: (!dwells.is_empty())
             .then(|| Seconds(dwells.iter().sum::<f64>() / dwells.len() as f64)),
     };

@@ -191,26 +191,32 @@ pub fn add_turns(
                 green,
             }));
         }
-        let signalled = turns
+        if let Some(cycle) = turns
             .iter()
-            .filter_map(|turn| Some((turn.flow.0, turn.green?)));
-        let busiest = signalled.max_by(|a, b| {
-            a.0.total_cmp(&b.0)
-                .then(a.1.duration.0.total_cmp(&b.1.duration.0))
-        });
-        draft.network.links[from.index()].green = busiest.map(|turn| turn.1);
-        if let Some((_, signal)) = busiest {
+            .find_map(|turn| turn.green)
+            .map(|green| green.cycle)
+        {
+            // A turn that slips past the signal is always green, and may well be the busiest.
             let always = Green {
-                duration: signal.cycle,
-                ..signal
+                cycle,
+                start: Seconds(0.0),
+                duration: cycle,
             };
+            let green = |turn: &TurnLanes| {
+                turn.green
+                    .filter(|own| own.cycle == cycle)
+                    .unwrap_or(always)
+            };
+            let by_flow = |a: &&TurnLanes, b: &&TurnLanes| {
+                a.flow
+                    .0
+                    .total_cmp(&b.flow.0)
+                    .then(green(a).duration.0.total_cmp(&green(b).duration.0))
+            };
+            let signal = turns.iter().max_by(by_flow).map(green);
+            draft.network.links[from.index()].green = signal;
             for turn in &mut turns {
-                turn.green = Some(
-                    turn.green
-                        .filter(|own| own.cycle == signal.cycle)
-                        .unwrap_or(always),
-                )
-                .filter(|&own| own != signal);
+                turn.green = Some(green(turn)).filter(|&own| Some(own) != signal);
             }
         }
         if mode == Mode::Car {

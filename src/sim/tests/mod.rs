@@ -7,6 +7,7 @@ mod guards;
 mod properties;
 mod routing;
 mod traffic;
+mod turn_lanes;
 
 use std::sync::Arc;
 
