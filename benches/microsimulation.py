@@ -52,7 +52,8 @@ def simulate(folder: Path, seed: int, window: tuple[float, float], *more: object
         )
         partial.rename(totals)
     end = float(next(ET.parse(totals).iter("performance")).attrib["end"])
-    cars, buses = [], []
+    cars: list[tuple[float, float]] = []
+    buses: list[tuple[float, float]] = []
     for trip in ET.parse(trips).iter("tripinfo"):
         depart, wait, duration = (
             float(trip.attrib[key]) for key in ("depart", "departDelay", "duration")

@@ -1,7 +1,7 @@
 """buslane beside SUMO: python benches/validate.py BUSLANE BOLOGNA WORK OUT
 
-BOLOGNA is the folder of the Acosta scenario; docs/sumo.md says where to get it. SUMO's runs are kept
-in WORK and used again, so remove that after changing SUMO or `export`. The comparison goes to OUT.
+BOLOGNA is the folder of the Acosta scenario; docs/sumo.md says where to get it. SUMO's runs are
+kept in WORK and used again, so remove that after changing SUMO. The comparison goes to OUT.
 """
 
 import csv
@@ -23,6 +23,8 @@ SEEDS = (1, 2, 3)
 TOWN_SEEDS = range(1, 9)
 HOUR = (0.0, 3600.0)
 TOWN = Path(__file__).parent.parent / "data/town/experiment.yaml"
+# The study's own, and a level at which SUMO's junctions are not yet full.
+TOWN_TRIPS = (15_000, 10_000)
 TOWN_WINDOW = (1800.0, 3600.0)
 # The lanes compared are all the candidates of this length or more that end at a signal.
 SHORTEST_M = 50
@@ -73,7 +75,7 @@ def theirs(
 
 
 def exported(manifest: Path, *args: object) -> Path:
-    """In a folder named by its contents, so that SUMO's runs of another export are not taken for its own."""
+    """In a folder named by its contents, which the runs of another export cannot be in."""
     latest = WORK / "export"
     buslane("export", manifest, "--sumo", latest, *args)
     folder = (
@@ -127,6 +129,10 @@ def trip_times(manifest: Path, original: Path) -> str:
         [[ours(manifest, *level, "--set=models.default.turn_lanes=ignored")] for level in levels],
     )
     add(
+        "buslane, `signals: averaged`",
+        [[ours(manifest, *level, "--set=models.default.signals=averaged")] for level in levels],
+    )
+    add(
         "SUMO, with drivers who choose their routes",
         [
             theirs(original, *(("--scale", scale) if scale < 1 else ()), *REROUTING)
@@ -137,7 +143,8 @@ def trip_times(manifest: Path, original: Path) -> str:
     waits = (
         f"At full demand SUMO's buses also wait {mean(sumo[1], 'bus_entry_wait'):.0f} s to enter."
     )
-    return f"## Bologna: mean seconds of a trip\n\n{table(*lines)}\n\nCars' times include the wait to enter the network. {waits}"
+    note = f"Cars' times include the wait to enter the network. {waits}"
+    return "\n\n".join(["## Bologna: mean seconds of a trip", table(*lines), note])
 
 
 def lanes(scenario: Path) -> dict[str, list[str]]:
@@ -177,18 +184,20 @@ def lane_effects(manifest: Path, original: Path, drivers: str) -> str:
             if own * other < 0 and abs(other) > noise
         ]
         verdicts.append(
-            f"- Effects on a {of}: Spearman {rank:.2f}. Wrong sign beyond SUMO's noise: {', '.join(wrong) or 'none'}."
+            f"- Effects on a {of}: Spearman {rank:.2f}. "
+            f"Wrong sign beyond SUMO's noise: {', '.join(wrong) or 'none'}."
         )
     title = f"## Bologna: seconds that one lane adds to a mean trip, where SUMO's drivers {drivers}"
     return "\n\n".join([title, table(*lines), "\n".join(verdicts)])
 
 
-def town() -> str:
+def town(trips_per_hour: int) -> str:
     results = WORK / "town"
     buslane("run", TOWN, "--out", results)
     best = pl.read_parquet(results / "solutions/*.parquet").sort("objective")["layout"][0]
-    own = [ours(TOWN, "--layout", layout) for layout in ("none", best)]
-    folders = [exported(TOWN, "--layout=none"), exported(TOWN, "--results", results)]
+    level = f"--set=demands.peak.gravity.trips_per_hour={trips_per_hour}"
+    own = [ours(TOWN, "--layout", layout, level) for layout in ("none", best)]
+    folders = [exported(TOWN, "--layout", layout, level) for layout in ("none", best)]
     none, chosen = (theirs(folder, seeds=TOWN_SEEDS, window=TOWN_WINDOW) for folder in folders)
     lines = [["", "no lanes, buslane", "no lanes, SUMO", "change, buslane", "change, SUMO"]]
     for of in ("car", "bus"):
@@ -203,7 +212,8 @@ def town() -> str:
                 f"{other:+.1f} ± {noise:.1f}",
             ]
         )
-    return f"## The town: mean seconds of a trip, and what its chosen layout changes\n\n{table(*lines)}"
+    title = f"## The town at {trips_per_hour:,} trips an hour: seconds of a mean trip"
+    return f"{title}, and what the chosen layout changes\n\n{table(*lines)}"
 
 
 def main() -> None:
@@ -218,12 +228,13 @@ def main() -> None:
     version = tool("sumo", "--version", folder=WORK).splitlines()[0]
     parts = [
         "# buslane beside SUMO",
-        f"Written by `make validate`, with {version}. SUMO's figures are means over {len(SEEDS)} seeds, "
-        f"or {len(TOWN_SEEDS)} for the town, and ± is two standard errors. See [the method](../../docs/sumo.md#how-they-compare).",
+        f"Written by `make validate`, with {version}. SUMO's figures are means over "
+        f"{len(SEEDS)} seeds, or {len(TOWN_SEEDS)} for the town, and ± is two standard errors. "
+        "See [the method](../../docs/sumo.md#how-they-compare).",
+        trip_times(manifest, original),
         *(lane_effects(manifest, original, drivers) for drivers in ROUTES),
     ]
-    parts.insert(2, trip_times(manifest, original))
-    parts.append(town())
+    parts.extend(map(town, TOWN_TRIPS))
     text = "\n\n".join(parts) + "\n"
     OUT.parent.mkdir(parents=True, exist_ok=True)
     OUT.write_text(text, encoding="utf-8")

@@ -189,7 +189,7 @@ impl<'a> Streets<'a> {
                 String::new()
             };
             // The faster and wider street has the right of way, whatever the layout.
-            let rank = link.speed.0.min(150.0) as u32
+            let rank = (link.speed.0.min(150.0) / 10.0).round() as u32 * 10
                 + u32::from(link.lanes)
                 + 1000 * u32::from(link.right_of_way);
             xml.open(

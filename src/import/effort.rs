@@ -2,7 +2,7 @@
 
 use crate::scenario::Network;
 use crate::sim::Settings;
-use crate::sim::settings::Interval;
+use crate::sim::settings::{Interval, Signals, TimeStep};
 
 pub const SEEDS: usize = 3;
 /// The zones that the simulator handles together, and so the number that an import makes.
@@ -12,26 +12,33 @@ const STUDY: usize = 12_500_000;
 /// From this size, the time that renewing routes at every step takes is better spent on the search.
 const LARGE: usize = 5000;
 const LARGE_ROUTE_INTERVAL: Interval = Interval(45.0);
+/// Timed signals need a step well under their shortest green.
+const TIMED_STEP: TimeStep = TimeStep(3.0);
 
 fn size(network: &Network) -> usize {
     network.links.len() * network.zones.len().div_ceil(ZONES)
 }
 
 /// For each seed.
-pub fn simulations(network: &Network) -> usize {
-    (STUDY / (SEEDS * size(network)).max(1)).clamp(100, 2000) / 10 * 10
+pub fn simulations(network: &Network, settings: &Settings) -> usize {
+    let steps = (Settings::city().time_step_s.0 / settings.time_step_s.0) as usize;
+    (STUDY / (SEEDS * size(network) * steps).max(1)).clamp(100, 2000) / 10 * 10
 }
 
-/// The city model, with routes renewed less often if the network is large.
-pub fn settings(network: &Network) -> Settings {
+/// The city model. A large network has its routes renewed less often, and a small one can afford
+/// to follow its signals' offsets if it `knows_offsets`.
+pub fn settings(network: &Network, knows_offsets: bool) -> Settings {
     let mut settings = Settings::city();
     if size(network) >= LARGE {
         settings.route_choice.smooth.interval_s = LARGE_ROUTE_INTERVAL;
+    } else if knows_offsets {
+        settings.signals = Signals::Timed;
+        settings.time_step_s = TIMED_STEP;
     }
     settings
 }
 
 /// As many as those simulations can screen.
 pub fn candidates(network: &Network) -> usize {
-    simulations(network).min(1000)
+    simulations(network, &Settings::city()).min(1000)
 }

@@ -162,7 +162,7 @@ pub fn fit(
 
 impl Fitter<'_> {
     fn settings(&self) -> Settings {
-        let mut settings = effort::settings(self.network);
+        let mut settings = effort::settings(self.network, self.given.knows_offsets);
         if let Some(period) = self.given.from_empty {
             settings.ramp_min = Minutes(0.0);
             settings.measure_from_min = Minutes(0.0);

@@ -12,7 +12,8 @@ use crate::import::summary::{Summary, Topic};
 use crate::import::travel::DemandKind;
 use crate::scenario::Network;
 use crate::scenario_folder;
-use crate::sim::settings::{Smooth, Transit};
+use crate::sim::Settings;
+use crate::sim::settings::{Signals, Smooth, Transit};
 use crate::text::significant;
 
 const BUDGET_SHARE: f64 = 0.2;
@@ -64,7 +65,14 @@ pub fn text(
         let minutes = baseline.settings.duration_min.0;
         format!("    # As in the source, the roads start empty and every trip counts.\n    ramp_min: 0\n    measure_from_min: 0\n    duration_min: {minutes}\n")
     });
-    let search = search(network, options, summary);
+    let signals = match baseline.settings.signals {
+        Signals::Averaged => String::new(),
+        Signals::Timed => format!(
+            "    # The signals' offsets are known, so red and green take turns.\n    signals: timed\n    time_step_s: {}\n",
+            baseline.settings.time_step_s.0
+        ),
+    };
+    let search = search(network, &baseline.settings, options, summary);
     format!(
         "# Written by `buslane import`. summary.txt lists what it assumed.
 version: 2
@@ -78,7 +86,7 @@ models:
   default:
     # The other settings are those of the city model; `buslane schema` lists their keys.
     mode_choice:{mode_choice}
-{transit}{window}{routes}{search}"
+{transit}{window}{signals}{routes}{search}"
     )
 }
 
@@ -120,7 +128,12 @@ fn demand(kind: DemandKind, level: f64, options: &StudyOptions, summary: &mut Su
     }
 }
 
-fn search(network: &Network, options: &StudyOptions, summary: &mut Summary) -> String {
+fn search(
+    network: &Network,
+    settings: &Settings,
+    options: &StudyOptions,
+    summary: &mut Summary,
+) -> String {
     if network.candidates.is_empty() {
         if !network.lines.is_empty() {
             summary.warn("there is no lane to choose: no open stretch has buses, two car lanes and no bus lane; check `lanes` in link.csv");
@@ -139,7 +152,7 @@ fn search(network: &Network, options: &StudyOptions, summary: &mut Summary) -> S
         (BUDGET_SHARE * all_km).max(1.05 * longest_km),
         2,
     ));
-    let simulations = effort::simulations(network);
+    let simulations = effort::simulations(network, settings);
     let open = network.candidates.len();
     summary.note(Topic::Study, format!("{SEEDS} searches of {simulations} simulations each choose up to {budget} lane-km (--budget-lane-km) among {open} candidates of {all_km:.1} km"));
     let Sensitivity {

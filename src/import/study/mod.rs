@@ -14,6 +14,8 @@ pub struct Given {
     /// The traffic starts on empty roads, and sets out for this long.
     pub from_empty: Option<Seconds>,
     pub dwell: Option<Seconds>,
+    /// Every signal has its real plan, and that is fixed.
+    pub knows_offsets: bool,
     /// The bus share that riders were added for, if it is as much as the buses can carry.
     pub carried: Option<f64>,
 }

@@ -128,6 +128,7 @@ pub fn read(path: &Path, options: &Options, summary: &mut Summary) -> Result<Rea
     } else {
         net.programs.running(start, summary)
     };
+    let knows_offsets = !running.is_empty() && running.values().all(|program| program.is_fixed());
     roads::add_turns(
         &mut draft,
         &net,
@@ -148,6 +149,7 @@ pub fn read(path: &Path, options: &Options, summary: &mut Summary) -> Result<Rea
     let dwells = &traffic.dwells;
     let given = Given {
         from_empty: period.from_empty.then_some(Seconds(seconds)),
+        knows_offsets,
         carried: None,
         dwell: (!dwells.is_empty())
             .then(|| Seconds(dwells.iter().sum::<f64>() / dwells.len() as f64)),

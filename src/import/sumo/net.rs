@@ -12,6 +12,9 @@ use crate::error::{Error, Result};
 use crate::scenario::{Point, Side};
 use crate::text::table::shortened;
 
+/// In m/s.
+pub const SLOWEST: f64 = 0.1;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
     Car,
@@ -84,13 +87,20 @@ pub struct Connection {
     via: Option<String>,
 }
 
+/// A lane inside a junction.
+struct InnerLane {
+    length: f64,
+    speed: f64,
+    /// The one that continues it there.
+    next: Option<String>,
+}
+
 #[derive(Default)]
 pub struct Net {
     pub junctions: IndexMap<String, Point>,
     pub edges: IndexMap<String, Edge>,
     pub programs: Programs,
-    /// The length of each lane inside a junction, and the lane that continues it there.
-    inner: HashMap<String, (f64, Option<String>)>,
+    inner: HashMap<String, InnerLane>,
 }
 
 fn points(text: &str) -> Option<Vec<Point>> {
@@ -171,13 +181,20 @@ impl Net {
             .is_some_and(|function| !["normal", "connector"].contains(&function));
         for lane in element.all("lane") {
             length = lane.needed("length", Element::amount)?;
+            let speed = lane.needed("speed", Element::amount)?.max(SLOWEST);
             lanes.push(Lane {
                 permit: Permit::of(lane),
-                speed: lane.needed("speed", Element::amount)?,
+                speed,
             });
             if inner {
-                self.inner
-                    .insert(lane.text("id")?.to_owned(), (length, None));
+                self.inner.insert(
+                    lane.text("id")?.to_owned(),
+                    InnerLane {
+                        length,
+                        speed,
+                        next: None,
+                    },
+                );
             }
         }
         if inner {
@@ -211,8 +228,8 @@ impl Net {
         let (from, to) = (element.text("from")?, element.text("to")?);
         let (from_lane, to_lane) = (index("fromLane")?, index("toLane")?);
         let via = element.get("via").map(str::to_owned);
-        if let Some((_, next)) = self.inner.get_mut(&format!("{from}_{from_lane}")) {
-            *next = via;
+        if let Some(lane) = self.inner.get_mut(&format!("{from}_{from_lane}")) {
+            lane.next = via;
             return Ok(());
         } else if to.starts_with(':') {
             return Ok(());
@@ -270,16 +287,20 @@ impl Net {
         self.edges.get_index_of(id).ok_or_else(unknown)
     }
 
-    /// With the mean way through the junction at its end.
-    pub fn whole_length(&self, edge: &Edge) -> f64 {
-        let inside = |connection: &Connection| {
+    /// The metres and the seconds of an edge that is driven at `speed`, with the mean way through
+    /// the junction at its end, where turns are slower.
+    pub fn with_junction(&self, edge: &Edge, speed: f64) -> (f64, f64) {
+        let (mut metres, mut seconds) = (edge.length, edge.length / speed);
+        for connection in &edge.connections {
             let first = connection.via.as_ref().and_then(|via| self.inner.get(via));
-            let lanes = std::iter::successors(first, |(_, next)| self.inner.get(next.as_ref()?));
+            let lanes = std::iter::successors(first, |lane| self.inner.get(lane.next.as_ref()?));
             // Two at most, unless the file is damaged and they form a ring.
-            lanes.take(4).map(|(length, _)| length).sum::<f64>()
-        };
-        edge.length
-            + edge.connections.iter().map(inside).sum::<f64>()
-                / edge.connections.len().max(1) as f64
+            for lane in lanes.take(4) {
+                let share = lane.length / edge.connections.len() as f64;
+                metres += share;
+                seconds += share / lane.speed.min(speed);
+            }
+        }
+        (metres, seconds)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::net::{Connection, Edge, Mode, Net};
+use super::net::{Connection, Edge, Mode, Net, SLOWEST};
 use super::signals::Program;
 use crate::import::class::Class;
 use crate::import::draft::{Access, CarRoads, Draft, Street};
@@ -59,13 +59,21 @@ pub fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<LinkId>>) {
             .split(['.', '|'])
             .find_map(Class::named)
             .filter(|&class| class != Class::Connector);
+        let limit = open.map(|lane| lane.speed).fold(SLOWEST, f64::max);
+        let (metres, seconds) = net.with_junction(edge, limit);
         links.push(Some(LinkId::new(draft.network.links.len())));
         let link = Link {
             id: id.clone(),
             from: NodeId::new(from),
             to: NodeId::new(to),
-            length: Metres(net.whole_length(edge)),
-            speed: KmPerHour(3.6 * open.map(|lane| lane.speed).fold(0.1, f64::max)),
+            length: Metres(metres),
+            speed: KmPerHour(
+                3.6 * if seconds > 0.0 {
+                    metres / seconds
+                } else {
+                    limit
+                },
+            ),
             lanes: lanes.min(u8::MAX.into()) as u8,
             // SUMO's drivers keep the same gaps on every class of road.
             lane_capacity: Class::Road.lane_capacity(),
@@ -93,7 +101,7 @@ pub fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<LinkId>>) {
     summary.note(Topic::Roads, format!("assumed: {} vehicles an hour and lane; the sizes and the driving of vehicle types are not read", Class::Road.lane_capacity().0));
     summary.note(
         Topic::Roads,
-        "lengths include the way through the next junction; coordinates stay in SUMO's plane",
+        "lengths and speeds include the way through the next junction; coordinates stay in SUMO's plane",
     );
     (draft, links)
 }

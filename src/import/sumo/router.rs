@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::net::{Mode, Net};
+use super::net::{Mode, Net, SLOWEST};
 use super::traffic::Way;
 use crate::scenario::paths::least_costs;
 
@@ -27,7 +27,11 @@ impl Router {
                 .filter(|one| one.permit.admits(mode))
             {
                 let next = &net.edges[connection.to];
-                let speed = next.lanes.iter().map(|lane| lane.speed).fold(0.1, f64::max);
+                let speed = next
+                    .lanes
+                    .iter()
+                    .map(|lane| lane.speed)
+                    .fold(SLOWEST, f64::max);
                 // Above zero, so that each step of a way comes closer.
                 let seconds = 1.0 + next.length / speed;
                 onward[from].push((connection.to, seconds));

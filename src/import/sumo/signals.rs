@@ -163,6 +163,10 @@ impl Programs {
 }
 
 impl Program {
+    pub fn is_fixed(&self) -> bool {
+        self.kind == "static"
+    }
+
     fn cycle(&self) -> f64 {
         self.phases.iter().map(|phase| phase.seconds).sum()
     }

@@ -34,7 +34,7 @@ fn lanes_turns_signals_buses_and_cars_are_those_that_sumo_would_run() {
         .prints("such as bicycles and trams, left out: 1")
         .prints("cars whose way cannot be driven, left out: 1")
         .prints("the source's 880 cars an hour");
-    // The way through the junction is 30 m on one of three connections.
+    // The way through the junction is 30 m and 4.8 s on one of three connections: 410 m in 41.6 s.
     assert_eq!(
         columns(
             &sandbox,
@@ -42,11 +42,11 @@ fn lanes_turns_signals_buses_and_cars_are_those_that_sumo_would_run() {
             "name lanes bus_lane length free_speed"
         ),
         [
-            "West & Main/2/0/200/36",
+            "West & Main/2/0/200/35.4808",
             "/1/1/300/36",
             "/1/0/200/36",
             "/1/0/200/36",
-            "West & Main/2/0/210/36"
+            "West & Main/2/0/210/35.4808"
         ]
     );
     assert_eq!(
@@ -75,6 +75,7 @@ fn lanes_turns_signals_buses_and_cars_are_those_that_sumo_would_run() {
     );
     let manifest = sandbox.read("out/experiment.yaml");
     assert!(manifest.contains("dwell_s: 30\n") && manifest.contains("assumed, not observed"));
+    assert!(manifest.contains("signals: timed"));
     assert_near(cars(&sandbox, 60.0), 880.0, 0.005);
 }
 
