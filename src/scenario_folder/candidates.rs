@@ -74,6 +74,11 @@ pub fn read(path: &Path, network: &mut Network) -> Result<()> {
             }
             if status == Status::Fixed {
                 (link.lanes, link.bus_lane) = (link.lanes - 1, true);
+                let turns = network.turn_lanes.iter_mut();
+                for turn in turns.filter(|turn| turn.from == index) {
+                    turn.first_lane = (turn.first_lane - 1).max(1);
+                    turn.last_lane = (turn.last_lane - 1).max(1);
+                }
             }
         }
         if status == Status::Open {

@@ -267,6 +267,18 @@ fn turn_lanes_are_checked_and_survive_being_imported_again() {
         .says("a lane from 2 to 2");
 }
 
+#[test]
+fn a_fixed_lane_moves_the_turns_over_as_a_chosen_one_does() {
+    let sandbox = crossing();
+    imported(&sandbox).succeeds();
+    let chosen = number(&evaluate(&sandbox, "out", &["all"]), "objective");
+    edit(&sandbox, "out/candidate.csv", ",open,", ",fixed,");
+    assert_eq!(
+        number(&evaluate(&sandbox, "out", &["none"]), "objective"),
+        chosen
+    );
+}
+
 /// The data's README gives the counts, and SUMO the times: 193 and 450 s for cars.
 #[cfg(unix)]
 #[test]
