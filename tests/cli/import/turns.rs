@@ -384,7 +384,7 @@ fn a_bad_ban_is_named_with_its_place() {
         ),
         (
             "E,S",
-            "banned_turn.csv:2, column to_link_id: there is no turn to ban: link E ends at node e, and link S starts at node c",
+            "banned_turn.csv:2, column to_link_id: there is no such turn: link E ends at node e, and link S starts at node c",
         ),
     ] {
         sandbox.write(
