@@ -13,7 +13,7 @@ FUZZ_SECONDS ?= 100
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help build install test lint fuzz demo town study paper readings check check-quick \
+.PHONY: help build install wheel test lint fuzz demo town study paper readings check check-quick \
 	recommended linkage sweep validate bench bench-city bench-scaling bench-optimisers clean
 
 help: ## List the targets
@@ -25,16 +25,21 @@ build: ## Build target/release/buslane
 install: ## Put buslane in ~/.cargo/bin
 	cargo install --locked --path .
 
+wheel: ## Build the Python package into dist
+	$(PYTHON) -m pip wheel --no-deps --wheel-dir dist .
+
 test: ## Run the tests
 	cargo test --release --locked
 
 lint: ## Check the format and run clippy
-	cargo fmt --check
-	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo fmt --check --all
+	cargo clippy --release --locked --all-targets --workspace -- -D warnings
+	cargo clippy --release --locked --all-targets --no-default-features --features cli -- -D warnings
 	cargo clippy --release --locked --all-targets --no-default-features -- -D warnings
 
 fuzz: ## Fuzz each parser, with overflow checks and assertions on; needs cargo-fuzz
 	cp Cargo.lock fuzz/
+	cp fuzz/package.toml fuzz/Cargo.toml
 	while read target seed; do \
 		mkdir -p fuzz/corpus/$$target && \
 		find $$seed -type f -exec tail -v -n +1 {} + > fuzz/corpus/$$target/seed && \
@@ -91,8 +96,8 @@ validate: build .venv-validate/installed ## Compare with SUMO on Bologna and the
 
 bench-optimisers: build .venv-optimisers/installed ## Compare the recommended optimiser with pymoo and gomea
 	$(BUSLANE) run experiments/recommended-7x7.yaml
-	.venv-optimisers/bin/python benches/optimisers.py --buslane $(BUSLANE) \
-		experiments/recommended-7x7.yaml $(RESULTS)/recommended-7x7
+	.venv-optimisers/bin/pip install --quiet .
+	.venv-optimisers/bin/python benches/optimisers.py experiments/recommended-7x7.yaml $(RESULTS)/recommended-7x7
 
 bench: build .venv-speed/installed ## Time an evaluation beside UXsim, UNsim and SUMO, and one of Porto Alegre
 	.venv-speed/bin/python benches/speed.py $(BUSLANE)

@@ -1,19 +1,17 @@
 """Compare `recommended` with pymoo's GA and the gomea package, at equal simulations.
 
-Both outside optimisers drive the simulator through `buslane evaluate --layout - --json`.
+Both outside optimisers drive the simulator through the `buslane` package.
 The manifest must hold one scenario and no lane budget. RESULTS is what `buslane run`
 made of it, and gives the seeds, the number of simulations and `recommended`'s answers.
 """
 
 import argparse
 import contextlib
-import json
-import subprocess
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import buslane
 import gomea
-import polars as pl
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
@@ -30,17 +28,14 @@ class Spent(Exception):
 class Objective:
     """Hours for a layout. As in `buslane run`, only distinct layouts count."""
 
-    def __init__(self, simulator: "subprocess.Popen[str]", simulations: int) -> None:
+    def __init__(self, simulator: buslane.Simulator, simulations: int) -> None:
         self.simulator, self.simulations = simulator, simulations
         self.seen: dict[str, float] = {}
 
     def __call__(self, bits: Iterable[int]) -> float:
         layout = "".join("1" if bit else "0" for bit in bits)
         if layout not in self.seen:
-            assert self.simulator.stdin and self.simulator.stdout
-            print(layout, file=self.simulator.stdin, flush=True)
-            answer = json.loads(self.simulator.stdout.readline())
-            self.seen[layout] = answer["objective"]
+            self.seen[layout] = self.simulator.evaluate(layout)["objective"].item()
             if len(self.seen) == self.simulations:
                 raise Spent
         return self.seen[layout]
@@ -82,22 +77,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("manifest")
     parser.add_argument("results")
-    parser.add_argument("--buslane", default="buslane", help="the program to run")
+    parser.add_argument("--buslane", help=argparse.SUPPRESS)  # Earlier releases took it.
     parser.add_argument("--seeds", type=int, default=10, help="how many of the seeds to use")
     args = parser.parse_args()
 
-    solutions = pl.read_parquet(f"{args.results}/solutions/*.parquet")
+    solutions = buslane.load(args.results)["solutions"].collect()
     ours = solutions.filter(algorithm="recommended").sort("seed").head(args.seeds)
     hours = {"recommended": ours["objective"].to_list()}
-    command = [args.buslane, "evaluate", args.manifest, "--layout", "-", "--json"]
-    pipe = subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as simulator:
-        for name, search in PEERS.items():
-            for run in ours.iter_rows(named=True):
-                objective = Objective(simulator, run["unique_evaluations"])
-                with contextlib.suppress(Spent):
-                    search(objective, len(run["layout"]), run["seed"])
-                hours.setdefault(name, []).append(min(objective.seen.values()))
+    simulator = buslane.Simulator(args.manifest)
+    for name, search in PEERS.items():
+        for run in ours.iter_rows(named=True):
+            objective = Objective(simulator, run["unique_evaluations"])
+            with contextlib.suppress(Spent):
+                search(objective, len(run["layout"]), run["seed"])
+            hours.setdefault(name, []).append(min(objective.seen.values()))
 
     print(f"{len(ours)} seeds, {max(ours['unique_evaluations'])} simulations each")
     print(f"{'hours':14}{'best':>9}{'mean':>9}{'worst':>9}  p against recommended")

@@ -5,7 +5,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::error::{Fault, Result};
+use crate::error::{ErrorKind, Result};
 use crate::experiment::manifest::Source;
 use crate::import::{Options, build};
 use crate::scenario_folder::{self, demand, save};
@@ -42,7 +42,7 @@ fn attempt(bundle: &[u8], read: impl FnOnce(&Path) -> Result<()>) -> bool {
     let outcome = read(folder.path());
     if let Err(error) = &outcome {
         let helpful = error.place.is_some() && !error.remedy.is_empty();
-        assert!(error.fault == Fault::BadInput && helpful, "{error}");
+        assert!(error.kind == ErrorKind::BadInput && helpful, "{error}");
     }
     outcome.is_ok()
 }

@@ -1,3 +1,5 @@
+//! The `buslane` command.
+
 fn main() -> std::process::ExitCode {
     buslane::main()
 }

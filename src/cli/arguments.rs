@@ -7,7 +7,7 @@ use super::print;
 use super::progress::if_slow;
 use crate::error::Result;
 use crate::experiment::manifest::Source;
-use crate::experiment::{Scenario, Study};
+use crate::experiment::{Scenario, Study, all_cores};
 use crate::store::Folder;
 
 #[derive(clap::Args)]
@@ -106,7 +106,6 @@ pub struct JobsArgs {
 
 impl JobsArgs {
     pub fn threads(&self) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        self.jobs.map_or_else(cores, usize::from)
+        self.jobs.map_or_else(all_cores, usize::from)
     }
 }

@@ -7,7 +7,7 @@ use super::arguments::ScenarioArgs;
 use super::choices::Engine;
 use super::print;
 use crate::error::{Error, Result};
-use crate::experiment::{Assessment, Assessor, LineFile, Scenario, lines, proposal};
+use crate::experiment::{Evaluation, LineFile, Simulator, lines, proposal};
 use crate::search::Layout;
 use crate::sim::settings::Buses;
 
@@ -39,8 +39,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let scenario = args.scenario.load()?;
-    let assessor = Assessor::new(&scenario, args.engine.into())?;
+    let simulator = Simulator::with_engine(args.scenario.load()?, args.engine.into())?;
+    let scenario = &simulator.scenario;
     let serves = args.layout.as_deref() == Some("-");
     if args.flows.is_some() && (serves || scenario.robust.is_some()) {
         return Err(Error::input(
@@ -57,19 +57,19 @@ pub fn run(args: Args) -> Result<()> {
     if args.lines.is_some() && scenario.settings.logit().is_none() {
         print::warning("the model is `car_only`, so no bus runs and --lines has no rows");
     }
-    let create = |path: &PathBuf| LineFile::create(path, &scenario);
+    let create = |path: &PathBuf| LineFile::create(path, scenario);
     let mut file = args.lines.as_ref().map(create).transpose()?;
     let answered = if serves {
-        serve(&assessor, bits, args.json, file.as_mut())
+        serve(&simulator, bits, args.json, file.as_mut())
     } else {
-        answer_one(&assessor, &scenario, &args, file.as_mut())
+        answer_one(&simulator, &args, file.as_mut())
     };
     answered.and_then(|()| file.map_or(Ok(()), LineFile::finish))
 }
 
 /// Answers each line before it reads the next, as a search would score it.
 fn serve(
-    assessor: &Assessor,
+    simulator: &Simulator,
     bits: usize,
     json: bool,
     mut file: Option<&mut LineFile>,
@@ -93,11 +93,11 @@ fn serve(
             .map_err(|error| error.at(format_args!("standard input, line {number}")))?;
         let answer = match &mut file {
             Some(file) => {
-                let (answer, outcomes) = assessor.score_with_lines(&layout)?;
+                let (answer, outcomes) = simulator.score_with_lines(&layout)?;
                 file.add(&layout, &outcomes)?;
                 answer
             }
-            None => assessor.score(&layout)?,
+            None => simulator.score(&layout)?,
         };
         let line = if json {
             to_json(&answer)
@@ -111,12 +111,8 @@ fn serve(
     Ok(())
 }
 
-fn answer_one(
-    assessor: &Assessor,
-    scenario: &Scenario,
-    args: &Args,
-    file: Option<&mut LineFile>,
-) -> Result<()> {
+fn answer_one(simulator: &Simulator, args: &Args, file: Option<&mut LineFile>) -> Result<()> {
+    let scenario = &simulator.scenario;
     let network = &scenario.network;
     let layout = match &args.layout {
         Some(text) => {
@@ -127,7 +123,7 @@ fn answer_one(
             proposal::layout(&network.network, names).map_err(|(_, error)| error.at("--lane"))?
         }
     };
-    let answer = assessor.drain(&layout, args.flows.as_deref())?;
+    let answer = simulator.score_drained(&layout, args.flows.as_deref())?;
     if let Some(ending) = answer
         .ending
         .filter(|ending| ending.emptied_at_min.is_none())
@@ -138,7 +134,7 @@ fn answer_one(
         ));
     }
     if file.is_some() || scenario.settings.transit.buses == Buses::Averaged {
-        let (_, outcomes) = assessor.score_with_lines(&layout)?;
+        let (_, outcomes) = simulator.score_with_lines(&layout)?;
         lines::overfull(&scenario.network.network, &outcomes)
             .iter()
             .for_each(print::warning);
@@ -154,12 +150,12 @@ fn answer_one(
     })
 }
 
-fn to_json(answer: &Assessment) -> String {
+fn to_json(answer: &Evaluation) -> String {
     serde_json::json!(answer).to_string()
 }
 
 /// The same names as in JSON and in the tables, with rounded values.
-fn to_table(answer: &Assessment) -> String {
+fn to_table(answer: &Evaluation) -> String {
     use serde_json::Value;
     let fields = serde_json::json!(answer);
     let rows = fields

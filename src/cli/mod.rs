@@ -18,11 +18,11 @@ mod schema;
 mod status;
 mod submit;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser};
 
-use crate::error::{Fault, Result};
+use crate::error::{ErrorKind, Result};
 
 /// Find where dedicated bus lanes should go
 #[derive(Parser)]
@@ -64,13 +64,13 @@ enum Command {
 }
 
 impl Command {
-    fn run(self) -> Result<()> {
+    fn run(self, program: &[OsString]) -> Result<()> {
         match self {
             Self::Init(args) => init::run(args),
             Self::Import(args) => import::run(*args),
             Self::Plan(args) => plan::run(args),
             Self::Run(args) => run::run(args),
-            Self::Submit(args) => submit::run(args),
+            Self::Submit(args) => submit::run(args, program),
             Self::Status(args) => status::run(args),
             Self::Report(args) => report::run(args),
             Self::Check(args) => check::run(args),
@@ -83,17 +83,19 @@ impl Command {
     }
 }
 
-/// Runs the command named by the process's arguments.
-pub fn main() -> ExitCode {
+/// Runs one command, and gives its exit status. `program` holds the words that start buslane in a
+/// Slurm job, or none for this executable.
+pub fn command(program: &[OsString], arguments: impl IntoIterator<Item = OsString>) -> u8 {
     // Caught, a limit on file size fails the write as a full disk does, and kills nothing.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
-    let Err(error) = Cli::parse().command.run() else {
-        return ExitCode::SUCCESS;
+    let words = std::iter::once("buslane".into()).chain(arguments);
+    let Err(error) = Cli::parse_from(words).command.run(program) else {
+        return 0;
     };
     print::note(format_args!("error: {error}"));
-    ExitCode::from(match error.fault {
-        Fault::Failed => 1,
-        Fault::BadInput => 2,
-    })
+    match error.kind {
+        ErrorKind::BadInput => 2,
+        ErrorKind::Failed | ErrorKind::Cancelled => 1,
+    }
 }

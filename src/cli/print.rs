@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
+pub use crate::text::count;
 
 /// Prints a line of results.
 pub fn result(text: impl Display) -> Result<()> {
@@ -30,11 +31,6 @@ pub fn note(text: impl Display) {
 
 pub fn warning(text: impl Display) {
     note(format_args!("warning: {text}"));
-}
-
-/// `1 cell`, `2 cells`.
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// Rows as lines of left-aligned columns.

@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::print::{self, count};
-use crate::experiment::Event;
+use crate::experiment::{Event, Message};
 
 const BAR_STEPS: u64 = 10_000;
 const REDRAW_EVERY: Duration = Duration::from_millis(200);
 const LOG_EVERY: Duration = Duration::from_secs(30);
 
-pub struct Progress {
+pub struct Meter {
     /// Follows the counts in the opening line.
     setting: String,
     bar: Option<ProgressBar>,
@@ -25,7 +25,7 @@ pub struct Progress {
     shown: Instant,
 }
 
-impl Progress {
+impl Meter {
     pub fn new(setting: String) -> Self {
         Self {
             setting,
@@ -97,7 +97,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for Meter {
     fn drop(&mut self) {
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
     }
@@ -105,44 +105,12 @@ impl Drop for Progress {
 
 /// Prints the events that are news rather than progress.
 pub fn announce(event: Event) {
-    match event {
-        Event::Aligned {
-            set_aside,
-            brought_back,
-            place,
-        } => {
-            let place = place.display();
-            if set_aside > 0 {
-                let cells = count(set_aside, "superseded cell");
-                print::note(format_args!("moved {cells} to {place}"));
-            }
-            if brought_back > 0 {
-                let cells = count(brought_back, "cell");
-                print::note(format_args!("brought {cells} back from {place}"));
-            }
+    for message in event.messages() {
+        match message {
+            Message::Note(text) => print::note(text),
+            Message::Warning(text) => print::warning(text),
+            Message::Failure(text) => print::note(format_args!("failed: {text}")),
         }
-        Event::TakenOver(other) => print::warning(format_args!(
-            "the folder holds the results of another manifest, {}. They are set aside until that is run again; give each manifest its own `name`, or its own --out",
-            other.display()
-        )),
-        Event::Hashed(0) => {}
-        Event::Hashed(files) => print::note(format_args!(
-            "added a hash to {} of an earlier release",
-            count(files, "file")
-        )),
-        Event::Damaged(error) => {
-            let place = error.place.as_deref().unwrap_or_default();
-            print::warning(format_args!(
-                "{place}: {}; it will be made anew",
-                error.cause
-            ));
-        }
-        Event::Failed(job, error) => print::note(format_args!("failed: {job}: {error}")),
-        Event::Appraising(scenario) => {
-            print::note(format_args!("appraising the best layout of {scenario}"))
-        }
-        Event::Waiting => print::note("waiting for the cells that another run is working on"),
-        Event::Started { .. } | Event::Advanced(_) | Event::CellEnded => {}
     }
 }
 

@@ -9,7 +9,7 @@ use signal_hook::flag;
 
 use super::arguments::{JobsArgs, StudyArgs};
 use super::print::{self, count};
-use super::progress::Progress;
+use super::progress::Meter;
 use crate::error::{Error, Result};
 use crate::experiment::{self, Event, Options, Shard, Summary};
 use crate::sim;
@@ -45,10 +45,7 @@ pub fn run(args: Args) -> Result<()> {
         interrupted: &signals.interrupted,
     };
     let threads = count(options.threads, "thread");
-    let progress = Mutex::new(Progress::new(format!(
-        "{threads}, {}",
-        sim::instruction_set()
-    )));
+    let progress = Mutex::new(Meter::new(format!("{threads}, {}", sim::instruction_set())));
     let tell = |event: Event| {
         if let Ok(mut progress) = progress.lock() {
             progress.hear(event);

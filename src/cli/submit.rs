@@ -1,5 +1,6 @@
 //! `buslane submit`
 
+use std::ffi::OsString;
 use std::fs;
 use std::path::PathBuf;
 
@@ -51,9 +52,10 @@ pub struct Args {
     more: Vec<String>,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, program: &[OsString]) -> Result<()> {
     let (study, folder) = args.study.load()?;
     let request = Request {
+        program: program.to_vec(),
         manifest: args.study.source.manifest,
         sets: args.study.source.sets,
         tasks: args.tasks,

@@ -1,6 +1,6 @@
 //! Brings a results folder in line with a study, and loses nothing on the way.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -63,23 +63,23 @@ fn relocate(from: &Path, to: &Path) -> Result<bool> {
 
 /// The ids that each table may hold. `Cells` is first, so a cell stops counting as finished
 /// before any of its other files move; and `Plan` is last.
-fn wanted(study: &Study) -> Vec<(ResultTable, BTreeSet<&str>)> {
-    let cells: BTreeSet<_> = study.cells.iter().map(|cell| cell.id()).collect();
+fn wanted(study: &Study) -> Vec<(ResultTable, HashSet<&str>)> {
+    let cells: HashSet<_> = study.cells.iter().map(|cell| cell.id()).collect();
     let scenarios = || study.scenarios.iter();
-    let networks: BTreeSet<_> = scenarios().map(|one| one.network.id.as_str()).collect();
+    let networks: HashSet<_> = scenarios().map(|one| one.network.id.as_str()).collect();
     let per_cell = ResultTable::PER_CELL
         .into_iter()
         .chain([ResultTable::Lines]);
     let mut wanted: Vec<_> = per_cell.map(|table| (table, cells.clone())).collect();
-    let briefs: BTreeSet<_> = study.briefs.iter().map(|one| one.id.as_str()).collect();
+    let briefs: HashSet<_> = study.briefs.iter().map(|one| one.id.as_str()).collect();
     wanted.extend(ResultTable::APPRAISAL.map(|table| (table, briefs.clone())));
-    let baselines: BTreeSet<_> = scenarios().map(|one| one.id.as_str()).collect();
+    let baselines: HashSet<_> = scenarios().map(|one| one.id.as_str()).collect();
     wanted.extend([
         (ResultTable::Simulations, &(&cells | &briefs) | &baselines),
         (ResultTable::Baselines, baselines),
         (ResultTable::Candidates, networks.clone()),
         (ResultTable::Links, networks),
-        (ResultTable::Plan, BTreeSet::from([study.id.as_str()])),
+        (ResultTable::Plan, HashSet::from([study.id.as_str()])),
     ]);
     wanted
 }
@@ -140,7 +140,7 @@ pub struct Takeover {
 
 impl Takeover {
     pub fn of(folder: &Folder, study: &Study) -> Result<Self> {
-        let own: BTreeSet<&str> = study.cells.iter().map(|cell| cell.id()).collect();
+        let own: HashSet<&str> = study.cells.iter().map(|cell| cell.id()).collect();
         let finished = folder.files(ResultTable::Cells)?;
         let cells = finished
             .iter()

@@ -10,6 +10,7 @@ use std::fmt;
 use crate::error::{Error, Result};
 use crate::sim::settings::Constant;
 use crate::sim::{Measures, Model};
+use crate::sort::Sort;
 use crate::text::significant;
 
 /// Distances from the present constant. At the last, one mode has every trip it can have.
@@ -179,7 +180,7 @@ fn solve(start: f64, target: Target, mut simulate: impl FnMut(f64) -> Measures) 
     if bracket.is_some_and(|pair| pair.iter().all(|end| !end.measures.gridlocked)) {
         tried.retain(|fit| !fit.measures.gridlocked);
     }
-    tried.sort_by(|a, b| miss(a).abs().total_cmp(&miss(b).abs()));
+    tried.order_by(|a, b| miss(a).abs().total_cmp(&miss(b).abs()));
     let closest = tried[0];
     if bracket.is_some() || miss(&closest).abs() <= CLOSE_ENOUGH {
         return Ok(closest);

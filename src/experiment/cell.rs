@@ -5,7 +5,7 @@ use std::time::Instant;
 use serde_json::json;
 
 use super::draw::Draw;
-use super::evaluator::{Evaluator, Halt, Simulator};
+use super::evaluator::{DrawModel, Evaluator, Halt};
 use super::lines;
 use super::scenario::Scenario;
 use super::search_loop::{Overhead, SearchLoop};
@@ -156,7 +156,7 @@ fn validation(
         .robust
         .map_or(0, |robust| robust.fresh_draws.0)
     {
-        let measures = evaluator.simulate(&[Simulator::new(Draw::Fresh(draw))], &layouts)?;
+        let measures = evaluator.simulate(&[DrawModel::new(Draw::Fresh(draw))], &layouts)?;
         rows.extend(
             named
                 .iter()

@@ -44,17 +44,24 @@ impl From<Error> for Halt {
     }
 }
 
+pub fn all_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|why| {
+        Error::failed(
+            format!("cannot start {threads} threads: {why}"),
+            "lower --jobs",
+        )
+    })
+}
+
 impl<'a> Machine<'a> {
     pub fn new(threads: usize, folder: &Folder, interrupted: &'a AtomicBool) -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.map_err(|why| {
-            Error::failed(
-                format!("cannot start {threads} threads: {why}"),
-                "lower --jobs",
-            )
-        })?;
         Ok(Self {
-            pool,
+            pool: thread_pool(threads)?,
             folder: folder.clone(),
             cache: Cache::new(&folder.make_work("partial")?)?,
             interrupted,
@@ -90,12 +97,12 @@ impl<'a> Machine<'a> {
 }
 
 /// A scenario under one draw. Its model is built when a simulation first needs it.
-pub struct Simulator {
+pub struct DrawModel {
     draw: Draw,
     model: OnceLock<Result<Model>>,
 }
 
-impl Simulator {
+impl DrawModel {
     pub fn new(draw: Draw) -> Self {
         Self {
             draw,
@@ -128,7 +135,7 @@ pub struct Evaluator<'a> {
     pub machine: &'a Machine<'a>,
     scenario: &'a Scenario,
     /// One for each of the scenario's draws.
-    simulators: &'a [Simulator],
+    models: &'a [DrawModel],
     journal: Mutex<Journal>,
     logged: HashSet<CacheKey>,
     /// Writers cannot be shared between threads, so this is locked, though never by two.
@@ -142,13 +149,13 @@ impl<'a> Evaluator<'a> {
     pub fn new(
         machine: &'a Machine<'a>,
         scenario: &'a Scenario,
-        simulators: &'a [Simulator],
+        models: &'a [DrawModel],
         folder: PathBuf,
     ) -> Result<Self> {
         let mut evaluator = Self {
             machine,
             scenario,
-            simulators,
+            models,
             journal: Mutex::new(Journal::new(folder)),
             logged: HashSet::new(),
             table: Mutex::default(),
@@ -176,14 +183,14 @@ impl<'a> Evaluator<'a> {
 
     /// Whether the journal holds the layout under every draw.
     pub fn has_logged(&self, layout: &Layout) -> bool {
-        (self.simulators.iter()).all(|simulator| self.logged.contains(&self.key(simulator, layout)))
+        (self.models.iter()).all(|model| self.logged.contains(&self.key(model, layout)))
     }
 
-    fn key(&self, simulator: &Simulator, layout: &Layout) -> CacheKey {
+    fn key(&self, model: &DrawModel, layout: &Layout) -> CacheKey {
         let scenario = self.scenario;
         CacheKey::new(
             scenario.simulation.as_str(),
-            &scenario.draw_id(simulator.draw),
+            &scenario.draw_id(model.draw),
             layout,
         )
     }
@@ -211,8 +218,8 @@ impl<'a> Evaluator<'a> {
 
     /// Each layout's measures over the scenario's draws.
     pub fn score(&mut self, layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
-        let measures = self.simulate(self.simulators, layouts)?;
-        let by_layout = measures.chunks(self.simulators.len());
+        let measures = self.simulate(self.models, layouts)?;
+        let by_layout = measures.chunks(self.models.len());
         let robust = self.scenario.robust.as_ref();
         Ok(by_layout.map(|draws| aggregate(robust, draws)).collect())
     }
@@ -221,7 +228,7 @@ impl<'a> Evaluator<'a> {
     /// `simulations` then need not hold them too.
     pub fn score_for_table(&mut self, layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
         match self.scenario.note_on_scores() {
-            Some(_) => self.measure(self.simulators, layouts),
+            Some(_) => self.measure(self.models, layouts),
             None => self.score(layouts),
         }
     }
@@ -229,43 +236,43 @@ impl<'a> Evaluator<'a> {
     /// A layout's details under each of the scenario's draws.
     pub fn details(&self, layout: &Layout) -> Result<Vec<Details>, Halt> {
         let folder = &self.machine.folder;
-        let of_draw = |simulator: &Simulator| {
+        let of_draw = |model: &DrawModel| {
             self.machine.go_on()?;
-            let key = self.key(simulator, layout);
+            let key = self.key(model, layout);
             if let Some(known) = details::find(folder, key) {
                 return Ok(known);
             }
             let mut spent = Duration::ZERO;
             let new = self
                 .machine
-                .timed(&mut spent, || simulator.details(self.scenario, layout))?;
+                .timed(&mut spent, || model.details(self.scenario, layout))?;
             *lock(&self.spent) += spent;
             details::keep(folder, key, &new)?;
             Ok(new)
         };
-        self.simulators.iter().map(of_draw).collect()
+        self.models.iter().map(of_draw).collect()
     }
 
-    /// The first layout's measures under each simulator, then the second's, and so on.
+    /// The first layout's measures under each model, then the second's, and so on.
     pub fn simulate(
         &mut self,
-        simulators: &[Simulator],
+        models: &[DrawModel],
         layouts: &[Layout],
     ) -> Result<Vec<Measures>, Halt> {
-        let all = self.measure(simulators, layouts)?;
+        let all = self.measure(models, layouts)?;
         let scenario = self.scenario;
         if let Some(table) = lock(&self.table).as_mut() {
             let asked = layouts
                 .iter()
-                .flat_map(|layout| simulators.iter().map(move |simulator| (simulator, layout)));
-            for ((simulator, layout), &measures) in asked.zip(&all) {
-                if table.keys.insert(self.key(simulator, layout)) {
+                .flat_map(|layout| models.iter().map(move |model| (model, layout)));
+            for ((model, layout), &measures) in asked.zip(&all) {
+                if table.keys.insert(self.key(model, layout)) {
                     table.writer.push(SimulationRow {
                         network: scenario.network.label.clone(),
                         demand: scenario.demand.label.clone(),
                         model: scenario.model_label.clone(),
                         scored: ScoredDraw {
-                            draw: scenario.draw_id(simulator.draw),
+                            draw: scenario.draw_id(model.draw),
                             layout: layout.to_string(),
                             measures,
                         },
@@ -276,19 +283,15 @@ impl<'a> Evaluator<'a> {
         Ok(all)
     }
 
-    fn measure(
-        &mut self,
-        simulators: &[Simulator],
-        layouts: &[Layout],
-    ) -> Result<Vec<Measures>, Halt> {
+    fn measure(&mut self, models: &[DrawModel], layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
         let mut keys = Vec::new();
         let mut new = Vec::new();
         for layout in layouts {
-            for simulator in simulators {
-                let key = self.key(simulator, layout);
+            for model in models {
+                let key = self.key(model, layout);
                 keys.push(key);
                 if self.logged.insert(key) {
-                    new.push((key, simulator, layout));
+                    new.push((key, model, layout));
                 }
             }
         }
@@ -297,10 +300,10 @@ impl<'a> Evaluator<'a> {
         let halt = &OnceLock::new();
         let this = &*self;
         self.machine.pool.in_place_scope(|scope| {
-            for (key, simulator, layout) in new {
+            for (key, model, layout) in new {
                 scope.spawn(move |_| {
                     if halt.get().is_none()
-                        && let Err(why) = this.log(key, simulator, layout)
+                        && let Err(why) = this.log(key, model, layout)
                     {
                         halt.get_or_init(|| why);
                     }
@@ -313,16 +316,16 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A result from the cache is logged too: the cell that simulated it will drop its journal.
-    fn log(&self, key: CacheKey, simulator: &Simulator, layout: &Layout) -> Result<(), Halt> {
+    fn log(&self, key: CacheKey, model: &DrawModel, layout: &Layout) -> Result<(), Halt> {
         self.machine.go_on()?;
         let measures = self.machine.cache.get_or(key, || {
             // Earlier releases' journals went by the scenario's id, labels and all.
-            let earlier = CacheKey::new(&self.scenario.id, &simulator.draw.name(), layout);
+            let earlier = CacheKey::new(&self.scenario.id, &model.draw.name(), layout);
             if let Some(measures) = self.machine.cache.get(earlier)? {
                 return Ok(measures);
             }
             let start = ThreadTime::now();
-            let measures = simulator.simulate(self.scenario, layout);
+            let measures = model.simulate(self.scenario, layout);
             *lock(&self.spent) += start.elapsed();
             self.machine.simulations.fetch_add(1, Relaxed);
             measures

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::Error;
+use crate::text::count;
 
 pub enum Event<'a> {
     /// Finished cells moved to or from `place` after a change to the manifest.
@@ -29,4 +30,63 @@ pub enum Event<'a> {
     Failed(&'a dyn std::fmt::Display, &'a Error),
     /// For the jobs that another process has.
     Waiting,
+}
+
+/// An event in words.
+pub enum Message {
+    Note(String),
+    /// The user may have to act.
+    Warning(String),
+    Failure(String),
+}
+
+impl Event<'_> {
+    /// None for mere progress.
+    pub fn messages(&self) -> Vec<Message> {
+        let message = match *self {
+            Self::Aligned {
+                set_aside,
+                brought_back,
+                place,
+            } => return moves(set_aside, brought_back, place),
+            Self::TakenOver(other) => Message::Warning(format!(
+                "the folder holds the results of another manifest, {}. They are set aside until \
+                 that is run again; give each manifest its own `name`, or its own --out",
+                other.display()
+            )),
+            Self::Hashed(files @ 1..) => Message::Note(format!(
+                "added a hash to {} of an earlier release",
+                count(files, "file")
+            )),
+            Self::Damaged(error) => {
+                let place = error.place.as_deref().unwrap_or_default();
+                Message::Warning(format!("{place}: {}; it will be made anew", error.cause))
+            }
+            Self::Failed(job, error) => Message::Failure(format!("{job}: {error}")),
+            Self::Appraising(scenario) => {
+                Message::Note(format!("appraising the best layout of {scenario}"))
+            }
+            Self::Waiting => {
+                Message::Note("waiting for the cells that another run is working on".into())
+            }
+            Self::Hashed(0) | Self::Started { .. } | Self::Advanced(_) | Self::CellEnded => {
+                return Vec::new();
+            }
+        };
+        vec![message]
+    }
+}
+
+fn moves(set_aside: usize, brought_back: usize, place: &Path) -> Vec<Message> {
+    let place = place.display();
+    let mut notes = Vec::new();
+    if set_aside > 0 {
+        let cells = count(set_aside, "superseded cell");
+        notes.push(Message::Note(format!("moved {cells} to {place}")));
+    }
+    if brought_back > 0 {
+        let cells = count(brought_back, "cell");
+        notes.push(Message::Note(format!("brought {cells} back from {place}")));
+    }
+    notes
 }

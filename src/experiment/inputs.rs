@@ -1,6 +1,6 @@
 //! Loads the networks and demands that a manifest names, and hashes what they were made from.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -131,7 +131,7 @@ impl NetworkInput {
 
     pub fn link_rows(&self) -> impl Iterator<Item = LinkRow> {
         let network = &self.network;
-        let served: BTreeSet<_> = network.lines.iter().flat_map(|line| &line.links).collect();
+        let served: HashSet<_> = network.lines.iter().flat_map(|line| &line.links).collect();
         network
             .links
             .iter()

@@ -3,6 +3,7 @@
 use crate::scenario::{Network, Seconds, plausible};
 use crate::search::Layout;
 use crate::sim::LineOutcome;
+use crate::sort::Sort;
 use crate::store::LineRow;
 
 pub fn rows(network: &Network, layout: &Layout, outcomes: &[LineOutcome]) -> Vec<LineRow> {
@@ -50,6 +51,6 @@ pub fn median_error(network: &Network, outcomes: &[LineOutcome]) -> Option<f64> 
 }
 
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.sort_by(f64::total_cmp);
+    values.order_by(f64::total_cmp);
     Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use indexmap::IndexMap;
 
-use super::manifest::{Exclusion, Label, Manifest, Source, choose_among};
+use super::manifest::{Exclusion, Label, ManifestSpec, Source, choose_among};
 use crate::error::{Error, Result};
 
 const MAX_CELLS: u64 = 100_000;
@@ -97,11 +97,11 @@ struct Axes<'a> {
 }
 
 impl<'a> Axes<'a> {
-    fn of(manifest: &'a Manifest) -> Self {
+    fn of(manifest: &'a ManifestSpec) -> Self {
         fn labels<T>(axis: &IndexMap<Label, T>) -> Vec<&str> {
             axis.keys().map(|label| label.0.as_str()).collect()
         }
-        let algorithms = manifest.algorithms.entries();
+        let algorithms = manifest.all_algorithms();
         Self {
             networks: labels(&manifest.networks),
             demands: labels(&manifest.demands),

@@ -2,7 +2,6 @@
 
 mod align;
 pub mod appraisal;
-mod assess;
 mod cache;
 pub mod calibrate;
 mod cases;
@@ -28,6 +27,7 @@ mod run;
 mod scenario;
 mod search_loop;
 mod shard;
+mod simulator;
 pub mod slurm;
 mod status;
 mod study;
@@ -36,12 +36,13 @@ mod tests;
 mod workspace;
 
 pub use align::Takeover;
-pub use assess::{Assessment, Assessor, LineFile};
 pub use estimate::{Estimate, estimate};
-pub use event::Event;
+pub use evaluator::{all_cores, thread_pool};
+pub use event::{Event, Message};
 pub use run::{Options, Summary, run};
 pub use scenario::Scenario;
 pub use shard::Shard;
+pub use simulator::{Ending, Evaluation, LineFile, Simulator};
 pub use status::{State, check_shared_tables, states};
 pub use study::{Cell, Study};
 pub use workspace::Workspace;
@@ -49,6 +50,6 @@ pub use workspace::Workspace;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// A panic fails its own cell. No lock here guards a value that it could leave half changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -60,8 +60,9 @@ pub fn clues(draws: &[Details]) -> Vec<Clue> {
     (0..draws[0].candidates.len()).map(clue).collect()
 }
 
-fn broken_optimiser(what: impl std::fmt::Display) -> Error {
-    Error::bug(format!("the algorithm proposed {what}"))
+fn broken_optimiser(cell: &Cell, what: impl std::fmt::Display) -> Error {
+    let cause = format!("the algorithm proposed {what}");
+    cell.method.algorithm.bug(cause)
 }
 
 impl<'a> SearchLoop<'a> {
@@ -112,10 +113,9 @@ impl<'a> SearchLoop<'a> {
         let space = &self.cell.scenario.network.space;
         let mut first_seen = Vec::new();
         for layout in layouts.iter() {
-            if layout.0.len() != space.bits() || !space.admits(layout) {
-                return Err(broken_optimiser(format_args!(
-                    "{layout}, which is not allowed"
-                )));
+            if !space.admits(layout) {
+                let what = format!("{layout}, which is over the budget or of the wrong length");
+                return Err(broken_optimiser(self.cell, what));
             }
             first_seen.push(self.seen.insert(CacheKey::new("", "", layout)));
             if self.is_out_of_simulations() {
@@ -218,7 +218,9 @@ impl<'a> SearchLoop<'a> {
 
     /// Publishes the logs, and gives the best layout with its row.
     pub fn finish(self) -> Result<(Layout, SolutionRow)> {
-        let best = self.best.ok_or_else(|| broken_optimiser("nothing"))?;
+        let best = self
+            .best
+            .ok_or_else(|| broken_optimiser(self.cell, "nothing"))?;
         self.evaluations.finish()?;
         self.generations.finish()?;
         self.linkage.finish()?;

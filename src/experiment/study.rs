@@ -17,19 +17,20 @@ use crate::search::{self, Algorithm};
 use crate::sim::settings::RouteMethod;
 use crate::store::{self, Keys, PlanRow};
 
+/// A manifest with its inputs loaded and checked, ready to [run](Self::run).
 #[derive(Debug)]
 pub struct Study {
-    pub name: String,
+    pub(crate) name: String,
     /// The file that it was read from.
-    pub manifest: PathBuf,
+    pub(crate) manifest: PathBuf,
     /// Stands for the whole list of cells, and for any cases and proposals.
-    pub id: String,
-    pub scenarios: Vec<Arc<Scenario>>,
+    pub(crate) id: String,
+    pub(crate) scenarios: Vec<Arc<Scenario>>,
     /// Scenario by scenario.
-    pub cells: Vec<Cell>,
+    pub(crate) cells: Vec<Cell>,
     /// One for each scenario.
-    pub briefs: Vec<Brief>,
-    pub warnings: IndexSet<String>,
+    pub(crate) briefs: Vec<Brief>,
+    pub(crate) warnings: IndexSet<String>,
 }
 
 /// Asks for the appraisal of the best layout that a scenario's cells find.
@@ -59,9 +60,9 @@ pub struct Cell {
 }
 
 impl Study {
-    pub fn new(source: &Source) -> Result<Self> {
+    pub(crate) fn new(source: &Source) -> Result<Self> {
         let name = source.name();
-        let algorithms = source.manifest.algorithms.entries();
+        let algorithms = source.manifest.all_algorithms();
         let mut loader = Loader::new(source);
         let mut methods = HashMap::new();
         let (mut scenarios, mut cells) = (Vec::new(), Vec::new());
@@ -104,11 +105,12 @@ impl Study {
         })
     }
 
+    /// Where the command puts its results: `data/results/<name>`.
     pub fn default_folder(&self) -> Result<PathBuf> {
         Ok(Path::new("data/results").join(store::folder_name(&self.name)?))
     }
 
-    pub fn plan_rows(&self) -> impl Iterator<Item = PlanRow> {
+    pub(crate) fn plan_rows(&self) -> impl Iterator<Item = PlanRow> {
         self.cells.iter().map(|cell| PlanRow {
             keys: cell.keys.clone(),
             algorithm_kind: cell.method.algorithm.name().to_owned(),

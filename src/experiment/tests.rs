@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::manifest::Source;
 use super::*;
-use crate::error::{Fault, Result};
+use crate::error::{ErrorKind, Result};
 use crate::random::Random;
 
 fn fixture(name: &str) -> PathBuf {
@@ -203,7 +203,7 @@ fn survives_damage(manifest: &str, targets: &[&str], rounds: usize) {
                 Ok(()) => loaded += 1,
                 Err(error) => {
                     assert!(
-                        error.fault == Fault::BadInput && error.place.is_some(),
+                        error.kind == ErrorKind::BadInput && error.place.is_some(),
                         "{error}"
                     );
                     refused += 1;

@@ -1,6 +1,6 @@
 //! Which lane leads to which: every turn that cars may make, and those of the buses.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::ops::Range;
 
 use super::streets::Streets;
@@ -85,7 +85,7 @@ pub fn all(streets: &Streets, banned: &[BannedTurn]) -> BTreeMap<NodeId, Vec<Con
         .links()
         .for_each(|link| leaving[network.link(link).from.index()].push(link));
     let of_lines = network.lines.iter().flat_map(|line| line.links.windows(2));
-    let bus_turns: BTreeSet<(LinkId, LinkId)> = of_lines.map(|pair| (pair[0], pair[1])).collect();
+    let bus_turns: HashSet<(LinkId, LinkId)> = of_lines.map(|pair| (pair[0], pair[1])).collect();
     let mut by_node: BTreeMap<NodeId, Vec<Connection>> = BTreeMap::new();
     for from in streets.links() {
         let link = network.link(from);

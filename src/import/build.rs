@@ -17,6 +17,7 @@ use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::{Link, Metres, Seconds};
 use crate::scenario_folder::demand::trips::Trips;
 use crate::scenario_folder::{self, write::Road};
+use crate::sort::Sort;
 
 /// With fewer junctions than this on the main roads, minor streets are kept too.
 const FEW_JUNCTIONS: usize = 20;
@@ -311,7 +312,7 @@ fn usual_classes(draft: &Draft) -> Vec<Class> {
         .map(|street| street.class)
         .filter(|&class| class <= least)
         .collect();
-    classes.sort();
+    classes.order();
     classes.dedup();
     classes
 }

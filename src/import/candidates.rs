@@ -9,6 +9,7 @@ use super::options::Options;
 use super::summary::{Summary, Topic};
 use crate::scenario::LinkId;
 use crate::scenario_folder::write::Stretch;
+use crate::sort::Sort;
 
 /// For when there are more stretches than a search can take, or than [`MOST_STRETCHES`].
 const CORRIDOR_M: f64 = 1000.0;
@@ -47,7 +48,7 @@ pub fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stre
             .sum::<f64>()
     };
     let mut ranking: Vec<usize> = (0..runs.len()).collect();
-    ranking.sort_by(|&a, &b| bus_metres(&runs[b]).total_cmp(&bus_metres(&runs[a])));
+    ranking.order_by(|&a, &b| bus_metres(&runs[b]).total_cmp(&bus_metres(&runs[a])));
     let closed = ranking.split_off(most.min(runs.len()));
     if !closed.is_empty() {
         let [open, shut] = [&ranking, &closed]
@@ -142,7 +143,7 @@ fn corridors(draft: &Draft, stretches: &[Stretch], longest: f64) -> Vec<Vec<usiz
         }
     }
     let mut flows: Vec<_> = flows.into_iter().collect();
-    flows.sort_by(|a, b| b.1.total_cmp(&a.1));
+    flows.order_by(|a, b| b.1.total_cmp(&a.1));
     let (mut next, mut entered) = (vec![None; stretches.len()], vec![false; stretches.len()]);
     for ((from, to), _) in flows {
         if next[from].is_none() && !entered[to] {

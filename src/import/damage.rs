@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Options;
-use crate::error::{Fault, Result};
+use crate::error::{ErrorKind, Result};
 use crate::fuzzing::import;
 use crate::random::Random;
 use crate::scenario::Demand;
@@ -104,7 +104,9 @@ fn survives(sources: &[&str], cases: u64, attempt: impl Fn(&Path) -> Result<()>)
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| attempt(scratch.path())));
         if let Err(error) = outcome.unwrap_or_else(|_| panic!("seed {seed}, {}", path.display())) {
             assert!(
-                error.fault == Fault::BadInput && error.place.is_some() && !error.remedy.is_empty(),
+                error.kind == ErrorKind::BadInput
+                    && error.place.is_some()
+                    && !error.remedy.is_empty(),
                 "seed {seed}: {error}"
             );
             refused += 1;

@@ -13,6 +13,7 @@ use crate::scenario::geometry::{is_lon_lat, median};
 use crate::scenario::*;
 use crate::scenario_folder::roads::{MAX_LANES, plain_link, share_out_capacity};
 use crate::scenario_folder::units::{LengthUnit, TimeUnit, name};
+use crate::sort::Sort;
 use crate::text;
 use crate::text::table::key;
 
@@ -34,7 +35,7 @@ impl Files {
         let folder = if path.is_file() { parent } else { path };
         let entries = std::fs::read_dir(folder).map_err(|why| Error::unreadable(folder, why))?;
         let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
-        paths.sort();
+        paths.order();
         let lower = |path: &Path| {
             path.file_name()
                 .unwrap_or_default()

@@ -10,6 +10,7 @@ use crate::random::Random;
 use crate::scenario::geometry::{Plane, Xy, distance};
 use crate::scenario::{NodeId, Zone};
 use crate::scenario_folder::demand::places::{Locator, Place};
+use crate::sort::Sort;
 
 const NODES_A_ZONE: usize = 6;
 const ROUNDS: usize = 30;
@@ -86,7 +87,7 @@ pub fn cluster(
             .iter()
             .map(|part| part[nearest(part.iter().map(|site| site.at), centre(part))].node)
             .collect();
-        nodes.sort();
+        nodes.order();
         Zone {
             id: (index + 1).to_string(),
             nodes,

@@ -3,6 +3,8 @@
 use statrs::stats_tests::Alternative;
 use statrs::stats_tests::mannwhitneyu::{MannWhitneyUMethod, mannwhitneyu};
 
+use crate::sort::Sort;
+
 /// A corrected p-value below this is called significant.
 pub const SIGNIFICANCE: f64 = 0.05;
 
@@ -81,7 +83,7 @@ pub fn skew(values: &[f64]) -> f64 {
 
 /// Interpolates between neighbouring ranks; zeros for no values.
 pub fn quantiles<const N: usize>(mut values: Vec<f64>, shares: [f64; N]) -> [f64; N] {
-    values.sort_by(f64::total_cmp);
+    values.order_by(f64::total_cmp);
     let Some(last) = values.len().checked_sub(1) else {
         return [0.0; N];
     };
@@ -116,7 +118,7 @@ pub fn rank_test(first: &[f64], second: &[f64]) -> Option<RankTest> {
 /// Holm's step-down correction, in the order given.
 pub fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
-    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+    order.order_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
     let mut corrected = vec![0.0; p_values.len()];
     let mut highest: f64 = 0.0;
     for (rank, &index) in order.iter().enumerate() {

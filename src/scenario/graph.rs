@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::parts::largest_part;
 use super::paths::{Labels, dijkstra};
 use super::{Link, LinkId, Network, NodeId};
+use crate::sort::Sort;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Direction {
@@ -76,7 +77,7 @@ impl Graph {
     /// How many other nodes this one's arcs lead to.
     pub fn neighbours(&self, node: NodeId) -> usize {
         let mut others: Vec<NodeId> = self.arcs(node).iter().map(|arc| arc.to).collect();
-        others.sort();
+        others.order();
         others.dedup();
         others.len()
     }
@@ -139,7 +140,7 @@ impl Tree {
             .iter()
             .map(|(&node, &(cost, _))| (cost.to_bits(), node))
             .collect();
-        nodes.sort();
+        nodes.order();
         nodes.into_iter().map(|(_, node)| node).collect()
     }
 }

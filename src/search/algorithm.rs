@@ -11,12 +11,13 @@ use super::ga::{Ga1, Ga2, Genetic, MutationUnit};
 use super::gomea::{Gomea, GomeaOptimiser};
 use super::ils::{Ils, LocalSearch};
 use super::pbil::{Pbil, PbilOptimiser};
+use super::plugin::Plugin;
 use super::population::Parents;
 use super::recommended::{Recommended, RecommendedOptimiser};
 use super::screening::{Screening, ScreeningOptimiser};
 use super::surrogate::{Pairs, Surrogate, SurrogateOptimiser};
 use super::{Optimiser, Space};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::random::Random;
 
 /// Declares each algorithm's name and parameters once.
@@ -26,6 +27,10 @@ macro_rules! algorithms {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
         pub enum Algorithm {
             $(#[serde(rename = $name)] $variant($settings),)*
+            /// Only a program can add one, so no manifest names it.
+            #[serde(rename = "plugin", skip_deserializing)]
+            #[schemars(skip)]
+            Plugin(Plugin),
         }
 
         impl Algorithm {
@@ -42,6 +47,7 @@ macro_rules! algorithms {
             pub fn name(&self) -> &'static str {
                 match self {
                     $(Self::$variant(_) => $name,)*
+                    Self::Plugin(_) => "plugin",
                 }
             }
         }
@@ -85,6 +91,7 @@ impl Algorithm {
             Self::DelayRanking(_) => Box::new(Ranker::new(space)),
             Self::Exhaustive(_) => Box::new(Enumeration::new(space)?),
             Self::Random(settings) => Box::new(Sampling::new(settings, space, random)),
+            Self::Plugin(plugin) => (plugin.start)(&space, seed),
         })
     }
 
@@ -126,7 +133,18 @@ impl Algorithm {
 
     /// Fails exactly when [`Self::start`] would.
     pub fn check(&self, space: &Space) -> Result<()> {
-        self.start(space, 0).map(drop)
+        match self {
+            Self::Plugin(_) => Ok(()),
+            _ => self.start(space, 0).map(drop),
+        }
+    }
+
+    /// For a search that crashed or broke a rule.
+    pub fn bug(&self, cause: String) -> Error {
+        match self {
+            Self::Plugin(_) => Error::failed(cause, "check the optimiser that was plugged in"),
+            _ => Error::bug(cause),
+        }
     }
 
     /// Whether it ends by itself, having tried everything, so that no stopping rule applies.
@@ -151,7 +169,7 @@ impl Algorithm {
         })
     }
 
-    /// The most layouts proposed in generations `0..=generations`; `None` for an exhaustive search.
+    /// The most layouts proposed in generations `0..=generations`, if its settings tell.
     pub fn proposals(&self, generations: u64) -> Option<u64> {
         let (first, later) = match self {
             Self::Ga1(Ga1 { population, .. })
@@ -165,7 +183,7 @@ impl Algorithm {
             | Self::Recommended(Recommended { batch, .. })
             | Self::Random(RandomSearch { batch }) => (batch.0, batch.0),
             Self::DelayRanking(_) => (1, 0),
-            Self::Exhaustive(_) => return None,
+            Self::Exhaustive(_) | Self::Plugin(_) => return None,
         };
         Some(
             generations

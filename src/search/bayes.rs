@@ -5,6 +5,7 @@ use super::Layout;
 use super::columns::{BitSet, Columns};
 use crate::random::Random;
 use crate::range::ranged;
+use crate::sort::Sort;
 
 ranged!(
     /// A count that is added to the data.
@@ -175,7 +176,7 @@ impl<'a> StructureSearch<'a> {
         }
         let mut wanted = self.varying.clone();
         wanted.retain(|&bit| gains[bit] > LEAST_GAIN && bit != child && !parents.contains(&bit));
-        wanted.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
+        wanted.order_by(|&a, &b| gains[b].total_cmp(&gains[a]));
         (self.gains[child], self.wanted[child]) = (gains, wanted);
     }
 

@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Clue, Layout, Optimiser, Space};
+use crate::sort::Sort;
 
 /// Ranks the candidates by rider-hours of delay a km with no lanes, and builds from the top.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -15,7 +16,7 @@ pub fn layout(space: &Space, clues: &[Clue]) -> Layout {
     let delayed = Layout(clues.iter().map(|clue| clue.gain > 0.0).collect());
     let mut ranked: Vec<usize> = delayed.ones().collect();
     let for_its_cost = |bit: usize| clues[bit].gain / space.costs[bit];
-    ranked.sort_by(|&a, &b| for_its_cost(b).total_cmp(&for_its_cost(a)));
+    ranked.order_by(|&a, &b| for_its_cost(b).total_cmp(&for_its_cost(a)));
     space.keep_in_order(delayed, ranked)
 }
 

@@ -7,6 +7,7 @@ use super::history::History;
 use super::{Batch, Layout, Optimiser, Space};
 use crate::random::Random;
 use crate::range::ranged;
+use crate::sort::Sort;
 
 ranged!(Flips(usize), 1, 1000);
 
@@ -128,7 +129,7 @@ impl Optimiser for LocalSearch {
         let batch = self.history.batch().into_iter();
         let mut better: Vec<(Layout, f64)> = batch.zip(objectives.iter().copied()).collect();
         self.history.record(objectives);
-        better.sort_by(|a, b| a.1.total_cmp(&b.1));
+        better.order_by(|a, b| a.1.total_cmp(&b.1));
         if let Some((current, objective)) = &self.current {
             better.retain(|moved| moved.1 < *objective);
             self.combined = combine(current, &better, &self.space);

@@ -4,17 +4,34 @@ use std::fmt::{self, Write as _};
 
 use crate::error::{Error, Result};
 
-/// One bit a candidate. Prints and parses as a string of 0 and 1.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Layout(pub Vec<bool>);
+/// Which candidates get a bus lane: one bit for each. It prints as a string of 0 and 1.
+///
+/// ```
+/// use buslane::Layout;
+///
+/// let layout = Layout::parse("0110", 4)?;
+/// assert_eq!(layout, Layout::from(vec![false, true, true, false]));
+/// assert_eq!(layout.bits().iter().filter(|&&lane| lane).count(), 2);
+/// assert_eq!(Layout::none(2).to_string() + &Layout::all(2).to_string(), "0011");
+/// # Ok::<(), buslane::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Layout(pub(crate) Vec<bool>);
 
 impl Layout {
+    /// No new lane on any of `bits` candidates.
     pub fn none(bits: usize) -> Self {
         Self(vec![false; bits])
     }
 
+    /// A lane on each of `bits` candidates.
     pub fn all(bits: usize) -> Self {
         Self(vec![true; bits])
+    }
+
+    /// For each candidate, whether it gets a lane.
+    pub fn bits(&self) -> &[bool] {
+        &self.0
     }
 
     /// Reads `none`, `all`, or exactly `bits` characters 0 and 1.
@@ -42,28 +59,40 @@ impl Layout {
     }
 
     /// The positions that are set, in rising order.
-    pub fn ones(&self) -> impl Iterator<Item = usize> + '_ {
+    pub(crate) fn ones(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.0.len()).filter(|&bit| self.0[bit])
     }
 
     /// The positions at which `other` differs, in rising order.
-    pub fn differences<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
+    pub(crate) fn differences<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
         (0..self.0.len()).filter(|&bit| self.0[bit] != other.0[bit])
     }
 
-    pub fn flip(&mut self, bit: usize) {
+    pub(crate) fn flip(&mut self, bit: usize) {
         self.0[bit] = !self.0[bit];
     }
 
-    pub fn flipped(&self, bit: usize) -> Self {
+    pub(crate) fn flipped(&self, bit: usize) -> Self {
         let mut other = self.clone();
         other.flip(bit);
         other
     }
 
     /// In the order of [`Self::ones`].
-    pub fn each_without_one(&self) -> Vec<Self> {
+    pub(crate) fn each_without_one(&self) -> Vec<Self> {
         self.ones().map(|bit| self.flipped(bit)).collect()
+    }
+}
+
+impl From<Vec<bool>> for Layout {
+    fn from(bits: Vec<bool>) -> Self {
+        Self(bits)
+    }
+}
+
+impl serde::Serialize for Layout {
+    fn serialize<S: serde::Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        output.collect_str(self)
     }
 }
 

@@ -13,6 +13,7 @@ mod ils;
 mod layout;
 mod linkage_tree;
 mod pbil;
+mod plugin;
 mod population;
 mod quadratic;
 mod recommended;
@@ -26,6 +27,7 @@ mod tests;
 
 pub use algorithm::Algorithm;
 pub use layout::{Layout, mean_hamming};
+pub use plugin::Plugin;
 pub use space::Space;
 
 /// Part of a cell's identity. Raise it when any optimiser's proposals change for the same seed.
@@ -51,7 +53,34 @@ pub struct Clue {
     pub strain: f64,
 }
 
-/// One generation at a time; the driver owns the loop, the budget of simulations and the log.
+/// A search that proposes layouts one generation at a time.
+///
+/// The study owns the loop: it simulates each generation in parallel, logs it, and stops the search
+/// by the manifest's rule. A layout that was proposed before costs no simulation. To resume a cell,
+/// the study starts its search again, so the proposals should depend on the seed and the objectives
+/// alone.
+///
+/// [`Manifest::add_optimiser`](crate::Manifest::add_optimiser) runs one in a study.
+///
+/// ```
+/// use buslane::{Layout, Optimiser};
+///
+/// /// Proposes no lanes and all lanes, once.
+/// struct Extremes(Option<usize>);
+///
+/// impl Optimiser for Extremes {
+///     fn ask(&mut self) -> Vec<Layout> {
+///         let both = |bits| vec![Layout::none(bits), Layout::all(bits)];
+///         self.0.take().map_or_else(Vec::new, both)
+///     }
+///
+///     fn tell(&mut self, _objectives: &[f64]) {}
+/// }
+///
+/// let mut search = Extremes(Some(3));
+/// assert_eq!(search.ask()[1].to_string(), "111");
+/// assert!(search.ask().is_empty());
+/// ```
 pub trait Optimiser: Send {
     /// The next generation's proposals, or none when the search has nothing left to try.
     fn ask(&mut self) -> Vec<Layout>;
@@ -60,14 +89,17 @@ pub trait Optimiser: Send {
     fn tell(&mut self, objectives: &[f64]);
 
     /// A layout whose clues it would like before the next [`Self::ask`]. They cost a simulation.
+    #[doc(hidden)]
     fn wants_clues(&self) -> Option<Layout> {
         None
     }
 
     /// One for each bit.
+    #[doc(hidden)]
     fn take_clues(&mut self, _clues: Vec<Clue>) {}
 
     /// Dependencies between bits, as (parent, child), behind the last proposals.
+    #[doc(hidden)]
     fn linkage(&self) -> Vec<(usize, usize)> {
         Vec::new()
     }

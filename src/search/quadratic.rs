@@ -1,6 +1,6 @@
 //! Minimises a quadratic function of bits within the budget.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::{Layout, Space};
 
@@ -93,7 +93,7 @@ impl Quadratic {
         space: &Space,
         mut take: impl FnMut(&Layout) -> bool,
     ) {
-        let mut reached = BTreeSet::from([start.clone()]);
+        let mut reached = HashSet::from([start.clone()]);
         let mut open = vec![(0.0, start)];
         for _ in 0..MOST_VISITS {
             let Some((height, layout)) = open.pop().filter(|lowest| !take(&lowest.1)) else {

@@ -5,7 +5,7 @@
 //! by one, and the gains of a batch are then tried together. A local optimum is left by swapping
 //! a valuable bit for the neighbour that best stands in for it.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{HashSet, VecDeque};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::history::History;
 use super::{Batch, Clue, Layout, Optimiser, Space};
 use crate::random::Random;
+use crate::sort::Sort;
 
 /// A lane must earn this share of the whole saving, or of all the clues' gains if that is more.
 /// Otherwise the answer would fill up with idle lanes.
@@ -74,7 +75,7 @@ pub struct ScreeningOptimiser {
     effects: Vec<Option<f64>>,
     /// The lowest effect that setting each bit has had in any centre.
     promise: Vec<f64>,
-    swaps_tried: BTreeSet<[usize; 2]>,
+    swaps_tried: HashSet<[usize; 2]>,
     /// Swaps to start a descent from, with how much of the cleared bit's worth the other made up.
     stand_ins: Vec<(f64, [usize; 2])>,
     /// Empty until the driver gives them, and again once they are used.
@@ -99,7 +100,7 @@ impl ScreeningOptimiser {
             screened: None,
             effects: vec![None; space.bits()],
             promise: vec![f64::INFINITY; space.bits()],
-            swaps_tried: BTreeSet::new(),
+            swaps_tried: HashSet::new(),
             stand_ins: Vec::new(),
             clues: Vec::new(),
             stakes: 0.0,
@@ -137,7 +138,7 @@ impl ScreeningOptimiser {
             false => self.effects[bit].unwrap_or(0.0) / self.space.costs[bit].max(1e-9),
         };
         let mut ones: Vec<usize> = layout.ones().collect();
-        ones.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
+        ones.order_by(|&a, &b| worth(b).total_cmp(&worth(a)));
         self.space.keep_in_order(layout, ones)
     }
 
@@ -176,7 +177,7 @@ impl ScreeningOptimiser {
                     let worth = self.effects[bits[0]].unwrap_or(0.0);
                     if change < STAND_IN_LOSS * worth {
                         self.stand_ins.push((worth - change, *bits));
-                        self.stand_ins.sort_by(|a, b| a.0.total_cmp(&b.0));
+                        self.stand_ins.order_by(|a, b| a.0.total_cmp(&b.0));
                     }
                 }
                 Trial::Group(bits) if change < -tolerance || change > HIDES_A_GAIN * tolerance => {
@@ -191,7 +192,7 @@ impl ScreeningOptimiser {
                 gains.push((self.score(&layout), trial, layout));
             }
         }
-        gains.sort_by(|a, b| a.0.total_cmp(&b.0));
+        gains.order_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, taken, best)) = gains.first().cloned() else {
             return;
         };
@@ -213,7 +214,7 @@ impl ScreeningOptimiser {
         let matters = |&bit: &usize| self.effects[bit].is_some_and(|effect| effect.abs() > least);
         let unset = (0..self.space.bits()).filter(|&bit| !self.centre.0[bit]);
         let mut bits: Vec<usize> = unset.filter(matters).collect();
-        bits.sort_by(|&a, &b| self.promise[a].total_cmp(&self.promise[b]));
+        bits.order_by(|&a, &b| self.promise[a].total_cmp(&self.promise[b]));
         bits.truncate(SHORTLIST);
         bits.extend(self.centre.ones());
         bits
@@ -240,7 +241,7 @@ impl ScreeningOptimiser {
         };
         let (quiet, mut lively): (Vec<usize>, Vec<usize>) = bits.into_iter().partition(is_quiet);
         // Within a factor of two the order stays random, so that seeds take different ways.
-        lively.sort_by_key(|&bit| {
+        lively.order_by_key(|&bit| {
             std::cmp::Reverse(libm::ilogb(clue(bit).gain.max(f64::MIN_POSITIVE)))
         });
         self.queue.extend(lively.into_iter().map(Trial::One));

@@ -2,38 +2,58 @@
 
 use super::Layout;
 use crate::random::Random;
+use crate::sort::Sort;
 
 /// Lets three costs of 0.4 fit a budget of 1.2, which their rounded sum exceeds.
 const ROUNDING: f64 = 1e-12;
 
-/// The layouts that may be proposed.
+/// The layouts that may be proposed: those of the right length, within the manifest's budget.
+///
+/// ```
+/// use buslane::{Layout, Manifest, Simulator};
+///
+/// let simulator = Simulator::new(&Manifest::read("data/town/experiment.yaml")?)?;
+/// let space = simulator.space();
+/// let all = Layout::all(space.bits());
+/// assert_eq!(space.budget(), Some(8.0));
+/// assert!(space.cost(&all) > 8.0 && !space.admits(&all));
+/// # Ok::<(), buslane::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Space {
     /// What setting each bit costs; its length is the number of bits.
-    pub costs: Vec<f64>,
-    /// No proposed layout costs more.
-    pub budget: Option<f64>,
+    pub(crate) costs: Vec<f64>,
+    pub(crate) budget: Option<f64>,
     /// Pairs of bits that are likely to interact.
-    pub neighbours: Vec<(usize, usize)>,
+    pub(crate) neighbours: Vec<(usize, usize)>,
 }
 
 impl Space {
+    /// The number of candidates, and so the length of a layout.
     pub fn bits(&self) -> usize {
         self.costs.len()
     }
 
-    pub fn cost(&self, layout: &Layout) -> f64 {
-        layout.ones().fold(0.0, |sum, bit| sum + self.costs[bit])
+    /// The most that a layout may cost, in lane-km.
+    pub fn budget(&self) -> Option<f64> {
+        self.budget
     }
 
+    /// The layout's lane-km.
+    pub fn cost(&self, layout: &Layout) -> f64 {
+        let built = self.costs.iter().zip(&layout.0).filter(|(_, lane)| **lane);
+        built.fold(0.0, |sum, (cost, _)| sum + cost)
+    }
+
+    /// Whether the layout may be proposed.
     pub fn admits(&self, layout: &Layout) -> bool {
-        self.budget.is_none() || self.affords(self.cost(layout))
+        layout.0.len() == self.bits() && (self.budget.is_none() || self.affords(self.cost(layout)))
     }
 
     /// The most bits that a layout within the budget can have set.
-    pub fn most_ones(&self) -> usize {
+    pub(crate) fn most_ones(&self) -> usize {
         let mut cheapest: Vec<usize> = (0..self.bits()).collect();
-        cheapest.sort_by(|&a, &b| self.costs[a].total_cmp(&self.costs[b]));
+        cheapest.order_by(|&a, &b| self.costs[a].total_cmp(&self.costs[b]));
         let fullest = self.keep_in_order(Layout::all(self.bits()), cheapest);
         fullest.ones().count()
     }
@@ -61,7 +81,7 @@ impl Space {
         }
         let mut ones: Vec<usize> = layout.ones().collect();
         random.shuffle(&mut ones);
-        ones.sort_by_key(|&other| other != bit);
+        ones.order_by_key(|&other| other != bit);
         self.keep_in_order(layout, ones)
     }
 

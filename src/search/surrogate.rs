@@ -10,6 +10,7 @@ use super::terms::Terms;
 use super::{Batch, Layout, Optimiser, Space};
 use crate::random::Random;
 use crate::range::is_default;
+use crate::sort::Sort;
 
 /// Layouts tried before the first fit.
 const FIRST_SAMPLE: usize = 48;
@@ -115,7 +116,7 @@ impl SurrogateOptimiser {
 /// 0 for the best and 1 at the quantile, then logarithmic, so that gridlock cannot swamp the fit.
 fn targets(objectives: &[f64]) -> Vec<f64> {
     let mut sorted = objectives.to_vec();
-    sorted.sort_by(f64::total_cmp);
+    sorted.order_by(f64::total_cmp);
     let best = sorted[0];
     let rest = &sorted[(sorted.len() as f64 * SCALE_QUANTILE) as usize..];
     let gap = rest.iter().map(|y| y - best).find(|&gap| gap > 0.0);

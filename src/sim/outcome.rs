@@ -18,22 +18,33 @@ pub struct ChosenModes {
     pub dwells: Vec<Vec<Seconds>>,
 }
 
-/// Person-hours spent, and person trips begun, in the measured window.
+/// Person-hours spent, and person trips begun, in the measured window. The tables have these columns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
+#[non_exhaustive]
 pub struct Measures {
     /// What a search minimises, in hours.
     pub objective: f64,
+    /// In cars and buses.
     pub total_hours: f64,
+    /// In cars.
     pub car_hours: f64,
+    /// In buses.
     pub bus_hours: f64,
+    /// People who set out by car.
     pub car_trips: f64,
+    /// People who set out by bus.
     pub bus_trips: f64,
-    /// Hours over trips; 0 when there are no trips.
+    /// Car hours over car trips; 0 when there are none.
     pub mean_car_minutes: f64,
+    /// Bus hours over bus trips; 0 when there are none.
     pub mean_bus_minutes: f64,
+    /// Of trips, from 0 to 1.
     pub bus_share: f64,
+    /// The network locked up. The other measures are still finite.
     pub gridlocked: bool,
+    /// Of bus riders, to and from stops.
     pub walk_hours: f64,
+    /// Of bus riders, at stops.
     pub wait_hours: f64,
     /// The part of `wait_hours` spent at stops whose bus is long overdue.
     pub stranded_hours: f64,
@@ -41,7 +52,7 @@ pub struct Measures {
 
 impl Measures {
     /// Only a bug gives a value that is not finite, and such a result must never be compared.
-    pub fn checked(self) -> Result<Self> {
+    pub(crate) fn checked(self) -> Result<Self> {
         let Self {
             objective,
             total_hours,

@@ -9,6 +9,7 @@ use super::reader::{self, Footer};
 use super::writer::{Notes, Writer};
 use super::{PlanRow, ResultTable, Row};
 use crate::error::{Error, Result};
+use crate::sort::Sort;
 
 /// A note on a file whose rows are single simulations: the id of what was simulated.
 pub const SIMULATES: &str = "buslane.simulates";
@@ -83,7 +84,7 @@ impl Folder {
                 files.push(entry.into_path());
             }
         }
-        files.sort();
+        files.order();
         Ok(files)
     }
 

@@ -12,7 +12,7 @@ use parquet::file::metadata::ParquetMetaDataReader;
 
 use super::columns::Columns;
 use super::seal::{self, Tail};
-use crate::error::{Error, Fault, Result, without_panic};
+use crate::error::{Error, ErrorKind, Result, without_panic};
 
 pub const FORMAT_VERSION: &str = "1";
 pub const FORMAT_KEY: &str = "buslane.format";
@@ -62,7 +62,7 @@ fn damaged(path: &Path, why: impl Display) -> Error {
 
 /// Whether an error of [`check`] or [`read`] is one that making the file anew mends.
 pub fn is_damage(error: &Error) -> bool {
-    error.fault == Fault::Failed
+    error.kind == ErrorKind::Failed
 }
 
 fn open(path: &Path) -> Result<File> {
@@ -76,7 +76,7 @@ fn decoding<T, E: Display>(path: &Path, decode: impl FnOnce() -> Result<T, E>) -
 }
 
 /// Verifies the hash. A file that has none is read through instead, which finds only some damage.
-/// A damaged file is [`Fault::Failed`]; one in another format is bad input.
+/// A damaged file is [`ErrorKind::Failed`]; one in another format is bad input.
 pub fn check(path: &Path) -> Result<Footer> {
     let footer = Footer::peek(path)?;
     let tail = Tail::of(&open(path)?).map_err(|why| Error::unreadable(path, why))?;
@@ -107,7 +107,7 @@ pub fn check(path: &Path) -> Result<Footer> {
 }
 
 /// Visits some of the columns, or all. An empty file gives one empty batch.
-pub(super) fn batches(
+pub fn batches(
     path: &Path,
     columns: Option<&[String]>,
     mut visit: impl FnMut(RecordBatch) -> Result<()>,

@@ -30,6 +30,14 @@ pub enum ResultTable {
 }
 
 impl ResultTable {
+    pub fn all() -> impl Iterator<Item = Self> {
+        let shared = [Self::Baselines, Self::Candidates, Self::Links, Self::Plan];
+        (Self::PER_CELL.into_iter())
+            .chain(Self::ADDED)
+            .chain(Self::APPRAISAL)
+            .chain(shared)
+    }
+
     /// The tables that every finished cell has a file in. `Cells` comes first: it marks the cell as finished.
     pub const PER_CELL: [Self; 7] = [
         Self::Cells,

@@ -7,6 +7,11 @@ pub mod table;
 pub use decode::{MAX_BYTES, read, read_decoded, read_from};
 pub use format::Format;
 
+/// `1 cell`, `2 cells`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
 /// The first few of a list of ids, for a message.
 pub fn some_of<'a>(ids: impl Iterator<Item = &'a String>) -> String {
     let mut shown: Vec<&str> = ids.take(6).map(String::as_str).collect();

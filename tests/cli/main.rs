@@ -1,4 +1,5 @@
 //! The `buslane` command as users run it. One binary, since each takes long to link.
+#![cfg(feature = "cli")]
 
 mod appraisal;
 #[cfg(feature = "report")]
@@ -8,6 +9,8 @@ mod edits;
 mod evaluate;
 mod export;
 mod import;
+#[cfg(feature = "report")]
+mod interface;
 #[cfg(feature = "report")]
 mod linkage;
 mod overwriting;
@@ -23,5 +26,7 @@ mod resume;
 mod reuse;
 mod run;
 mod setup;
+#[cfg(feature = "report")]
+mod snapshots;
 mod submit;
 mod support;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::experiment::cases::{Assumption, Case};
 use crate::experiment::draw::Draw;
-use crate::experiment::evaluator::{Evaluator, Halt, Simulator};
+use crate::experiment::evaluator::{DrawModel, Evaluator, Halt};
 use crate::experiment::scenario::Scenario;
 use crate::search::Layout;
 use crate::sim::Measures;
@@ -23,8 +23,8 @@ fn simulate(
     let mut by_case = Vec::new();
     for cases in cases.chunks(evaluator.machine.threads()) {
         let draws = cases.iter().map(|&case| Draw::Varied(case));
-        let simulators: Vec<Simulator> = draws.map(Simulator::new).collect();
-        let measures = evaluator.simulate(&simulators, layouts)?;
+        let models: Vec<DrawModel> = draws.map(DrawModel::new).collect();
+        let measures = evaluator.simulate(&models, layouts)?;
         let of_case = |case| measures.iter().skip(case).step_by(cases.len()).copied();
         by_case.extend((0..cases.len()).map(|case| of_case(case).collect()));
     }

@@ -1,6 +1,6 @@
 //! The cross streets at a corridor's ends.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use crate::scenario::geometry::{Plane, distance};
 use crate::scenario::{Candidate, LinkId, Network, NodeId};
@@ -16,7 +16,7 @@ pub fn cross_streets(network: &Network, candidate: &Candidate) -> [Option<String
         distance(a, b)
     };
     let own_names = candidate.links.iter().map(|&link| network.street(link));
-    let own_names: BTreeSet<&str> = own_names.chain([candidate.street.as_str(), ""]).collect();
+    let own_names: HashSet<&str> = own_names.chain([candidate.street.as_str(), ""]).collect();
     let name_at = |end: NodeId| {
         let others = (0..network.links.len())
             .map(LinkId::new)

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::search::{Layout, Space};
+use crate::sort::Sort;
 use crate::store::appraisal::{ScenarioKeys, StepRow};
 
 /// After the first step, which tries every lane, only this many of the most promising are tried again.
@@ -21,7 +22,7 @@ struct Waiting {
 }
 
 fn best_first(lanes: &mut [Waiting]) {
-    lanes.sort_by(|a, b| {
+    lanes.order_by(|a, b| {
         a.is_minor
             .cmp(&b.is_minor)
             .then(b.gain_per_km.total_cmp(&a.gain_per_km))

@@ -25,6 +25,7 @@ pub use typed::choose_among;
 
 use crate::range::{Fraction, ranged};
 use crate::scenario::Grid;
+use crate::search::Algorithm;
 use crate::sim::Settings;
 
 const VERSION: u32 = 2;
@@ -47,7 +48,7 @@ ranged!(FreshDraws(usize), 0, 1000);
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[schemars(!default)]
-pub struct Manifest {
+pub struct ManifestSpec {
     /// Picks the defaults: 1 for the paper's traffic model, 2 for the city model.
     version: Option<Version>,
     /// Names the results and their default folder. By default, the manifest's file name.
@@ -71,15 +72,26 @@ pub struct Manifest {
     pub proposals: IndexMap<Label, Vec<Label>>,
     /// Combinations to leave out.
     pub exclude: Vec<Exclusion>,
+    /// What a program has added to `algorithms`.
+    #[serde(skip)]
+    pub plugins: Vec<(Label, Algorithm)>,
 }
 
-impl Manifest {
+impl ManifestSpec {
     pub fn is_version_1(&self) -> bool {
         self.version.is_none_or(|version| version.0 == 1)
     }
+
+    /// Each algorithm's label, its key within `algorithms`, and itself.
+    pub fn all_algorithms(&self) -> Vec<(&str, String, &Algorithm)> {
+        let plugins = self.plugins.iter();
+        let mut all = self.algorithms.entries();
+        all.extend(plugins.map(|(Label(label), plugin)| (label.as_str(), label.clone(), plugin)));
+        all
+    }
 }
 
-impl Default for Manifest {
+impl Default for ManifestSpec {
     fn default() -> Self {
         fn only<T>(label: &str, value: T) -> IndexMap<Label, T> {
             IndexMap::from([(Label(label.to_owned()), value)])
@@ -99,6 +111,7 @@ impl Default for Manifest {
             sensitivity: None,
             proposals: IndexMap::new(),
             exclude: Vec::new(),
+            plugins: Vec::new(),
         }
     }
 }

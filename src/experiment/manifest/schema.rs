@@ -5,14 +5,14 @@ use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;
 use serde_json::{Value, json};
 
-use super::Manifest;
+use super::ManifestSpec;
 use crate::search::Algorithm;
 
 /// In draft 7, which editors support best.
 pub fn json_schema() -> Value {
     let settings = SchemaSettings::draft07().with_transform(RecursiveTransform(allow_short_forms));
     let generator = settings.into_generator();
-    let mut schema = generator.into_root_schema_for::<Manifest>();
+    let mut schema = generator.into_root_schema_for::<ManifestSpec>();
     // Every key has a default, though not one that can be written into the schema.
     schema.remove("required");
     let mut schema = schema.to_value();

@@ -8,12 +8,12 @@ use serde_json::Value;
 use super::locate::{Part, locate};
 use super::overrides::{self, Override};
 use super::position::Position;
-use super::{Manifest, VERSION, defaults, typed, yaml};
+use super::{ManifestSpec, VERSION, defaults, typed, yaml};
 use crate::error::{Error, Result};
 
 #[derive(Debug)]
 pub struct Source {
-    pub manifest: Manifest,
+    pub manifest: ManifestSpec,
     pub path: PathBuf,
     text: String,
     tree: Value,
@@ -35,7 +35,7 @@ impl Source {
     pub fn parse(path: &Path, text: String, sets: &[String]) -> Result<Self> {
         check_size(path, text.len() as u64)?;
         let mut source = Self {
-            manifest: Manifest::default(),
+            manifest: ManifestSpec::default(),
             path: path.to_owned(),
             text,
             tree: Value::Null,
@@ -55,7 +55,7 @@ impl Source {
         }
         source.check_version()?;
         source.manifest = typed::read(&defaults::filled(&source.tree))
-            .map_err(|(path, fault)| source.blame_part(&path, fault.part, fault.error))?;
+            .map_err(|fault| source.blame_part(&fault.path, fault.part, fault.error))?;
         Ok(source)
     }
 

@@ -3,7 +3,7 @@ use std::path::Path;
 use serde_json::json;
 
 use super::*;
-use crate::error::{Error, Fault, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 fn parse(text: &str, sets: &[&str]) -> Result<Source> {
     let sets: Vec<String> = sets.iter().map(ToString::to_string).collect();
@@ -12,7 +12,7 @@ fn parse(text: &str, sets: &[&str]) -> Result<Source> {
 
 fn refusal(text: &str, sets: &[&str]) -> Error {
     let error = parse(text, sets).expect_err(text);
-    assert_eq!(error.fault, Fault::BadInput);
+    assert_eq!(error.kind, ErrorKind::BadInput);
     error
 }
 

@@ -3,26 +3,18 @@
 //! Unlike serde_json's own reader, this one never takes a list for a struct, reads an empty value
 //! as a map of defaults, and reads a bare word such as `pbil` as that kind with its defaults.
 
+use std::collections::VecDeque;
 use std::fmt;
 
-use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
-use serde::de::{self, DeserializeOwned, Expected, IntoDeserializer, Unexpected, Visitor};
+use serde::de::value::{MapAccessDeserializer, StrDeserializer};
+use serde::de::{self, DeserializeOwned, DeserializeSeed, Expected, Unexpected, Visitor};
 use serde_json::Value;
-use serde_path_to_error::Segment;
 
 use super::locate::Part;
 use crate::error::Error;
 
-/// Reads `T`, or tells the path of the first fault.
-pub fn read<T: DeserializeOwned>(tree: &Value) -> Result<T, (Vec<String>, Fault)> {
-    serde_path_to_error::deserialize(Node(tree)).map_err(|fault| {
-        let path = fault.path().iter().map_while(|segment| match segment {
-            Segment::Seq { index } => Some(index.to_string()),
-            Segment::Map { key } | Segment::Enum { variant: key } => Some(key.clone()),
-            Segment::Unknown => None,
-        });
-        (path.collect(), fault.into_inner())
-    })
+pub fn read<T: DeserializeOwned>(tree: &Value) -> Result<T, Box<Fault>> {
+    T::deserialize(Node(tree))
 }
 
 /// The remedy for a word that is not among `known`.
@@ -47,12 +39,24 @@ pub fn choose_among(word: &str, known: &[&str]) -> String {
 pub struct Fault {
     pub error: Error,
     pub part: Part,
+    /// The keys that lead to it from the top.
+    pub path: Vec<String>,
 }
 
 impl Fault {
-    fn new(part: Part, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+    fn new(part: Part, cause: impl Into<String>, remedy: impl Into<String>) -> Box<Self> {
         let error = Error::input(cause, remedy);
-        Self { error, part }
+        Box::new(Self {
+            error,
+            part,
+            path: Vec::new(),
+        })
+    }
+
+    #[cold]
+    fn within(mut self: Box<Self>, key: &str) -> Box<Self> {
+        self.path.insert(0, key.to_owned());
+        self
     }
 }
 
@@ -64,13 +68,13 @@ impl fmt::Display for Fault {
 
 impl std::error::Error for Fault {}
 
-impl de::Error for Fault {
+impl de::Error for Box<Fault> {
     /// Our own types' messages have the form `cause: use ...`.
     fn custom<T: fmt::Display>(message: T) -> Self {
         let message = message.to_string();
         match message.rsplit_once(": use ") {
-            Some((cause, remedy)) => Self::new(Part::Value, cause, format!("use {remedy}")),
-            None => Self::new(
+            Some((cause, remedy)) => Fault::new(Part::Value, cause, format!("use {remedy}")),
+            None => Fault::new(
                 Part::Value,
                 message,
                 "`buslane schema` lists what is allowed",
@@ -97,47 +101,96 @@ impl de::Error for Fault {
         }
         .to_owned();
         let cause = format!("{found} does not belong here");
-        Self::new(Part::Value, cause, format!("use {expected}"))
+        Fault::new(Part::Value, cause, format!("use {expected}"))
     }
 
     fn unknown_variant(word: &str, known: &'static [&'static str]) -> Self {
         let cause = format!("`{}` is not a known choice", word.escape_debug());
-        Self::new(Part::Value, cause, choose_among(word, known))
+        Fault::new(Part::Value, cause, choose_among(word, known))
     }
 
     fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {
         let cause = format!("unknown key `{}`", key.escape_debug());
-        Self::new(Part::Key, cause, choose_among(key, known))
+        Fault::new(Part::Key, cause, choose_among(key, known))
     }
 
     fn missing_field(key: &'static str) -> Self {
         let cause = format!("the key `{key}` is missing");
-        Self::new(Part::Value, cause, "add it: it has no default")
+        Fault::new(Part::Value, cause, "add it: it has no default")
     }
 }
 
 #[derive(Clone, Copy)]
 struct Node<'a>(&'a Value);
 
-impl<'de> IntoDeserializer<'de, Fault> for Node<'de> {
-    type Deserializer = Self;
-
-    fn into_deserializer(self) -> Self {
-        self
+impl<'de> Node<'de> {
+    fn entries(self) -> Entries<'de> {
+        let listed = self.0.as_array().into_iter().flatten().enumerate();
+        let listed = listed.map(|(index, value)| (index.to_string(), value));
+        let keyed = self.0.as_object().into_iter().flatten();
+        let keyed = keyed.map(|(key, value)| (key.clone(), value));
+        Entries {
+            left: listed.chain(keyed).collect(),
+            is_choice: false,
+        }
     }
 }
 
-impl<'de> Node<'de> {
-    fn entries(self) -> impl de::MapAccess<'de, Error = Fault> {
-        let entries = self.0.as_object().into_iter().flatten();
-        MapDeserializer::new(entries.map(|(key, value)| (key.as_str(), Node(value))))
+/// Those of a list or a map. Each adds its key to the path of a fault.
+struct Entries<'a> {
+    left: VecDeque<(String, &'a Value)>,
+    /// The only key names a kind, so a wrong one is a fault in the value as a whole.
+    is_choice: bool,
+}
+
+impl<'de> de::SeqAccess<'de> for Entries<'de> {
+    type Error = Box<Fault>;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Box<Fault>> {
+        let Some((key, value)) = self.left.pop_front() else {
+            return Ok(None);
+        };
+        let read = seed.deserialize(Node(value));
+        read.map(Some).map_err(|fault| fault.within(&key))
+    }
+}
+
+impl<'de> de::MapAccess<'de> for Entries<'de> {
+    type Error = Box<Fault>;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<Option<S::Value>, Box<Fault>> {
+        let Some((key, _)) = self.left.front() else {
+            return Ok(None);
+        };
+        let read = seed.deserialize(StrDeserializer::<Box<Fault>>::new(key));
+        read.map(Some).map_err(|fault| {
+            if self.is_choice {
+                fault
+            } else {
+                fault.within(key)
+            }
+        })
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(
+        &mut self,
+        seed: S,
+    ) -> Result<S::Value, Box<Fault>> {
+        let value = de::SeqAccess::next_element_seed(self, seed)?;
+        value.ok_or_else(|| de::Error::custom("a value is missing"))
     }
 }
 
 impl<'de> de::Deserializer<'de> for Node<'de> {
-    type Error = Fault;
+    type Error = Box<Fault>;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Box<Fault>> {
         match self.0 {
             Value::Null => visitor.visit_unit(),
             Value::Bool(value) => visitor.visit_bool(*value),
@@ -146,19 +199,19 @@ impl<'de> de::Deserializer<'de> for Node<'de> {
                 (None, real) => visitor.visit_f64(real.unwrap_or(f64::NAN)),
             },
             Value::String(text) => visitor.visit_borrowed_str(text),
-            Value::Array(list) => visitor.visit_seq(SeqDeserializer::new(list.iter().map(Node))),
+            Value::Array(_) => visitor.visit_seq(self.entries()),
             Value::Object(_) => visitor.visit_map(self.entries()),
         }
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Box<Fault>> {
         match self.0 {
             Value::Null => visitor.visit_none(),
             _ => visitor.visit_some(self),
         }
     }
 
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fault> {
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Box<Fault>> {
         match self.0.as_u64() {
             Some(digits) => visitor.visit_string(digits.to_string()),
             None => self.deserialize_any(visitor),
@@ -169,7 +222,7 @@ impl<'de> de::Deserializer<'de> for Node<'de> {
         self,
         _: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, Box<Fault>> {
         visitor.visit_newtype_struct(self)
     }
 
@@ -178,7 +231,7 @@ impl<'de> de::Deserializer<'de> for Node<'de> {
         _: &'static str,
         _: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, Box<Fault>> {
         match self.0 {
             Value::Null => visitor.visit_map(self.entries()),
             Value::Array(_) => Err(de::Error::invalid_type(Unexpected::Seq, &visitor)),
@@ -191,14 +244,17 @@ impl<'de> de::Deserializer<'de> for Node<'de> {
         _: &'static str,
         kinds: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Fault> {
+    ) -> Result<V::Value, Box<Fault>> {
         static EMPTY: Value = Value::Null;
         let (kind, settings) = match self.0 {
             Value::String(word) => (word, &EMPTY),
             Value::Object(map) if map.len() == 1 => map.iter().next().expect("one entry"),
             other => return Err(not_one_kind(other, kinds)),
         };
-        let entry = MapDeserializer::new([(kind.as_str(), Node(settings))].into_iter());
+        let entry = Entries {
+            left: [(kind.clone(), settings)].into(),
+            is_choice: true,
+        };
         visitor.visit_enum(MapAccessDeserializer::new(entry))
     }
 
@@ -208,7 +264,7 @@ impl<'de> de::Deserializer<'de> for Node<'de> {
     }
 }
 
-fn not_one_kind(found: &Value, kinds: &[&str]) -> Fault {
+fn not_one_kind(found: &Value, kinds: &[&str]) -> Box<Fault> {
     let choices = choose_among("", kinds);
     match found.as_object().filter(|map| !map.is_empty()) {
         Some(map) => {

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::error::Result;
-use crate::experiment::evaluator::Simulator;
+use crate::experiment::evaluator::DrawModel;
 use crate::experiment::scenario::Scenario;
 use crate::experiment::shard::Shard;
 use crate::experiment::study::{Cell, Study};
@@ -18,7 +18,7 @@ pub struct Job<'a> {
     /// Decides its shard. It depends on the manifest alone, not on what is finished.
     position: usize,
     /// Shared by a scenario's jobs, so that its models are freed after the last of them.
-    simulators: Arc<OnceLock<Vec<Simulator>>>,
+    models: Arc<OnceLock<Vec<DrawModel>>>,
 }
 
 impl<'a> Job<'a> {
@@ -30,12 +30,12 @@ impl<'a> Job<'a> {
             .cells
             .chunk_by(|a, b| Arc::ptr_eq(&a.scenario, &b.scenario))
         {
-            let simulators = Arc::default();
+            let models = Arc::default();
             let job = |position, cell| Self {
                 scenario: &cells[0].scenario,
                 cell,
                 position,
-                simulators: Arc::clone(&simulators),
+                models: Arc::clone(&models),
             };
             jobs.push(job(first, None));
             jobs.extend(
@@ -78,9 +78,9 @@ impl<'a> Job<'a> {
         self.is_divisible() || shard.holds(self.position)
     }
 
-    pub fn simulators(&self) -> &[Simulator] {
+    pub fn models(&self) -> &[DrawModel] {
         let draws = || self.scenario.draws().into_iter();
-        (self.simulators).get_or_init(|| draws().map(Simulator::new).collect())
+        (self.models).get_or_init(|| draws().map(DrawModel::new).collect())
     }
 
     pub fn standing(&self, folder: &Folder) -> Result<Standing> {

@@ -6,14 +6,13 @@
 mod job;
 
 use std::collections::HashSet;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 pub use job::Job;
 
-use super::evaluator::{Evaluator, Halt, Machine, Simulator};
+use super::evaluator::{DrawModel, Evaluator, Halt, Machine};
 use super::event::Event;
 use super::scenario::Scenario;
 use super::search_loop::enumerate_part;
@@ -21,7 +20,7 @@ use super::shard::Shard;
 use super::study::{Brief, Study};
 use super::workspace::Workspace;
 use super::{appraisal, cell, lock};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, without_crashing};
 use crate::store::{Folder, ResultTable, Standing};
 
 /// How often to look whether another process has finished a job.
@@ -174,7 +173,11 @@ impl Runner<'_> {
                 reached = share;
             }
         };
-        let outcome = without_crashing(|| self.attempt(job, &mut progress));
+        let blame = |cause| match job.cell {
+            Some(cell) => cell.method.algorithm.bug(cause),
+            None => Error::bug(cause),
+        };
+        let outcome = without_crashing(blame, || self.attempt(job, &mut progress));
         let cells = usize::from(job.cell.is_some());
         match outcome {
             Ok(Outcome::Taken) => return false,
@@ -199,7 +202,7 @@ impl Runner<'_> {
 
     /// Whichever process first finds all of a scenario's cells finished does this.
     fn appraise(&self, study: &Study, brief: &Brief) {
-        match without_crashing(|| self.attempt_appraisal(study, brief)) {
+        match without_crashing(Error::bug, || self.attempt_appraisal(study, brief)) {
             Ok(()) => {}
             Err(Halt::Interrupted) => lock(&self.summary).interrupted = true,
             Err(Halt::Failed(error)) => {
@@ -235,9 +238,9 @@ impl Runner<'_> {
             if !scenario.cases.is_empty() {
                 (self.tell)(Event::Appraising(scenario));
             }
-            let simulators: Vec<_> = scenario.draws().into_iter().map(Simulator::new).collect();
+            let models: Vec<_> = scenario.draws().into_iter().map(DrawModel::new).collect();
             let journal = workspace.journal(&brief.id);
-            let mut evaluator = Evaluator::new(&self.machine, scenario, &simulators, journal)?;
+            let mut evaluator = Evaluator::new(&self.machine, scenario, &models, journal)?;
             appraisal::complete(&brief.id, cells, &mut evaluator, folder)?;
         }
         workspace.clear_up_after(&brief.id);
@@ -251,7 +254,7 @@ impl Runner<'_> {
         let folder = &workspace.folder;
         let resume = || {
             let journal = workspace.journal(id);
-            Evaluator::new(&self.machine, job.scenario, job.simulators(), journal)
+            Evaluator::new(&self.machine, job.scenario, job.models(), journal)
         };
         let mut evaluator = None;
         if let Some(cell) = job
@@ -286,15 +289,4 @@ impl Runner<'_> {
         workspace.clear_up_after(id);
         Ok(Outcome::Finished)
     }
-}
-
-/// A panic fails this piece of work alone.
-fn without_crashing<T>(work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(crashed(panic.as_ref()).into()))
-}
-
-fn crashed(panic: &(dyn std::any::Any + Send)) -> Error {
-    let text = panic.downcast_ref::<String>().map(String::as_str);
-    let text = text.or(panic.downcast_ref::<&str>().copied());
-    Error::bug(format!("it crashed: {}", text.unwrap_or("no message")))
 }

@@ -1,5 +1,6 @@
 //! Plans the two jobs of a submission: an array for the missing cells, then the report.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::batch::{self, Batch, JobId, quote};
@@ -13,8 +14,10 @@ use crate::store::{self, Folder};
 
 const USUAL_TASKS: usize = 32;
 
-/// Each field is the argument of `buslane submit` with the same name.
+/// The arguments of `buslane submit`, by their names.
 pub struct Request {
+    /// The words that start buslane in a job, or none for this executable.
+    pub program: Vec<OsString>,
     pub manifest: PathBuf,
     pub sets: Vec<String>,
     pub tasks: Option<u32>,
@@ -61,10 +64,18 @@ fn absolute(path: &Path) -> Result<PathBuf> {
     std::path::absolute(path).map_err(|why| Error::unreadable(path, why))
 }
 
+fn program(words: &[OsString]) -> Result<String> {
+    if words.is_empty() {
+        let this = std::env::current_exe();
+        return quote(this.map_err(|why| Error::unreadable(Path::new("buslane"), why))?);
+    }
+    let words: Result<Vec<_>> = words.iter().map(quote).collect();
+    Ok(words?.join(" "))
+}
+
 impl<'a> Jobs<'a> {
     pub fn new(request: &'a Request, study: &'a Study, folder: &Folder) -> Result<Self> {
-        let program = std::env::current_exe();
-        let program = quote(program.map_err(|why| Error::unreadable(Path::new("buslane"), why))?)?;
+        let program = program(&request.program)?;
         let root = absolute(folder.root())?;
         let manifest = quote(absolute(&request.manifest)?)?;
         let results = quote(&root)?;

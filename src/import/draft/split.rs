@@ -7,6 +7,7 @@ use crate::scenario::geometry::{between, course_length};
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::*;
 use crate::scenario_folder::lines::link_between;
+use crate::sort::Sort;
 
 /// Distances along a line that is made of whole links.
 pub struct Marks {
@@ -45,7 +46,7 @@ impl Draft {
             }
         }
         for (&link, offsets) in &mut cuts {
-            offsets.sort_by(f64::total_cmp);
+            offsets.order_by(f64::total_cmp);
             offsets
                 .iter_mut()
                 .for_each(|offset| *offset /= self.network.link(link).length.0);

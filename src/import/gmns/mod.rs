@@ -27,6 +27,7 @@ use crate::scenario_folder::units::{LengthUnit, SpeedUnit, name};
 use crate::scenario_folder::{
     ALL_FILES, BANNED_TURNS, CONFIG, LINKS, NODES, TURN_LANES, banned_turns, turn_lanes,
 };
+use crate::sort::Sort;
 use crate::text::table::{CsvTable, Ids, key, shortened};
 
 /// No lane carries more vehicles an hour.
@@ -160,7 +161,7 @@ fn note_unread(folder: &Path, summary: &mut Summary) {
     let mut unread: Vec<String> = names
         .filter(|name| name.ends_with(".csv") && !is_read(name))
         .collect();
-    unread.sort();
+    unread.order();
     if !unread.is_empty() {
         summary.note(Topic::Roads, format!("not read: {}", unread.join(", ")));
     }

@@ -12,6 +12,7 @@ use crate::import::moment::{Clock, HOUR, Moment, spelt};
 use crate::import::options::Options;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::geometry::median;
+use crate::sort::Sort;
 
 const DAY: Clock = 24 * HOUR;
 /// A day with less than this share of a busy day's trips is a holiday, or past the timetable's end.
@@ -53,7 +54,7 @@ fn full_days(feed: &Feed, days: &BTreeSet<Date>) -> IndexMap<Date, f64> {
         days.retain(|day, _| is_weekday(day));
     }
     let mut ranking: Vec<f64> = days.values().copied().collect();
-    ranking.sort_by(|a, b| b.total_cmp(a));
+    ranking.order_by(|a, b| b.total_cmp(a));
     let busy = ranking
         .get(FREAK_DAYS.min(ranking.len() / 2))
         .copied()

@@ -1,6 +1,6 @@
 //! A feed's bus trips, their stops and their shapes.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::archive::Archive;
 use super::calendar::{Calendar, SERVICE};
@@ -99,7 +99,7 @@ impl Feed {
             return Ok(HashMap::new());
         };
         let [id, lon, lat, sequence] = names.map(|names| table.column(names));
-        let nearly: BTreeSet<&str> = wanted.iter().map(|id| plain_id(id)).collect();
+        let nearly: HashSet<&str> = wanted.iter().map(|id| plain_id(id)).collect();
         let mut shapes: Keyed<BTreeMap<u32, Point>> = Keyed::new("shape");
         let mut muddled = BTreeSet::new();
         table.each(|row| {

@@ -17,6 +17,7 @@ use crate::scenario_folder::demand::{self, Loaded};
 use crate::scenario_folder::{DEMAND, ZONES, save};
 use crate::sim::settings::{Dwell, Logit, Minutes, ModeChoice};
 use crate::sim::{Details, Engine, LineOutcome, Measures, Model, Settings, TripAccount};
+use crate::sort::Sort;
 use crate::text::significant;
 
 const USUAL_BUS_SHARE: f64 = 0.3;
@@ -342,7 +343,7 @@ fn high_load(network: &Network, outcomes: &[LineOutcome]) -> f64 {
     let mut loads: Vec<(f64, f64)> = lines
         .map(|(line, outcome)| (outcome.peak_load, 1.0 / line.headway.0))
         .collect();
-    loads.sort_by(|a, b| b.0.total_cmp(&a.0));
+    loads.order_by(|a, b| b.0.total_cmp(&a.0));
     let mut buses_left = 0.05 * loads.iter().map(|line| line.1).sum::<f64>();
     let high = loads.iter().find(|(_, buses)| {
         buses_left -= buses;

@@ -1,6 +1,6 @@
 //! The record: our own pinned value for each comparison, its labels and a deviation's reason.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use super::reference::ValueName;
@@ -54,7 +54,7 @@ impl Record {
         };
         let [.., pinned, fitted, reason] = REQUIRED.map(|names| table.column(names));
         let chosen_on = table.column(&["chosen_on"]);
-        let mut seen = BTreeSet::new();
+        let mut seen = HashSet::new();
         table.each(|row| {
             let key = ValueName::read(&table, row, &mut seen)?;
             let entry = Entry {

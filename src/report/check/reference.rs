@@ -1,6 +1,6 @@
 //! The file of expected values: the paper's, or a user's own pins.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
 
@@ -20,7 +20,7 @@ pub const HEADER: [Names; 7] = [
 const CLAIM: &str = "claim";
 
 /// Names a value. `table` is one of the paper's, by number, or a scenario.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ValueName {
     pub table: String,
     pub row: String,
@@ -48,7 +48,7 @@ impl ValueName {
     }
 
     /// Reads a row's key, which no row before it may have had.
-    pub fn read(table: &CsvTable, row: &Row, seen: &mut BTreeSet<ValueName>) -> Result<Self> {
+    pub fn read(table: &CsvTable, row: &Row, seen: &mut HashSet<ValueName>) -> Result<Self> {
         let part = |at: usize| row.text(table.column(HEADER[at]));
         let key = Self::new(part(0), part(1), part(2));
         if seen.insert(key.clone()) {
@@ -114,7 +114,7 @@ pub fn read(path: &Path) -> Result<Vec<Expected>> {
     let table = CsvTable::open(path, &HEADER)?;
     let [.., value, unit, tolerance, kind] = HEADER.map(|names| table.column(names));
     let mut expected = Vec::new();
-    let mut seen = BTreeSet::new();
+    let mut seen = HashSet::new();
     table.each(|row| {
         let amount = row.within(tolerance, 0.0..=1e12)?;
         expected.push(Expected {

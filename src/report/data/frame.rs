@@ -1,10 +1,12 @@
-//! Parquet files into polars, and values out of it.
+//! Parquet files into polars, the few operations that reports need, and values out of it.
 
 use std::fmt::Display;
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use arrow::array::{Array, AsArray};
+use arrow::datatypes::{DataType as ArrowType, Float64Type, Int64Type};
 use polars::prelude::*;
+use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::store::{self, Folder, ResultTable};
@@ -18,34 +20,67 @@ pub fn damaged(why: impl Display) -> Error {
 }
 
 /// Some columns of some files of one table, stacked in the order given.
-pub fn read(paths: impl IntoIterator<Item = PathBuf>, columns: &[&str]) -> Result<LazyFrame> {
-    let mut stack: Option<DataFrame> = None;
-    for path in paths {
-        let part = read_file(&path, columns)?;
-        match &mut stack {
-            Some(stack) => {
-                let stacked = stack.vstack_mut_owned(part);
-                stacked.map_err(|why| damaged(why).at(path.display()))?;
-            }
-            None => stack = Some(part),
-        }
-    }
-    Ok(stack.ok_or_else(|| damaged("a table has no files"))?.lazy())
+pub fn read(paths: impl IntoIterator<Item = PathBuf>, columns: &[&str]) -> Result<Frame> {
+    let paths: Vec<PathBuf> = paths.into_iter().collect();
+    stack(&paths, columns)
 }
 
-/// Opens the file itself, since polars would take a `*` or `[` in a path for a pattern.
-fn read_file(path: &Path, columns: &[&str]) -> Result<DataFrame> {
-    let file = File::open(path).map_err(|why| Error::unreadable(path, why))?;
-    let names = columns.iter().map(|&name| name.to_owned()).collect();
-    let reader = ParquetReader::new(file).with_columns(Some(names));
-    let reader = reader.read_parallel(ParallelStrategy::None);
-    reader
-        .finish()
-        .map_err(|why| damaged(why).at(path.display()))
+fn stack(paths: &[PathBuf], columns: &[&str]) -> Result<Frame> {
+    let files: Vec<_> = paths.par_iter().map(|path| parts(path, columns)).collect();
+    let files: Vec<Vec<DataFrame>> = files.into_iter().collect::<Result<_>>()?;
+    let mut parts = files.into_iter().flatten();
+    let mut stack = parts
+        .next()
+        .ok_or_else(|| damaged("a table has no files"))?;
+    for part in parts {
+        stack.vstack_mut_owned(part).map_err(damaged)?;
+    }
+    stack.rechunk_mut();
+    Ok(Frame(stack))
+}
+
+/// A frame for each of a file's batches.
+fn parts(path: &Path, columns: &[&str]) -> Result<Vec<DataFrame>> {
+    let names: Vec<String> = columns.iter().map(|&name| name.to_owned()).collect();
+    let mut parts = Vec::new();
+    store::batches(path, Some(&names), |batch| {
+        let convert = |&name: &&str| {
+            let array = batch.column_by_name(name);
+            column(name, array.ok_or_else(|| absent(name))?)
+        };
+        let columns = columns.iter().map(convert).collect::<Result<_>>()?;
+        parts.push(DataFrame::new(batch.num_rows(), columns).map_err(damaged)?);
+        Ok(())
+    })
+    .map_err(|error| error.at(path.display()))?;
+    Ok(parts)
+}
+
+fn column(name: &str, array: &dyn Array) -> Result<Column> {
+    let values = match array.data_type() {
+        ArrowType::Boolean => array.as_boolean().iter().collect::<BooleanChunked>().into(),
+        ArrowType::Utf8 => array
+            .as_string::<i32>()
+            .iter()
+            .collect::<StringChunked>()
+            .into(),
+        ArrowType::Int64 => array
+            .as_primitive::<Int64Type>()
+            .iter()
+            .collect::<Int64Chunked>()
+            .into(),
+        ArrowType::Float64 => array
+            .as_primitive::<Float64Type>()
+            .iter()
+            .collect::<Float64Chunked>()
+            .into(),
+        _ => return Err(bad_value(name)),
+    };
+    Ok(Series::with_name(values, name.into()).into())
 }
 
 /// The whole of a table that is not kept cell by cell.
-pub fn read_shared(folder: &Folder, table: ResultTable, columns: &[&str]) -> Result<LazyFrame> {
+pub fn read_shared(folder: &Folder, table: ResultTable, columns: &[&str]) -> Result<Frame> {
     let files = folder.files(table)?;
     if files.is_empty() {
         return Err(incomplete(format!(
@@ -64,18 +99,83 @@ pub fn incomplete(cause: String) -> Error {
     Error::failed(cause, "`buslane run` with the same manifest mends it")
 }
 
-/// The result of a query.
+/// What a group's values of one column come to.
+#[derive(Clone, Copy)]
+pub enum Statistic {
+    Count,
+    Min,
+    Mean,
+    Max,
+    /// The sample's standard deviation.
+    Sd,
+}
+
 pub struct Frame(DataFrame);
 
 impl Frame {
-    pub fn of(query: LazyFrame) -> Result<Self> {
-        let mut frame = query.collect().map_err(damaged)?;
-        frame.rechunk_mut();
-        Ok(Self(frame))
+    /// The rows whose `column` holds this text.
+    pub fn only(&self, column: &str, text: &str) -> Result<Self> {
+        let column = self.0.column(column).and_then(Column::str);
+        self.filter(&column.map_err(damaged)?.equal(text))
     }
 
-    pub fn lazy(&self) -> LazyFrame {
-        self.0.clone().lazy()
+    /// The rows whose `column` is true.
+    pub fn flagged(&self, column: &str) -> Result<Self> {
+        let column = self.0.column(column).and_then(Column::bool);
+        self.filter(column.map_err(damaged)?)
+    }
+
+    fn filter(&self, mask: &BooleanChunked) -> Result<Self> {
+        self.0.filter_seq(mask).map(Self).map_err(damaged)
+    }
+
+    pub fn sorted(&self, by: &[&str]) -> Result<Self> {
+        let sorted = self.0.sort(by.iter().copied(), Default::default());
+        sorted.map(Self).map_err(damaged)
+    }
+
+    /// Adds a column, with a value for each row.
+    pub fn with(mut self, name: &str, values: Vec<f64>) -> Result<Self> {
+        let column = Column::new(name.into(), values);
+        self.0.with_column(column).map_err(damaged)?;
+        Ok(self)
+    }
+
+    /// Adds the columns of `other`. `None` unless the two have the same `key` row for row.
+    pub fn beside(&self, other: &Self, key: &str) -> Result<Option<Self>> {
+        if self.texts(key)? != other.texts(key)? {
+            return Ok(None);
+        }
+        let rest = other.0.drop(key).map_err(damaged)?;
+        Ok(Some(Self(self.0.hstack(rest.columns()).map_err(damaged)?)))
+    }
+
+    /// A row for each group, in the order that they first appear. Its columns are those of `by`, then
+    /// each statistic, named as in `hours_mean`.
+    #[expect(
+        deprecated,
+        reason = "polars points to its lazy frames, which we leave out"
+    )]
+    pub fn aggregate(&self, by: &[&str], wanted: &[(&str, Statistic)]) -> Result<Self> {
+        let groups = self
+            .0
+            .group_by_stable(by.iter().copied())
+            .map_err(damaged)?;
+        let mut columns = groups.keys();
+        for &(name, statistic) in wanted {
+            let values = groups.clone().select([name]);
+            let (suffix, table) = match statistic {
+                Statistic::Count => ("count", values.count()),
+                Statistic::Min => ("min", values.min()),
+                Statistic::Mean => ("mean", values.mean()),
+                Statistic::Max => ("max", values.max()),
+                Statistic::Sd => ("sd", values.std(1)),
+            };
+            let column = table.map_err(damaged)?.columns()[by.len()].clone();
+            columns.push(column.with_name(format!("{name}_{suffix}").into()));
+        }
+        let table = DataFrame::new(groups.get_groups().len(), columns);
+        table.map(Self).map_err(damaged)
     }
 
     pub fn len(&self) -> usize {
@@ -96,9 +196,11 @@ impl Frame {
             .collect()
     }
 
-    /// A whole column: much quicker than row by row.
+    /// A whole column of numbers: much quicker than row by row.
     pub fn reals(&self, name: &str) -> Result<Vec<f64>> {
-        let column = self.0.column(name).and_then(Column::f64).map_err(damaged)?;
+        let column = self.0.column(name).map_err(damaged)?;
+        let column = column.cast(&DataType::Float64).map_err(damaged)?;
+        let column = column.f64().map_err(damaged)?;
         let finite = |value: Option<f64>| value.filter(|value| value.is_finite());
         column
             .iter()
@@ -126,6 +228,10 @@ impl Frame {
             .collect::<Option<_>>()
             .ok_or_else(|| bad_value(name))
     }
+}
+
+fn absent(column: &str) -> Error {
+    damaged(format!("there is no column `{column}`"))
 }
 
 fn bad_value(column: &str) -> Error {

@@ -27,7 +27,7 @@ impl Landscape {
         let candidates = scenario.streets.candidates.len();
         Ok(Self::new(
             candidates,
-            &simulations.layouts()?,
+            &Vec::from_iter(simulations.layouts.iter().map(String::as_str)),
             &simulations.total_hours,
         ))
     }

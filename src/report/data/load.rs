@@ -4,10 +4,10 @@ use std::path::Path;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use polars::prelude::{DataType, Expr, LazyFrame, col, lit};
+use rayon::prelude::*;
 
 use super::appraisal::Appraisals;
-use super::frame::{self, Frame, Row, damaged, incomplete};
+use super::frame::{self, Frame, Row, Statistic, damaged, incomplete};
 use super::{Shape, study::*};
 use crate::error::Result;
 use crate::report::stats::Spread;
@@ -64,9 +64,11 @@ fn load(folder: &Folder) -> Result<StudyResults> {
         scenarios: Vec::new(),
     };
     let mut finished: IndexMap<[&str; 3], Vec<&PlanRow>> = IndexMap::new();
-    for cell in &plan {
+    let verify = |cell: &PlanRow| folder.standing(&cell.keys.cell_id);
+    let standings: Vec<_> = plan.par_iter().map(verify).collect();
+    for (cell, standing) in plan.iter().zip(standings) {
         let keys = &cell.keys;
-        match folder.standing(&keys.cell_id)? {
+        match standing? {
             Standing::Finished => {
                 finished
                     .entry([&keys.network, &keys.demand, &keys.model])
@@ -96,14 +98,10 @@ fn load(folder: &Folder) -> Result<StudyResults> {
 
 /// The tables that scenarios share.
 struct Shared {
-    baselines: LazyFrame,
-    candidates: LazyFrame,
-    links: LazyFrame,
+    baselines: Frame,
+    candidates: Frame,
+    links: Frame,
     networks: IndexMap<String, Rc<Streets>>,
-}
-
-fn is(column: &str, value: &str) -> Expr {
-    col(column).eq(lit(value))
 }
 
 impl Shared {
@@ -135,11 +133,10 @@ impl Shared {
     }
 
     fn baseline(&self, name: &ScenarioName, which: &str, streets: &Streets) -> Result<Outcome> {
-        let wanted = is("network", &name.network)
-            .and(is("demand", &name.demand))
-            .and(is("model", &name.model))
-            .and(is("baseline", which));
-        let found = Frame::of(self.baselines.clone().filter(wanted))?;
+        let found = (self.baselines.only("network", &name.network)?)
+            .only("demand", &name.demand)?
+            .only("model", &name.model)?
+            .only("baseline", which)?;
         if found.len() != 1 {
             let rows = text::count(found.len(), "row");
             return Err(incomplete(format!(
@@ -153,10 +150,9 @@ impl Shared {
         if let Some(known) = self.networks.get(network) {
             return Ok(known.clone());
         }
-        let of_network = |table: &LazyFrame| table.clone().filter(is("network", network));
-        let links = Frame::of(of_network(&self.links))?;
-        let candidates =
-            Frame::of(of_network(&self.candidates).sort(["position"], Default::default()))?;
+        let links = self.links.only("network", network)?;
+        let candidates = self.candidates.only("network", network)?;
+        let candidates = candidates.sorted(&["position"])?;
         if links.len() == 0 {
             return Err(incomplete(format!(
                 "the `links` table lacks {}",
@@ -228,11 +224,7 @@ fn scenario(folder: &Folder, shared: &mut Shared, cells: &[&PlanRow]) -> Result<
     };
     let streets = shared.streets(&name.network)?;
     let runs = runs(folder, cells)?;
-    let summaries = Frame::of(
-        runs.lazy()
-            .group_by_stable([col("algorithm")])
-            .agg(spreads()),
-    )?;
+    let summaries = runs.aggregate(&["algorithm"], &spreads())?;
     Ok(Scenario {
         folder: folder.clone(),
         setup: setup(runs.row(0))?,
@@ -253,37 +245,19 @@ fn runs(folder: &Folder, cells: &[&PlanRow]) -> Result<Frame> {
             .map(move |cell| folder.file(table, &cell.keys.cell_id))
     };
     let solution = [&["cell_id"], &OUTCOME[..], &EFFORT].concat();
-    let joined = frame::read(files(ResultTable::Cells), &PROVENANCE)?
-        .with_row_index("order", None)
-        .inner_join(
-            frame::read(files(ResultTable::Solutions), &solution)?,
-            col("cell_id"),
-            col("cell_id"),
-        )
-        .sort(["order"], Default::default());
-    let runs = Frame::of(joined)?;
-    if runs.len() != cells.len() {
-        return Err(damaged(
-            "the `cells` and `solutions` tables do not match row for row",
-        ));
-    }
-    Ok(runs)
+    let solutions = frame::read(files(ResultTable::Solutions), &solution)?;
+    frame::read(files(ResultTable::Cells), &PROVENANCE)?
+        .beside(&solutions, "cell_id")?
+        .filter(|runs| runs.len() == cells.len())
+        .ok_or_else(|| damaged("the `cells` and `solutions` tables do not match row for row"))
 }
 
-fn spreads() -> Vec<Expr> {
-    let spread = |name: &str| {
-        let values = || col(name).cast(DataType::Float64);
-        [
-            values().min().alias(format!("{name}_min")),
-            values().mean().alias(format!("{name}_mean")),
-            values().max().alias(format!("{name}_max")),
-            values().std(1).alias(format!("{name}_sd")),
-        ]
-    };
+fn spreads() -> Vec<(&'static str, Statistic)> {
+    use Statistic::{Max, Mean, Min, Sd};
     ["objective", "total_hours"]
         .into_iter()
         .chain(EFFORT)
-        .flat_map(spread)
+        .flat_map(|name| [Min, Mean, Max, Sd].map(|statistic| (name, statistic)))
         .collect()
 }
 
@@ -305,7 +279,7 @@ fn spread(summary: Row, name: &str) -> Result<Spread> {
 
 fn algorithm(summary: Row, all_runs: &Frame, streets: &Streets) -> Result<Algorithm> {
     let label = summary.text("algorithm")?;
-    let runs = Frame::of(all_runs.lazy().filter(is("algorithm", &label)))?;
+    let runs = all_runs.only("algorithm", &label)?;
     Ok(Algorithm {
         kind: runs.row(0).text("algorithm_kind")?,
         settings: settings(runs.row(0))?,

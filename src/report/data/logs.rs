@@ -1,10 +1,14 @@
 //! Queries on what cells logged on the way to their solutions.
 
-use polars::prelude::{DataType, JoinArgs, JoinType, LazyFrame, col, len, lit, when};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
-use super::frame::{self, Frame};
+use rayon::prelude::*;
+
+use super::frame::Statistic::{Count, Max, Mean};
+use super::frame::{self, Frame, Row, damaged};
 use super::{Algorithm, Run, Scenario};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::store::ResultTable;
 
 fn read<'a>(
@@ -12,7 +16,7 @@ fn read<'a>(
     table: ResultTable,
     runs: impl IntoIterator<Item = &'a Run>,
     columns: &[&str],
-) -> Result<LazyFrame> {
+) -> Result<Frame> {
     frame::read(
         runs.into_iter()
             .map(|run| scenario.folder.file(table, &run.cell_id)),
@@ -31,7 +35,7 @@ fn from_table<T>(
 
 /// The distinct layouts of a run, in the order it simulated them.
 pub struct Simulations {
-    frame: Frame,
+    pub layouts: Vec<String>,
     pub objective: Vec<f64>,
     pub total_hours: Vec<f64>,
     pub car_hours: Vec<f64>,
@@ -42,6 +46,18 @@ pub struct Simulations {
 
 impl Simulations {
     pub fn of(scenario: &Scenario, run: &Run) -> Result<Self> {
+        Self::read(&scenario.folder.file(ResultTable::Evaluations, &run.cell_id))
+    }
+
+    /// Of each of an algorithm's runs, read in parallel.
+    pub fn of_each(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<Self>> {
+        let file = |run: &Run| scenario.folder.file(ResultTable::Evaluations, &run.cell_id);
+        let files: Vec<PathBuf> = algorithm.runs.iter().map(file).collect();
+        let runs: Vec<_> = files.par_iter().map(|file| Self::read(file)).collect();
+        runs.into_iter().collect()
+    }
+
+    fn read(file: &Path) -> Result<Self> {
         let columns = [
             "layout",
             "first_seen",
@@ -52,23 +68,19 @@ impl Simulations {
             "lane_km",
             "gridlocked",
         ];
-        from_table(scenario, ResultTable::Evaluations, || {
-            let proposals = read(scenario, ResultTable::Evaluations, [run], &columns)?;
-            let frame = Frame::of(proposals.filter(col("first_seen")))?;
+        let query = || {
+            let frame = frame::read([file.to_owned()], &columns)?.flagged("first_seen")?;
             Ok(Self {
+                layouts: frame.texts("layout")?.into_iter().map(Into::into).collect(),
                 objective: frame.reals("objective")?,
                 total_hours: frame.reals("total_hours")?,
                 car_hours: frame.reals("car_hours")?,
                 bus_hours: frame.reals("bus_hours")?,
                 lane_km: frame.reals("lane_km")?,
                 gridlocked: frame.flags("gridlocked")?,
-                frame,
             })
-        })
-    }
-
-    pub fn layouts(&self) -> Result<Vec<&str>> {
-        self.frame.texts("layout")
+        };
+        query().map_err(|error: Error| error.at(file.display()))
     }
 }
 
@@ -76,12 +88,12 @@ impl Simulations {
 pub fn worth(scenario: &Scenario, run: &Run) -> Result<Vec<Option<f64>>> {
     from_table(scenario, ResultTable::Worth, || {
         let mut worth = vec![None; scenario.streets.candidates.len()];
-        let rows = Frame::of(read(
+        let rows = read(
             scenario,
             ResultTable::Worth,
             [run],
             &["position", "hours_lost"],
-        )?)?;
+        )?;
         rows.rows(|row| {
             let position = row.position("position", worth.len())?;
             worth[position] = Some(row.real("hours_lost")?);
@@ -100,10 +112,9 @@ pub fn diversity(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<[f64;
             &algorithm.runs,
             &["generation", "mean_hamming"],
         )?
-        .group_by_stable([col("generation")])
-        .agg([col("mean_hamming").mean()])
-        .sort(["generation"], Default::default());
-        Frame::of(means)?.rows(|row| Ok([row.real("generation")?, row.real("mean_hamming")?]))
+        .aggregate(&["generation"], &[("mean_hamming", Mean)])?
+        .sorted(&["generation"])?;
+        means.rows(|row| Ok([row.real("generation")?, row.real("mean_hamming_mean")?]))
     })
 }
 
@@ -120,32 +131,25 @@ pub fn edges(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<Pair>> {
     from_table(scenario, ResultTable::Linkage, || {
         let columns = ["cell_id", "generation", "parent", "child"];
         let edges = read(scenario, ResultTable::Linkage, &algorithm.runs, &columns)?;
-        let models = edges
-            .clone()
-            .group_by([col("cell_id"), col("generation")])
-            .agg([len()]);
-        let models = Frame::of(models)?.len() as f64;
-        let ordered = |first, second| {
-            when(col("parent").lt(col("child")))
-                .then(col(first))
-                .otherwise(col(second))
+        let models = edges.aggregate(&["cell_id", "generation"], &[])?.len() as f64;
+        let (parents, children) = (edges.reals("parent")?, edges.reals("child")?);
+        let ends = |pick: fn(f64, f64) -> f64| {
+            let both = parents.iter().zip(&children);
+            both.map(|(&parent, &child)| pick(parent, child)).collect()
         };
         let counts = edges
-            .select([
-                ordered("parent", "child").alias("low"),
-                ordered("child", "parent").alias("high"),
-            ])
-            .group_by([col("low"), col("high")])
-            .agg([len().alias("models")])
-            .sort(["low", "high"], Default::default());
+            .with("low", ends(f64::min))?
+            .with("high", ends(f64::max))?
+            .aggregate(&["low", "high"], &[("generation", Count)])?
+            .sorted(&["low", "high"])?;
         let candidates = scenario.streets.candidates.len();
-        Frame::of(counts)?.rows(|row| {
+        counts.rows(|row| {
             Ok(Pair {
                 positions: [
                     row.position("low", candidates)?,
                     row.position("high", candidates)?,
                 ],
-                value: row.real("models")? / models,
+                value: row.real("generation_count")? / models,
             })
         })
     })
@@ -180,7 +184,7 @@ pub fn peak_loads(scenario: &Scenario, run: &Run) -> Result<Vec<(String, f64)>> 
             [run],
             &["subject", "line", "peak_load"],
         )?;
-        let lines = Frame::of(lines.filter(col("subject").eq(lit("solution"))))?;
+        let lines = lines.only("subject", "solution")?;
         lines.rows(|row| Ok((row.text("line")?, row.real("peak_load")?)))
     })
 }
@@ -193,39 +197,43 @@ pub fn fresh_scores(scenario: &Scenario) -> Result<Vec<FreshScore>> {
     from_table(scenario, ResultTable::Validation, || {
         let columns = ["cell_id", "draw", "subject", "objective"];
         let draws = read(scenario, ResultTable::Validation, scenario.runs(), &columns)?;
-        let draw = [col("cell_id"), col("draw")];
-        let without = draws.clone().filter(col("subject").eq(lit("none")));
-        let without = without.select([
-            col("cell_id"),
-            col("draw"),
-            col("objective").alias("without"),
-        ]);
-        let saved = || col("without") - col("objective");
+        let draws = draws.sorted(&["cell_id", "subject", "draw"])?;
+        let saved = savings(&draws)?;
+        let better = saved.iter().map(|&hours| f64::from(hours > 0.0)).collect();
+        let wanted = [
+            ("objective", Count),
+            ("objective", Mean),
+            ("objective", Max),
+            ("saved", Mean),
+            ("better", Mean),
+        ];
         let scores = draws
-            .join(without, &draw, &draw, JoinArgs::new(JoinType::Inner))
-            .sort(["cell_id", "subject", "draw"], Default::default())
-            .group_by_stable([col("cell_id"), col("subject")])
-            .agg([
-                len().alias("draws"),
-                col("objective").mean().alias("mean"),
-                col("objective").max().alias("worst"),
-                saved().mean().alias("saved"),
-                saved()
-                    .gt(lit(0.0))
-                    .cast(DataType::Float64)
-                    .mean()
-                    .alias("better"),
-            ]);
-        Frame::of(scores)?.rows(|row| {
+            .with("saved", saved)?
+            .with("better", better)?
+            .aggregate(&["cell_id", "subject"], &wanted)?;
+        scores.rows(|row| {
             Ok(FreshScore {
                 cell_id: row.text("cell_id")?,
                 subject: row.text("subject")?,
-                draws: row.count("draws")?,
-                mean: row.real("mean")?,
-                worst: row.real("worst")?,
-                saved: row.real("saved")?,
-                share_better: row.real("better")?,
+                draws: row.count("objective_count")?,
+                mean: row.real("objective_mean")?,
+                worst: row.real("objective_max")?,
+                saved: row.real("saved_mean")?,
+                share_better: row.real("better_mean")?,
             })
         })
+    })
+}
+
+/// For each row of `validation`, the hours saved against no lanes in the same cell and draw.
+fn savings(draws: &Frame) -> Result<Vec<f64>> {
+    let key = |row: Row| Ok((row.text("cell_id")?, row.whole("draw")?));
+    let without = draws.only("subject", "none")?;
+    let without = without.rows(|row| Ok((key(row)?, row.real("objective")?)))?;
+    let without: HashMap<_, _> = without.into_iter().collect();
+    draws.rows(|row| {
+        let without = without.get(&key(row)?);
+        let without = without.ok_or_else(|| damaged("a draw has no score without lanes"))?;
+        Ok(without - row.real("objective")?)
     })
 }

@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::{Appraisal, Shape};
 use crate::report::stats::{self, Spread};
 use crate::report::text::{self, Precision};
+use crate::sort::Sort;
 use crate::store::{Folder, PlanRow};
 
 pub struct StudyResults {
@@ -279,7 +280,7 @@ impl Scenario {
 /// Best first; of equal layouts, the shorter.
 pub fn ranked<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a Run> {
     let mut runs: Vec<&Run> = runs.into_iter().collect();
-    runs.sort_by(|a, b| {
+    runs.order_by(|a, b| {
         let (a, b) = (&a.outcome, &b.outcome);
         a.objective
             .total_cmp(&b.objective)

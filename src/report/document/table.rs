@@ -1,6 +1,7 @@
 //! The one table model behind every form.
 
 use crate::report::text::{self, Precision};
+use crate::sort::Sort;
 
 pub struct ReportTable {
     /// Its files' name, less the extension.
@@ -180,7 +181,7 @@ impl ReportTable {
         let mut shown: Vec<Shown> = columns
             .filter(|column| !column.label.is_empty() && column.width > 0)
             .collect();
-        shown.sort_by_key(|column| {
+        shown.order_by_key(|column| {
             let moved = self.moved.iter().find(|(index, _)| *index == column.index);
             moved.map_or((column.index, true), |&(_, before)| (before, false))
         });

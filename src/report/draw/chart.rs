@@ -1,6 +1,6 @@
 //! Charts with two labelled axes.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::colour::{FAINT, MUTED, Style};
 use super::svg::{self, Anchor, Svg, fill, line_path, px, stroke};
@@ -108,7 +108,7 @@ impl Chart {
 
     /// One pixel for each `cell`-sized square of the plot that holds a point.
     fn thinned(&self, points: impl IntoIterator<Item = Point>, cell: f64) -> Vec<Point> {
-        let mut taken = BTreeSet::new();
+        let mut taken = HashSet::new();
         let visible = |at: &Point| (0..2).all(|axis| (0.0..=PLOT[axis]).contains(&at[axis]));
         let pixels = points
             .into_iter()

@@ -10,6 +10,7 @@ use crate::report::draw::colour::Ramp;
 use crate::report::draw::heat;
 use crate::report::stats;
 use crate::report::text::number;
+use crate::sort::Sort;
 
 /// With more candidates, a grid of all pairs is too fine to read.
 const READABLE: usize = 64;
@@ -44,7 +45,7 @@ pub fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
 }
 
 fn strongest_first(mut pairs: Vec<Pair>) -> Vec<Pair> {
-    pairs.sort_by(|a, b| b.value.abs().total_cmp(&a.value.abs()));
+    pairs.order_by(|a, b| b.value.abs().total_cmp(&a.value.abs()));
     pairs
 }
 

@@ -112,13 +112,8 @@ fn headed(chapters: impl IntoIterator<Item = Chapter>) -> Vec<Block> {
 }
 
 fn evidence(scenario: &Scenario) -> Result<Vec<Block>> {
-    let simulations = scenario.algorithms.iter().map(|algorithm| {
-        algorithm
-            .runs
-            .iter()
-            .map(|run| Simulations::of(scenario, run))
-            .collect()
-    });
+    let algorithms = scenario.algorithms.iter();
+    let simulations = algorithms.map(|algorithm| Simulations::of_each(scenario, algorithm));
     let simulations: Vec<Vec<Simulations>> = simulations.collect::<Result<_>>()?;
     let chapters = [
         ("The best layout", answer::technicalities(scenario)?),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fmt::Display;
 use std::path::Path;
 
-use hdf5_reader::{Dataset, Datatype, H5Type, Hdf5File, OpenOptions};
+use hdf5_reader::{Dataset, Datatype, Hdf5File, OpenOptions};
 
 use super::places;
 use super::trips::{MOST_TRIPS, Part, Trips};
@@ -203,22 +203,26 @@ fn zone_ids(lookups: &[Dataset], size: u64, part: &Part) -> Result<Option<Vec<St
 }
 
 fn numbers(set: &Dataset) -> Result<Vec<f64>> {
-    fn all<T: H5Type + Copy>(set: &Dataset, widen: fn(T) -> f64) -> Result<Vec<f64>> {
-        let values = set.read_array::<T>().map_err(damaged)?;
-        Ok(values.iter().map(|&value| widen(value)).collect())
+    fn all<const SIZE: usize>(set: &Dataset, read: fn([u8; SIZE]) -> f64) -> Result<Vec<f64>> {
+        let bytes = set.read_native_bytes().map_err(damaged)?;
+        Ok(bytes.as_chunks().0.iter().copied().map(read).collect())
     }
     match *set.dtype() {
-        Datatype::FloatingPoint { size: 8, .. } => all::<f64>(set, f64::from),
-        Datatype::FloatingPoint { size: 4, .. } => all::<f32>(set, f64::from),
-        Datatype::FixedPoint { size, signed, .. } => match (size, signed) {
-            (1, true) => all::<i8>(set, f64::from),
-            (1, false) => all::<u8>(set, f64::from),
-            (2, true) => all::<i16>(set, f64::from),
-            (2, false) => all::<u16>(set, f64::from),
-            (4, true) => all::<i32>(set, f64::from),
-            (4, false) => all::<u32>(set, f64::from),
-            (_, true) => all::<i64>(set, |value| value as f64),
-            (_, false) => all::<u64>(set, |value| value as f64),
+        Datatype::FloatingPoint { size: 8, .. } => all(set, f64::from_ne_bytes),
+        Datatype::FloatingPoint { size: 4, .. } => all(set, |raw| f32::from_ne_bytes(raw).into()),
+        Datatype::FixedPoint {
+            size: size @ (1 | 2 | 4 | 8),
+            signed,
+            ..
+        } => match (size, signed) {
+            (1, true) => all(set, |raw| i8::from_ne_bytes(raw).into()),
+            (1, false) => all(set, |raw| u8::from_ne_bytes(raw).into()),
+            (2, true) => all(set, |raw| i16::from_ne_bytes(raw).into()),
+            (2, false) => all(set, |raw| u16::from_ne_bytes(raw).into()),
+            (4, true) => all(set, |raw| i32::from_ne_bytes(raw).into()),
+            (4, false) => all(set, |raw| u32::from_ne_bytes(raw).into()),
+            (_, true) => all(set, |raw| i64::from_ne_bytes(raw) as f64),
+            (_, false) => all(set, |raw| u64::from_ne_bytes(raw) as f64),
         },
         _ => Err(damaged(format_args!(
             "`{}` does not hold numbers",

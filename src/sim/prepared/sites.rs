@@ -12,6 +12,7 @@ use super::ways::Ways;
 use crate::scenario::Network;
 use crate::sim::clock::Clock;
 use crate::sim::settings::ShortLinks;
+use crate::sort::Sort;
 
 /// Visits that a step may add. What is then left to cross a short road crosses in the next step.
 const EXTRA_PASSES: usize = 8;
@@ -219,7 +220,7 @@ fn upstream_first<Kind: Ord>(feeders: &[Vec<usize>], kind: impl Fn(usize) -> Kin
         }
     }
     let mut order: Vec<usize> = (0..feeders.len()).collect();
-    order.sort_by_key(|&node| (depth[node], kind(node)));
+    order.order_by_key(|&node| (depth[node], kind(node)));
     order
 }
 

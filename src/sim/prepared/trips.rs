@@ -6,6 +6,7 @@ use crate::scenario::{Demand, Link, Network, NodeId, Point, ZoneId};
 use crate::sim::lanes::{COLUMNS_IN_TILE, LANES, Lanes};
 use crate::sim::outcome::TripAccount;
 use crate::sim::signal::mean_wait;
+use crate::sort::Sort;
 
 /// The zones that trips go to, in groups of near neighbours that each fill one vector.
 pub struct Destinations {
@@ -66,7 +67,7 @@ fn split_into_groups(
         values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
     };
     let wide = extent(|point| point.x) >= extent(|point| point.y);
-    zones.sort_by(|(_, a), (_, b)| {
+    zones.order_by(|(_, a), (_, b)| {
         if wide {
             a.x.total_cmp(&b.x)
         } else {

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::cell::{Names, clean, find, key, shortened};
 use super::number;
 use crate::error::{Error, Result};
+use crate::sort::Sort;
 use crate::text::decode::{self, Decoded, MAX_BYTES};
 use crate::text::format::Format;
 
@@ -248,7 +249,7 @@ impl CsvTable {
 
     pub(super) fn refuse_repeated_columns(&self) -> Result<()> {
         let mut names: Vec<&String> = self.header.iter().filter(|cell| !cell.is_empty()).collect();
-        names.sort();
+        names.order();
         match names.windows(2).find(|pair| pair[0] == pair[1]) {
             Some(pair) => Err(self.header_error(
                 format!("column `{}` comes twice", pair[0]),

@@ -16,6 +16,10 @@ const MISSING: [&str; 7] = ["na", "n/a", "#n/a", "nan", "null", "none", "<na>"];
 impl CsvTable {
     /// Visits the data rows: not blank rows, `#` comments or repeats of the header.
     pub fn each(&self, mut visit: impl FnMut(&Row<'_>) -> Result<()>) -> Result<()> {
+        self.visit_rows(&mut visit)
+    }
+
+    fn visit_rows(&self, visit: &mut dyn FnMut(&Row<'_>) -> Result<()>) -> Result<()> {
         self.refuse_repeated_columns()?;
         let mut records = reader(self.body(), self.delimiter);
         let mut record = StringRecord::new();

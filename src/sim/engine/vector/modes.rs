@@ -10,6 +10,7 @@ use crate::sim::lanes::{LANES, Lanes};
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::transit_plan::NO_RIDE;
 use crate::sim::settings::{Logit, Objective};
+use crate::sort::Sort;
 
 /// So many trips' riders are added up before the next, since they stay in the second cache.
 const TRIPS_IN_CACHE: u32 = 1 << 16;
@@ -35,7 +36,7 @@ impl Modes {
         trips.sort_unstable();
         // Runs of one length come together, so that the end of each is foreseen.
         let mut by_leg: Vec<&[(u32, u32)]> = trips.chunk_by(|a, b| a.0 == b.0).collect();
-        by_leg.sort_by_key(|run| (run[0].1 / TRIPS_IN_CACHE, run.len()));
+        by_leg.order_by_key(|run| (run[0].1 / TRIPS_IN_CACHE, run.len()));
         let runs = by_leg.iter().scan(0, |end, run| {
             *end += run.len() as u32;
             Some((run[0].0, *end))

@@ -12,6 +12,7 @@ use crate::sim::engine::cars::LEAST_TURN_S;
 use crate::sim::lanes::{COLUMNS_IN_TILE, GROUPS_IN_TILE, LANES, Lanes};
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::choices::{Target, Turn};
+use crate::sort::Sort;
 
 /// The time of no route. It is finite, so that differences are never NaN.
 const NO_ROUTE_S: f32 = 1e30;
@@ -112,7 +113,7 @@ impl SmoothRoutes {
         let mut forks: Vec<u32> = (0..choices.choosers.len() as u32)
             .filter(|chooser| degree(chooser) > 1)
             .collect();
-        forks.sort_by_key(degree);
+        forks.order_by_key(degree);
         Self {
             tiles,
             solver: Elimination::new(choices.choosers.len(), pairs),

@@ -3,6 +3,7 @@
 //! No one order is right for sixteen destinations, so junctions near them are visited more than once.
 
 use crate::sim::prepared::Prepared;
+use crate::sort::Sort;
 
 /// A set of a group's destinations.
 type Set = u16;
@@ -31,7 +32,7 @@ pub fn visits(prepared: &Prepared, group: usize) -> Vec<usize> {
     let remoteness =
         |&junction: &usize| times(junction).iter().filter(|time| time.is_finite()).sum();
     let remoteness: Vec<f32> = order.iter().map(remoteness).collect();
-    order.sort_by(|&a, &b| remoteness[a].total_cmp(&remoteness[b]));
+    order.order_by(|&a, &b| remoteness[a].total_cmp(&remoteness[b]));
     plan(&needs, &order)
 }
 

@@ -13,72 +13,94 @@ use crate::search::Layout;
 use crate::sim::{Drained, Engine, LineOutcome, Measures, Model};
 use crate::store::{LineRow, Writer};
 
-#[derive(Serialize)]
-pub struct Assessment {
-    pub layout: String,
+/// One layout's result. It serialises as `buslane evaluate --json` prints it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// What was simulated.
+    pub layout: Layout,
+    /// In a robust study, the mean or worst of the draws, as the manifest says.
     #[serde(flatten)]
     pub measures: Measures,
+    /// The length of the layout's lanes.
     pub lane_km: f64,
+    /// Also true where there is no budget.
     pub within_budget: bool,
+    /// The demand's trips an hour that enter the network.
     pub trips_simulated: f64,
+    /// Those left out because they stay in one zone.
     pub trips_within_zone: f64,
+    /// Those left out because they have no way to go.
     pub trips_no_path: f64,
+    /// Only from [`Simulator::drain`].
     #[serde(flatten)]
     pub ending: Option<Ending>,
 }
 
 /// What came after the measured window, in the draw that fared worst.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Ending {
+    /// When the last traveller arrived, or `None` if the network never emptied.
     pub emptied_at_min: Option<f64>,
+    /// People still on their way when the simulation stopped.
     pub people_left: f64,
 }
 
-pub struct Assessor<'a> {
-    scenario: &'a Scenario,
+/// One network, demand and model of a manifest, ready to [evaluate](Self::evaluate) layouts.
+/// Threads can share it.
+pub struct Simulator {
+    pub(crate) scenario: Scenario,
     engine: Engine,
     /// One for each draw of the demand.
     models: Vec<Model>,
 }
 
-impl<'a> Assessor<'a> {
-    pub fn new(scenario: &'a Scenario, engine: Engine) -> Result<Self> {
+impl Simulator {
+    pub(crate) fn with_engine(scenario: Scenario, engine: Engine) -> Result<Self> {
         engine.check().map_err(|error| error.at("--engine"))?;
         let models = scenario
             .draws()
             .into_iter()
             .map(|draw| scenario.model(draw));
         Ok(Self {
+            models: models.collect::<Result<_>>()?,
             scenario,
             engine,
-            models: models.collect::<Result<_>>()?,
         })
     }
 
     /// As a search would score the layout, with no ending.
-    pub fn score(&self, layout: &Layout) -> Result<Assessment> {
+    pub(crate) fn score(&self, layout: &Layout) -> Result<Evaluation> {
         let draws: Vec<_> = self
             .models
             .iter()
             .map(|model| model.evaluate_with(self.engine, &layout.0))
             .collect();
-        self.assessment(layout, &draws, None)
+        self.evaluation(layout, &draws, None)
     }
 
     /// The same, with each bus line's outcome as the mean over the draws.
-    pub fn score_with_lines(&self, layout: &Layout) -> Result<(Assessment, Vec<LineOutcome>)> {
+    pub(crate) fn score_with_lines(
+        &self,
+        layout: &Layout,
+    ) -> Result<(Evaluation, Vec<LineOutcome>)> {
         let by_draw = self
             .models
             .iter()
             .map(|model| model.details(self.engine, &layout.0));
         let (draws, lines): (Vec<_>, Vec<_>) =
             by_draw.map(|draw| (draw.measures, draw.lines)).unzip();
-        Ok((self.assessment(layout, &draws, None)?, lines::mean(&lines)))
+        Ok((self.evaluation(layout, &draws, None)?, lines::mean(&lines)))
     }
 
     /// Also simulates on after the measured window, to see whether the network empties.
     /// `flows` is a Parquet file for each link's flows; of several draws it keeps the last.
-    pub fn drain(&self, layout: &Layout, flows: Option<&Path>) -> Result<Assessment> {
+    pub(crate) fn score_drained(
+        &self,
+        layout: &Layout,
+        flows: Option<&Path>,
+    ) -> Result<Evaluation> {
         let drained = self
             .models
             .iter()
@@ -94,7 +116,7 @@ impl<'a> Assessor<'a> {
                 .fold(0.0, f64::max),
         };
         let draws: Vec<_> = drained.iter().map(|draw| draw.measures).collect();
-        self.assessment(layout, &draws, Some(ending))
+        self.evaluation(layout, &draws, Some(ending))
     }
 
     fn drain_one(&self, model: &Model, layout: &Layout, flows: Option<&Path>) -> Result<Drained> {
@@ -107,17 +129,17 @@ impl<'a> Assessor<'a> {
         log.finish().map(|()| drained)
     }
 
-    fn assessment(
+    fn evaluation(
         &self,
         layout: &Layout,
         draws: &[Measures],
         ending: Option<Ending>,
-    ) -> Result<Assessment> {
+    ) -> Result<Evaluation> {
         draws.iter().try_for_each(|draw| draw.checked().map(drop))?;
         let space = &self.scenario.network.space;
         let trips = self.scenario.trips;
-        Ok(Assessment {
-            layout: layout.to_string(),
+        Ok(Evaluation {
+            layout: layout.clone(),
             measures: aggregate(self.scenario.robust.as_ref(), draws),
             lane_km: space.cost(layout),
             within_budget: space.admits(layout),

@@ -1,0 +1,157 @@
+//! `buslane._native`: the library's interface in Python's types. `python/buslane` adds polars.
+
+mod waiting;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use buslane::{Control, ErrorKind, Evaluation, Labels, Layout, Manifest, Results, Study};
+use pyo3::exceptions::PyUserWarning;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList};
+use serde_json::Value;
+
+use waiting::wait_for;
+
+pyo3::import_exception!(buslane._errors, Error);
+pyo3::import_exception!(buslane._errors, InputError);
+
+fn raise(error: buslane::Error) -> PyErr {
+    match error.kind() {
+        ErrorKind::BadInput => InputError::new_err(error.to_string()),
+        _ => Error::new_err(error.to_string()),
+    }
+}
+
+fn warn(py: Python, warnings: Vec<String>) -> PyResult<()> {
+    let module = py.import("warnings")?;
+    for text in warnings {
+        // At level 2 it names the user's line, not the package's.
+        module.call_method1("warn", (text, py.get_type::<PyUserWarning>(), 2))?;
+    }
+    Ok(())
+}
+
+/// The fields that `evaluate --json` prints.
+fn fields(evaluation: &Evaluation) -> serde_json::Map<String, Value> {
+    match serde_json::json!(evaluation) {
+        Value::Object(fields) => fields,
+        _ => serde_json::Map::new(),
+    }
+}
+
+fn row<'py>(py: Python<'py>, evaluation: &Evaluation) -> PyResult<Bound<'py, PyDict>> {
+    let row = PyDict::new(py);
+    for (name, value) in fields(evaluation) {
+        match value {
+            Value::Bool(flag) => row.set_item(name, flag),
+            Value::String(text) => row.set_item(name, text),
+            other => row.set_item(name, other.as_f64()),
+        }?;
+    }
+    Ok(row)
+}
+
+#[pyclass(frozen, module = "buslane._native")]
+struct Simulator(buslane::Simulator);
+
+#[pymethods]
+impl Simulator {
+    #[new]
+    fn new(
+        py: Python,
+        manifest: PathBuf,
+        changes: Vec<String>,
+        network: Option<&str>,
+        demand: Option<&str>,
+        model: Option<&str>,
+    ) -> PyResult<Self> {
+        let labels = Labels {
+            network,
+            demand,
+            model,
+        };
+        let load = || buslane::Simulator::choose(&Manifest::read_with(manifest, changes)?, labels);
+        let simulator = py.detach(load).map_err(raise)?;
+        warn(py, simulator.warnings())?;
+        Ok(Self(simulator))
+    }
+
+    fn candidates(&self) -> Vec<(String, String, f64, String)> {
+        let candidates = self.0.candidates().into_iter();
+        candidates
+            .map(|one| (one.id, one.street, one.length_m, one.geometry))
+            .collect()
+    }
+
+    fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        layouts: Vec<String>,
+        threads: u16,
+        progress: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let parse = |(index, text): (usize, &String)| {
+            Layout::parse(text, self.0.space().bits())
+                .map_err(|error| InputError::new_err(format!("layouts[{index}]: {error}")))
+        };
+        let layouts = layouts.iter().enumerate().map(parse);
+        let layouts: Vec<Layout> = layouts.collect::<PyResult<_>>()?;
+        let evaluate = |control: &Control| self.0.evaluate_all(&layouts, control);
+        let evaluations = wait_for(py, threads, progress, evaluate)?.map_err(raise)?;
+        let rows = evaluations.iter().map(|evaluation| row(py, evaluation));
+        PyList::new(py, rows.collect::<PyResult<Vec<_>>>()?)
+    }
+
+    fn drain<'py>(&self, py: Python<'py>, layout: &str) -> PyResult<Bound<'py, PyDict>> {
+        let drain = || self.0.drain(&Layout::parse(layout, self.0.space().bits())?);
+        row(py, &py.detach(drain).map_err(raise)?)
+    }
+}
+
+/// A row of zeros, which tells the names and types of the columns.
+#[pyfunction]
+fn blank_row(py: Python) -> PyResult<Bound<PyDict>> {
+    row(py, &Evaluation::default())
+}
+
+/// Gives the results folder.
+#[pyfunction]
+fn run(
+    py: Python,
+    manifest: PathBuf,
+    changes: Vec<String>,
+    out: Option<PathBuf>,
+    threads: u16,
+    progress: Option<Bound<PyAny>>,
+) -> PyResult<PathBuf> {
+    let load = || Study::load(&Manifest::read_with(manifest, changes)?);
+    let study = py.detach(load).map_err(raise)?;
+    warn(py, study.warnings())?;
+    let out = (out.map_or_else(|| study.default_folder(), Ok)).map_err(raise)?;
+    let summary = wait_for(py, threads, progress, |control| study.run(&out, control))?;
+    warn(py, summary.map_err(raise)?.warnings)?;
+    Ok(out)
+}
+
+#[pyfunction]
+fn tables(py: Python, folder: PathBuf) -> PyResult<Vec<(String, Vec<PathBuf>)>> {
+    let results = py.detach(|| Results::open(folder)).map_err(raise)?;
+    warn(py, results.warnings())?;
+    let owned = |(name, files): (&str, &[PathBuf])| (name.to_owned(), files.to_vec());
+    Ok(results.tables().map(owned).collect())
+}
+
+#[pyfunction]
+fn command(py: Python, program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| buslane::command(&program, arguments))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{Simulator, blank_row, command, run, tables};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
