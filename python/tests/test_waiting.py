@@ -59,7 +59,13 @@ def test_an_exception_in_the_callback_ends_a_run_that_then_resumes(toy):
 
 
 def test_ctrl_c_ends_the_installed_command_as_it_does_the_binary(toy, script):
-    words = [script, "run", toy, "--set=seeds={from: 1, to: 500}", "--set=networks.grid3.grid.size=7"]
+    words = [
+        script,
+        "run",
+        toy,
+        "--set=seeds={from: 1, to: 500}",
+        "--set=networks.grid3.grid.size=7",
+    ]
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as run:
         assert "cells to run" in run.stderr.readline()
         run.send_signal(signal.SIGINT)
