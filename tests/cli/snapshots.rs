@@ -12,7 +12,7 @@ use crate::support::{Sandbox, in_repository};
 const VARIES_AFTER: [&str; 3] = [" simulations in", " already done;", " up to about"];
 
 /// Each command, with what it printed and its exit status.
-fn session(sandbox: &Sandbox, commands: &[&str]) -> String {
+fn transcript(sandbox: &Sandbox, commands: &[&str]) -> String {
     let mut shown = String::new();
     for command in commands {
         let ran = sandbox.run(&Vec::from_iter(command.split(' ')));
@@ -56,12 +56,12 @@ fn copy(sandbox: &Sandbox, from: &str, to: &str) {
 #[test]
 fn help() {
     let commands = ["--help", "run -h", "evaluate -h", "import -h"];
-    assert_snapshot!(session(&Sandbox::new(), &commands));
+    assert_snapshot!(transcript(&Sandbox::new(), &commands));
 }
 
 #[test]
 fn a_study_on_a_grid() {
-    let shown = session(
+    let shown = transcript(
         &toy(),
         &[
             "plan toy.yaml",
@@ -84,7 +84,7 @@ fn a_plan_for_the_town() {
     let sandbox = Sandbox::new();
     copy(&sandbox, "data/town", "town");
     let run = "run town/experiment.yaml --set seeds=[1] --set stop.simulations=60";
-    assert_snapshot!(session(&sandbox, &[run, "report data/results/town"]));
+    assert_snapshot!(transcript(&sandbox, &[run, "report data/results/town"]));
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn an_import() {
     copy(&sandbox, "tests/fixtures/import", ".");
     copy(&sandbox, "tests/fixtures/import/feed", "feed");
     let import = "import --osm village.osm --gtfs feed --out village";
-    assert_snapshot!(session(&sandbox, &[import, import]));
+    assert_snapshot!(transcript(&sandbox, &[import, import]));
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn bad_input() {
     sandbox.copy_village("village");
     let links = sandbox.read("village/link.csv");
     sandbox.write("village/link.csv", links.replacen("length", "lenght", 1));
-    let shown = session(
+    let shown = transcript(
         &sandbox,
         &[
             "plan typo.yaml",
