@@ -94,8 +94,7 @@ impl Results {
         let mut warnings = Vec::new();
         // Each cell's place in the plan, or `None` if it is not finished.
         let mut places = HashMap::new();
-        for (place, cell) in plan.iter().enumerate() {
-            let standing = folder.standing(&cell.keys.cell_id)?;
+        for (place, (cell, standing)) in plan.iter().zip(folder.standings(&plan)?).enumerate() {
             if let Standing::Damaged(damage) = &standing {
                 warnings.push(damage.to_string());
             }

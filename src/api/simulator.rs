@@ -129,7 +129,7 @@ impl Simulator {
             if control.cancelled.load(Relaxed) {
                 return Err(Error::cancelled("evaluate the layouts again"));
             }
-            let evaluation = self.evaluate(layout)?;
+            let evaluation = without_crashing(Error::bug, || self.score(layout))?;
             let mut done = lock(&done);
             *done += 1;
             (control.tell)(Progress {

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use super::{Control, Manifest, Progress};
 use crate::error::{Error, Result, without_crashing};
-use crate::experiment::{self, Event, Message, Options, Shard, Study, lock};
+use crate::experiment::{self, Event, Message, Options, Shard, Study, Tally, lock};
 use crate::store::Folder;
 use crate::text::count;
 
@@ -116,10 +116,7 @@ fn failed(failures: &[String]) -> Error {
 /// A run's events so far.
 #[derive(Default)]
 struct Heard {
-    cells: usize,
-    ended: usize,
-    /// In cells, parts of cells included.
-    advanced: f64,
+    tally: Tally,
     warnings: Vec<String>,
     failures: Vec<String>,
 }
@@ -134,20 +131,10 @@ impl Heard {
                 Message::Failure(text) => self.failures.push(text),
             }
         }
-        match *event {
-            Event::Started { to_do, .. } => self.cells = to_do,
-            Event::Advanced(share) => self.advanced += share,
-            Event::CellEnded => self.ended += 1,
-            _ => return None,
-        }
-        let share = match self.ended == self.cells {
-            true => 1.0,
-            false => (self.advanced / self.cells as f64).min(1.0),
-        };
-        Some(Progress {
-            done: self.ended,
-            total: self.cells,
-            share,
+        self.tally.count(event).then(|| Progress {
+            done: self.tally.ended,
+            total: self.tally.cells,
+            share: self.tally.share(),
         })
     }
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::print::{self, count};
-use crate::experiment::{Event, Message};
+use crate::experiment::{Event, Message, Tally};
 
 const BAR_STEPS: u64 = 10_000;
 const REDRAW_EVERY: Duration = Duration::from_millis(200);
@@ -17,10 +17,7 @@ pub struct Meter {
     /// Follows the counts in the opening line.
     setting: String,
     bar: Option<ProgressBar>,
-    cells: usize,
-    ended: usize,
-    /// In cells, parts of cells included.
-    advanced: f64,
+    tally: Tally,
     started: Instant,
     shown: Instant,
 }
@@ -30,23 +27,18 @@ impl Meter {
         Self {
             setting,
             bar: None,
-            cells: 0,
-            ended: 0,
-            advanced: 0.0,
+            tally: Tally::default(),
             started: Instant::now(),
             shown: Instant::now(),
         }
     }
 
     pub fn hear(&mut self, event: Event) {
+        self.tally.count(&event);
         match event {
-            Event::Started { to_do: 0, .. } => {}
+            Event::Started { to_do: 0, .. } | Event::CellEnded => {}
             Event::Started { to_do, done_before } => self.start(to_do, done_before),
-            Event::Advanced(share) => {
-                self.advanced += share;
-                self.show();
-            }
-            Event::CellEnded => self.ended += 1,
+            Event::Advanced(_) => self.show(),
             other => match &self.bar {
                 Some(bar) => bar.suspend(|| announce(other)),
                 None => announce(other),
@@ -60,7 +52,7 @@ impl Meter {
             "{cells} to run, {done_before} already done; {}",
             self.setting
         ));
-        (self.cells, self.started) = (to_do, Instant::now());
+        self.started = Instant::now();
         if std::io::stderr().is_terminal() {
             let style = ProgressStyle::with_template("{wide_bar} {msg}").expect("a valid template");
             let bar = ProgressBar::new(BAR_STEPS).with_style(style);
@@ -78,12 +70,12 @@ impl Meter {
             return;
         }
         self.shown = Instant::now();
-        let share = (self.advanced / self.cells as f64).min(1.0);
+        let share = self.tally.share();
         let left = self.started.elapsed().as_secs_f64() * (1.0 - share) / share;
         let line = format!(
             "{}/{} cells, {:.0}%, about {} left",
-            self.ended,
-            self.cells,
+            self.tally.ended,
+            self.tally.cells,
             (100.0 * share).floor(),
             print::duration(left)
         );

@@ -32,6 +32,37 @@ pub enum Event<'a> {
     Waiting,
 }
 
+/// How far a run has come, by its events so far.
+#[derive(Default)]
+pub struct Tally {
+    /// Those that the run set out to do.
+    pub cells: usize,
+    pub ended: usize,
+    /// In cells, parts of cells included.
+    advanced: f64,
+}
+
+impl Tally {
+    /// Whether the event was one of progress.
+    pub fn count(&mut self, event: &Event) -> bool {
+        match *event {
+            Event::Started { to_do, .. } => self.cells = to_do,
+            Event::Advanced(share) => self.advanced += share,
+            Event::CellEnded => self.ended += 1,
+            _ => return false,
+        }
+        true
+    }
+
+    /// From 0 to 1.
+    pub fn share(&self) -> f64 {
+        match self.ended == self.cells {
+            true => 1.0,
+            false => (self.advanced / self.cells as f64).min(1.0),
+        }
+    }
+}
+
 /// An event in words.
 pub enum Message {
     Note(String),

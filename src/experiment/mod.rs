@@ -38,7 +38,7 @@ mod workspace;
 pub use align::Takeover;
 pub use estimate::{Estimate, estimate};
 pub use evaluator::{all_cores, thread_pool};
-pub use event::{Event, Message};
+pub use event::{Event, Message, Tally};
 pub use run::{Options, Summary, run};
 pub use scenario::Scenario;
 pub use shard::Shard;

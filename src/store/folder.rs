@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
 use walkdir::WalkDir;
 
 use super::reader::{self, Footer};
@@ -138,6 +139,14 @@ impl Folder {
     /// Verifies each of a finished cell's files. A file in another format is an error.
     pub fn standing(&self, cell_id: &str) -> Result<Standing> {
         self.standing_in(&ResultTable::PER_CELL, cell_id)
+    }
+
+    /// The same for each cell of a plan, in parallel.
+    pub fn standings(&self, plan: &[PlanRow]) -> Result<Vec<Standing>> {
+        let verify = |cell: &PlanRow| self.standing(&cell.keys.cell_id);
+        // Through a list, so that the error is the first cell's and not the quickest thread's.
+        let standings: Vec<_> = plan.par_iter().map(verify).collect();
+        standings.into_iter().collect()
     }
 
     /// The same for any files that belong together. The first table's file is written last.

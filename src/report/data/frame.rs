@@ -20,12 +20,7 @@ pub fn damaged(why: impl Display) -> Error {
 }
 
 /// Some columns of some files of one table, stacked in the order given.
-pub fn read(paths: impl IntoIterator<Item = PathBuf>, columns: &[&str]) -> Result<Frame> {
-    let paths: Vec<PathBuf> = paths.into_iter().collect();
-    stack(&paths, columns)
-}
-
-fn stack(paths: &[PathBuf], columns: &[&str]) -> Result<Frame> {
+pub fn read(paths: &[PathBuf], columns: &[&str]) -> Result<Frame> {
     let files: Vec<_> = paths.par_iter().map(|path| parts(path, columns)).collect();
     let files: Vec<Vec<DataFrame>> = files.into_iter().collect::<Result<_>>()?;
     let mut parts = files.into_iter().flatten();
@@ -91,7 +86,7 @@ pub fn read_shared(folder: &Folder, table: ResultTable, columns: &[&str]) -> Res
     files
         .iter()
         .try_for_each(|path| store::check(path).map(drop))?;
-    read(files, columns)
+    read(&files, columns)
 }
 
 /// Results that lack a part which `run` makes whenever it is absent.

@@ -23,7 +23,7 @@ impl Landscape {
         let Some(run) = scenario.enumeration() else {
             return Ok(None);
         };
-        let simulations = Simulations::of(scenario, run)?;
+        let simulations = Simulations::of(scenario, std::slice::from_ref(run))?.remove(0);
         let candidates = scenario.streets.candidates.len();
         Ok(Self::new(
             candidates,

@@ -4,7 +4,6 @@ use std::path::Path;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rayon::prelude::*;
 
 use super::appraisal::Appraisals;
 use super::frame::{self, Frame, Row, Statistic, damaged, incomplete};
@@ -64,11 +63,9 @@ fn load(folder: &Folder) -> Result<StudyResults> {
         scenarios: Vec::new(),
     };
     let mut finished: IndexMap<[&str; 3], Vec<&PlanRow>> = IndexMap::new();
-    let verify = |cell: &PlanRow| folder.standing(&cell.keys.cell_id);
-    let standings: Vec<_> = plan.par_iter().map(verify).collect();
-    for (cell, standing) in plan.iter().zip(standings) {
+    for (cell, standing) in plan.iter().zip(folder.standings(&plan)?) {
         let keys = &cell.keys;
-        match standing? {
+        match standing {
             Standing::Finished => {
                 finished
                     .entry([&keys.network, &keys.demand, &keys.model])
@@ -239,14 +236,13 @@ fn scenario(folder: &Folder, shared: &mut Shared, cells: &[&PlanRow]) -> Result<
 
 /// Each cell's solution beside its provenance, in the plan's order.
 fn runs(folder: &Folder, cells: &[&PlanRow]) -> Result<Frame> {
-    let files = |table| {
-        cells
-            .iter()
-            .map(move |cell| folder.file(table, &cell.keys.cell_id))
+    let files = |table| -> Vec<_> {
+        let file = |cell: &&PlanRow| folder.file(table, &cell.keys.cell_id);
+        cells.iter().map(file).collect()
     };
     let solution = [&["cell_id"], &OUTCOME[..], &EFFORT].concat();
-    let solutions = frame::read(files(ResultTable::Solutions), &solution)?;
-    frame::read(files(ResultTable::Cells), &PROVENANCE)?
+    let solutions = frame::read(&files(ResultTable::Solutions), &solution)?;
+    frame::read(&files(ResultTable::Cells), &PROVENANCE)?
         .beside(&solutions, "cell_id")?
         .filter(|runs| runs.len() == cells.len())
         .ok_or_else(|| damaged("the `cells` and `solutions` tables do not match row for row"))

@@ -11,17 +11,22 @@ use super::{Algorithm, Run, Scenario};
 use crate::error::{Error, Result};
 use crate::store::ResultTable;
 
+fn files<'a>(
+    scenario: &Scenario,
+    table: ResultTable,
+    runs: impl IntoIterator<Item = &'a Run>,
+) -> Vec<PathBuf> {
+    let file = |run: &Run| scenario.folder.file(table, &run.cell_id);
+    runs.into_iter().map(file).collect()
+}
+
 fn read<'a>(
     scenario: &Scenario,
     table: ResultTable,
     runs: impl IntoIterator<Item = &'a Run>,
     columns: &[&str],
 ) -> Result<Frame> {
-    frame::read(
-        runs.into_iter()
-            .map(|run| scenario.folder.file(table, &run.cell_id)),
-        columns,
-    )
+    frame::read(&files(scenario, table, runs), columns)
 }
 
 /// Runs `query`, and blames any fault in it on one table's folder.
@@ -45,14 +50,9 @@ pub struct Simulations {
 }
 
 impl Simulations {
-    pub fn of(scenario: &Scenario, run: &Run) -> Result<Self> {
-        Self::read(&scenario.folder.file(ResultTable::Evaluations, &run.cell_id))
-    }
-
-    /// Of each of an algorithm's runs, read in parallel.
-    pub fn of_each(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<Self>> {
-        let file = |run: &Run| scenario.folder.file(ResultTable::Evaluations, &run.cell_id);
-        let files: Vec<PathBuf> = algorithm.runs.iter().map(file).collect();
+    /// One for each run, read in parallel.
+    pub fn of(scenario: &Scenario, runs: &[Run]) -> Result<Vec<Self>> {
+        let files = files(scenario, ResultTable::Evaluations, runs);
         let runs: Vec<_> = files.par_iter().map(|file| Self::read(file)).collect();
         runs.into_iter().collect()
     }
@@ -69,7 +69,7 @@ impl Simulations {
             "gridlocked",
         ];
         let query = || {
-            let frame = frame::read([file.to_owned()], &columns)?.flagged("first_seen")?;
+            let frame = frame::read(&[file.to_owned()], &columns)?.flagged("first_seen")?;
             Ok(Self {
                 layouts: frame.texts("layout")?.into_iter().map(Into::into).collect(),
                 objective: frame.reals("objective")?,

@@ -113,7 +113,7 @@ fn headed(chapters: impl IntoIterator<Item = Chapter>) -> Vec<Block> {
 
 fn evidence(scenario: &Scenario) -> Result<Vec<Block>> {
     let algorithms = scenario.algorithms.iter();
-    let simulations = algorithms.map(|algorithm| Simulations::of_each(scenario, algorithm));
+    let simulations = algorithms.map(|algorithm| Simulations::of(scenario, &algorithm.runs));
     let simulations: Vec<Vec<Simulations>> = simulations.collect::<Result<_>>()?;
     let chapters = [
         ("The best layout", answer::technicalities(scenario)?),
