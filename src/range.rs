@@ -1,4 +1,4 @@
-//! Numbers that carry their valid range, so that a manifest cannot hold one outside it.
+//! Numbers that carry their valid range, so that neither a manifest nor the code can hold one outside it.
 
 /// Declares a number type that deserialises only from `min..=max`, and says so in the JSON Schema.
 macro_rules! ranged {
@@ -7,7 +7,29 @@ macro_rules! ranged {
         #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, serde::Serialize, schemars::JsonSchema)]
         #[serde(transparent)]
         #[schemars(inline)]
-        pub struct $name(#[schemars(range(min = $min, max = $max))] pub $type);
+        pub struct $name {
+            #[schemars(range(min = $min, max = $max))]
+            value: $type,
+        }
+
+        #[allow(dead_code, reason = "few of these types need both constructors")]
+        impl $name {
+            /// For a value written in the code. One outside the range is a bug.
+            pub const fn new(value: $type) -> Self {
+                assert!($min as f64 <= value as f64 && value as f64 <= $max as f64);
+                Self { value }
+            }
+
+            /// For a computed value, which may lie outside the range.
+            pub fn nearest(value: $type) -> Self {
+                // Adding zero turns -0 into 0.
+                Self { value: value.min($max).max($min) + 0 as $type }
+            }
+
+            pub const fn get(self) -> $type {
+                self.value
+            }
+        }
 
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
@@ -16,7 +38,7 @@ macro_rules! ranged {
                     let cause = format!("{value} has a fraction: use a whole number");
                     return Err(serde::de::Error::custom(cause));
                 }
-                Ok(Self(value as $type))
+                Ok(Self { value: value as $type })
             }
         }
     };
@@ -69,4 +91,21 @@ ranged!(
 /// A setting at its default is left out of a cell's identity, so adding one keeps old cells done.
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_computed_value_is_brought_into_the_range() {
+        let nearest = [-0.1, 0.25, 7.0].map(|value| Fraction::nearest(value).get());
+        assert_eq!(nearest, [0.0, 0.25, 1.0]);
+    }
+
+    #[test]
+    #[should_panic(expected = "assertion failed")]
+    fn a_written_value_outside_the_range_is_refused() {
+        Fraction::new(1.5);
+    }
 }

@@ -83,7 +83,7 @@ fn fit_dwell(scenario: &Scenario, layout: &Layout, as_json: bool) -> Result<()> 
          models:\n  {}:\n    transit:\n      dwell_s: 0\n      dwell_per_km_s: {}\n      dwell_fitted_to: {}",
         100.0 * error,
         json!(scenario.model_label),
-        fit.dwell_per_km_s.0,
+        fit.dwell_per_km_s.get(),
         json!(fit.dwell_fitted_to),
     ))
 }
@@ -92,7 +92,7 @@ fn fit_constant(scenario: &Scenario, layout: &Layout, target: Target, as_json: b
     let mut model = scenario.model_with(&scenario.settings)?;
     let fit = calibrate::bus_constant(&mut model, &layout.0, target)?;
     fit.measures.checked()?;
-    model.set_bus_constant(Constant(fit.bus_constant));
+    model.set_bus_constant(Constant::nearest(fit.bus_constant));
     model
         .settings()
         .logit()

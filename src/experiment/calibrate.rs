@@ -17,7 +17,6 @@ use crate::text::significant;
 const OFFSETS: [f64; 12] = [
     0.5, 1.0, 2.0, 3.0, 4.5, 6.5, 9.0, 13.0, 20.0, 40.0, 100.0, 2000.0,
 ];
-const LARGEST_CONSTANT: f64 = 1000.0;
 /// Constants are rounded to four decimals, so that the printed one gives the printed result.
 const GRAIN: f64 = 10_000.0;
 /// A relative miss that ends the search early.
@@ -98,7 +97,7 @@ pub fn bus_constant_quickly(model: &mut Model, layout: &[bool], share: f64) -> R
         model.bus_reach(),
         simulator(model, layout),
     )?;
-    model.set_bus_constant(Constant(fit.bus_constant));
+    model.set_bus_constant(Constant::nearest(fit.bus_constant));
     Ok(fit)
 }
 
@@ -109,12 +108,12 @@ fn present_constant(model: &Model) -> Result<f64> {
             "remove `mode_choice: car_only`, or choose another model",
         )
     })?;
-    Ok(logit.bus_constant.0)
+    Ok(logit.bus_constant.get())
 }
 
 fn simulator(model: &mut Model, layout: &[bool]) -> impl FnMut(f64) -> Measures {
     |constant| {
-        model.set_bus_constant(Constant(constant));
+        model.set_bus_constant(Constant::nearest(constant));
         model.evaluate(layout)
     }
 }
@@ -154,8 +153,7 @@ fn solve_by_secant(
 fn solve(start: f64, target: Target, mut simulate: impl FnMut(f64) -> Measures) -> Result<Fit> {
     let mut tried: Vec<Fit> = Vec::new();
     let mut attempt = |constant: f64| {
-        let bus_constant =
-            (constant.clamp(-LARGEST_CONSTANT, LARGEST_CONSTANT) * GRAIN).round() / GRAIN;
+        let bus_constant = (Constant::nearest(constant).get() * GRAIN).round() / GRAIN;
         let fit = Fit {
             bus_constant,
             measures: simulate(bus_constant),

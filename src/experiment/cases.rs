@@ -7,8 +7,8 @@ use serde::Serialize;
 use super::manifest::Sensitivity;
 use crate::error::Result;
 use crate::random::Random;
-use crate::scenario::{Demand, Network};
-use crate::sim::settings::ModeChoice;
+use crate::scenario::{Demand, Network, Seconds, VehiclesPerHour};
+use crate::sim::settings::{Constant, ModeChoice};
 use crate::sim::{Model, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -52,9 +52,9 @@ pub fn of(spreads: &Sensitivity, network: &Network, settings: &Settings) -> Vec<
     ];
     assumptions
         .into_iter()
-        .filter(|&(_, spread, matters)| matters && spread.0 > 0.0)
+        .filter(|&(_, spread, matters)| matters && spread.get() > 0.0)
         .flat_map(|(assumption, spread, _)| {
-            [1.0 - spread.0, 1.0 + spread.0].map(|factor| Case { assumption, factor })
+            [1.0 - spread.get(), 1.0 + spread.get()].map(|factor| Case { assumption, factor })
         })
         .collect()
 }
@@ -86,21 +86,25 @@ impl Case {
                     .chain(of_turns)
                     .flatten()
                 {
-                    let cycle = (green.cycle.0 * factor).clamp(2.0, 3600.0);
-                    let stretch = cycle / green.cycle.0;
-                    green.start.0 = green.start.0.rem_euclid(green.cycle.0) * stretch;
-                    green.duration.0 = (green.duration.0 * stretch).clamp(1.0, cycle);
-                    green.cycle.0 = cycle;
+                    let cycle = (green.cycle.get() * factor).clamp(2.0, 3600.0);
+                    let stretch = cycle / green.cycle.get();
+                    green.start =
+                        Seconds::new(green.start.get().rem_euclid(green.cycle.get()) * stretch);
+                    green.duration =
+                        Seconds::new((green.duration.get() * stretch).clamp(1.0, cycle));
+                    green.cycle = Seconds::new(cycle);
                 }
             }
             Assumption::Capacity => {
                 for link in &mut Arc::make_mut(&mut network).links {
-                    link.lane_capacity.0 = (link.lane_capacity.0 * factor).clamp(1.0, 1e7);
+                    link.lane_capacity =
+                        VehiclesPerHour::new((link.lane_capacity.get() * factor).clamp(1.0, 1e7));
                 }
             }
             Assumption::BusShare => {
                 if let ModeChoice::Logit(logit) = &mut settings.mode_choice {
-                    logit.bus_constant.0 += libm::log(factor);
+                    logit.bus_constant =
+                        Constant::nearest(logit.bus_constant.get() + libm::log(factor));
                 }
             }
         }

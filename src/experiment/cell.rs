@@ -154,7 +154,7 @@ fn validation(
     for draw in 0..cell
         .scenario
         .robust
-        .map_or(0, |robust| robust.fresh_draws.0)
+        .map_or(0, |robust| robust.fresh_draws.get())
     {
         let measures = evaluator.simulate(&[DrawModel::new(Draw::Fresh(draw))], &layouts)?;
         rows.extend(

@@ -46,7 +46,7 @@ fn flattened(
     numbers.extend(
         lines
             .iter()
-            .flat_map(|line| [line.run.0, line.riders_per_hour, line.peak_load]),
+            .flat_map(|line| [line.run.get(), line.riders_per_hour, line.peak_load]),
     );
     numbers.extend(
         candidates
@@ -58,8 +58,8 @@ fn flattened(
             one.line as f64,
             one.link.index() as f64,
             one.riders_per_hour,
-            one.time.0,
-            one.delay.0,
+            one.time.get(),
+            one.delay.get(),
             one.cars_per_hour,
         ]
     }));
@@ -72,7 +72,7 @@ fn restored(numbers: &[f64]) -> Option<Details> {
     let (lines, rest) = rest.split_at_checked(3 * lines as usize)?;
     let (candidates, passages) = rest.split_at_checked(2 * candidates as usize)?;
     let line = |&[run, riders_per_hour, peak_load]: &[f64; 3]| LineOutcome {
-        run: Seconds(run),
+        run: Seconds::new(run),
         riders_per_hour,
         peak_load,
     };
@@ -84,8 +84,8 @@ fn restored(numbers: &[f64]) -> Option<Details> {
         line: line as usize,
         link: LinkId::new(link as usize),
         riders_per_hour,
-        time: Seconds(time),
-        delay: Seconds(delay),
+        time: Seconds::new(time),
+        delay: Seconds::new(delay),
         cars_per_hour,
     };
     Some(Details {

@@ -30,8 +30,12 @@ impl Draw {
     }
 
     pub fn of(self, demand: &Demand, robust: &Robust) -> Demand {
-        let mut random = Random::new(robust.seed.0, &self.name());
-        demand.drawn(robust.level_spread.0, robust.pair_spread.0, &mut random)
+        let mut random = Random::new(robust.seed.get(), &self.name());
+        demand.drawn(
+            robust.level_spread.get(),
+            robust.pair_spread.get(),
+            &mut random,
+        )
     }
 }
 

@@ -5,19 +5,17 @@
 //! credited with removing that.
 
 use super::lines::median;
-use crate::scenario::{Line, Network, Seconds};
+use crate::scenario::{Line, Network};
 use crate::sim::LineOutcome;
 use crate::sim::settings::{Dwell, Transit};
-
-const LONGEST_S: f64 = 600.0;
 
 /// The settings that leave as many lines too slow as too fast, to a tenth of a second.
 /// `outcomes` were simulated with `present`.
 /// `None` if no line has a timetable and a stop between its ends.
 pub fn fit(network: &Network, outcomes: &[LineOutcome], present: &Transit) -> Option<Transit> {
     let per_km = |seconds: f64| Transit {
-        dwell_s: Dwell(0.0),
-        dwell_per_km_s: Dwell(seconds),
+        dwell_s: Dwell::new(0.0),
+        dwell_per_km_s: Dwell::nearest(seconds),
         ..present.clone()
     };
     let standing = |line: &Line, settings: &Transit| -> f64 {
@@ -32,8 +30,8 @@ pub fn fit(network: &Network, outcomes: &[LineOutcome], present: &Transit) -> Op
         .iter()
         .zip(outcomes)
         .filter_map(|(line, outcome)| {
-            let Seconds(timetable) = line.timetable?;
-            let moving = outcome.run.0 - standing(line, present);
+            let timetable = line.timetable?.get();
+            let moving = outcome.run.get() - standing(line, present);
             let km = standing(line, &per_km(1.0));
             (km > 0.0).then(|| (timetable - moving) / km)
         });
@@ -45,6 +43,6 @@ pub fn fit(network: &Network, outcomes: &[LineOutcome], present: &Transit) -> Op
             "the timetabled running time{plural} of {} line{plural}",
             lines.len()
         )),
-        ..per_km((median.clamp(0.0, LONGEST_S) * 10.0).round() / 10.0)
+        ..per_km((median * 10.0).round() / 10.0)
     })
 }

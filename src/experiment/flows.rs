@@ -27,17 +27,17 @@ impl<'a> FlowLog<'a> {
     pub fn record(&mut self, sample: LinkSample) {
         let before = self.previous[sample.link.index()].replace(sample);
         let (time, entered, left) =
-            before.map_or((0.0, 0.0, 0.0), |b| (b.time.0, b.entered, b.left));
-        let hours = (sample.time.0 - time) / 3600.0;
+            before.map_or((0.0, 0.0, 0.0), |b| (b.time.get(), b.entered, b.left));
+        let hours = (sample.time.get() - time) / 3600.0;
         let row = FlowRow {
-            time_s: sample.time.0,
+            time_s: sample.time.get(),
             link: self.network.link(sample.link).id.clone(),
             cars_entered: sample.entered,
             cars_left: sample.left,
             inflow_per_hour: (sample.entered - entered) / hours,
             outflow_per_hour: (sample.left - left) / hours,
             queue_cars: sample.queue,
-            travel_time_s: sample.travel_time.0,
+            travel_time_s: sample.travel_time.get(),
         };
         if let Ok(writer) = &mut self.writer
             && let Err(error) = writer.push(row)

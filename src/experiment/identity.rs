@@ -87,13 +87,18 @@ impl Numbers {
                 (*bus_lane).into(),
                 (*right_of_way).into(),
             ]);
-            self.reals([length.0, speed.0, lane_capacity.0, lane_jam_density.0]);
+            self.reals([
+                length.get(),
+                speed.get(),
+                lane_capacity.get(),
+                lane_jam_density.get(),
+            ]);
             self.reals(green.iter().flat_map(
                 |Green {
                      cycle,
                      start,
                      duration,
-                 }| [cycle.0, start.0, duration.0],
+                 }| [cycle.get(), start.get(), duration.get()],
             ));
         }
         for Zone { nodes, id: _ } in zones {
@@ -109,7 +114,7 @@ impl Numbers {
         {
             self.links(links);
             self.wholes(stops.iter().copied());
-            self.reals([headway.0]);
+            self.reals([headway.get()]);
         }
         for Candidate {
             links,
@@ -139,7 +144,12 @@ impl Numbers {
                 (*first_lane).into(),
                 (*last_lane).into(),
             ]);
-            self.reals(green.iter().map(|green| green.duration.0).chain([flow.0]));
+            self.reals(
+                green
+                    .iter()
+                    .map(|green| green.duration.get())
+                    .chain([flow.get()]),
+            );
         }
     }
 }

@@ -104,7 +104,7 @@ impl NetworkInput {
         };
         let settings = json!(spec);
         let origin = Origin { settings, hashes };
-        let budget = source.manifest.budget.map(|budget| budget.lane_km.0);
+        let budget = source.manifest.budget.map(|budget| budget.lane_km.get());
         Ok(Self {
             label: label.to_owned(),
             id: identify(&json!([label, origin.identity()])),
@@ -124,7 +124,7 @@ impl NetworkInput {
                 position,
                 candidate: candidate.id.clone(),
                 street: candidate.street.clone(),
-                length_m: network.length(&candidate.links).0,
+                length_m: network.length(&candidate.links).get(),
                 geometry: well_known_text(network, &candidate.links),
             })
     }
@@ -168,7 +168,7 @@ fn space(network: &Network, budget: Option<f64>) -> Space {
     let candidates = network.candidates.iter();
     Space {
         costs: candidates
-            .map(|one| network.length(&one.links).0 / 1000.0)
+            .map(|one| network.length(&one.links).get() / 1000.0)
             .collect(),
         budget,
         neighbours: neighbours.into_iter().collect(),
@@ -212,7 +212,8 @@ impl DemandInput {
                     .map_or_else(|| paper_trips(source, on), Ok)?;
                 uniform.trips_per_hour = Some(trips);
                 let zones = on.network.zones.len();
-                let demand = Demand::uniform(zones, trips.0, uniform.noise.0, uniform.seed.0);
+                let demand =
+                    Demand::uniform(zones, trips.get(), uniform.noise.get(), uniform.seed.get());
                 (demand::Loaded::whole(demand), true)
             }
             DemandSpec::Matrix(matrix) => {
@@ -222,11 +223,11 @@ impl DemandInput {
                 };
                 let file = file.insert(existing(source, &matrix.file)?);
                 let loaded = demand::matrix(file, &part, &on.network)?;
-                (loaded.scaled(matrix.scale.0), matrix.synthetic)
+                (loaded.scaled(matrix.scale.get()), matrix.synthetic)
             }
             DemandSpec::Gravity(gravity) => {
-                let trips = gravity.trips_per_hour.0;
-                let decay = gravity.decay_per_km.0;
+                let trips = gravity.trips_per_hour.get();
+                let decay = gravity.decay_per_km.get();
                 let file = file.insert(existing(source, &gravity.file)?);
                 (demand::gravity(file, &on.network, trips, decay)?, true)
             }
@@ -257,8 +258,8 @@ fn demand_hashes(file: &Path) -> Result<BTreeMap<String, String>> {
 
 fn paper_trips(source: &Source, on: &NetworkInput) -> Result<TripsPerHour> {
     match &source.manifest.networks[on.label.as_str()] {
-        NetworkSpec::Grid(grid) if grid.size.0 == 5 => Ok(TripsPerHour(28_000.0)),
-        NetworkSpec::Grid(grid) if grid.size.0 == 7 => Ok(TripsPerHour(48_800.0)),
+        NetworkSpec::Grid(grid) if grid.size.get() == 5 => Ok(TripsPerHour::new(28_000.0)),
+        NetworkSpec::Grid(grid) if grid.size.get() == 7 => Ok(TripsPerHour::new(48_800.0)),
         _ => Err(Error::input(
             format!("the paper gives no demand for the network `{}`", on.label),
             "state one, as in `demands: {peak: {uniform: {trips_per_hour: 10000}}}`",

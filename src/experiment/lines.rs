@@ -14,8 +14,8 @@ pub fn rows(network: &Network, layout: &Layout, outcomes: &[LineOutcome]) -> Vec
         .map(|(line, outcome)| LineRow {
             layout: layout.to_string(),
             line: line.id.clone(),
-            run_minutes: outcome.run.0 / 60.0,
-            timetable_minutes: line.timetable.map(|time| time.0 / 60.0),
+            run_minutes: outcome.run.get() / 60.0,
+            timetable_minutes: line.timetable.map(|time| time.get() / 60.0),
             riders_per_hour: outcome.riders_per_hour,
             peak_load: outcome.peak_load,
         });
@@ -29,7 +29,7 @@ pub fn mean(draws: &[Vec<LineOutcome>]) -> Vec<LineOutcome> {
             draws.iter().map(|draw| value(&draw[line])).sum::<f64>() / draws.len() as f64
         };
         LineOutcome {
-            run: Seconds(mean(|outcome| outcome.run.0)),
+            run: Seconds::new(mean(|outcome| outcome.run.get())),
             riders_per_hour: mean(|outcome| outcome.riders_per_hour),
             peak_load: mean(|outcome| outcome.peak_load),
         }
@@ -45,8 +45,9 @@ pub fn overfull(network: &Network, outcomes: &[LineOutcome]) -> Option<String> {
 /// The median of the running times' errors, as shares of the timetable's, if any line has one.
 pub fn median_error(network: &Network, outcomes: &[LineOutcome]) -> Option<f64> {
     let lines = network.lines.iter().zip(outcomes);
-    let errors =
-        lines.filter_map(|(line, outcome)| Some((outcome.run.0 / line.timetable?.0 - 1.0).abs()));
+    let errors = lines.filter_map(|(line, outcome)| {
+        Some((outcome.run.get() / line.timetable?.get() - 1.0).abs())
+    });
     median(errors.collect())
 }
 

@@ -234,7 +234,7 @@ impl<'a> From<&'a Exclusion> for Rule<'a> {
             Some(labels.map(|label| label.0.as_str()).collect())
         });
         let seeds = rule.seed.as_ref();
-        let seeds = seeds.map(|given| given.values().iter().map(|seed| seed.0).collect());
+        let seeds = seeds.map(|given| given.values().iter().map(|seed| seed.get()).collect());
         Self { labels, seeds }
     }
 }

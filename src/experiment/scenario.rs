@@ -44,7 +44,7 @@ impl Scenario {
     /// The draws that a layout is scored on.
     pub fn draws(&self) -> Vec<Draw> {
         match self.robust {
-            Some(robust) => (0..robust.draws.0).map(Draw::Search).collect(),
+            Some(robust) => (0..robust.draws.get()).map(Draw::Search).collect(),
             None => vec![Draw::Stated],
         }
     }
@@ -55,9 +55,9 @@ impl Scenario {
             (Draw::Search(_) | Draw::Fresh(_), Some(robust)) => format!(
                 "{} of seed {}, within {} and {}",
                 draw.name(),
-                robust.seed.0,
-                robust.level_spread.0,
-                robust.pair_spread.0
+                robust.seed.get(),
+                robust.level_spread.get(),
+                robust.pair_spread.get()
             ),
             _ => draw.name(),
         }
@@ -96,7 +96,7 @@ impl Scenario {
 
     /// The length of the measured window.
     pub fn window_hours(&self) -> f64 {
-        (self.settings.duration_min.0 - self.settings.measure_from_min.0) / 60.0
+        (self.settings.duration_min.get() - self.settings.measure_from_min.get()) / 60.0
     }
 
     /// A model of the demand as stated, with other settings.
@@ -136,9 +136,11 @@ impl Scenario {
     /// Tracked buses count only if they happen to run inside the measured window.
     fn too_rare_for_the_window(&self) -> Option<String> {
         let settings = &self.settings;
-        let minutes = settings.duration_min.0 - settings.measure_from_min.0;
+        let minutes = settings.duration_min.get() - settings.measure_from_min.get();
         let lines = self.network.network.lines.iter();
-        let rare = lines.filter(|line| line.headway.0 > 60.0 * minutes).count();
+        let rare = lines
+            .filter(|line| line.headway.get() > 60.0 * minutes)
+            .count();
         let tracked = settings.logit().is_some() && settings.transit.buses == Buses::Tracked;
         (tracked && rare > 0).then(|| {
             format!(

@@ -131,13 +131,13 @@ impl<'a> SearchLoop<'a> {
 
     fn is_out_of_simulations(&self) -> bool {
         let limit = self.cell.method.stop.simulations;
-        limit.is_some_and(|limit| self.seen.len() as u64 >= limit.0)
+        limit.is_some_and(|limit| self.seen.len() as u64 >= limit.get())
     }
 
     fn has_ended(&self) -> bool {
         self.is_out_of_simulations()
             || match self.cell.method.stop.generations {
-                Some(limit) => self.generation >= limit.0,
+                Some(limit) => self.generation >= limit.get(),
                 None => {
                     self.generation - self.last_new_generation >= PATIENCE
                         || Some(self.seen.len() as u64) == self.cell.all_layouts()
@@ -149,7 +149,8 @@ impl<'a> SearchLoop<'a> {
     pub fn progress(&self) -> f64 {
         let by_layouts = self.seen.len() as f64 / self.cell.most_layouts() as f64;
         let generations = self.cell.method.stop.generations;
-        let by_generations = generations.map(|limit| self.generation as f64 / (limit.0 + 1) as f64);
+        let by_generations =
+            generations.map(|limit| self.generation as f64 / (limit.get() + 1) as f64);
         by_layouts.max(by_generations.unwrap_or(0.0)).min(1.0)
     }
 

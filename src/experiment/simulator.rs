@@ -108,7 +108,7 @@ impl Simulator {
         let drained: Vec<Drained> = drained.collect::<Result<_>>()?;
         let ending = Ending {
             emptied_at_min: drained.iter().try_fold(0.0, |latest: f64, draw| {
-                Some(latest.max(draw.emptied_at?.0 / 60.0))
+                Some(latest.max(draw.emptied_at?.get() / 60.0))
             }),
             people_left: drained
                 .iter()

@@ -236,9 +236,9 @@ impl Cell {
         let limits = [
             *enumerates,
             algorithm.is_ranking().then_some(1),
-            stop.simulations.map(|limit| limit.0),
+            stop.simulations.map(|limit| limit.get()),
             stop.generations
-                .and_then(|limit| algorithm.proposals(limit.0)),
+                .and_then(|limit| algorithm.proposals(limit.get())),
             self.all_layouts(),
         ];
         limits.into_iter().flatten().min().unwrap_or(u64::MAX)

@@ -11,7 +11,7 @@ use crate::scenario::{BannedTurn, Green, LinkId, Metres, NodeId, Side};
 const STRAIGHT: f64 = 0.7;
 
 /// On a shorter link cars cannot change lanes, so they must turn into the right one.
-const ROOM_TO_CHANGE: Metres = Metres(50.0);
+const ROOM_TO_CHANGE: Metres = Metres::new(50.0);
 
 pub struct Connection {
     pub from: LinkId,

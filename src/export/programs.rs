@@ -20,17 +20,17 @@ struct Spell {
 pub fn cycle(connections: &[Connection]) -> Option<i64> {
     connections
         .iter()
-        .filter_map(|one| Some(one.green?.cycle.0.round() as i64))
+        .filter_map(|one| Some(one.green?.cycle.get().round() as i64))
         .max()
 }
 
 /// Amber follows each green, and is taken out of it where another starts too soon.
 fn spells(connections: &[Connection], cycle: i64) -> Vec<Spell> {
     let spell = |green: Green| {
-        let scaled = |seconds: f64| (seconds * cycle as f64 / green.cycle.0).round() as i64;
+        let scaled = |seconds: f64| (seconds * cycle as f64 / green.cycle.get()).round() as i64;
         Spell {
-            start: scaled(green.start.0).rem_euclid(cycle),
-            green: scaled(green.duration.0).max(1),
+            start: scaled(green.start.get()).rem_euclid(cycle),
+            green: scaled(green.duration.get()).max(1),
         }
     };
     let stated: Vec<Spell> = connections

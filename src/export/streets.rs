@@ -69,7 +69,7 @@ impl<'a> Streets<'a> {
             let ratios = network
                 .links
                 .iter()
-                .map(|link| link.length.0 / drawn_length(&streets.course(link)));
+                .map(|link| link.length.get() / drawn_length(&streets.course(link)));
             streets.metres_in_a_unit =
                 median(ratios.filter(|ratio| ratio.is_normal()).collect()).unwrap_or(1.0);
         }
@@ -134,7 +134,7 @@ impl<'a> Streets<'a> {
     /// SUMO's indices of them all; none on a busway.
     pub fn car_lanes(&self, id: LinkId) -> std::ops::Range<usize> {
         let link = self.network.link(id);
-        let for_capacity = (link.lane_capacity.0 / LANE_CAPACITY)
+        let for_capacity = (link.lane_capacity.get() / LANE_CAPACITY)
             .ceil()
             .min(MOST_LANES_FOR_CAPACITY) as usize;
         match usize::from(link.lanes) {
@@ -181,15 +181,17 @@ impl<'a> Streets<'a> {
                 .filter(|_| course.len() > 2)
                 .map(point)
                 .collect();
-            let off = (drawn_length(&course) - link.length.0).abs()
-                > LENGTH_TOLERANCE.1.max(LENGTH_TOLERANCE.0 * link.length.0);
+            let off = (drawn_length(&course) - link.length.get()).abs()
+                > LENGTH_TOLERANCE
+                    .1
+                    .max(LENGTH_TOLERANCE.0 * link.length.get());
             let length = if off {
-                rounded(link.length.0.max(SHORTEST_M), 2)
+                rounded(link.length.get().max(SHORTEST_M), 2)
             } else {
                 String::new()
             };
             // The faster and wider street has the right of way, whatever the layout.
-            let rank = (link.speed.0.min(150.0) / 10.0).round() as u32 * 10
+            let rank = (link.speed.get().min(150.0) / 10.0).round() as u32 * 10
                 + u32::from(link.lanes)
                 + 1000 * u32::from(link.right_of_way);
             xml.open(
@@ -201,7 +203,7 @@ impl<'a> Streets<'a> {
                     ("name", &self.network.street(id)),
                     ("priority", &rank),
                     ("numLanes", &self.car_lanes(id).end),
-                    ("speed", &rounded(link.speed.0 / 3.6, 2)),
+                    ("speed", &rounded(link.speed.get() / 3.6, 2)),
                     ("length", &length),
                     ("shape", &shape.join(" ")),
                 ],

@@ -35,7 +35,7 @@ pub fn places(streets: &Streets, flows: &[Flow]) -> String {
         .collect();
     for link in served {
         let id = streets.id(link);
-        let [start, end] = if network.link(link).length.0 < ROOM_FOR_STOP_M {
+        let [start, end] = if network.link(link).length.get() < ROOM_FOR_STOP_M {
             [0.0, -0.1]
         } else {
             STOP_M
@@ -95,7 +95,7 @@ fn zone_ids(streets: &Streets) -> Vec<String> {
 pub fn cars(streets: &Streets, flows: &[Flow], settings: &Settings) -> Result<(String, usize)> {
     let clock = Clock::new(settings);
     let peak_seconds = clock.demand_by(clock.until);
-    let total = flows.iter().map(|flow| flow.cars.0).sum::<f64>() * peak_seconds / 3600.0;
+    let total = flows.iter().map(|flow| flow.cars.get()).sum::<f64>() * peak_seconds / 3600.0;
     if total > MOST_CARS {
         let cause = format!("the export would have {total:.0} cars, and the limit is {MOST_CARS}");
         return Err(Error::input(
@@ -106,7 +106,7 @@ pub fn cars(streets: &Streets, flows: &[Flow], settings: &Settings) -> Result<(S
     let mut random = Random::new(1, "departures");
     let mut departures = Vec::new();
     for flow in flows {
-        let (first, gap) = (random.unit(), 3600.0 / flow.cars.0);
+        let (first, gap) = (random.unit(), 3600.0 / flow.cars.get());
         let due = (0..)
             .map(|car| (first + f64::from(car)) * gap)
             .take_while(|&demand| demand < peak_seconds);
@@ -145,7 +145,7 @@ pub fn buses(streets: &Streets, modes: &ChosenModes, settings: &Settings) -> Str
     let mut starts: Vec<(f64, usize)> = (0..lines.len())
         .map(|index| {
             (
-                (random.unit() * lines[index].headway.0.min(end)).floor(),
+                (random.unit() * lines[index].headway.get().min(end)).floor(),
                 index,
             )
         })
@@ -168,7 +168,7 @@ pub fn buses(streets: &Streets, modes: &ChosenModes, settings: &Settings) -> Str
                 ("line", &ids[index]),
                 ("begin", &begin),
                 ("end", &end),
-                ("period", &rounded(line.headway.0, 2)),
+                ("period", &rounded(line.headway.get(), 2)),
                 ("departSpeed", &"max"),
             ],
         );
@@ -178,7 +178,7 @@ pub fn buses(streets: &Streets, modes: &ChosenModes, settings: &Settings) -> Str
             let dwell = modes
                 .dwells
                 .get(index)
-                .map_or(settings.transit.dwell_s.0, |dwells| dwells[stop].0);
+                .map_or(settings.transit.dwell_s.get(), |dwells| dwells[stop].get());
             // A run ends as the bus reaches its last stop.
             let seconds = if stop + 1 == line.stops.len() {
                 0.0

@@ -23,7 +23,7 @@ use crate::sort::Sort;
 const FEW_JUNCTIONS: usize = 20;
 
 /// A stop of a feed moves this far to a node.
-const SNAP: Metres = Metres(80.0);
+const SNAP: Metres = Metres::new(80.0);
 
 const CUT_OFF: &str = "links cut off from the largest connected part, left out";
 
@@ -208,7 +208,7 @@ impl<'a> Roads<'a> {
             Self::Tntp(files) => (tntp::read(files, options, summary)?, Vec::new()),
         };
         draft.fill_jam_densities();
-        let cycle = Seconds(options.signal_cycle_s);
+        let cycle = Seconds::new(options.signal_cycle_s);
         signals::time(&mut draft, &signals, cycle, summary);
         if let Some(area) = options.area {
             crop(&mut draft, area, summary)?;
@@ -346,7 +346,7 @@ fn note_sizes(draft: &Draft, summary: &mut Summary) {
             .links
             .iter()
             .filter(|link| counts(link))
-            .map(|link| link.length.0)
+            .map(|link| link.length.get())
             .sum::<f64>()
             / 1000.0
             + 0.0

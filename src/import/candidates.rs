@@ -29,7 +29,7 @@ pub fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stre
     );
     let km = stretches
         .iter()
-        .map(|stretch| stretch.length.0)
+        .map(|stretch| stretch.length.get())
         .sum::<f64>()
         / 1000.0
         + 0.0;
@@ -44,7 +44,7 @@ pub fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stre
     }
     let bus_metres = |run: &[usize]| {
         run.iter()
-            .map(|&index| stretches[index].length.0 * stretches[index].buses_per_hour)
+            .map(|&index| stretches[index].length.get() * stretches[index].buses_per_hour)
             .sum::<f64>()
     };
     let mut ranking: Vec<usize> = (0..runs.len()).collect();
@@ -138,7 +138,7 @@ fn corridors(draft: &Draft, stretches: &[Stretch], longest: f64) -> Vec<Vec<usiz
                 && onward
                 && from != to
             {
-                *flows.entry((from, to)).or_default() += 3600.0 / line.headway.0;
+                *flows.entry((from, to)).or_default() += 3600.0 / line.headway.get();
             }
         }
     }
@@ -151,11 +151,11 @@ fn corridors(draft: &Draft, stretches: &[Stretch], longest: f64) -> Vec<Vec<usiz
         }
     }
     let parts = |run: Vec<usize>| {
-        let total: f64 = run.iter().map(|&index| stretches[index].length.0).sum();
+        let total: f64 = run.iter().map(|&index| stretches[index].length.get()).sum();
         let part_m = (total / (total / longest).ceil()).max(1e-9);
         let (mut parts, mut along) = (BTreeMap::<u64, Vec<usize>>::new(), 0.0);
         for index in run {
-            let length = stretches[index].length.0;
+            let length = stretches[index].length.get();
             parts
                 .entry(((along + length / 2.0) / part_m) as u64)
                 .or_default()

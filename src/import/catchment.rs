@@ -11,9 +11,9 @@ use crate::scenario::{LinkId, Metres, Network, NodeId};
 use crate::scenario_folder::demand::places::{Locator, Place};
 
 /// Along the links: a little less than the longest walk in an import's manifest.
-const WALK: Metres = Metres(950.0);
+const WALK: Metres = Metres::new(950.0);
 /// Wide enough for cars to keep their ways round a street with a new bus lane.
-const MARGIN: Metres = Metres(2000.0);
+const MARGIN: Metres = Metres::new(2000.0);
 /// Buses that reach this share of the people and jobs, and of the roads, cover the map.
 const NEARLY_ALL: f64 = 0.9;
 
@@ -66,7 +66,7 @@ pub fn narrow(
         Topic::Demand,
         format!(
             "zones lie only within a walk of {} m of a stop (--whole-map)",
-            WALK.0
+            WALK.get()
         ),
     );
     if !beyond.is_empty() {
@@ -76,7 +76,7 @@ pub fn narrow(
     // With no circuit inside the margin, there is nothing to tie its roads to.
     let drivable = draft.car_core(|link| kept[link.index()]).contains(&true);
     let dropped = if drivable {
-        draft.keep_tied(kept, Metres(f64::MAX))
+        draft.keep_tied(kept, Metres::new(f64::MAX))
     } else {
         0
     };
@@ -85,7 +85,7 @@ pub fn narrow(
         Topic::Roads,
         &format!(
             "links over {} m from every bus line, left out (--whole-map)",
-            MARGIN.0
+            MARGIN.get()
         ),
         dropped,
     );
@@ -124,7 +124,7 @@ fn stops(network: &Network) -> Vec<NodeId> {
 
 /// Marks the nodes that are so near to one of `sources`, along links in either direction.
 fn within(network: &Network, sources: &[NodeId], reach: Metres) -> Vec<bool> {
-    let tree = Graph::whole(network, Direction::Either).search(sources, reach.0);
+    let tree = Graph::whole(network, Direction::Either).search(sources, reach.get());
     (0..network.nodes.len())
         .map(|node| tree.cost(NodeId::new(node)).is_some())
         .collect()
@@ -152,7 +152,7 @@ fn divide(
                 || stops
                     .near(position)
                     .next()
-                    .is_some_and(|(_, away)| away <= WALK.0);
+                    .is_some_and(|(_, away)| away <= WALK.get());
             near && doors
                 .near(position)
                 .next()
@@ -175,7 +175,7 @@ fn within_margin(network: &Network) -> Vec<bool> {
             *near |= lines
                 .near(node.position)
                 .next()
-                .is_some_and(|(_, away)| away <= MARGIN.0);
+                .is_some_and(|(_, away)| away <= MARGIN.get());
         }
     }
     network
@@ -187,7 +187,7 @@ fn within_margin(network: &Network) -> Vec<bool> {
 
 /// The share of the roads' length that lies on these links.
 fn road_share(network: &Network, counts: impl Fn(LinkId) -> bool) -> f64 {
-    let length = |link| network.link(link).length.0;
+    let length = |link| network.link(link).length.get();
     let links = || (0..network.links.len()).map(LinkId::new);
     links()
         .filter(|&link| counts(link))

@@ -49,7 +49,7 @@ impl Class {
     }
 
     pub fn speed(self) -> KmPerHour {
-        KmPerHour(match self {
+        KmPerHour::new(match self {
             Self::Motorway => 100.0,
             Self::Trunk => 70.0,
             Self::Primary | Self::Secondary | Self::Road | Self::Busway | Self::Connector => 50.0,
@@ -60,7 +60,7 @@ impl Class {
     }
 
     pub fn lane_capacity(self) -> VehiclesPerHour {
-        VehiclesPerHour(match self {
+        VehiclesPerHour::new(match self {
             Self::Motorway => 2000.0,
             Self::Trunk | Self::Primary | Self::Secondary | Self::Road | Self::Busway => 1800.0,
             Self::Tertiary => 1600.0,

@@ -126,8 +126,8 @@ fn damaged_scenario_folders() {
         let demand: Demand =
             demand::gravity(&path.join(scenario_folder::ZONES), &network, 5000.0, 0.2)?.demand;
         let brief = Settings {
-            measure_from_min: Minutes(0.0),
-            duration_min: Minutes(2.0),
+            measure_from_min: Minutes::new(0.0),
+            duration_min: Minutes::new(2.0),
             ..Settings::default()
         };
         let layout = vec![true; network.candidates.len()];

@@ -11,9 +11,9 @@ pub const ZONES: usize = 48;
 const STUDY: usize = 12_500_000;
 /// From this size, the time that renewing routes at every step takes is better spent on the search.
 const LARGE: usize = 5000;
-const LARGE_ROUTE_INTERVAL: Interval = Interval(45.0);
+const LARGE_ROUTE_INTERVAL: Interval = Interval::new(45.0);
 /// Timed signals need a step well under their shortest green.
-const TIMED_STEP: TimeStep = TimeStep(3.0);
+const TIMED_STEP: TimeStep = TimeStep::new(3.0);
 
 fn size(network: &Network) -> usize {
     network.links.len() * network.zones.len().div_ceil(ZONES)
@@ -21,7 +21,7 @@ fn size(network: &Network) -> usize {
 
 /// For each seed.
 pub fn simulations(network: &Network, settings: &Settings) -> usize {
-    let steps = (Settings::city().time_step_s.0 / settings.time_step_s.0) as usize;
+    let steps = (Settings::city().time_step_s.get() / settings.time_step_s.get()) as usize;
     (STUDY / (SEEDS * size(network) * steps).max(1)).clamp(100, 2000) / 10 * 10
 }
 

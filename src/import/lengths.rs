@@ -5,7 +5,7 @@ use super::options::Options;
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::scenario::geometry::{course_length, is_lon_lat, median};
-use crate::scenario::{Link, Metres};
+use crate::scenario::{KmPerHour, Link, Metres};
 use crate::scenario_folder::roads::contradicted_length;
 use crate::scenario_folder::units::{LengthUnit, name};
 use crate::text::some_of;
@@ -54,7 +54,7 @@ impl Lengths {
             network
                 .links
                 .iter()
-                .map(|link| course_length(&network.course(link), true).0)
+                .map(|link| course_length(&network.course(link), true).get())
         };
         let at_sea = network
             .nodes
@@ -229,7 +229,7 @@ impl Lengths {
                 .links
                 .iter_mut()
                 .zip(drawn)
-                .for_each(|(link, drawn)| link.length = Metres(drawn * known_scale));
+                .for_each(|(link, drawn)| link.length = Metres::new(drawn * known_scale));
             return;
         };
         let planar_scale = median(self.ratios(drawn.iter().copied()))
@@ -251,7 +251,7 @@ impl Lengths {
                 stated.is_none().into(),
             );
             let length =
-                Metres(stated.map_or(drawn[index] * scale, |stated| stated * unit.metres()));
+                Metres::new(stated.map_or(drawn[index] * scale, |stated| stated * unit.metres()));
             let link = Link {
                 length,
                 ..draft.network.links[index].clone()
@@ -278,10 +278,10 @@ fn agrees(ratios: &[f64], factor: f64) -> bool {
 
 /// Gives the link the speed at which it takes `seconds`, and a length if it needs one for that.
 pub fn keep_time(link: &mut Link, seconds: f64) {
-    if link.length.0 == 0.0 {
-        link.length.0 = seconds * link.speed.0 / 3.6;
+    if link.length.get() == 0.0 {
+        link.length = Metres::new(seconds * link.speed.get() / 3.6);
     } else {
-        link.speed.0 = (link.length.0 * 3.6 / seconds).clamp(0.1, 1e4);
+        link.speed = KmPerHour::new((link.length.get() * 3.6 / seconds).clamp(0.1, 1e4));
     }
 }
 
@@ -290,10 +290,10 @@ pub fn usual_speed(links: &[Link], seconds: impl Iterator<Item = f64>) -> Option
     let timed = links
         .iter()
         .zip(seconds)
-        .filter(|(link, seconds)| link.length.0 > 0.0 && *seconds > 0.0);
+        .filter(|(link, seconds)| link.length.get() > 0.0 && *seconds > 0.0);
     median(
         timed
-            .map(|(link, seconds)| link.length.0 * 3.6 / seconds)
+            .map(|(link, seconds)| link.length.get() * 3.6 / seconds)
             .collect(),
     )
 }

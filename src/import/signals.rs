@@ -42,7 +42,7 @@ pub fn time(draft: &mut Draft, signals: &[NodeId], cycle: Seconds, summary: &mut
         }
     }
     if !approaches.is_empty() {
-        summary.note(Topic::Signals, format!("assumed: two phases in a {} s cycle (--signal-cycle-s), {LOST_S} s lost in each, green shared by lanes and class, no offsets", cycle.0));
+        summary.note(Topic::Signals, format!("assumed: two phases in a {} s cycle (--signal-cycle-s), {LOST_S} s lost in each, green shared by lanes and class, no offsets", cycle.get()));
     }
 }
 
@@ -51,7 +51,7 @@ fn junctions(draft: &Draft, signals: &[NodeId], summary: &mut Summary) -> Vec<Op
     let is_street = |id| !matches!(draft.street(id).class, Class::Service | Class::Connector);
     let [streets, leaving] = [Direction::Either, Direction::Forward].map(|direction| {
         Graph::new(&draft.network, direction, |id, link| {
-            (is_street(id) || draft.favours_buses(id)).then_some(link.length.0)
+            (is_street(id) || draft.favours_buses(id)).then_some(link.length.get())
         })
     });
     let is_junction = |node: &NodeId| arms(&streets, &leaving, *node) > 2;
@@ -139,12 +139,12 @@ fn plan(
     };
     let share =
         (f64::from(weight(main)) / f64::from(weight(main) + crossing)).min(1.0 - LEAST_SHARE);
-    let usable = cycle.0 - 2.0 * LOST_S;
+    let usable = cycle.get() - 2.0 * LOST_S;
     let lead = (share * usable).round();
     let green = |start, duration| Green {
         cycle,
-        start: Seconds(start),
-        duration: Seconds(duration),
+        start: Seconds::new(start),
+        duration: Seconds::new(duration),
     };
     let first = first.into_iter().map(|id| (id, green(0.0, lead)));
     first

@@ -372,7 +372,7 @@ fn set_speeds(net: &Net, links: &mut [Link], options: &Options, summary: &mut Su
         return summary.warn(format!(
             "the free-flow times give a usual speed of {:.1} km/h as minutes and {per_second:.0} km/h as seconds, so they are left out and every link gets {} km/h (--time-unit keeps them)",
             per_second / 60.0,
-            links[0].speed.0
+            links[0].speed.get()
         ));
     };
     links
@@ -398,7 +398,7 @@ fn set_capacities(net: &Net, links: &mut [Link], summary: &mut Summary) {
             continue;
         };
         let capacity = record.capacity / if per_lane { 1.0 } else { lanes.into() };
-        (link.lanes, link.lane_capacity) = (lanes, VehiclesPerHour(capacity.clamp(1.0, 1e7)));
+        (link.lanes, link.lane_capacity) = (lanes, VehiclesPerHour::new(capacity.clamp(1.0, 1e7)));
     }
     let lanes = match (
         net.records.iter().any(|record| record.lanes.is_some()),

@@ -68,7 +68,7 @@ pub fn cluster(
         network
             .links
             .iter()
-            .for_each(|link| weights[link.from.index()] += link.length.0 + 1.0);
+            .for_each(|link| weights[link.from.index()] += link.length.get() + 1.0);
     }
     let plane = Plane::of(&network.nodes, network.geographic);
     let site = |node: NodeId| Site {

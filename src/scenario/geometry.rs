@@ -73,7 +73,7 @@ pub fn course_length(course: &[Point], geographic: bool) -> Metres {
         true => distance([0.0; 2], offset(pair[0], pair[1])),
         false => distance([pair[0].x, pair[0].y], [pair[1].x, pair[1].y]),
     };
-    Metres(course.windows(2).map(step).sum())
+    Metres::new(course.windows(2).map(step).sum())
 }
 
 pub fn is_lon_lat(point: Point) -> bool {
@@ -90,7 +90,7 @@ pub fn inner_shape(mut drawn: Vec<Point>, from: Point, to: Point) -> Vec<Point> 
     let &[first, .., last] = drawn.as_slice() else {
         return Vec::new();
     };
-    let gap = |a, b| course_length(&[a, b], false).0;
+    let gap = |a, b| course_length(&[a, b], false).get();
     if gap(first, to) + gap(last, from) < gap(first, from) + gap(last, to) {
         drawn.reverse();
     }
@@ -103,7 +103,7 @@ mod tests {
 
     #[test]
     fn a_degree_of_longitude_at_sixty_north_is_half_one_of_latitude_even_across_the_date_line() {
-        let length = |a: Xy, b: Xy| course_length(&[a, b].map(|[x, y]| Point { x, y }), true).0;
+        let length = |a: Xy, b: Xy| course_length(&[a, b].map(|[x, y]| Point { x, y }), true).get();
         assert!((length([10.0, 0.0], [10.0, 1.0]) - 111_195.0).abs() < 1.0);
         assert!((length([179.5, 60.0], [-179.5, 60.0]) - 55_597.5).abs() < 1.0);
     }

@@ -67,7 +67,7 @@ impl Graph {
 
     /// Every link, by its length.
     pub fn whole(network: &Network, direction: Direction) -> Self {
-        Self::new(network, direction, |_, link| Some(link.length.0))
+        Self::new(network, direction, |_, link| Some(link.length.get()))
     }
 
     pub fn arcs(&self, node: NodeId) -> &[Arc] {

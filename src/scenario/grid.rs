@@ -51,16 +51,16 @@ pub enum Signals {
 impl Default for Grid {
     fn default() -> Self {
         Self {
-            size: Streets(7),
+            size: Streets::new(7),
             bus_streets: None,
             signals: Signals::TwoPhase,
-            signal_cycle_s: Cycle(60.0),
-            block_m: BlockLength(400.0),
-            lanes: Lanes(2),
-            speed_kmh: Speed(40.0),
-            capacity_per_hour_lane: Capacity(1200.0),
-            jam_density_per_km_lane: JamDensity(135.0),
-            headway_min: Headway(6.0),
+            signal_cycle_s: Cycle::new(60.0),
+            block_m: BlockLength::new(400.0),
+            lanes: Lanes::new(2),
+            speed_kmh: Speed::new(40.0),
+            capacity_per_hour_lane: Capacity::new(1200.0),
+            jam_density_per_km_lane: JamDensity::new(135.0),
+            headway_min: Headway::new(6.0),
         }
     }
 }
@@ -71,7 +71,7 @@ type Cell = (usize, usize);
 impl Grid {
     pub fn network(&self) -> Result<Network> {
         let streets = self.checked_bus_streets()?;
-        let side = 2 * self.size.0 - 1;
+        let side = 2 * self.size.get() - 1;
         let cells: Vec<Cell> = (0..side * side)
             .map(|cell| (cell % side, cell / side))
             .filter(|(x, y)| x % 2 == 0 || y % 2 == 0)
@@ -84,7 +84,7 @@ impl Grid {
         let mut network = Network::default();
         let mut links = HashMap::new();
         for &(x, y) in &cells {
-            let half = self.block_m.0 / 2.0;
+            let half = self.block_m.get() / 2.0;
             let position = Point {
                 x: x as f64 * half,
                 y: y as f64 * half,
@@ -132,7 +132,7 @@ impl Grid {
         let streets = self
             .checked_bus_streets()?
             .into_iter()
-            .map(Street)
+            .map(Street::nearest)
             .collect();
         Ok(Self {
             bus_streets: Some(streets),
@@ -141,9 +141,9 @@ impl Grid {
     }
 
     fn checked_bus_streets(&self) -> Result<Vec<usize>> {
-        let size = self.size.0;
+        let size = self.size.get();
         let streets: Vec<usize> = match &self.bus_streets {
-            Some(streets) => streets.iter().map(|street| street.0).collect(),
+            Some(streets) => streets.iter().map(|street| street.get()).collect(),
             None if size < 7 => vec![size / 2],
             None => vec![(size - 1) / 2 - 1, size / 2 + 1],
         };
@@ -166,23 +166,23 @@ impl Grid {
     }
 
     fn link(&self, from: Cell, to: Cell, nodes: &HashMap<Cell, NodeId>) -> Link {
-        let phase = self.signal_cycle_s.0 / 2.0;
+        let phase = self.signal_cycle_s.get() / 2.0;
         let signalised = self.signals == Signals::TwoPhase && (to.0 + to.1).is_multiple_of(2);
         Link {
             id: format!("{}_{}-{}_{}", from.0, from.1, to.0, to.1),
             from: nodes[&from],
             to: nodes[&to],
-            length: Metres(self.block_m.0 / 2.0),
-            speed: KmPerHour(self.speed_kmh.0),
-            lanes: self.lanes.0,
-            lane_capacity: VehiclesPerHour(self.capacity_per_hour_lane.0),
-            lane_jam_density: VehiclesPerKm(self.jam_density_per_km_lane.0),
+            length: Metres::new(self.block_m.get() / 2.0),
+            speed: KmPerHour::new(self.speed_kmh.get()),
+            lanes: self.lanes.get(),
+            lane_capacity: VehiclesPerHour::new(self.capacity_per_hour_lane.get()),
+            lane_jam_density: VehiclesPerKm::new(self.jam_density_per_km_lane.get()),
             bus_lane: false,
             right_of_way: false,
             green: signalised.then_some(Green {
-                cycle: Seconds(self.signal_cycle_s.0),
-                start: Seconds(if from.1 == to.1 { 0.0 } else { phase }),
-                duration: Seconds(phase),
+                cycle: Seconds::new(self.signal_cycle_s.get()),
+                start: Seconds::new(if from.1 == to.1 { 0.0 } else { phase }),
+                duration: Seconds::new(phase),
             }),
             shape: Vec::new(),
         }
@@ -190,7 +190,7 @@ impl Grid {
 
     /// A line stops in the middle of each block, and each of its blocks is a candidate.
     fn add_line(&self, network: &mut Network, name: String, links: Vec<LinkId>) {
-        for block in links.chunks(2).filter(|_| self.lanes.0 >= 2) {
+        for block in links.chunks(2).filter(|_| self.lanes.get() >= 2) {
             let id = (network.candidates.len() + 1).to_string();
             network.candidates.push(Candidate {
                 id,
@@ -204,7 +204,7 @@ impl Grid {
             id: name,
             links,
             stops,
-            headway: Seconds(self.headway_min.0 * 60.0),
+            headway: Seconds::new(self.headway_min.get() * 60.0),
         });
     }
 }
@@ -245,7 +245,7 @@ mod tests {
     fn the_grids_have_the_sizes_the_paper_states() {
         for (size, expected) in [(5, [65, 160, 40, 4, 16]), (7, [133, 336, 84, 8, 48])] {
             let net = Grid {
-                size: Streets(size),
+                size: Streets::new(size),
                 ..Grid::default()
             }
             .network()
@@ -265,7 +265,7 @@ mod tests {
     #[test]
     fn candidates_follow_each_route_in_the_direction_of_travel() {
         let net = Grid {
-            size: Streets(5),
+            size: Streets::new(5),
             ..Grid::default()
         }
         .network()
@@ -281,7 +281,7 @@ mod tests {
     #[test]
     fn a_bus_street_outside_the_grid_is_refused() {
         let grid = Grid {
-            bus_streets: Some(vec![Street(7)]),
+            bus_streets: Some(vec![Street::new(7)]),
             ..Grid::default()
         };
         assert_eq!(

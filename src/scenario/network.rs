@@ -63,7 +63,7 @@ pub struct Link {
 
 impl Link {
     pub fn free_flow_time(&self) -> Seconds {
-        Seconds(self.length.0 * 3.6 / self.speed.0)
+        Seconds::new(self.length.get() * 3.6 / self.speed.get())
     }
 }
 
@@ -169,7 +169,7 @@ impl Network {
     }
 
     pub fn length(&self, links: &[LinkId]) -> Metres {
-        Metres(links.iter().map(|&link| self.link(link).length.0).sum())
+        Metres::new(links.iter().map(|&link| self.link(link).length.get()).sum())
     }
 
     /// Every point of a link, both ends included.

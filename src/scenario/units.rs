@@ -4,7 +4,21 @@ macro_rules! quantity {
     ($($(#[$doc:meta])* $name:ident),*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
-        pub struct $name(pub f64);
+        pub struct $name {
+            value: f64,
+        }
+
+        impl $name {
+            /// Differences may be negative, so ranges are for `Network::validate`.
+            pub const fn new(value: f64) -> Self {
+                debug_assert!(!value.is_nan());
+                Self { value }
+            }
+
+            pub const fn get(self) -> f64 {
+                self.value
+            }
+        }
     )*};
 }
 

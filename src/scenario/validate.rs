@@ -101,8 +101,8 @@ impl Network {
                 "list them in the order the bus passes them",
             )?;
             require(
-                (10.0..=86_400.0).contains(&line.headway.0),
-                || format!("line {id} has a headway of {} s", line.headway.0),
+                (10.0..=86_400.0).contains(&line.headway.get()),
+                || format!("line {id} has a headway of {} s", line.headway.get()),
                 "use one from 10 seconds to 24 hours",
             )?;
         }
@@ -149,31 +149,31 @@ fn validate_link(link: &Link) -> Result<()> {
             format!("use a value from {min} to {max}"),
         ))
     };
-    within("length in metres", link.length.0, 0.0, 1e6)?;
-    within("speed in km/h", link.speed.0, 0.1, 1e4)?;
+    within("length in metres", link.length.get(), 0.0, 1e6)?;
+    within("speed in km/h", link.speed.get(), 0.1, 1e4)?;
     if link.lanes > 0 {
         within(
             "capacity in vehicles per hour and lane",
-            link.lane_capacity.0,
+            link.lane_capacity.get(),
             1.0,
             1e7,
         )?;
         within(
             "jam density in vehicles per km and lane",
-            link.lane_jam_density.0,
+            link.lane_jam_density.get(),
             1.0,
             1e6,
         )?;
     }
     if let Some(green) = link.green {
-        within("signal cycle in seconds", green.cycle.0, 2.0, 3600.0)?;
+        within("signal cycle in seconds", green.cycle.get(), 2.0, 3600.0)?;
         within(
             "green time in seconds",
-            green.duration.0,
+            green.duration.get(),
             1.0,
-            green.cycle.0,
+            green.cycle.get(),
         )?;
-        within("green start in seconds", green.start.0, -3600.0, 3600.0)?;
+        within("green start in seconds", green.start.get(), -3600.0, 3600.0)?;
     }
     Ok(())
 }

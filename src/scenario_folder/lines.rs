@@ -50,10 +50,10 @@ pub fn read(path: &Path, network: &Network) -> Result<Vec<Line>> {
             id: ids.add(row, id)?,
             links: passed.windows(2).map(step).collect::<Result<_>>()?,
             stops: stop_positions(row, stops, &nodes, &passed, network)?,
-            headway: Seconds(row.within(headway, 0.2..=1440.0)? * 60.0),
+            headway: Seconds::new(row.within(headway, 0.2..=1440.0)? * 60.0),
             timetable: row
                 .optional_within(timetable, TIMETABLE_MIN)?
-                .map(|minutes| Seconds(minutes * 60.0)),
+                .map(|minutes| Seconds::new(minutes * 60.0)),
         });
         Ok(())
     })?;
@@ -70,7 +70,7 @@ pub fn link_between(network: &Network, graph: &Graph, from: NodeId, to: NodeId) 
     links.min_by_key(|&link| {
         (
             !network.link(link).bus_lane,
-            network.link(link).free_flow_time().0.to_bits(),
+            network.link(link).free_flow_time().get().to_bits(),
         )
     })
 }

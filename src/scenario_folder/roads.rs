@@ -14,12 +14,16 @@ use crate::scenario_folder::units::{LengthUnit, SpeedUnit};
 use crate::text;
 use crate::text::table::{Column, CsvTable, Ids, Row, key};
 
-pub const LANE_CAPACITY: VehiclesPerHour = VehiclesPerHour(1800.0);
+pub const LANE_CAPACITY: VehiclesPerHour = VehiclesPerHour::new(1800.0);
 pub const MAX_LANES: u32 = 100;
 
 /// 150 vehicles a km, or more where a lane at capacity would otherwise be half jammed.
 pub fn jam_density(capacity: VehiclesPerHour, speed: KmPerHour) -> VehiclesPerKm {
-    VehiclesPerKm((2.0 * capacity.0 / speed.0).ceil().clamp(150.0, 1e6))
+    VehiclesPerKm::new(
+        (2.0 * capacity.get() / speed.get())
+            .ceil()
+            .clamp(150.0, 1e6),
+    )
 }
 
 /// What `config.csv` states.
@@ -228,9 +232,9 @@ impl LinkColumns {
         }
         let cycle = row.within(cycle, 2.0..=3600.0)?;
         Ok(Some(Green {
-            cycle: Seconds(cycle),
-            start: Seconds(row.optional_within(start, -3600.0..=3600.0)?.unwrap_or(0.0)),
-            duration: Seconds(row.within(duration, 1.0..=cycle)?),
+            cycle: Seconds::new(cycle),
+            start: Seconds::new(row.optional_within(start, -3600.0..=3600.0)?.unwrap_or(0.0)),
+            duration: Seconds::new(row.within(duration, 1.0..=cycle)?),
         }))
     }
 
@@ -248,8 +252,8 @@ impl LinkColumns {
                 "write one row for each direction",
             ));
         }
-        link.length = Metres(row.within(self.length, 0.0..=1e6)? * units.0.metres());
-        link.speed = KmPerHour(row.within(self.speed, 0.1..=1e4)? * units.1.kmh());
+        link.length = Metres::new(row.within(self.length, 0.0..=1e6)? * units.0.metres());
+        link.speed = KmPerHour::new(row.within(self.speed, 0.1..=1e4)? * units.1.kmh());
         link.lanes = row.whole(self.lanes, MAX_LANES)? as u8;
         if link.lanes == 0 && !link.bus_lane {
             return Err(row.error(
@@ -261,17 +265,20 @@ impl LinkColumns {
         if link.lanes > 0 {
             link.lane_capacity = row
                 .optional_within(self.capacity, 1.0..=1e7)?
-                .map_or(LANE_CAPACITY, VehiclesPerHour);
+                .map_or(LANE_CAPACITY, VehiclesPerHour::new);
             let stated = row.optional_within(self.jam_density, 1.0..=1e6)?;
-            link.lane_jam_density =
-                stated.map_or(jam_density(link.lane_capacity, link.speed), VehiclesPerKm);
+            link.lane_jam_density = stated.map_or(
+                jam_density(link.lane_capacity, link.speed),
+                VehiclesPerKm::new,
+            );
         }
         match contradicted_length(network, link, 1.0).filter(|_| network.geographic) {
             Some(drawn) => Err(row.error(
                 self.length,
                 format!(
                     "the link is {:.0} m long, but its coordinates make it {:.0} m",
-                    link.length.0, drawn.0
+                    link.length.get(),
+                    drawn.get()
                 ),
                 "correct the length, the coordinates, or `long_length` in config.csv",
             )),
@@ -305,11 +312,11 @@ pub fn plain_link(id: String, from: NodeId, to: NodeId) -> Link {
         id,
         from,
         to,
-        length: Metres(0.0),
-        speed: KmPerHour(50.0),
+        length: Metres::new(0.0),
+        speed: KmPerHour::new(50.0),
         lanes: 1,
         lane_capacity: LANE_CAPACITY,
-        lane_jam_density: VehiclesPerKm(0.0),
+        lane_jam_density: VehiclesPerKm::new(0.0),
         bus_lane: false,
         right_of_way: false,
         green: None,
@@ -322,23 +329,25 @@ pub fn plain_link(id: String, from: NodeId, to: NodeId) -> Link {
 /// `scale` is the metres in a unit of a plane, and 1 for longitude and latitude.
 pub fn contradicted_length(network: &Network, link: &Link, scale: f64) -> Option<Metres> {
     let (from, to) = (network.node(link.from), network.node(link.to));
-    if link.length.0 == 0.0 || !from.through || !to.through {
+    if link.length.get() == 0.0 || !from.through || !to.through {
         return None;
     }
-    let measure = |points: &[Point]| Metres(scale * course_length(points, network.geographic).0);
+    let measure =
+        |points: &[Point]| Metres::new(scale * course_length(points, network.geographic).get());
     let straight = measure(&[from.position, to.position]);
     let drawn = measure(&network.course(link));
-    (link.length.0 < straight.0 / 3.0 - 100.0 || link.length.0 > 3.0 * drawn.0 + 2000.0)
+    (link.length.get() < straight.get() / 3.0 - 100.0
+        || link.length.get() > 3.0 * drawn.get() + 2000.0)
         .then_some(drawn)
 }
 
 /// Gives the link as many ordinary lanes as carry `capacity` in all.
 pub fn share_out_capacity(link: &mut Link, capacity: f64) {
-    let lanes = (capacity / LANE_CAPACITY.0)
+    let lanes = (capacity / LANE_CAPACITY.get())
         .round()
         .clamp(1.0, f64::from(MAX_LANES));
     (link.lanes, link.lane_capacity) = (
         lanes as u8,
-        VehiclesPerHour((capacity / lanes).clamp(1.0, 1e7)),
+        VehiclesPerHour::new((capacity / lanes).clamp(1.0, 1e7)),
     );
 }

@@ -39,11 +39,11 @@ pub fn read(path: &Path, network: &Network) -> Result<Vec<TurnLanes>> {
         let green = match link.green {
             Some(signal) if !row.is_blank(duration) => Some(Green {
                 cycle: signal.cycle,
-                start: Seconds(
+                start: Seconds::new(
                     row.optional_within(start, -3600.0..=3600.0)?
-                        .unwrap_or(signal.start.0),
+                        .unwrap_or(signal.start.get()),
                 ),
-                duration: Seconds(row.within(duration, 1.0..=signal.cycle.0)?),
+                duration: Seconds::new(row.within(duration, 1.0..=signal.cycle.get())?),
             }),
             None if !row.is_blank(duration) => {
                 return Err(row.error(
@@ -73,7 +73,7 @@ pub fn read(path: &Path, network: &Network) -> Result<Vec<TurnLanes>> {
             side,
             first_lane,
             last_lane: lane(last, first_lane)?,
-            flow: VehiclesPerHour(row.within(cars, 0.0..=1e7)?),
+            flow: VehiclesPerHour::new(row.within(cars, 0.0..=1e7)?),
             green,
         };
         turns.insert(ends, turn).map_or(Ok(()), |_| {

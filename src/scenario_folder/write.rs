@@ -93,16 +93,16 @@ fn links(network: &Network, roads: &[Road]) -> String {
             network.node(link.to).id.clone(),
             "1".into(),
             road.class.clone(),
-            rounded(link.length.0, 2),
-            rounded(link.speed.0, 4),
+            rounded(link.length.get(), 2),
+            rounded(link.speed.get(), 4),
             link.lanes.to_string(),
-            rounded(link.lane_capacity.0, 2),
-            rounded(link.lane_jam_density.0, 2),
+            rounded(link.lane_capacity.get(), 2),
+            rounded(link.lane_jam_density.get(), 2),
             u8::from(link.bus_lane).to_string(),
             u8::from(link.right_of_way).to_string(),
-            signal(|green| green.cycle.0),
-            signal(|green| green.start.0),
-            signal(|green| green.duration.0),
+            signal(|green| green.cycle.get()),
+            signal(|green| green.start.get()),
+            signal(|green| green.duration.get()),
             wkt::write(&[network.course(link).into_iter().map(coarse).collect()]),
         ]);
     }
@@ -129,11 +129,11 @@ fn lines(network: &Network) -> String {
         let node = |position| &network.node(network.node_along(line, position)).id;
         let cells = [
             line.id.clone(),
-            rounded(line.headway.0 / 60.0, 2),
+            rounded(line.headway.get() / 60.0, 2),
             Writer::list((0..=line.links.len()).map(node)),
             Writer::list(line.stops.iter().copied().map(node)),
             line.timetable
-                .map_or_else(String::new, |time| rounded(time.0 / 60.0, 2)),
+                .map_or_else(String::new, |time| rounded(time.get() / 60.0, 2)),
         ];
         table.row(&cells[..columns.len()]);
     }
@@ -161,9 +161,9 @@ fn turn_lanes(network: &Network) -> String {
             turn.side.name().into(),
             turn.first_lane.to_string(),
             turn.last_lane.to_string(),
-            rounded(turn.flow.0, 1),
-            signal(|green| green.start.0),
-            signal(|green| green.duration.0),
+            rounded(turn.flow.get(), 1),
+            signal(|green| green.start.get()),
+            signal(|green| green.duration.get()),
         ]);
     }
     table.finish()
@@ -185,7 +185,7 @@ fn candidates(network: &Network, stretches: &[Stretch]) -> String {
             }
             .into(),
             Writer::list(stretch.links.iter().map(|&link| &network.link(link).id)),
-            rounded(stretch.length.0, 0),
+            rounded(stretch.length.get(), 0),
             rounded(stretch.buses_per_hour, 1),
         ]);
     }

@@ -113,7 +113,7 @@ impl Algorithm {
             }),
             Self::Boa(Boa {
                 parents,
-                prior: Prior(1.0),
+                prior: Prior::new(1.0),
                 ..Boa::default()
             }),
         ]
@@ -174,14 +174,14 @@ impl Algorithm {
         let (first, later) = match self {
             Self::Ga1(Ga1 { population, .. })
             | Self::Ga2(Ga2 { population, .. })
-            | Self::Boa(Boa { population, .. }) => (population.0, population.0 / 2),
-            Self::Pbil(Pbil { population, .. }) => (population.0, population.0),
+            | Self::Boa(Boa { population, .. }) => (population.get(), population.get() / 2),
+            Self::Pbil(Pbil { population, .. }) => (population.get(), population.get()),
             Self::Gomea(Gomea { batch, .. })
             | Self::Ils(Ils { batch, .. })
             | Self::Surrogate(Surrogate { batch, .. })
             | Self::Screening(Screening { batch })
             | Self::Recommended(Recommended { batch, .. })
-            | Self::Random(RandomSearch { batch }) => (batch.0, batch.0),
+            | Self::Random(RandomSearch { batch }) => (batch.get(), batch.get()),
             Self::DelayRanking(_) => (1, 0),
             Self::Exhaustive(_) | Self::Plugin(_) => return None,
         };

@@ -15,7 +15,7 @@ ranged!(ParentCount(usize), 0, 100);
 
 impl Default for Prior {
     fn default() -> Self {
-        Self(0.0)
+        Self::new(0.0)
     }
 }
 
@@ -71,13 +71,13 @@ impl BayesianNetwork {
 /// that the sample lacks get the bit's overall frequency.
 fn chances(columns: &Columns, bit: usize, parents: &[usize], prior: Prior) -> Vec<f64> {
     let frequency = |group: &BitSet| {
-        let rows = if group.count() > 0 || prior.0 > 0.0 {
+        let rows = if group.count() > 0 || prior.get() > 0.0 {
             group
         } else {
             &columns.rows
         };
-        (rows.count_shared(&columns.ones[bit]) as f64 + prior.0)
-            / (rows.count() as f64 + 2.0 * prior.0)
+        (rows.count_shared(&columns.ones[bit]) as f64 + prior.get())
+            / (rows.count() as f64 + 2.0 * prior.get())
     };
     let groups = columns.groups(parents.iter().copied());
     groups.iter().map(frequency).collect()
@@ -128,7 +128,7 @@ impl<'a> StructureSearch<'a> {
             columns,
             varying: (0..bits).filter(|&bit| columns.varies(bit)).collect(),
             penalty: libm::log(columns.rows.count() as f64) / 2.0,
-            most_parents: most_parents.map_or(usize::MAX, |most| most.0),
+            most_parents: most_parents.map_or(usize::MAX, |most| most.get()),
             parents: vec![Vec::new(); bits],
             ancestors: vec![BitSet::empty(bits); bits],
             gains: vec![Vec::new(); bits],

@@ -24,7 +24,9 @@ pub struct RandomSearch {
 
 impl Default for RandomSearch {
     fn default() -> Self {
-        Self { batch: Batch(40) }
+        Self {
+            batch: Batch::new(40),
+        }
     }
 }
 
@@ -85,7 +87,7 @@ impl Sampling {
 
 impl Optimiser for Sampling {
     fn ask(&mut self) -> Vec<Layout> {
-        self.space.draw_many(self.batch.0, &mut self.random)
+        self.space.draw_many(self.batch.get(), &mut self.random)
     }
 
     fn tell(&mut self, _objectives: &[f64]) {}

@@ -35,8 +35,8 @@ pub struct Boa {
 impl Default for Boa {
     fn default() -> Self {
         Self {
-            population: PopulationSize(80),
-            tournament_size: TournamentSize(2),
+            population: PopulationSize::new(80),
+            tournament_size: TournamentSize::new(2),
             parents: Parents::default(),
             replacement: Replacement::default(),
             selected: None,
@@ -69,9 +69,9 @@ impl BoaOptimiser {
 
     fn breed(&mut self) -> Vec<Layout> {
         let settings = &self.settings;
-        let size = settings.population.0;
+        let size = settings.population.get();
         let random = &mut self.random;
-        let selected: Vec<&Layout> = (0..settings.selected.unwrap_or(settings.population).0)
+        let selected: Vec<&Layout> = (0..settings.selected.unwrap_or(settings.population).get())
             .map(|_| {
                 self.population
                     .tournament(settings.tournament_size, settings.parents, random)
@@ -88,7 +88,7 @@ impl BoaOptimiser {
 impl Optimiser for BoaOptimiser {
     fn ask(&mut self) -> Vec<Layout> {
         self.proposed = if self.population.is_empty() {
-            let size = self.settings.population.0;
+            let size = self.settings.population.get();
             self.space.draw_many(size, &mut self.random)
         } else {
             self.breed()

@@ -52,9 +52,9 @@ pub struct Ga1 {
 impl Default for Ga1 {
     fn default() -> Self {
         Self {
-            population: PopulationSize(80),
-            tournament_size: TournamentSize(2),
-            mutation_probability: Fraction(0.05),
+            population: PopulationSize::new(80),
+            tournament_size: TournamentSize::new(2),
+            mutation_probability: Fraction::new(0.05),
             mutation_per: MutationUnit::default(),
             parents: Parents::default(),
             replacement: Replacement::default(),
@@ -95,8 +95,8 @@ impl Default for Ga2 {
             mutation_per: basic.mutation_per,
             parents: basic.parents,
             replacement: basic.replacement,
-            stall_generations: Generations(10),
-            diversity_threshold: Fraction(0.5),
+            stall_generations: Generations::new(10),
+            diversity_threshold: Fraction::new(0.5),
             renewal: Renewal::default(),
         }
     }
@@ -158,7 +158,7 @@ impl Genetic {
         let settings = &self.breeding;
         let random = &mut self.random;
         let chance = settings.mutation_probability;
-        let count = settings.population.0 / 2;
+        let count = settings.population.get() / 2;
         let mut offspring = Vec::new();
         while offspring.len() < count {
             let [mother, father] = [(); 2].map(|()| {
@@ -192,8 +192,8 @@ impl Genetic {
         let Some(settings) = &self.diversity else {
             return;
         };
-        let least_hamming = settings.threshold.0 * self.first_hamming;
-        if self.stalled >= settings.stall_generations.0
+        let least_hamming = settings.threshold.get() * self.first_hamming;
+        if self.stalled >= settings.stall_generations.get()
             && mean_hamming(&self.population.layouts()) < least_hamming
         {
             for index in most_alike_half(&self.proposed) {
@@ -209,7 +209,7 @@ impl Genetic {
 impl Optimiser for Genetic {
     fn ask(&mut self) -> Vec<Layout> {
         if self.population.is_empty() {
-            let size = self.breeding.population.0;
+            let size = self.breeding.population.get();
             self.proposed = self.space.draw_many(size, &mut self.random);
             self.first_hamming = mean_hamming(&self.proposed);
         } else {
@@ -241,7 +241,7 @@ fn cross(mother: &Layout, father: &Layout, random: &mut Random) -> [Layout; 2] {
 }
 
 fn mutate(child: &mut Layout, probability: Fraction, random: &mut Random) {
-    if random.chance(probability.0) && !child.0.is_empty() {
+    if random.chance(probability.get()) && !child.0.is_empty() {
         child.flip(random.below(child.0.len()));
     }
 }
@@ -253,7 +253,7 @@ fn mutate_one_of(children: &mut [Layout], probability: Fraction, random: &mut Ra
 
 fn mutate_each_gene(child: &mut Layout, probability: Fraction, random: &mut Random) {
     for gene in &mut child.0 {
-        *gene ^= random.chance(probability.0);
+        *gene ^= random.chance(probability.get());
     }
 }
 

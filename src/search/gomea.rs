@@ -25,7 +25,7 @@ impl Default for Gomea {
     fn default() -> Self {
         Self {
             batch: Batch::default(),
-            population: PopulationSize(8),
+            population: PopulationSize::new(8),
         }
     }
 }
@@ -85,7 +85,7 @@ impl GomeaOptimiser {
             turn: 0,
             newcomers: Vec::new(),
         };
-        mixing.populate(settings.population.0);
+        mixing.populate(settings.population.get());
         mixing
     }
 
@@ -134,7 +134,7 @@ impl GomeaOptimiser {
     }
 
     fn propose_trials(&mut self) {
-        while self.history.batch_len() < self.settings.batch.0 {
+        while self.history.batch_len() < self.settings.batch.get() {
             if let Some(layout) = self.newcomers.pop() {
                 self.history.propose(layout);
             } else if self.members[self.turn].clusters.is_empty() {
@@ -171,7 +171,7 @@ impl Optimiser for GomeaOptimiser {
             self.start_round();
         }
         self.history
-            .fill(self.settings.batch.0, &self.space, &mut self.random);
+            .fill(self.settings.batch.get(), &self.space, &mut self.random);
         self.history.batch()
     }
 

@@ -24,7 +24,7 @@ impl Default for Ils {
     fn default() -> Self {
         Self {
             batch: Batch::default(),
-            kick: Flips(4),
+            kick: Flips::new(4),
         }
     }
 }
@@ -62,7 +62,7 @@ impl LocalSearch {
         for layout in self.combined.drain(..) {
             self.history.propose(layout);
         }
-        while self.history.batch_len() < self.settings.batch.0
+        while self.history.batch_len() < self.settings.batch.get()
             && let Some(bit) = self.untried.pop()
         {
             let neighbour = self.space.flip(current.clone(), bit, &mut self.random);
@@ -72,9 +72,9 @@ impl LocalSearch {
 
     fn propose_kicks(&mut self, best: &Layout) {
         self.current = None;
-        for _ in 0..self.settings.batch.0 {
+        for _ in 0..self.settings.batch.get() {
             let mut layout = best.clone();
-            for _ in 0..self.settings.kick.0.min(self.space.bits()) {
+            for _ in 0..self.settings.kick.get().min(self.space.bits()) {
                 let bit = self.random.below(self.space.bits());
                 layout = self.space.flip(layout, bit, &mut self.random);
             }
@@ -107,7 +107,7 @@ fn combine(from: &Layout, moves: &[(Layout, f64)], space: &Space) -> Vec<Layout>
 
 impl Optimiser for LocalSearch {
     fn ask(&mut self) -> Vec<Layout> {
-        let size = self.settings.batch.0;
+        let size = self.settings.batch.get();
         match self.history.best().map(|best| best.0.clone()) {
             None => self
                 .history

@@ -40,7 +40,7 @@ crate::range::ranged!(
 
 impl Default for Batch {
     fn default() -> Self {
-        Self(16)
+        Self::new(16)
     }
 }
 

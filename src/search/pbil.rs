@@ -50,10 +50,10 @@ pub struct Pbil {
 impl Default for Pbil {
     fn default() -> Self {
         Self {
-            population: PopulationSize(40),
-            learning_rate: Fraction(0.1),
-            mutation_probability: Fraction(0.05),
-            mutation_shift: Fraction(0.05),
+            population: PopulationSize::new(40),
+            learning_rate: Fraction::new(0.1),
+            mutation_probability: Fraction::new(0.05),
+            mutation_shift: Fraction::new(0.05),
             mutation_per: PbilMutationUnit::default(),
             mutation_target: MutationTarget::default(),
         }
@@ -88,7 +88,7 @@ impl PbilOptimiser {
 
 impl Optimiser for PbilOptimiser {
     fn ask(&mut self) -> Vec<Layout> {
-        let size = self.settings.population.0;
+        let size = self.settings.population.get();
         self.proposed = (0..size).map(|_| self.sample()).collect();
         self.proposed.clone()
     }
@@ -98,9 +98,10 @@ impl Optimiser for PbilOptimiser {
         let Some((best, _)) = scored.min_by(|a, b| a.1.total_cmp(b.1)) else {
             return;
         };
-        let toward = |from: f64, to: f64, rate: Fraction| from * (1.0 - rate.0) + to * rate.0;
+        let toward =
+            |from: f64, to: f64, rate: Fraction| from * (1.0 - rate.get()) + to * rate.get();
         let settings = &self.settings;
-        let chance = settings.mutation_probability.0;
+        let chance = settings.mutation_probability.get();
         let all_mutate = (settings.mutation_per == PbilMutationUnit::Generation)
             .then(|| self.random.chance(chance));
         for (p, &bit) in self.probabilities.iter_mut().zip(&best.0) {
@@ -125,7 +126,7 @@ mod tests {
     #[test]
     fn it_learns_from_each_generations_best_not_the_best_so_far() {
         let settings = Pbil {
-            mutation_probability: Fraction(0.0),
+            mutation_probability: Fraction::new(0.0),
             ..Pbil::default()
         };
         let mut pbil = PbilOptimiser::new(&settings, free(2), stream());

@@ -65,7 +65,7 @@ impl Population {
             Parents::All => self.0.len(),
             Parents::BetterHalf => self.0.len().div_ceil(2),
         };
-        let places = (0..size.0).map(|_| random.below(entrants));
+        let places = (0..size.get()).map(|_| random.below(entrants));
         &self.0[places.min().unwrap_or(0)].0
     }
 
@@ -105,7 +105,7 @@ mod tests {
             (Parents::BetterHalf, [12_000, 4000, 0, 0]),
         ] {
             let winners: Vec<&Layout> = (0..16_000)
-                .map(|_| population.tournament(TournamentSize(2), parents, &mut random))
+                .map(|_| population.tournament(TournamentSize::new(2), parents, &mut random))
                 .collect();
             for (member, expected) in layouts("00 01 10 11").iter().zip(expected) {
                 let wins = winners.iter().filter(|&&winner| winner == member).count();

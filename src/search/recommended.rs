@@ -61,7 +61,9 @@ impl RecommendedOptimiser {
             pairs: settings.pairs,
         };
         Self {
-            scouting: settings.scouting.map_or(usual as usize, |count| count.0),
+            scouting: settings
+                .scouting
+                .map_or(usual as usize, |count| count.get()),
             chances: vec![chance; space.bits()],
             margin: chance / 7.0,
             learnt: 0,
@@ -144,6 +146,6 @@ mod tests {
         assert_eq!(scouting(16, None, None), 160);
         assert_eq!(scouting(320, None, None), 480);
         assert_eq!(scouting(320, Some(32.0), None), 120);
-        assert_eq!(scouting(320, Some(20.0), Some(Simulations(7))), 7);
+        assert_eq!(scouting(320, Some(20.0), Some(Simulations::new(7))), 7);
     }
 }

@@ -348,7 +348,7 @@ impl Optimiser for ScreeningOptimiser {
                 self.next_sweep();
             }
             self.history.propose(self.centre.clone());
-            while self.history.batch_len() < self.batch.0
+            while self.history.batch_len() < self.batch.get()
                 && let Some(trial) = self.queue.pop_front()
             {
                 let layout = match &trial {
@@ -371,7 +371,7 @@ impl Optimiser for ScreeningOptimiser {
             self.digest();
         }
         self.history
-            .fill(self.batch.0, &self.space, &mut self.random);
+            .fill(self.batch.get(), &self.space, &mut self.random);
         self.history.batch()
     }
 

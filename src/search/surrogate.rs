@@ -75,8 +75,8 @@ impl SurrogateOptimiser {
         let mut extremes = extremes
             .into_iter()
             .filter(|layout| self.space.admits(layout));
-        for _ in 0..3 * self.batch.0 {
-            if self.history.batch_len() < self.batch.0 {
+        for _ in 0..3 * self.batch.get() {
+            if self.history.batch_len() < self.batch.get() {
                 let layout = extremes.next().unwrap_or_else(|| sample(&mut self.random));
                 self.history
                     .propose(self.space.repair(layout, &mut self.random));
@@ -96,7 +96,7 @@ impl SurrogateOptimiser {
         }
         let posterior = regression.posterior();
         self.noise = noise(&data, &posterior.draw(1.0, &mut self.random));
-        for _ in 0..self.batch.0 {
+        for _ in 0..self.batch.get() {
             let function = terms.function(&posterior.draw(SPREAD, &mut self.random));
             let minimum = function.descend(MOST_STEPS, &self.space);
             function.offer_around(minimum, &self.space, |layout| {
@@ -108,7 +108,7 @@ impl SurrogateOptimiser {
 
     fn full_batch(&mut self) -> Vec<Layout> {
         self.history
-            .fill(self.batch.0, &self.space, &mut self.random);
+            .fill(self.batch.get(), &self.space, &mut self.random);
         self.history.batch()
     }
 }

@@ -13,10 +13,10 @@ pub struct Clock {
 impl Clock {
     pub fn new(settings: &Settings) -> Self {
         Self {
-            step: settings.time_step_s.0,
-            ramp: settings.ramp_min.0 * 60.0,
-            from: settings.measure_from_min.0 * 60.0,
-            until: settings.duration_min.0 * 60.0,
+            step: settings.time_step_s.get(),
+            ramp: settings.ramp_min.get() * 60.0,
+            from: settings.measure_from_min.get() * 60.0,
+            until: settings.duration_min.get() * 60.0,
         }
     }
 

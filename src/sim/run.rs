@@ -109,7 +109,7 @@ impl<C: Cars> Run<C> {
         }
         self.choose_routes(prepared, start);
         let interval =
-            (prepared.settings.logit()).map_or(f64::INFINITY, |logit| logit.interval_s.0);
+            (prepared.settings.logit()).map_or(f64::INFINITY, |logit| logit.interval_s.get());
         if start < clock.until && clock.begins_interval(self.step, interval) {
             self.choose_modes(prepared, start);
         }
@@ -124,7 +124,8 @@ impl<C: Cars> Run<C> {
                 start,
             );
         }
-        let padded = self.roads.padded_seconds(&prepared.roads) * prepared.settings.car_occupancy.0;
+        let padded =
+            self.roads.padded_seconds(&prepared.roads) * prepared.settings.car_occupancy.get();
         self.step += 1;
         if let Some(observer) = observer {
             self.observe(prepared, observer);
@@ -133,7 +134,7 @@ impl<C: Cars> Run<C> {
         self.count_cars(
             prepared,
             start,
-            cars * prepared.settings.car_occupancy.0,
+            cars * prepared.settings.car_occupancy.get(),
             padded,
         );
         self.totals.add_trips(clock, start, demand, &self.rates);
@@ -148,7 +149,7 @@ impl<C: Cars> Run<C> {
         if *method == RouteMethod::Smooth {
             if !prepared
                 .clock
-                .begins_interval(self.step, smooth.interval_s.0)
+                .begins_interval(self.step, smooth.interval_s.get())
             {
                 return;
             }
@@ -178,7 +179,7 @@ impl<C: Cars> Run<C> {
             self.loads.load_hops(&prepared.transit, riders);
             (self.rates.riding, self.rates.waiting) =
                 self.bus_times.spent_by(prepared, &self.loads);
-            if settings.dwell_per_rider_s.0 > 0.0 {
+            if settings.dwell_per_rider_s.get() > 0.0 {
                 self.loads.load_stops(&prepared.transit);
                 self.bus_times.follow_riders(prepared, &self.loads);
             }
@@ -207,19 +208,19 @@ impl<C: Cars> Run<C> {
         if whole_trips && weight != 0.0 {
             let seconds =
                 (self.unfinished).seconds(prepared, &self.cars, &self.roads, self.step as u32);
-            self.totals.car_seconds += weight * seconds * prepared.settings.car_occupancy.0;
+            self.totals.car_seconds += weight * seconds * prepared.settings.car_occupancy.get();
         }
     }
 
     fn observe(&self, prepared: &Prepared, observer: &mut dyn FnMut(LinkSample)) {
         for (index, &link) in prepared.ways.links.iter().enumerate() {
             observer(LinkSample {
-                time: Seconds(self.now(prepared)),
+                time: Seconds::new(self.now(prepared)),
                 link,
                 entered: self.roads.entered[index],
                 left: self.roads.left[index],
                 queue: self.roads.queue(index),
-                travel_time: Seconds(
+                travel_time: Seconds::new(
                     self.roads.times.before[index + 1] - self.roads.times.before[index],
                 ),
             });
@@ -306,7 +307,7 @@ impl<C: Cars> Run<C> {
                     from,
                     to,
                     people_per_hour: 3600.0 * f64::from(people),
-                    cars: VehiclesPerHour(3600.0 * cars[origin][column]),
+                    cars: VehiclesPerHour::new(3600.0 * cars[origin][column]),
                 }));
             }
         }
@@ -315,7 +316,7 @@ impl<C: Cars> Run<C> {
             .iter()
             .map(|service| &self.bus_times.dwell_seconds[service.stops.clone()]);
         let dwells = by_line
-            .map(|seconds| seconds.iter().copied().map(Seconds).collect())
+            .map(|seconds| seconds.iter().copied().map(Seconds::new).collect())
             .collect();
         ChosenModes { flows, dwells }
     }
@@ -357,7 +358,7 @@ impl<C: Cars> Run<C> {
         let people_left = self.travelling();
         Drained {
             measures,
-            emptied_at: (people_left < EMPTY).then_some(Seconds(self.now(prepared))),
+            emptied_at: (people_left < EMPTY).then_some(Seconds::new(self.now(prepared))),
             people_left,
         }
     }

@@ -4,14 +4,14 @@ use crate::scenario::Green;
 
 /// Whole cycles since the green at `start`, and seconds into the current one.
 fn phase(green: Green, time: f64) -> (f64, f64) {
-    let since = time - green.start.0;
-    let cycles = (since / green.cycle.0).floor();
-    (cycles, since - cycles * green.cycle.0)
+    let since = time - green.start.get();
+    let cycles = (since / green.cycle.get()).floor();
+    (cycles, since - cycles * green.cycle.get())
 }
 
 fn green_by(green: Green, time: f64) -> f64 {
     let (cycles, into) = phase(green, time);
-    cycles * green.duration.0 + into.min(green.duration.0)
+    cycles * green.duration.get() + into.min(green.duration.get())
 }
 
 pub fn green_between(green: Option<Green>, start: f64, end: f64) -> f64 {
@@ -21,14 +21,14 @@ pub fn green_between(green: Option<Green>, start: f64, end: f64) -> f64 {
 }
 
 pub fn green_share(green: Option<Green>) -> f64 {
-    green.map_or(1.0, |green| green.duration.0 / green.cycle.0)
+    green.map_or(1.0, |green| green.duration.get() / green.cycle.get())
 }
 
 /// The mean wait of a lone vehicle that comes at a random moment: red² over twice the cycle.
 pub fn mean_wait(green: Option<Green>) -> f64 {
     green.map_or(0.0, |green| {
-        let red = green.cycle.0 - green.duration.0;
-        red * red / (2.0 * green.cycle.0)
+        let red = green.cycle.get() - green.duration.get();
+        red * red / (2.0 * green.cycle.get())
     })
 }
 
@@ -36,10 +36,10 @@ pub fn mean_wait(green: Option<Green>) -> f64 {
 pub fn next_green(green: Option<Green>, time: f64) -> f64 {
     let Some(green) = green else { return time };
     let (_, into) = phase(green, time);
-    if into <= green.duration.0 + 1e-6 {
+    if into <= green.duration.get() + 1e-6 {
         time
     } else {
-        time - into + green.cycle.0
+        time - into + green.cycle.get()
     }
 }
 
@@ -49,8 +49,8 @@ pub fn after_green(green: Option<Green>, start: f64, seconds: f64) -> f64 {
         return start + seconds;
     };
     let total = green_by(green, start) + seconds;
-    let cycles = ((total - 1e-7) / green.duration.0).floor();
-    green.start.0 + cycles * green.cycle.0 + (total - cycles * green.duration.0)
+    let cycles = ((total - 1e-7) / green.duration.get()).floor();
+    green.start.get() + cycles * green.cycle.get() + (total - cycles * green.duration.get())
 }
 
 #[cfg(test)]
@@ -59,9 +59,9 @@ mod tests {
     use crate::scenario::Seconds;
 
     const SECOND_HALF: Option<Green> = Some(Green {
-        cycle: Seconds(60.0),
-        start: Seconds(30.0),
-        duration: Seconds(30.0),
+        cycle: Seconds::new(60.0),
+        start: Seconds::new(30.0),
+        duration: Seconds::new(30.0),
     });
 
     #[test]

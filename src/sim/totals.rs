@@ -80,9 +80,10 @@ impl Totals {
         let cost = match (settings.objective, settings.logit()) {
             (Objective::InVehicle, _) => car_hours + bus_hours + stranded_hours,
             (Objective::UserBenefit, Some(logit)) => {
-                let by_bus = bus_hours + settings.transit.wait_weight.0 * wait_hours;
-                let utility = self.other_utility / 60.0 - logit.bus_sensitivity_per_min.0 * by_bus;
-                car_hours - utility / logit.car_sensitivity_per_min.0
+                let by_bus = bus_hours + settings.transit.wait_weight.get() * wait_hours;
+                let utility =
+                    self.other_utility / 60.0 - logit.bus_sensitivity_per_min.get() * by_bus;
+                car_hours - utility / logit.car_sensitivity_per_min.get()
             }
             _ => car_hours + bus_hours + (walk_hours + wait_hours),
         };

@@ -95,8 +95,8 @@ impl WindowLog {
                         line: index,
                         link,
                         riders_per_hour: 3600.0 * aboard.max(0.0),
-                        time: Seconds(alone[link.index()] + delay),
-                        delay: Seconds(delay.max(0.0)),
+                        time: Seconds::new(alone[link.index()] + delay),
+                        delay: Seconds::new(delay.max(0.0)),
                         cars_per_hour: road.map_or(0.0, |road| 3600.0 * self.flows[road]),
                     }
                 }));
@@ -114,8 +114,8 @@ impl WindowLog {
         let delay = |link: &LinkId| riders[link.index()] * self.bus_delays[link.index()].max(0.0);
         let strain = |id: &LinkId| {
             let link = network.link(*id);
-            let capacity =
-                f64::from(link.lanes - 1) * link.lane_capacity.0 / 3600.0 * green_share(link.green);
+            let capacity = f64::from(link.lanes - 1) * link.lane_capacity.get() / 3600.0
+                * green_share(link.green);
             prepared.ways.road_of[id.index()].map_or(0.0, |road| self.flows[road] / capacity)
         };
         let outcomes = network.candidates.iter().map(|candidate| CandidateOutcome {
@@ -133,9 +133,9 @@ impl WindowLog {
         let outcomes = services
             .zip(&self.runs)
             .map(|((service, line), &run)| LineOutcome {
-                run: Seconds(run),
+                run: Seconds::new(run),
                 riders_per_hour: 3600.0 * loads.boarding[service.stops.clone()].iter().sum::<f64>(),
-                peak_load: loads.aboard(service).fold(0.0, f64::max) * line.headway.0,
+                peak_load: loads.aboard(service).fold(0.0, f64::max) * line.headway.get(),
             });
         outcomes.collect()
     }

@@ -37,8 +37,8 @@ impl Traffic {
             };
             Passage {
                 riders_per_hour: mean(|passage| passage.riders_per_hour),
-                time: Seconds(mean(|passage| passage.time.0)),
-                delay: Seconds(mean(|passage| passage.delay.0)),
+                time: Seconds::new(mean(|passage| passage.time.get())),
+                delay: Seconds::new(mean(|passage| passage.delay.get())),
                 cars_per_hour: mean(|passage| passage.cars_per_hour),
                 ..draws[0].passages[index]
             }
@@ -47,10 +47,11 @@ impl Traffic {
         let mut stop_seconds_per_metre = vec![0.0; lines.len()];
         for of_line in passages.chunk_by(|a, b| a.line == b.line) {
             let links: Vec<LinkId> = of_line.iter().map(|passage| passage.link).collect();
-            let metres = scenario.network.network.length(&links).0;
-            let moving: f64 = of_line.iter().map(|passage| passage.time.0).sum();
+            let metres = scenario.network.network.length(&links).get();
+            let moving: f64 = of_line.iter().map(|passage| passage.time.get()).sum();
             let line = of_line[0].line;
-            stop_seconds_per_metre[line] = ratio(lines[line].run.0 - moving, metres).unwrap_or(0.0);
+            stop_seconds_per_metre[line] =
+                ratio(lines[line].run.get() - moving, metres).unwrap_or(0.0);
         }
         Self {
             measures: robust::aggregate(scenario.robust.as_ref(), &measures),
@@ -65,11 +66,11 @@ impl Traffic {
         let mut flows = Flows::default();
         let mut cars = BTreeMap::new();
         for passage in self.passages.iter().filter(|one| links.contains(&one.link)) {
-            let metres = network.link(passage.link).length.0;
+            let metres = network.link(passage.link).length.get();
             let buses = buses_per_hour(network, passage.line);
             let stopping = metres * self.stop_seconds_per_metre[passage.line];
             flows.bus_metres += buses * metres;
-            flows.bus_seconds += buses * (passage.time.0 + stopping);
+            flows.bus_seconds += buses * (passage.time.get() + stopping);
             flows.rider_metres += passage.riders_per_hour * metres;
             cars.insert(passage.link, passage.cars_per_hour * metres);
         }
@@ -98,7 +99,7 @@ fn ratio(amount: f64, whole: f64) -> Option<f64> {
 }
 
 fn buses_per_hour(network: &Network, line: usize) -> f64 {
-    3600.0 / network.lines[line].headway.0
+    3600.0 / network.lines[line].headway.get()
 }
 
 /// Over the whole network, since drivers go round a lane.
@@ -138,17 +139,20 @@ impl<'a> Change<'a> {
         pairs.map(|(before, after)| {
             let per_hour = (before.riders_per_hour + after.riders_per_hour) / 2.0;
             let riders = per_hour * self.scenario.window_hours();
-            (before, riders * (before.time.0 - after.time.0) / 3600.0)
+            (
+                before,
+                riders * (before.time.get() - after.time.get()) / 3600.0,
+            )
         })
     }
 
     /// `without` are the measures of the layout less this lane.
     pub fn corridor(&self, position: usize, without: &Measures) -> CorridorRow {
         let candidate = &self.network.candidates[position];
-        let metres = self.network.length(&candidate.links).0;
+        let metres = self.network.length(&candidate.links).get();
         let before = self.before.along(self.network, &candidate.links);
         let after = self.after.along(self.network, &candidate.links);
-        let in_cars = before.car_metres * self.scenario.settings.car_occupancy.0;
+        let in_cars = before.car_metres * self.scenario.settings.car_occupancy.get();
         let here = self
             .rider_savings()
             .filter(|(passage, _)| candidate.links.contains(&passage.link));
@@ -181,7 +185,7 @@ impl<'a> Change<'a> {
         }
         let route = |(index, before): (usize, &LineOutcome)| {
             let line = &self.network.lines[index];
-            let minutes_saved = (before.run.0 - self.after.lines[index].run.0) / 60.0;
+            let minutes_saved = (before.run.get() - self.after.lines[index].run.get()) / 60.0;
             let buses_per_hour = buses_per_hour(self.network, index);
             let buses = buses_per_hour * self.scenario.window_hours();
             RouteRow {
@@ -189,8 +193,8 @@ impl<'a> Change<'a> {
                 line: line.id.clone(),
                 buses_per_hour,
                 riders_per_hour: before.riders_per_hour,
-                timetable_minutes: line.timetable.map(|time| time.0 / 60.0),
-                minutes_before: before.run.0 / 60.0,
+                timetable_minutes: line.timetable.map(|time| time.get() / 60.0),
+                minutes_before: before.run.get() / 60.0,
                 minutes_saved,
                 bus_hours_saved: buses * minutes_saved / 60.0,
                 rider_hours_saved: rider_hours[index],
@@ -207,17 +211,17 @@ impl<'a> Change<'a> {
                 keys: self.keys.clone(),
                 link: link.id.clone(),
                 street: self.network.street(passage.link).to_owned(),
-                length_m: link.length.0,
+                length_m: link.length.get(),
                 buses_per_hour: 0.0,
                 riders_per_hour: 0.0,
                 cars_per_hour: passage.cars_per_hour,
-                delay_s: passage.delay.0,
+                delay_s: passage.delay.get(),
                 rider_delay_hours: 0.0,
             });
             row.buses_per_hour += buses_per_hour(self.network, passage.line);
             row.riders_per_hour += passage.riders_per_hour;
             let riders = passage.riders_per_hour * self.scenario.window_hours();
-            row.rider_delay_hours += riders * passage.delay.0 / 3600.0;
+            row.rider_delay_hours += riders * passage.delay.get() / 3600.0;
         }
         rows.into_values()
     }

@@ -128,8 +128,8 @@ pub struct SeedRange {
 impl Default for SeedRange {
     fn default() -> Self {
         Self {
-            from: Seed(1),
-            to: Seed(30),
+            from: Seed::new(1),
+            to: Seed::new(30),
         }
     }
 }
@@ -144,15 +144,15 @@ impl Seeds {
     pub fn count(&self) -> u64 {
         match self {
             Self::Listed(list) => list.len() as u64,
-            Self::Range(SeedRange { from, to }) => (to.0 + 1).saturating_sub(from.0),
+            Self::Range(SeedRange { from, to }) => (to.get() + 1).saturating_sub(from.get()),
         }
     }
 
     /// Check [`Self::count`] first: a range may be vast.
     pub fn values(&self) -> Vec<u64> {
         match self {
-            Self::Listed(list) => list.iter().map(|seed| seed.0).collect(),
-            Self::Range(SeedRange { from, to }) => (from.0..=to.0).collect(),
+            Self::Listed(list) => list.iter().map(|seed| seed.get()).collect(),
+            Self::Range(SeedRange { from, to }) => (from.get()..=to.get()).collect(),
         }
     }
 }

@@ -79,7 +79,7 @@ pub struct ManifestSpec {
 
 impl ManifestSpec {
     pub fn is_version_1(&self) -> bool {
-        self.version.is_none_or(|version| version.0 == 1)
+        self.version.is_none_or(|version| version.get() == 1)
     }
 
     /// Each algorithm's label, its key within `algorithms`, and itself.
@@ -147,8 +147,8 @@ impl Default for Uniform {
     fn default() -> Self {
         Self {
             trips_per_hour: None,
-            noise: Noise(0.2),
-            seed: Seed(1),
+            noise: Noise::new(0.2),
+            seed: Seed::new(1),
         }
     }
 }
@@ -174,7 +174,7 @@ pub struct Matrix {
 }
 
 fn unscaled() -> Scale {
-    Scale(1.0)
+    Scale::new(1.0)
 }
 
 /// Trips from where people live to where they work, fewer the farther apart.
@@ -191,7 +191,7 @@ pub struct Gravity {
 }
 
 fn usual_decay() -> Decay {
-    Decay(0.2)
+    Decay::new(0.2)
 }
 
 /// A search ends at the first limit it meets. With neither, it runs for 100 generations.
@@ -210,7 +210,7 @@ impl Stop {
     pub fn resolved(mut self) -> Self {
         if self.simulations.is_none() {
             self.generations
-                .get_or_insert(Generations(PAPER_GENERATIONS));
+                .get_or_insert(Generations::new(PAPER_GENERATIONS));
         }
         self
     }
@@ -251,12 +251,12 @@ pub enum Aggregate {
 impl Default for Robust {
     fn default() -> Self {
         Self {
-            draws: Draws(5),
+            draws: Draws::new(5),
             aggregate: Aggregate::Mean,
-            level_spread: Fraction(0.1),
-            pair_spread: Fraction(0.2),
-            fresh_draws: FreshDraws(20),
-            seed: Seed(1),
+            level_spread: Fraction::new(0.1),
+            pair_spread: Fraction::new(0.2),
+            fresh_draws: FreshDraws::new(20),
+            seed: Seed::new(1),
         }
     }
 }
@@ -280,11 +280,11 @@ pub struct Sensitivity {
 impl Default for Sensitivity {
     fn default() -> Self {
         Self {
-            demand_level: Spread(0.1),
-            demand_pattern: Spread(0.3),
-            signal_cycle: Spread(0.2),
-            capacity: Spread(0.1),
-            bus_share: Spread(0.3),
+            demand_level: Spread::new(0.1),
+            demand_pattern: Spread::new(0.3),
+            signal_cycle: Spread::new(0.2),
+            capacity: Spread::new(0.1),
+            bus_share: Spread::new(0.3),
         }
     }
 }

@@ -17,7 +17,7 @@ fn refusal(text: &str, sets: &[&str]) -> Error {
 }
 
 fn step(source: &Source, model: &str) -> f64 {
-    source.manifest.models[model].time_step_s.0
+    source.manifest.models[model].time_step_s.get()
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn own_keys_win_over_merged_ones_and_earlier_merges_over_later() {
   both: {<<: [*a, *b]}";
     let source = parse(text, &[]).unwrap();
     assert_eq!([step(&source, "own"), step(&source, "both")], [3.0, 1.0]);
-    assert_eq!(source.manifest.models["both"].ramp_min.0, 5.0);
+    assert_eq!(source.manifest.models["both"].ramp_min.get(), 5.0);
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn set_reaches_dotted_labels_list_items_and_absent_keys() {
         0.5
     );
     assert_eq!(manifest.seeds.values(), [1, 9]);
-    assert_eq!(manifest.budget.unwrap().lane_km.0, 2.0);
+    assert_eq!(manifest.budget.unwrap().lane_km.get(), 2.0);
     assert!(manifest.robust.is_none() && source.warnings().is_empty());
 }
 

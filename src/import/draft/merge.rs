@@ -83,12 +83,13 @@ impl Draft {
         let mut longest = chain[0];
         for &id in &chain[1..] {
             let part = network.link(id);
-            let seconds = whole.free_flow_time().0 + part.free_flow_time().0;
-            whole.length.0 += part.length.0;
+            let seconds = whole.free_flow_time().get() + part.free_flow_time().get();
+            whole.length = Metres::new(whole.length.get() + part.length.get());
             if whole.speed != part.speed && seconds > 0.0 {
-                whole.speed = KmPerHour(whole.length.0 * 3.6 / seconds);
+                whole.speed = KmPerHour::new(whole.length.get() * 3.6 / seconds);
             }
-            whole.lane_capacity.0 = whole.lane_capacity.0.min(part.lane_capacity.0);
+            whole.lane_capacity =
+                VehiclesPerHour::new(whole.lane_capacity.get().min(part.lane_capacity.get()));
             whole.shape.push(network.node(part.from).position);
             whole.shape.extend(&part.shape);
             (whole.to, whole.green) = (part.to, part.green);

@@ -101,7 +101,7 @@ impl Draft {
         for line in &self.network.lines {
             part(line)
                 .iter()
-                .for_each(|link| buses[link.index()] += 3600.0 / line.headway.0);
+                .for_each(|link| buses[link.index()] += 3600.0 / line.headway.get());
         }
         buses
     }
@@ -112,7 +112,7 @@ impl Draft {
         network
             .links
             .iter()
-            .map(|link| course_length(&network.course(link), network.geographic).0)
+            .map(|link| course_length(&network.course(link), network.geographic).get())
     }
 
     /// Gives each link that has none the jam density that suits its speed and capacity.
@@ -121,7 +121,7 @@ impl Draft {
             .network
             .links
             .iter_mut()
-            .filter(|link| link.lane_jam_density.0 == 0.0)
+            .filter(|link| link.lane_jam_density.get() == 0.0)
         {
             link.lane_jam_density = jam_density(link.lane_capacity, link.speed);
         }

@@ -21,7 +21,7 @@ impl Draft {
     fn chainage(&self, line: &Line) -> Vec<f64> {
         let mut along = vec![0.0];
         for &link in &line.links {
-            along.push(along[along.len() - 1] + self.network.link(link).length.0);
+            along.push(along[along.len() - 1] + self.network.link(link).length.get());
         }
         along
     }
@@ -34,12 +34,12 @@ impl Draft {
             let along = self.chainage(line);
             for stop in &marks.stops {
                 let after = along
-                    .partition_point(|&at| at <= stop.0)
+                    .partition_point(|&at| at <= stop.get())
                     .clamp(1, line.links.len());
-                let offset = stop.0 - along[after - 1];
-                if offset > snap.0 && along[after] - stop.0 > snap.0 {
+                let offset = stop.get() - along[after - 1];
+                if offset > snap.get() && along[after] - stop.get() > snap.get() {
                     let cuts = cuts.entry(line.links[after - 1]).or_default();
-                    if cuts.iter().all(|cut| (cut - offset).abs() > snap.0) {
+                    if cuts.iter().all(|cut| (cut - offset).abs() > snap.get()) {
                         cuts.push(offset);
                     }
                 }
@@ -49,7 +49,7 @@ impl Draft {
             offsets.order_by(f64::total_cmp);
             offsets
                 .iter_mut()
-                .for_each(|offset| *offset /= self.network.link(link).length.0);
+                .for_each(|offset| *offset /= self.network.link(link).length.get());
         }
         self.cut(&cuts);
         let lines = std::mem::take(&mut self.network.lines);
@@ -65,9 +65,9 @@ impl Draft {
         let along = self.chainage(&line);
         let nearest = |stop: &Metres| {
             let after = along
-                .partition_point(|&at| at <= stop.0)
+                .partition_point(|&at| at <= stop.get())
                 .clamp(1, line.links.len());
-            if stop.0 - along[after - 1] <= along[after] - stop.0 {
+            if stop.get() - along[after - 1] <= along[after] - stop.get() {
                 after - 1
             } else {
                 after
@@ -152,7 +152,7 @@ impl Draft {
     fn cut_once(&mut self, id: LinkId, share: f64, node_id: String) -> Link {
         let network = &mut self.network;
         let course = network.course(network.link(id));
-        let length = |points: &[Point]| course_length(points, network.geographic).0;
+        let length = |points: &[Point]| course_length(points, network.geographic).get();
         let mut left = share * length(&course);
         let mut index = 0;
         while index + 2 < course.len() && left > length(&course[index..index + 2]) {
@@ -174,11 +174,13 @@ impl Draft {
         let head = &mut network.links[id.index()];
         let tail = Link {
             from: node,
-            length: Metres(head.length.0 * (1.0 - share)),
+            length: Metres::new(head.length.get() * (1.0 - share)),
             shape: head.shape.split_off(index),
             ..head.clone()
         };
-        (head.to, head.green, head.length.0) = (node, None, head.length.0 * share);
+        head.to = node;
+        head.green = None;
+        head.length = Metres::new(head.length.get() * share);
         tail
     }
 }

@@ -6,12 +6,12 @@ use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::{Link, LinkId, Metres, NodeId};
 
 /// The longest way over minor streets that is kept to tie a main road's loose end to the rest.
-const TIE: Metres = Metres(600.0);
+const TIE: Metres = Metres::new(600.0);
 
 impl Draft {
     /// Marks the nodes of the largest set in which cars can go from any to any by `usable` links.
     pub fn car_core(&self, usable: impl Fn(LinkId) -> bool) -> Vec<bool> {
-        let cost = |id, link: &Link| (link.lanes > 0 && usable(id)).then_some(link.length.0);
+        let cost = |id, link: &Link| (link.lanes > 0 && usable(id)).then_some(link.length.get());
         Graph::new(&self.network, Direction::Forward, cost).largest_part()
     }
 
@@ -47,10 +47,14 @@ impl Draft {
             .filter(|node| in_core[node.index()])
             .collect();
         let cost = |id: LinkId, link: &Link| {
-            (link.lanes > 0).then_some(if kept[id.index()] { 0.0 } else { link.length.0 })
+            (link.lanes > 0).then_some(if kept[id.index()] {
+                0.0
+            } else {
+                link.length.get()
+            })
         };
         let [from_core, to_core] = [Direction::Forward, Direction::Backward]
-            .map(|way| Graph::new(&self.network, way, cost).search(&core, longest.0));
+            .map(|way| Graph::new(&self.network, way, cost).search(&core, longest.get()));
         let links = self
             .network
             .links

@@ -213,7 +213,7 @@ fn set_speeds(stated: &[Stated], unit: SpeedUnit, draft: &mut Draft, summary: &m
             stated.speed.is_none().into(),
         );
         link.speed = stated.speed.map_or(street.class.speed(), |speed| {
-            KmPerHour((speed * own.kmh()).clamp(0.1, 1e4))
+            KmPerHour::new((speed * own.kmh()).clamp(0.1, 1e4))
         });
     }
 }
@@ -221,7 +221,7 @@ fn set_speeds(stated: &[Stated], unit: SpeedUnit, draft: &mut Draft, summary: &m
 /// Where lengths are no distances, length over speed is still the time that the file means.
 fn keep_times(stated: &[Stated], unit: LengthUnit, links: &mut [Link]) -> Result<()> {
     let time = |(stated, link): (&Stated, &Link)| {
-        stated.length.unwrap_or(0.0) * unit.metres() * 3.6 / link.speed.0
+        stated.length.unwrap_or(0.0) * unit.metres() * 3.6 / link.speed.get()
     };
     let seconds: Vec<f64> = stated.iter().zip(&*links).map(time).collect();
     if let Some(speed) =
@@ -313,10 +313,12 @@ fn set_lanes(stated: &[Stated], draft: &mut Draft, summary: &mut Summary) {
                 "links with no capacity, given their class's",
                 1,
             ),
-            (Some(capacity), Capacity::OfLane) => link.lane_capacity.0 = capacity,
+            (Some(capacity), Capacity::OfLane) => {
+                link.lane_capacity = VehiclesPerHour::new(capacity)
+            }
             (Some(capacity), Capacity::OfLink) if stated.lanes.is_some() => {
-                link.lane_capacity.0 =
-                    (capacity / f64::from(link.lanes + u8::from(link.bus_lane))).max(1.0)
+                let lanes = f64::from(link.lanes + u8::from(link.bus_lane));
+                link.lane_capacity = VehiclesPerHour::new((capacity / lanes).max(1.0));
             }
             (Some(capacity), Capacity::OfLink | Capacity::InsteadOfLanes) => {
                 share_out_capacity(link, capacity)

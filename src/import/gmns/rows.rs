@@ -194,7 +194,7 @@ pub fn read(
                 draft.network.node(link.to).position,
             );
         }
-        link.lane_jam_density = VehiclesPerKm(
+        link.lane_jam_density = VehiclesPerKm::new(
             row.optional_within(columns.jam_density, 0.0..=1e6)?
                 .unwrap_or(0.0),
         );

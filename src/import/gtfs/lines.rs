@@ -65,7 +65,7 @@ impl Buses {
         let first = self.lines.len();
         for calls in found.calls.chunk_by(|a, b| a.piece == b.piece) {
             let piece = &found.pieces[calls[0].piece];
-            let headway = Seconds((3600.0 / per_hour).clamp(12.0, 86_400.0));
+            let headway = Seconds::new((3600.0 / per_hour).clamp(12.0, 86_400.0));
             let (from, to) = (calls[0].stop, calls[calls.len() - 1].stop);
             self.lines.push(Line {
                 timetable: timetable::mean(pattern, from, to, summary),
@@ -75,7 +75,7 @@ impl Buses {
                 headway,
             });
             self.marks.push(Marks {
-                ends: [piece.start, piece.start + piece.length].map(Metres),
+                ends: [piece.start, piece.start + piece.length].map(Metres::new),
                 stops: calls.iter().map(|call| call.along).collect(),
             });
         }

@@ -59,7 +59,7 @@ impl<'a> Map<'a> {
             street.class != Class::Connector && street.access != Access::NotForBuses
         };
         let graph = Graph::new(&draft.network, Direction::Forward, |id, link| {
-            usable(&id).then(|| link.length.0 * (1.0 + reluctance(draft, id)))
+            usable(&id).then(|| link.length.get() * (1.0 + reluctance(draft, id)))
         });
         let mut map = Self {
             draft,
@@ -92,7 +92,7 @@ impl<'a> Map<'a> {
             .map(|point| self.plane.place(point))
             .collect();
         course.dedup();
-        let scale = link.length.0
+        let scale = link.length.get()
             / course
                 .windows(2)
                 .map(|pair| distance(pair[0], pair[1]))

@@ -85,13 +85,13 @@ fn chainage(stops: &[Xy], calls: &[Call]) -> Vec<Metres> {
     {
         let hops = &mut hops[pair[0].stop..pair[1].stop];
         let straight = hops.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        let by_road = pair[1].along.0 - pair[0].along.0;
+        let by_road = pair[1].along.get() - pair[0].along.get();
         hops.iter_mut()
             .for_each(|hop| *hop = *hop / straight * by_road);
     }
-    let mut along = vec![Metres(0.0)];
+    let mut along = vec![Metres::new(0.0)];
     for hop in hops {
-        along.push(Metres(along[along.len() - 1].0 + hop));
+        along.push(Metres::new(along[along.len() - 1].get() + hop));
     }
     along
 }

@@ -149,7 +149,7 @@ impl Pattern<'_> {
     fn covers(&self, other: &Self, map: &Map<'_>) -> bool {
         let own: HashSet<LinkId> = self.links().collect();
         let astray: Vec<LinkId> = other.links().filter(|link| !own.contains(link)).collect();
-        map.draft.network.length(&astray).0 <= ASTRAY_M
+        map.draft.network.length(&astray).get() <= ASTRAY_M
     }
 }
 

@@ -74,7 +74,7 @@ fn passes(map: &Map<'_>, pieces: &[Piece], stops: &[Xy]) -> Vec<Call> {
                     .into_iter()
                     .map(|segment| (index, start, segment)),
             );
-            start += map.draft.network.link(link).length.0;
+            start += map.draft.network.link(link).length.get();
         }
     }
     let mut passes = Vec::new();
@@ -84,7 +84,7 @@ fn passes(map: &Map<'_>, pieces: &[Piece], stops: &[Xy]) -> Vec<Call> {
             Call {
                 stop,
                 piece,
-                along: Metres(start + spot.offset),
+                along: Metres::new(start + spot.offset),
                 away: spot.away,
             }
         });
@@ -94,7 +94,7 @@ fn passes(map: &Map<'_>, pieces: &[Piece], stops: &[Xy]) -> Vec<Call> {
             other.is_some_and(|other| {
                 other.away < call.away
                     && other.piece == call.piece
-                    && (other.along.0 - call.along.0).abs() < map.radius
+                    && (other.along.get() - call.along.get()).abs() < map.radius
             })
         };
         let lowest = |&index: &usize| {

@@ -27,7 +27,7 @@ pub fn mean(
     let (mut seconds, mut departures, mut impossible) = (0.0, 0.0, 0);
     for &(trip, count) in &pattern.runs {
         match running_time(trip, &pattern.found.along, first, last) {
-            Ok(time) => (seconds, departures) = (seconds + time.0 * count, departures + count),
+            Ok(time) => (seconds, departures) = (seconds + time.get() * count, departures + count),
             Err(why) => impossible += usize::from(why == Untimed::Impossible),
         }
     }
@@ -48,7 +48,7 @@ pub fn mean(
         )
     };
     summary.count(Topic::Buses, what, count);
-    (departures > 0.0).then(|| Seconds(seconds / departures))
+    (departures > 0.0).then(|| Seconds::new(seconds / departures))
 }
 
 fn running_time(
@@ -66,7 +66,7 @@ fn running_time(
     let (before, after) = before.zip(after).ok_or(Untimed::NoTimesNear)?;
     let span = &timed[before..=after];
     let (start, end) = (span[0], span[span.len() - 1]);
-    let metres = |from: usize, to: usize| along[to].0 - along[from].0;
+    let metres = |from: usize, to: usize| along[to].get() - along[from].get();
     if metres(start.0, first) + metres(last, end.0) > MOST_GUESSED * metres(start.0, end.0) {
         return Err(Untimed::NoTimesNear);
     }
@@ -86,7 +86,7 @@ fn running_time(
         - early * (clocks[1] - leaves)
         - late * (arrives - clocks[clocks.len() - 2]);
     if clocks.is_sorted() && TIMETABLE_MIN.contains(&(seconds / 60.0)) {
-        Ok(Seconds(seconds))
+        Ok(Seconds::new(seconds))
     } else {
         Err(Untimed::Impossible)
     }

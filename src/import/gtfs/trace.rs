@@ -232,14 +232,14 @@ impl MapMatcher<'_> {
             (*searched, *tree) = (1.5 * limit, self.map.graph.search(&[first.to], 1.5 * limit));
         }
         tree.cost(last.from).filter(|&cost| cost <= limit)?;
-        let mut length = first.length.0 - from.offset + to.offset;
+        let mut length = first.length.get() - from.offset + to.offset;
         let mut turns_back = 0;
         let mut ahead = last;
         for link in tree
             .back_from(last.from)
             .map(|(link, _)| network.link(link))
         {
-            length += link.length.0;
+            length += link.length.get();
             turns_back += u8::from(link.from == ahead.to);
             ahead = link;
         }

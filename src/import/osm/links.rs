@@ -215,10 +215,13 @@ impl<'a> Builder<'a> {
         };
         let shared = road.section.single_track && road.car_lanes().count() == 2;
         Link {
-            speed: speed.map_or(KmPerHour(class.speed().0.min(slow)), |(speed, _)| speed),
+            speed: speed.map_or(
+                KmPerHour::new(class.speed().get().min(slow)),
+                |(speed, _)| speed,
+            ),
             lanes: known.unwrap_or(class.lanes(road.section.one_way && !tags.is_ramp())),
-            lane_capacity: VehiclesPerHour(
-                class.lane_capacity().0 / if shared { 2.0 } else { 1.0 },
+            lane_capacity: VehiclesPerHour::new(
+                class.lane_capacity().get() / if shared { 2.0 } else { 1.0 },
             ),
             bus_lane: carriageway.buses > 0,
             right_of_way: tags.is_roundabout(),

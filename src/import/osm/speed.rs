@@ -100,7 +100,7 @@ pub fn limit(
     summary: &mut Summary,
 ) -> Option<(KmPerHour, SpeedUnit)> {
     let [own, own_lanes] = ["", ":lanes"].map(|form| format!("maxspeed{form}{}", heading.suffix()));
-    let in_kmh = |speed| (KmPerHour(speed), SpeedUnit::Kmh);
+    let in_kmh = |speed| (KmPerHour::new(speed), SpeedUnit::Kmh);
     let Some(text) = tags.first(&[&own, "maxspeed", &own_lanes, "maxspeed:lanes"]) else {
         // These keys often say where a limit was seen, so their other values are no fault.
         let keys = [
@@ -136,7 +136,7 @@ pub fn limit(
 }
 
 fn is_plausible((speed, _): &(KmPerHour, SpeedUnit)) -> bool {
-    (3.0..=200.0).contains(&speed.0)
+    (3.0..=200.0).contains(&speed.get())
 }
 
 fn number(text: &str, bare: Option<SpeedUnit>) -> Option<(KmPerHour, SpeedUnit)> {
@@ -150,7 +150,7 @@ fn number(text: &str, bare: Option<SpeedUnit>) -> Option<(KmPerHour, SpeedUnit)>
         "knots" => (value * 1.852, SpeedUnit::Kmh),
         unit => (value, SpeedUnit::named(unit)?),
     };
-    Some((KmPerHour(value * unit.kmh()), unit))
+    Some((KmPerHour::new(value * unit.kmh()), unit))
 }
 
 #[cfg(test)]
@@ -163,7 +163,7 @@ mod tests {
         let mut summary = Summary::default();
         let limit = limit(&primary(text), Heading::Forward, bare, &mut summary);
         (
-            limit.map(|(speed, _)| speed.0.round()),
+            limit.map(|(speed, _)| speed.get().round()),
             summary.warnings().count(),
         )
     }

@@ -23,7 +23,7 @@ use crate::text::significant;
 const USUAL_BUS_SHARE: f64 = 0.3;
 const LEAST_BUS_SHARE: f64 = 0.001;
 /// Where there is no timetable to fit it to.
-const USUAL_DWELL: Dwell = Dwell(20.0);
+const USUAL_DWELL: Dwell = Dwell::new(20.0);
 /// An assumed share puts about this many on the fullest bus: a little under what it can hold.
 const FULLEST: f64 = 0.93 * plausible::MOST_ON_A_BUS;
 /// Riders are added to a matrix of cars so many times, since they and the bus constant decide each other.
@@ -165,9 +165,9 @@ impl Fitter<'_> {
     fn settings(&self) -> Settings {
         let mut settings = effort::settings(self.network, self.given.knows_offsets);
         if let Some(period) = self.given.from_empty {
-            settings.ramp_min = Minutes(0.0);
-            settings.measure_from_min = Minutes(0.0);
-            settings.duration_min = Minutes(period.0 / 60.0);
+            settings.ramp_min = Minutes::new(0.0);
+            settings.measure_from_min = Minutes::new(0.0);
+            settings.duration_min = Minutes::nearest(period.get() / 60.0);
         }
         settings
     }
@@ -237,7 +237,7 @@ impl Fitter<'_> {
         let dwell = self
             .given
             .dwell
-            .map_or(USUAL_DWELL, |mean| Dwell(mean.0.round().clamp(0.0, 600.0)));
+            .map_or(USUAL_DWELL, |mean| Dwell::nearest(mean.get().round()));
         settings.transit.dwell_s = dwell;
         let mut model = Model::new(self.network.clone(), unit, &settings)?;
         let Some(mut share) = self.first_share(&model, summary)? else {
@@ -250,12 +250,12 @@ impl Fitter<'_> {
         match dwell::fit(self.network, &outcomes, &settings.transit) {
             Some(fit) => {
                 let label = fit.dwell_fitted_to.as_deref().unwrap_or_default();
-                summary.note(Topic::Study, format!("the time at stops, {} s for each km of a line, is fitted to {label}", fit.dwell_per_km_s.0));
+                summary.note(Topic::Study, format!("the time at stops, {} s for each km of a line, is fitted to {label}", fit.dwell_per_km_s.get()));
                 summary.warn_all(fit.doubt());
                 settings.transit = fit;
             }
-            None if self.given.dwell.is_some() => summary.note(Topic::Study, format!("{} s at each stop, which is the mean of the source's", dwell.0)),
-            None => summary.note(Topic::Study, format!("assumed: {} s at each stop, for want of a timetable (`timetable_min` in line.csv)", USUAL_DWELL.0)),
+            None if self.given.dwell.is_some() => summary.note(Topic::Study, format!("{} s at each stop, which is the mean of the source's", dwell.get())),
+            None => summary.note(Topic::Study, format!("assumed: {} s at each stop, for want of a timetable (`timetable_min` in line.csv)", USUAL_DWELL.get())),
         }
         let room = FULLEST / high_load(self.network, &outcomes);
         if self.options.bus_share.is_none() && room < 1.0 {
@@ -309,7 +309,7 @@ impl Fitter<'_> {
             .settings()
             .transit
             .max_walk_m
-            .map_or(f64::INFINITY, |metres| metres.0);
+            .map_or(f64::INFINITY, |metres| metres.get());
         summary.note(
             Topic::Study,
             format!(
@@ -341,7 +341,7 @@ impl Fitter<'_> {
 fn high_load(network: &Network, outcomes: &[LineOutcome]) -> f64 {
     let lines = network.lines.iter().zip(outcomes);
     let mut loads: Vec<(f64, f64)> = lines
-        .map(|(line, outcome)| (outcome.peak_load, 1.0 / line.headway.0))
+        .map(|(line, outcome)| (outcome.peak_load, 1.0 / line.headway.get()))
         .collect();
     loads.order_by(|a, b| b.0.total_cmp(&a.0));
     let mut buses_left = 0.05 * loads.iter().map(|line| line.1).sum::<f64>();

@@ -40,7 +40,7 @@ pub fn busy(network: &Network, mut model: Model) -> Busy {
     let lane_km = network
         .links
         .iter()
-        .map(|link| f64::from(link.lanes) * link.length.0 / 1000.0);
+        .map(|link| f64::from(link.lanes) * link.length.get() / 1000.0);
     let first = (TRIPS_A_LANE_KM * lane_km.sum::<f64>()).clamp(1000.0, 1e6);
     let mut present = 1.0;
     let highest = MARGIN

@@ -32,7 +32,7 @@ pub fn text(
     let mode_choice = match baseline.settings.logit() {
         Some(logit) => format!(
             "\n      bus_constant: {}\n      fitted_to: {}",
-            logit.bus_constant.0,
+            logit.bus_constant.get(),
             json!(logit.fitted_to)
         ),
         None => " car_only".to_owned(),
@@ -47,29 +47,34 @@ pub fn text(
         _ if baseline.settings.logit().is_none() => String::new(),
         Some(label) => format!(
             "    transit:\n      dwell_per_km_s: {}\n      dwell_fitted_to: {}\n",
-            dwell_per_km_s.0,
+            dwell_per_km_s.get(),
             json!(label)
         ),
-        None if given.dwell.is_some() => format!("    transit:\n      dwell_s: {}\n", dwell_s.0),
-        None => format!("    transit:\n      dwell_s: {}    # assumed\n", dwell_s.0),
+        None if given.dwell.is_some() => {
+            format!("    transit:\n      dwell_s: {}\n", dwell_s.get())
+        }
+        None => format!(
+            "    transit:\n      dwell_s: {}    # assumed\n",
+            dwell_s.get()
+        ),
     };
     let routes = match &baseline.settings.route_choice.smooth {
         smooth if *smooth == Smooth::default() => String::new(),
         smooth => format!(
             "    # For a large network. The default of {} is steadier, and takes a third longer.\n    route_choice: {{smooth: {{interval_s: {}}}}}\n",
-            Smooth::default().interval_s.0,
-            smooth.interval_s.0
+            Smooth::default().interval_s.get(),
+            smooth.interval_s.get()
         ),
     };
     let window = given.from_empty.map_or(String::new(), |_| {
-        let minutes = baseline.settings.duration_min.0;
+        let minutes = baseline.settings.duration_min.get();
         format!("    # As in the source, the roads start empty and every trip counts.\n    ramp_min: 0\n    measure_from_min: 0\n    duration_min: {minutes}\n")
     });
     let signals = match baseline.settings.signals {
         Signals::Averaged => String::new(),
         Signals::Timed => format!(
             "    # The signals' offsets are known, so red and green take turns.\n    signals: timed\n    time_step_s: {}\n",
-            baseline.settings.time_step_s.0
+            baseline.settings.time_step_s.get()
         ),
     };
     let search = search(network, &baseline.settings, options, summary);
@@ -144,7 +149,7 @@ fn search(
         network
             .candidates
             .iter()
-            .map(|candidate| network.length(&candidate.links).0 / 1000.0)
+            .map(|candidate| network.length(&candidate.links).get() / 1000.0)
     };
     let all_km: f64 = lengths().sum();
     let longest_km = lengths().fold(0.001, f64::max);
@@ -177,6 +182,10 @@ sensitivity:
 # To score a plan of your own beside it, list its streets or ids from candidate.csv:
 # proposals: {{ours: [High Street, c12]}}
 ",
-        demand_level.0, demand_pattern.0, signal_cycle.0, capacity.0, bus_share.0
+        demand_level.get(),
+        demand_pattern.get(),
+        signal_cycle.get(),
+        capacity.get(),
+        bus_share.get()
     )
 }

@@ -19,7 +19,7 @@ pub fn people(cars: &Trips, network: &Network, model: Option<&Model>) -> Trips {
     }
     // By pair: the people who drive, and all people.
     let mut sums = vec![(0.0, 0.0); zones * zones];
-    let occupancy = Settings::city().car_occupancy.0;
+    let occupancy = Settings::city().car_occupancy.get();
     let no_lanes = vec![false; network.candidates.len()];
     for flow in model
         .iter()
@@ -27,7 +27,7 @@ pub fn people(cars: &Trips, network: &Network, model: Option<&Model>) -> Trips {
     {
         let sum = &mut sums[zone_of[flow.from.index()] * zones + flow.to.index()];
         *sum = (
-            sum.0 + occupancy * flow.cars.0,
+            sum.0 + occupancy * flow.cars.get(),
             sum.1 + flow.people_per_hour,
         );
     }

@@ -8,7 +8,7 @@ use crate::import::draft::{Marks, fresh_id};
 use crate::scenario::{Line, LinkId, Metres, Network, Seconds};
 
 /// A stop moves no further than this to a node, since SUMO's positions are exact.
-pub const SNAP: Metres = Metres(10.0);
+pub const SNAP: Metres = Metres::new(10.0);
 
 /// The ends of the route count as stops, for the riders who come from beyond them. `None` if the
 /// route is broken, or uses an edge that is no link.
@@ -31,14 +31,14 @@ pub fn line(
     {
         return None;
     }
-    let length = network.length(&links).0;
+    let length = network.length(&links).get();
     // Far enough from the ends to stay apart from them.
-    let margin = (SNAP.0 + 1.0).min(length / 2.0);
+    let margin = (SNAP.get() + 1.0).min(length / 2.0);
     let mut stops = vec![0.0];
     let mut passed = 0;
     for stop in &journey.stops {
         passed += edges[passed..].iter().position(|&edge| edge == stop.edge)?;
-        let along = network.length(&links[..passed]).0 + f64::from(stop.metres);
+        let along = network.length(&links[..passed]).get() + f64::from(stop.metres);
         stops.push(
             along
                 .clamp(margin, length - margin)
@@ -50,14 +50,14 @@ pub fn line(
         id: fresh_id(taken, &journey.line),
         links,
         stops: Vec::new(),
-        headway: Seconds((3600.0 / per_hour).clamp(12.0, 86_400.0)),
+        headway: Seconds::new((3600.0 / per_hour).clamp(12.0, 86_400.0)),
         timetable: None,
     };
     Some((
         line,
         Marks {
-            ends: [Metres(0.0), Metres(length)],
-            stops: stops.into_iter().map(Metres).collect(),
+            ends: [Metres::new(0.0), Metres::new(length)],
+            stops: stops.into_iter().map(Metres::new).collect(),
         },
     ))
 }

@@ -148,11 +148,11 @@ pub fn read(path: &Path, options: &Options, summary: &mut Summary) -> Result<Rea
     );
     let dwells = &traffic.dwells;
     let given = Given {
-        from_empty: period.from_empty.then_some(Seconds(seconds)),
+        from_empty: period.from_empty.then_some(Seconds::new(seconds)),
         knows_offsets,
         carried: None,
         dwell: (!dwells.is_empty())
-            .then(|| Seconds(dwells.iter().sum::<f64>() / dwells.len() as f64)),
+            .then(|| Seconds::new(dwells.iter().sum::<f64>() / dwells.len() as f64)),
     };
     Ok(Read {
         draft,

@@ -66,8 +66,8 @@ pub fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<LinkId>>) {
             id: id.clone(),
             from: NodeId::new(from),
             to: NodeId::new(to),
-            length: Metres(metres),
-            speed: KmPerHour(
+            length: Metres::new(metres),
+            speed: KmPerHour::new(
                 3.6 * if seconds > 0.0 {
                     metres / seconds
                 } else {
@@ -77,7 +77,7 @@ pub fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<LinkId>>) {
             lanes: lanes.min(u8::MAX.into()) as u8,
             // SUMO's drivers keep the same gaps on every class of road.
             lane_capacity: Class::Road.lane_capacity(),
-            lane_jam_density: VehiclesPerKm(0.0),
+            lane_jam_density: VehiclesPerKm::new(0.0),
             bus_lane: bus_lanes > 0,
             right_of_way: edge.on_roundabout,
             green: None,
@@ -98,7 +98,7 @@ pub fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<LinkId>>) {
         );
     }
     draft.fill_jam_densities();
-    summary.note(Topic::Roads, format!("assumed: {} vehicles an hour and lane; the sizes and the driving of vehicle types are not read", Class::Road.lane_capacity().0));
+    summary.note(Topic::Roads, format!("assumed: {} vehicles an hour and lane; the sizes and the driving of vehicle types are not read", Class::Road.lane_capacity().get()));
     summary.note(
         Topic::Roads,
         "lengths and speeds include the way through the next junction; coordinates stay in SUMO's plane",
@@ -195,7 +195,7 @@ pub fn add_turns(
                 side: connections[0].side,
                 first_lane: numbers().min().unwrap_or(1),
                 last_lane: numbers().max().unwrap_or(1),
-                flow: VehiclesPerHour(counts.get(&(index, target)).copied().unwrap_or(0.0)),
+                flow: VehiclesPerHour::new(counts.get(&(index, target)).copied().unwrap_or(0.0)),
                 green,
             }));
         }
@@ -207,7 +207,7 @@ pub fn add_turns(
             // A turn that slips past the signal is always green, and may well be the busiest.
             let always = Green {
                 cycle,
-                start: Seconds(0.0),
+                start: Seconds::new(0.0),
                 duration: cycle,
             };
             let green = |turn: &TurnLanes| {
@@ -217,9 +217,9 @@ pub fn add_turns(
             };
             let by_flow = |a: &&TurnLanes, b: &&TurnLanes| {
                 a.flow
-                    .0
-                    .total_cmp(&b.flow.0)
-                    .then(green(a).duration.0.total_cmp(&green(b).duration.0))
+                    .get()
+                    .total_cmp(&b.flow.get())
+                    .then(green(a).duration.get().total_cmp(&green(b).duration.get()))
             };
             let signal = turns.iter().max_by(by_flow).map(green);
             draft.network.links[from.index()].green = signal;

@@ -199,9 +199,9 @@ impl Program {
         }
         let (start, _) = spells.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
         let green = Green {
-            cycle: Seconds(round(cycle, 2)),
-            start: Seconds((start + self.offset - time).rem_euclid(cycle)),
-            duration: Seconds(round(
+            cycle: Seconds::new(round(cycle, 2)),
+            start: Seconds::new((start + self.offset - time).rem_euclid(cycle)),
+            duration: Seconds::new(round(
                 spells
                     .iter()
                     .map(|spell| spell.1)

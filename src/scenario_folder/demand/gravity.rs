@@ -112,7 +112,7 @@ impl Sizes {
 
     fn distribute(&self, network: &Network, trips_per_hour: f64, decay_per_km: f64) -> Loaded {
         let roads = Graph::new(network, Direction::Forward, |_, link| {
-            (link.lanes > 0).then_some(link.length.0 / 1000.0)
+            (link.lanes > 0).then_some(link.length.get() / 1000.0)
         });
         let people: f64 = self.population.iter().sum();
         let mut loaded = Loaded::whole(Demand::empty(network.zones.len()));

@@ -106,14 +106,17 @@ fn every_step_is_the_one_a_plain_search_takes_and_all_three_operations_occur() {
 fn independent_and_constant_bits_get_no_edge() {
     let rows = layouts("001 011 101 111");
     let sample: Vec<&Layout> = rows.iter().cycle().take(80).collect();
-    assert_eq!(BayesianNetwork::fit(&sample, None, Prior(0.0)).edges(), []);
+    assert_eq!(
+        BayesianNetwork::fit(&sample, None, Prior::new(0.0)).edges(),
+        []
+    );
 }
 
 #[test]
 fn samples_keep_the_dependencies_and_the_frequencies() {
     let rows = layouts("1010 0101 0101 0101");
     let sample: Vec<&Layout> = rows.iter().cycle().take(80).collect();
-    let network = BayesianNetwork::fit(&sample, None, Prior(0.0));
+    let network = BayesianNetwork::fit(&sample, None, Prior::new(0.0));
     let mut random = stream();
     assert_eq!(network.edges().len(), 3);
     let drawn: Vec<Layout> = (0..2000).map(|_| network.sample(&mut random)).collect();
@@ -127,7 +130,7 @@ fn an_unseen_combination_of_parents_takes_the_overall_frequency() {
     let rows = layouts("000 011 101 100");
     let columns = Columns::new(&rows.iter().collect::<Vec<_>>());
     assert_eq!(
-        chances(&columns, 2, &[0, 1], Prior(0.0)),
+        chances(&columns, 2, &[0, 1], Prior::new(0.0)),
         [0.0, 1.0, 0.5, 0.5]
     );
 }
@@ -138,7 +141,7 @@ fn a_prior_is_added_to_the_count_of_either_value() {
     let columns = Columns::new(&rows.iter().collect::<Vec<_>>());
     // Of three, none: 0.5 / 4. Of one, one: 1.5 / 2. With no data: a half.
     assert_eq!(
-        chances(&columns, 2, &[0, 1], Prior(0.5)),
+        chances(&columns, 2, &[0, 1], Prior::new(0.5)),
         [0.125, 0.75, 0.5, 0.5]
     );
 }
@@ -158,11 +161,11 @@ fn no_bit_gets_more_parents_than_allowed() {
         .collect();
     let sample: Vec<&Layout> = rows.iter().collect();
     let most_found = |limit| {
-        let network = BayesianNetwork::fit(&sample, limit, Prior(0.0));
+        let network = BayesianNetwork::fit(&sample, limit, Prior::new(0.0));
         network.parents.iter().map(Vec::len).max()
     };
     assert_eq!(most_found(None), Some(3));
     for limit in 0..3 {
-        assert_eq!(most_found(Some(ParentCount(limit))), Some(limit));
+        assert_eq!(most_found(Some(ParentCount::new(limit))), Some(limit));
     }
 }

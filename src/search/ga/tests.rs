@@ -24,7 +24,7 @@ fn mutation_flips_one_gene_in_one_offspring_of_twenty() {
     let mut random = stream();
     let mut children = vec![Layout::none(10); 20_000];
     for child in &mut children {
-        mutate(child, Fraction(0.05), &mut random);
+        mutate(child, Fraction::new(0.05), &mut random);
     }
     assert!(children.iter().all(|child| child.ones().count() <= 1));
     let flips = tally(&children);

@@ -15,7 +15,7 @@ fn city(layout: &Layout) -> f64 {
 }
 
 fn search(space: Space, generations: usize) -> Vec<(Layout, f64)> {
-    let mut optimiser = ScreeningOptimiser::new(Batch(16), space, stream());
+    let mut optimiser = ScreeningOptimiser::new(Batch::new(16), space, stream());
     assert_eq!(optimiser.wants_clues(), Some(Layout::none(400)));
     let clue = |bit: usize| Clue {
         gain: f64::from(bit.is_multiple_of(40) && bit != 200),
@@ -50,7 +50,7 @@ fn a_neighbour_that_stands_in_leads_to_a_better_optimum() {
         let of_100 = if stands_in { -6.0 } else { 0.5 };
         city(layout) + of_359 + of_100 * f64::from(has(100))
     };
-    let mut optimiser = ScreeningOptimiser::new(Batch(16), free(400), stream());
+    let mut optimiser = ScreeningOptimiser::new(Batch::new(16), free(400), stream());
     let clue = |bit: usize| Clue {
         gain: f64::from(bit.is_multiple_of(40) || bit == 100),
         strain: 0.0,

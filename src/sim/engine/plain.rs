@@ -74,10 +74,10 @@ impl Cars for Plain {
                     let bus_minutes =
                         f64::from(leg_seconds[leg as usize] + transit.counted_walk[cell].0[lane])
                             / 60.0;
-                    let car_utility =
-                        logit.car_constant.0 - logit.car_sensitivity_per_min.0 * car_minutes;
-                    let bus_utility =
-                        logit.bus_constant.0 - logit.bus_sensitivity_per_min.0 * bus_minutes;
+                    let car_utility = logit.car_constant.get()
+                        - logit.car_sensitivity_per_min.get() * car_minutes;
+                    let bus_utility = logit.bus_constant.get()
+                        - logit.bus_sensitivity_per_min.get() * bus_minutes;
                     by_bus = people / (1.0 + libm::exp(car_utility - bus_utility));
                     if prepared.settings.objective == Objective::UserBenefit {
                         let share = by_bus / people;
@@ -89,15 +89,15 @@ impl Cars for Plain {
                             }
                         };
                         let walk_minutes = f64::from(transit.counted_walk[cell].0[lane]) / 60.0;
-                        let of_a_rider = logit.bus_constant.0
-                            - logit.car_constant.0
-                            - logit.bus_sensitivity_per_min.0 * walk_minutes;
+                        let of_a_rider = logit.bus_constant.get()
+                            - logit.car_constant.get()
+                            - logit.bus_sensitivity_per_min.get() * walk_minutes;
                         split.other_utility +=
                             by_bus * of_a_rider + people * (entropy(share) + entropy(1.0 - share));
                     }
                 }
                 self.cars_per_second[origin][column] =
-                    (people - by_bus) / prepared.settings.car_occupancy.0;
+                    (people - by_bus) / prepared.settings.car_occupancy.get();
                 riders[leg as usize] += by_bus;
                 split.by_car += people - by_bus;
                 split.by_bus += by_bus;

@@ -101,7 +101,7 @@ impl Routes {
         least: &[f64],
         column: usize,
     ) {
-        let sensitivity = prepared.settings.route_choice.sensitivity_per_min.0 / 60.0;
+        let sensitivity = prepared.settings.route_choice.sensitivity_per_min.get() / 60.0;
         for (here, arcs) in arcs
             .iter()
             .enumerate()
@@ -133,7 +133,7 @@ impl Routes {
         least: &[f64],
         column: usize,
     ) {
-        let sensitivity = prepared.settings.route_choice.sensitivity_per_min.0 / 60.0;
+        let sensitivity = prepared.settings.route_choice.sensitivity_per_min.get() / 60.0;
         let tolerance = f64::from(prepared.choices.tolerance);
         let length = |node: usize| least[node].fract() / TIE_BREAK;
         let mut order: Vec<usize> = (0..arcs.len())

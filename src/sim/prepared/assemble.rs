@@ -51,7 +51,7 @@ impl Prepared {
         let transit = TransitPlan::new(&network, &ways, settings, &destinations, &trips);
         limits::check_fleet(&network, &transit, &clock)?;
         let scale = Scale::new(&network, &ways, &destinations, &trips);
-        let tolerance = Metres(settings.route_choice.length_tolerance_m.0);
+        let tolerance = Metres::new(settings.route_choice.length_tolerance_m.get());
         let choices = Choices::new(
             &network,
             &ways,

@@ -96,7 +96,7 @@ impl Choices {
             chooser_after,
             turns: Vec::new(),
             share_rows: 0,
-            tolerance: scale.length(tolerance.0),
+            tolerance: scale.length(tolerance.get()),
             scale,
         };
         for (node, restricted) in places {
@@ -136,7 +136,7 @@ impl Choices {
         let mut metres = 0.0;
         for road in first..ways.way_end[first] {
             let link = network.link(ways.links[road]);
-            metres += link.length.0;
+            metres += link.length.get();
             let length = self.scale.length(metres).max(1);
             let column = destinations.column_at[link.to.index()].map(Target::Column);
             let junction = self.chooser_after[road].map(Target::Junction);

@@ -45,8 +45,8 @@ impl<'a> Planner<'a> {
     pub fn new(network: &'a Network, settings: &'a Transit, columns: &[Option<ZoneId>]) -> Self {
         let mut footpaths = vec![Vec::new(); network.nodes.len()];
         for link in &network.links {
-            footpaths[link.from.index()].push((link.to.index(), link.length.0));
-            footpaths[link.to.index()].push((link.from.index(), link.length.0));
+            footpaths[link.from.index()].push((link.to.index(), link.length.get()));
+            footpaths[link.to.index()].push((link.from.index(), link.length.get()));
         }
         let timetables: Vec<_> = (0..network.lines.len())
             .map(|line| timetable(network, settings, line))
@@ -59,7 +59,7 @@ impl<'a> Planner<'a> {
                 network.nodes.len(),
                 &network.lines,
                 &timetables,
-                settings.wait_weight.0,
+                settings.wait_weight.get(),
             )
         });
         let mut planner = Self {
@@ -73,7 +73,11 @@ impl<'a> Planner<'a> {
             last_stops: Vec::new(),
         };
         let transfer = |&node: &usize| {
-            planner.walks(&[NodeId::new(node)], settings.max_transfer_walk_m.0, false)
+            planner.walks(
+                &[NodeId::new(node)],
+                settings.max_transfer_walk_m.get(),
+                false,
+            )
         };
         planner.transfers = planner.stop_nodes.iter().map(transfer).collect();
         let last_stops = |zone: &Option<ZoneId>| {
@@ -101,7 +105,9 @@ impl<'a> Planner<'a> {
     }
 
     fn longest_walk(&self) -> f64 {
-        self.settings.max_walk_m.map_or(f64::MAX, |metres| metres.0)
+        self.settings
+            .max_walk_m
+            .map_or(f64::MAX, |metres| metres.get())
     }
 
     fn walks(&self, from: &[NodeId], limit: f64, closest_only: bool) -> Vec<Walk> {
@@ -124,8 +130,8 @@ impl<'a> Planner<'a> {
             .stop_nodes
             .iter()
             .filter(|&&node| metres[node] <= limit);
-        let seconds = |node: usize| metres[node] * 3.6 / self.settings.walk_speed_kmh.0;
-        near.map(|&node| (node, seconds(node) * self.settings.walk_weight.0))
+        let seconds = |node: usize| metres[node] * 3.6 / self.settings.walk_speed_kmh.get();
+        near.map(|&node| (node, seconds(node) * self.settings.walk_weight.get()))
             .collect()
     }
 
@@ -202,7 +208,8 @@ impl<'a> Planner<'a> {
             return arrivals;
         }
         for (line, timetable) in self.timetables.iter().enumerate() {
-            let wait = self.settings.wait_weight.0 * self.network.lines[line].headway.0 / 2.0;
+            let wait =
+                self.settings.wait_weight.get() * self.network.lines[line].headway.get() / 2.0;
             // The best stop so far to board at, and the time that the ride adds the timetable to.
             let mut best: Option<(usize, f64, (f64, T))> = None;
             for (stop, &(node, scheduled)) in timetable.iter().enumerate() {
@@ -250,8 +257,8 @@ fn fastest(itineraries: impl Iterator<Item = Itinerary>) -> Option<Itinerary> {
 
 fn timetable(network: &Network, settings: &Transit, line: usize) -> Timetable {
     let seconds = |link: &Link| match settings.buses {
-        Buses::Tracked => link.free_flow_time().0,
-        Buses::Averaged => link.free_flow_time().0 + mean_wait(link.green),
+        Buses::Tracked => link.free_flow_time().get(),
+        Buses::Averaged => link.free_flow_time().get() + mean_wait(link.green),
     };
     let line = &network.lines[line];
     let mut time = 0.0;

@@ -38,14 +38,15 @@ pub struct Delays {
 
 impl Delays {
     fn new(link: &Link, clock: &Clock) -> Self {
-        let free_flow = link.free_flow_time().0;
-        let round_trip = link.lane_jam_density.0 * link.length.0 * 3.6 / link.lane_capacity.0;
+        let free_flow = link.free_flow_time().get();
+        let round_trip =
+            link.lane_jam_density.get() * link.length.get() * 3.6 / link.lane_capacity.get();
         Self {
             free_flow: clock.in_steps(free_flow),
             wave: clock.in_steps(round_trip - free_flow).max(1.0),
             cycle: clock.in_steps(
                 link.green
-                    .map_or(UNSIGNALISED_CYCLE_S, |green| green.cycle.0),
+                    .map_or(UNSIGNALISED_CYCLE_S, |green| green.cycle.get()),
             ),
         }
     }
@@ -190,7 +191,7 @@ impl RoadPlan {
         let mut known = HashMap::new();
         let signal_of = links.iter().map(|link| {
             let key = link.green.map(|green| {
-                [green.cycle, green.start, green.duration].map(|time| time.0.to_bits())
+                [green.cycle, green.start, green.duration].map(|time| time.get().to_bits())
             });
             *known.entry(key).or_insert_with(|| {
                 signals.push(link.green);
@@ -209,7 +210,7 @@ impl RoadPlan {
             .map(|((link, delays), turns)| Physics {
                 usable: [0, 1].map(|taken| usable_share(link, turns, taken)),
                 lanes: f64::from(link.lanes),
-                lane_capacity: link.lane_capacity.0 / 3600.0,
+                lane_capacity: link.lane_capacity.get() / 3600.0,
                 lane_storage: lane_storage(link, *delays, clock, averaged),
                 priority_factor: if link.right_of_way { RIGHT_OF_WAY } else { 1.0 },
             });
@@ -269,11 +270,11 @@ impl RoadPlan {
 /// The cars that a lane holds. Before an averaged signal that is at least the signal's own mean
 /// queue at capacity, or a short approach could never pass its capacity.
 fn lane_storage(link: &Link, delays: Delays, clock: &Clock, averaged: bool) -> f64 {
-    let per_second = link.lane_capacity.0 / 3600.0;
+    let per_second = link.lane_capacity.get() / 3600.0;
     let jammed = per_second * (delays.free_flow + delays.wave) * clock.step;
     match link.green.filter(|_| averaged) {
         Some(green) => {
-            let red = green.cycle.0 - green.duration.0;
+            let red = green.cycle.get() - green.duration.get();
             jammed.max(green_share(link.green) * (jammed + per_second * red / 2.0))
         }
         None => jammed,

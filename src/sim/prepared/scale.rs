@@ -25,7 +25,9 @@ impl Scale {
     pub fn new(network: &Network, ways: &Ways, destinations: &Destinations, trips: &Trips) -> Self {
         let roads = || ways.links.iter().map(|&link| network.link(link));
         let mut upstream = vec![Vec::new(); network.nodes.len()];
-        roads().for_each(|link| upstream[link.to.index()].push((link.from.index(), link.length.0)));
+        roads().for_each(|link| {
+            upstream[link.to.index()].push((link.from.index(), link.length.get()))
+        });
         let samples = destinations.zones.iter().flatten();
         let distances = samples.flat_map(|zone| {
             least_costs(
@@ -43,11 +45,11 @@ impl Scale {
                 .filter(|metres| metres.is_finite())
                 .fold(1.0, f64::max);
         let common = roads().fold(0, |common, link| {
-            greatest_divisor(common, link.length.0.round() as u64)
+            greatest_divisor(common, link.length.get().round() as u64)
         });
         let metres = (common as f64).max((room / f64::from(1 << MOST_LENGTH_BITS)).ceil());
-        let all_roads =
-            (2.0 * network.length(&ways.links).0 / metres).min(f64::from(1 << MOST_LENGTH_BITS));
+        let all_roads = (2.0 * network.length(&ways.links).get() / metres)
+            .min(f64::from(1 << MOST_LENGTH_BITS));
         let length_bits = (all_roads as u32).next_power_of_two().ilog2().max(8);
         let times = trips
             .free_flow
@@ -55,7 +57,7 @@ impl Scale {
             .flat_map(|lanes| lanes.0)
             .filter(|time| time.is_finite());
         let slack = f64::from(times.fold(1.0, f32::max))
-            - roads().map(|link| link.free_flow_time().0).sum::<f64>();
+            - roads().map(|link| link.free_flow_time().get()).sum::<f64>();
         Self {
             metres,
             length_bits,

@@ -74,8 +74,8 @@ fn worth_boarding(offers: &[(usize, f64, Ride)], lines: &[Line], wait_weight: f6
     let mut riding = 0.0;
     for &(_, seconds, ride) in offers {
         if seconds < section.seconds && section.rides.iter().all(|other| other.line != ride.line) {
-            frequency += 1.0 / lines[ride.line].headway.0;
-            riding += seconds / lines[ride.line].headway.0;
+            frequency += 1.0 / lines[ride.line].headway.get();
+            riding += seconds / lines[ride.line].headway.get();
             section.seconds = (wait_weight / 2.0 + riding) / frequency;
             section.rides.push(ride);
         }

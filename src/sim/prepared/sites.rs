@@ -175,7 +175,7 @@ impl Sites {
 fn short_feeders(network: &Network, ways: &Ways, clock: &Clock) -> Vec<Vec<usize>> {
     let feeders = |roads: &Vec<usize>| {
         let links = roads.iter().map(|&road| network.link(ways.links[road]));
-        let short = links.filter(|link| clock.in_steps(link.free_flow_time().0) < 1.0);
+        let short = links.filter(|link| clock.in_steps(link.free_flow_time().get()) < 1.0);
         short.map(|link| link.from.index()).collect()
     };
     ways.ins.iter().map(feeders).collect()

@@ -20,7 +20,7 @@ pub fn usable_share(link: &Link, turns: &[TurnLanes], taken: u8) -> f64 {
             (_, Side::Near) => NEAR_SIDE_TURN,
             (_, Side::Far) => FAR_SIDE_TURN,
         };
-        turn.flow.0 * equivalent / green_share(turn.green.or(link.green))
+        turn.flow.get() * equivalent / green_share(turn.green.or(link.green))
     };
     let mut fullest: f64 = 0.0;
     for first in taken + 1..=link.lanes {
@@ -31,7 +31,7 @@ pub fn usable_share(link: &Link, turns: &[TurnLanes], taken: u8) -> f64 {
             fullest = fullest.max(confined.map(work).sum::<f64>() / f64::from(last - first + 1));
         }
     }
-    let flow: f64 = turns.iter().map(|turn| turn.flow.0).sum();
+    let flow: f64 = turns.iter().map(|turn| turn.flow.get()).sum();
     let even = flow / (f64::from(link.lanes - taken) * green_share(link.green));
     if fullest > even { even / fullest } else { 1.0 }
 }

@@ -122,14 +122,14 @@ impl TransitPlan {
                 trip.second.map(|second| number((second, None)));
                 plan.counted_walk[cell].0[lane] = walked(&trip, settings.transit.walks);
                 plan.walk[cell].0[lane] =
-                    walked(&trip, Walks::All) / settings.transit.walk_weight.0 as f32;
+                    walked(&trip, Walks::All) / settings.transit.walk_weight.get() as f32;
             }
         }
         let used: BTreeSet<_> = network.lines.iter().flat_map(|line| &line.links).collect();
         plan.links.extend(used.into_iter().map(|&id| BusLink {
             index: id.index(),
             road: ways.road_of[id.index()],
-            alone: network.link(id).free_flow_time().0 + mean_wait(network.link(id).green),
+            alone: network.link(id).free_flow_time().get() + mean_wait(network.link(id).green),
         }));
         plan.add_services(network, settings);
         plan.add_legs(&found, &planner);
@@ -142,19 +142,22 @@ impl TransitPlan {
             let stop = |(stop, &position): (usize, &usize)| Stop {
                 position,
                 dwell: settings.transit.dwell(network, line, stop),
-                headway: line.headway.0,
+                headway: line.headway.get(),
                 boarding: 0..0,
                 alighting: Vec::new(),
             };
             self.stops.extend(line.stops.iter().enumerate().map(stop));
             let links = line.links.iter().map(|&link| network.link(link));
             let slowest: f64 = links
-                .map(|link| link.free_flow_time().0 + link.green.map_or(0.0, |green| green.cycle.0))
+                .map(|link| {
+                    link.free_flow_time().get() + link.green.map_or(0.0, |green| green.cycle.get())
+                })
                 .sum();
             let run = slowest
-                + line.stops.len() as f64 * settings.transit.dwell_s.0
-                + network.length(&line.links).0 / 1000.0 * settings.transit.dwell_per_km_s.0;
-            let head_start = (run / line.headway.0).ceil() as usize;
+                + line.stops.len() as f64 * settings.transit.dwell_s.get()
+                + network.length(&line.links).get() / 1000.0
+                    * settings.transit.dwell_per_km_s.get();
+            let head_start = (run / line.headway.get()).ceil() as usize;
             self.services.push(Service {
                 stops: first..self.stops.len(),
                 legs: 0..0,
@@ -221,7 +224,8 @@ impl TransitPlan {
         self.services.iter().zip(&network.lines).fold(
             (0.0, 0.0),
             |(buses, legs), (service, line)| {
-                let dispatched = service.head_start as f64 + (time / line.headway.0).floor() + 1.0;
+                let dispatched =
+                    service.head_start as f64 + (time / line.headway.get()).floor() + 1.0;
                 (
                     buses + dispatched,
                     legs + dispatched * service.legs.len() as f64,

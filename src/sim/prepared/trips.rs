@@ -110,7 +110,7 @@ impl Trips {
         let mut per_second = vec![Lanes::ZERO; origins.len() * groups];
         let mut free_flow = vec![Lanes([f32::INFINITY; LANES]); network.nodes.len() * groups];
         let mut served = vec![false; network.zones.len().pow(2)];
-        let upstream = Upstream::new(network, ways, |link| link.free_flow_time().0);
+        let upstream = Upstream::new(network, ways, |link| link.free_flow_time().get());
 
         for (column, to) in destinations.zones.iter().enumerate() {
             let Some(to) = *to else { continue };
@@ -245,7 +245,7 @@ impl EmptyRoads {
     ) -> Self {
         let columns = destinations.zones.len();
         let upstream = Upstream::new(network, ways, |link| {
-            link.free_flow_time().0 + mean_wait(link.green)
+            link.free_flow_time().get() + mean_wait(link.green)
         });
         let mut after_road = vec![0.0; ways.links.len() * columns];
         let mut from_origin = vec![0.0; origins.len() * columns];

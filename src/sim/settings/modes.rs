@@ -31,12 +31,12 @@ pub struct Logit {
 impl Default for Logit {
     fn default() -> Self {
         Self {
-            car_constant: Constant(50.0),
-            bus_constant: Constant(54.1),
+            car_constant: Constant::new(50.0),
+            bus_constant: Constant::new(54.1),
             fitted_to: None,
-            car_sensitivity_per_min: Sensitivity(0.5),
-            bus_sensitivity_per_min: Sensitivity(0.5),
-            interval_s: Interval(60.0),
+            car_sensitivity_per_min: Sensitivity::new(0.5),
+            bus_sensitivity_per_min: Sensitivity::new(0.5),
+            interval_s: Interval::new(60.0),
         }
     }
 }
@@ -45,8 +45,8 @@ impl Logit {
     /// The warning that is due if the constants were fitted.
     pub fn doubt(&self) -> Option<String> {
         plausible::odd_constant(
-            self.bus_constant.0 - self.car_constant.0,
-            self.bus_sensitivity_per_min.0,
+            self.bus_constant.get() - self.car_constant.get(),
+            self.bus_sensitivity_per_min.get(),
         )
     }
 }

@@ -15,12 +15,12 @@ ranged!(Weight(f64), 0.1, 10.0);
 
 impl Default for Dwell {
     fn default() -> Self {
-        Self(0.0)
+        Self::new(0.0)
     }
 }
 
 impl Default for Weight {
     fn default() -> Self {
-        Self(1.0)
+        Self::new(1.0)
     }
 }

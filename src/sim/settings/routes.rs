@@ -46,8 +46,8 @@ impl Default for RouteChoice {
         Self {
             method: RouteMethod::EqualLength,
             smooth: Smooth::default(),
-            sensitivity_per_min: Sensitivity(2.33),
-            length_tolerance_m: Distance(25.0),
+            sensitivity_per_min: Sensitivity::new(2.33),
+            length_tolerance_m: Distance::new(25.0),
         }
     }
 }
@@ -55,9 +55,9 @@ impl Default for RouteChoice {
 impl Default for Smooth {
     fn default() -> Self {
         Self {
-            interval_s: Interval(15.0),
-            alertness: Fraction(0.25),
-            habit_s: Interval(900.0),
+            interval_s: Interval::new(15.0),
+            alertness: Fraction::new(0.25),
+            habit_s: Interval::new(900.0),
         }
     }
 }

@@ -91,12 +91,12 @@ impl Transit {
     pub fn dwell(&self, network: &Network, line: &Line, stop: usize) -> f64 {
         let last = line.stops.len() - 1;
         if stop == 0 || stop == last {
-            return self.dwell_s.0;
+            return self.dwell_s.get();
         }
         let served = |from: usize| {
             let km = network
                 .length(&line.links[line.stops[from]..line.stops[from + 1]])
-                .0
+                .get()
                 / 1000.0;
             if from == 0 || from + 1 == last {
                 km
@@ -104,14 +104,14 @@ impl Transit {
                 km / 2.0
             }
         };
-        self.dwell_s.0
-            + self.dwell_per_km_s.0 * (served(stop - 1) + served(stop)).min(MOST_SERVED_KM)
+        self.dwell_s.get()
+            + self.dwell_per_km_s.get() * (served(stop - 1) + served(stop)).min(MOST_SERVED_KM)
     }
 
     /// The warning that is due if the stop times were fitted.
     pub fn doubt(&self) -> Option<String> {
         self.dwell_fitted_to.as_ref()?;
-        plausible::odd_dwell(self.dwell_s.0, self.dwell_per_km_s.0)
+        plausible::odd_dwell(self.dwell_s.get(), self.dwell_per_km_s.get())
     }
 }
 
@@ -121,16 +121,16 @@ impl Default for Transit {
             buses: Buses::Tracked,
             bus_exits: BusExits::Exact,
             walks: Walks::ToStop,
-            walk_weight: Weight(1.0),
-            wait_weight: Weight(1.0),
-            dwell_per_km_s: Dwell(0.0),
+            walk_weight: Weight::new(1.0),
+            wait_weight: Weight::new(1.0),
+            dwell_per_km_s: Dwell::new(0.0),
             dwell_fitted_to: None,
             stop_choice: StopChoice::Closest,
-            walk_speed_kmh: WalkSpeed(4.5),
+            walk_speed_kmh: WalkSpeed::new(4.5),
             max_walk_m: None,
-            max_transfer_walk_m: Distance(400.0),
-            dwell_s: Dwell(0.0),
-            dwell_per_rider_s: Dwell(0.0),
+            max_transfer_walk_m: Distance::new(400.0),
+            dwell_s: Dwell::new(0.0),
+            dwell_per_rider_s: Dwell::new(0.0),
         }
     }
 }

@@ -70,10 +70,10 @@ pub enum Objective {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            time_step_s: TimeStep(9.0),
-            ramp_min: Minutes(15.0),
-            measure_from_min: Minutes(30.0),
-            duration_min: Minutes(60.0),
+            time_step_s: TimeStep::new(9.0),
+            ramp_min: Minutes::new(15.0),
+            measure_from_min: Minutes::new(30.0),
+            duration_min: Minutes::new(60.0),
             measure: Measure::InWindow,
             signals: Signals::Timed,
             banned_turns: BannedTurns::Ignored,
@@ -84,7 +84,7 @@ impl Default for Settings {
             route_choice: RouteChoice::default(),
             mode_choice: ModeChoice::Logit(Logit::default()),
             transit: Transit::default(),
-            car_occupancy: Occupancy(1.0),
+            car_occupancy: Occupancy::new(1.0),
             objective: Objective::InVehicle,
         }
     }
@@ -93,9 +93,9 @@ impl Default for Settings {
 impl Settings {
     /// The defaults of manifest version 2. docs/model.md gives the source of each number.
     pub fn city() -> Self {
-        let per_minute = Sensitivity(0.025);
+        let per_minute = Sensitivity::new(0.025);
         Self {
-            time_step_s: TimeStep(15.0),
+            time_step_s: TimeStep::new(15.0),
             measure: Measure::WholeTrips,
             signals: Signals::Averaged,
             banned_turns: BannedTurns::Obeyed,
@@ -116,13 +116,13 @@ impl Settings {
             transit: Transit {
                 buses: Buses::Averaged,
                 walks: Walks::All,
-                walk_weight: Weight(3.5),
-                wait_weight: Weight(1.65),
+                walk_weight: Weight::new(3.5),
+                wait_weight: Weight::new(1.65),
                 stop_choice: StopChoice::Fastest,
-                max_walk_m: Some(Distance(1000.0)),
+                max_walk_m: Some(Distance::new(1000.0)),
                 ..Transit::default()
             },
-            car_occupancy: Occupancy(1.18),
+            car_occupancy: Occupancy::new(1.18),
             objective: Objective::UserBenefit,
             ..Self::default()
         }
@@ -130,22 +130,22 @@ impl Settings {
 
     /// The rules that span several settings.
     pub fn validate(&self) -> Result<()> {
-        let from = self.measure_from_min.0;
-        let until = self.duration_min.0;
+        let from = self.measure_from_min.get();
+        let until = self.duration_min.get();
         if from >= until {
             return Err(Error::input(
                 format!("the measured window, from minute {from} to minute {until}, is empty"),
                 "make `measure_from_min` smaller than `duration_min`",
             ));
         }
-        let steps = (until * 60.0 / self.time_step_s.0).ceil();
+        let steps = (until * 60.0 / self.time_step_s.get()).ceil();
         if steps > MAX_STEPS {
             return Err(Error::input(
                 format!("the simulation would take {steps} steps, and the limit is {MAX_STEPS}"),
                 "raise `time_step_s` or lower `duration_min`",
             ));
         }
-        let indifferent = |logit: &Logit| logit.car_sensitivity_per_min.0 < LEAST_SENSITIVITY;
+        let indifferent = |logit: &Logit| logit.car_sensitivity_per_min.get() < LEAST_SENSITIVITY;
         if self.objective == Objective::UserBenefit && self.logit().is_some_and(indifferent) {
             return Err(Error::input(
                 "`user_benefit` divides by `car_sensitivity_per_min`, which is next to 0",

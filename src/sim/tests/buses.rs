@@ -54,9 +54,9 @@ fn a_bus_lane_takes_a_lane_from_the_cars() {
 fn a_bus_stops_at_red_and_keeps_its_own_time_over_short_links() {
     let mut town = Sketch::new(5);
     town.road(0, 1, 400.0).green = Some(Green {
-        cycle: Seconds(60.0),
-        start: Seconds(0.0),
-        duration: Seconds(30.0),
+        cycle: Seconds::new(60.0),
+        start: Seconds::new(0.0),
+        duration: Seconds::new(30.0),
     });
     town.road(1, 2, 10.0);
     town.road(2, 3, 30.0).lanes = 0;
@@ -77,9 +77,9 @@ fn a_bus_that_leaves_links_at_whole_steps_waits_for_the_next_one() {
     let mut town = Sketch::new(4);
     town.road(0, 1, 200.0);
     town.road(1, 2, 400.0).green = Some(Green {
-        cycle: Seconds(60.0),
-        start: Seconds(30.0),
-        duration: Seconds(30.0),
+        cycle: Seconds::new(60.0),
+        start: Seconds::new(30.0),
+        duration: Seconds::new(30.0),
     });
     town.road(2, 3, 10.0);
     town.line(&[0, 1, 2], 360.0);

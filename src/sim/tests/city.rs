@@ -8,9 +8,9 @@ const KEEN: &str = r#"{"mode_choice": {"bus_constant": 1000}, "transit": {"max_w
 
 fn signal(cycle: f64, green: f64) -> Option<Green> {
     Some(Green {
-        cycle: Seconds(cycle),
-        start: Seconds(0.0),
-        duration: Seconds(green),
+        cycle: Seconds::new(cycle),
+        start: Seconds::new(0.0),
+        duration: Seconds::new(green),
     })
 }
 
@@ -51,7 +51,7 @@ fn hours_and_benefit_are_right_for_any_headway_and_window() {
                 assert_close(measures.bus_hours, hours(share * ride), 1e-5);
                 assert_close(measures.wait_hours, hours(share * headway / 2.0), 1e-5);
                 assert_close(measures.objective, hours((50.0 - logsum) / 0.025), 1e-4);
-                assert_close(lines[0].run.0, 200.0, 1e-9);
+                assert_close(lines[0].run.get(), 200.0, 1e-9);
                 assert_close(lines[0].riders_per_hour, 600.0 * share, 1e-5);
                 assert_close(lines[0].peak_load, 10.0 * share * headway, 1e-5);
             }
@@ -152,7 +152,7 @@ fn a_bus_takes_the_mean_wait_in_its_lane_and_the_cars_delay_without() {
     town.trips(0, 2, 600.0 * 1.18);
     let wait = 2500.0 / 180.0;
     for details in town.in_city(KEEN, &[false]) {
-        assert_close(details.lines[0].run.0, 90.0 + wait * 4.0 / 3.0, 1e-4);
+        assert_close(details.lines[0].run.get(), 90.0 + wait * 4.0 / 3.0, 1e-4);
         assert_close(
             details.candidates[0].rider_delay_hours,
             60.0 * wait / 3.0 / 3600.0,
@@ -165,7 +165,7 @@ fn a_bus_takes_the_mean_wait_in_its_lane_and_the_cars_delay_without() {
         );
     }
     for details in town.in_city(KEEN, &[true]) {
-        assert_close(details.lines[0].run.0, 90.0 + wait, 1e-9);
+        assert_close(details.lines[0].run.get(), 90.0 + wait, 1e-9);
     }
 }
 
@@ -203,7 +203,11 @@ fn stops_take_time_for_the_length_that_they_serve_and_for_their_riders() {
     let json = r#"{"mode_choice": {"bus_constant": 1000},
         "transit": {"max_walk_m": 0, "dwell_s": 5, "dwell_per_km_s": 30, "dwell_per_rider_s": 2}}"#;
     for details in town.in_city(json, &[]) {
-        assert_close(details.lines[0].run.0, 630.0 + 10.0 + 150.0 + 20.0, 1e-6);
+        assert_close(
+            details.lines[0].run.get(),
+            630.0 + 10.0 + 150.0 + 20.0,
+            1e-6,
+        );
     }
 }
 

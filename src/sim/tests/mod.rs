@@ -86,11 +86,11 @@ impl Sketch {
             id: format!("{from}-{to}"),
             from: NodeId::new(from),
             to: NodeId::new(to),
-            length: Metres(metres),
-            speed: KmPerHour(40.0),
+            length: Metres::new(metres),
+            speed: KmPerHour::new(40.0),
             lanes: 2,
-            lane_capacity: VehiclesPerHour(1200.0),
-            lane_jam_density: VehiclesPerKm(135.0),
+            lane_capacity: VehiclesPerHour::new(1200.0),
+            lane_jam_density: VehiclesPerKm::new(135.0),
             bus_lane: false,
             right_of_way: false,
             green: None,
@@ -102,7 +102,7 @@ impl Sketch {
     /// 200 m that pass so many cars an hour.
     fn bottleneck(&mut self, from: usize, to: usize, cars_per_hour: f64) {
         let link = self.road(from, to, 200.0);
-        (link.lanes, link.lane_capacity) = (1, VehiclesPerHour(cars_per_hour));
+        (link.lanes, link.lane_capacity) = (1, VehiclesPerHour::new(cars_per_hour));
     }
 
     fn trips(&mut self, from: usize, to: usize, per_hour: f64) {
@@ -118,7 +118,7 @@ impl Sketch {
             id: String::new(),
             links,
             stops,
-            headway: Seconds(headway),
+            headway: Seconds::new(headway),
             timetable: None,
         });
     }
@@ -145,7 +145,7 @@ impl Sketch {
         ENGINES.map(|engine| {
             let mut entered = vec![f64::NAN; self.network.links.len()];
             let mut observer = |sample: LinkSample| {
-                if (sample.time.0 - time).abs() < 1e-6 {
+                if (sample.time.get() - time).abs() < 1e-6 {
                     entered[sample.link.index()] = sample.entered;
                 }
             };

@@ -34,13 +34,13 @@ fn random_town(random: &mut Random, trips_per_hour: f64) -> Sketch {
             let link = town.road(from, to, metres);
             (link.lanes, link.speed) = (
                 pick(random, &[0, 1, 1, 1, 2, 2, 2, 3]),
-                KmPerHour(20.0 + 50.0 * random.unit()),
+                KmPerHour::new(20.0 + 50.0 * random.unit()),
             );
             link.right_of_way = random.chance(0.1);
             let green = Green {
-                cycle: Seconds(pick(random, &[60.0, 85.0])),
-                start: Seconds(60.0 * random.unit()),
-                duration: Seconds(25.0),
+                cycle: Seconds::new(pick(random, &[60.0, 85.0])),
+                start: Seconds::new(60.0 * random.unit()),
+                duration: Seconds::new(25.0),
             };
             link.green = random.chance(0.3).then_some(green);
         }
@@ -156,7 +156,7 @@ fn check_conservation<C: Cars>(model: &Arc<Prepared>, layout: &[bool], seed: u64
         let set_out = model.trips.account.simulated / 3600.0 * model.clock.demand_by(now);
         let drivers = run.totals.drivers;
         let riders = run.totals.riders;
-        let in_cars = run.driving + run.cars.arrived() * model.settings.car_occupancy.0;
+        let in_cars = run.driving + run.cars.arrived() * model.settings.car_occupancy.get();
         let under_way = match model.settings.transit.buses {
             Buses::Tracked => {
                 run.riders.settle(&model.transit, &model.clock, now) + run.fleet.riders_aboard()

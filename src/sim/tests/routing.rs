@@ -26,13 +26,15 @@ fn lattice(tail: f64) -> Sketch {
     let mut town = Sketch::new(13);
     for node in 0..12 {
         if node % 4 < 3 {
-            town.road(node, node + 1, 300.0).speed = KmPerHour(25.0 + (node * 7 % 11) as f64 * 3.0);
+            town.road(node, node + 1, 300.0).speed =
+                KmPerHour::new(25.0 + (node * 7 % 11) as f64 * 3.0);
         }
         if node < 8 {
-            town.road(node, node + 4, 200.0).speed = KmPerHour(20.0 + (node * 5 % 7) as f64 * 5.0);
+            town.road(node, node + 4, 200.0).speed =
+                KmPerHour::new(20.0 + (node * 5 % 7) as f64 * 5.0);
         }
     }
-    town.road(0, 11, 1500.0).speed = KmPerHour(36.0);
+    town.road(0, 11, 1500.0).speed = KmPerHour::new(36.0);
     town.road(11, 12, tail);
     town.trips(0, 12, 600.0);
     town
@@ -45,15 +47,20 @@ fn flows_are_the_logit_shares_of_the_routes_as_long_as_the_fastest() {
         let town = lattice(tail);
         let links = &town.network.links;
         let mut routes = routes(&town.network, NodeId::new(0), NodeId::new(11));
-        routes
-            .retain(|route| route.iter().map(|&link| links[link].length.0).sum::<f64>() == 1300.0);
+        routes.retain(|route| {
+            route
+                .iter()
+                .map(|&link| links[link].length.get())
+                .sum::<f64>()
+                == 1300.0
+        });
         assert_eq!(routes.len(), 10);
         let weight = |route: &Vec<usize>| {
             libm::exp(
                 -2.33
                     * route
                         .iter()
-                        .map(|&link| links[link].free_flow_time().0)
+                        .map(|&link| links[link].free_flow_time().get())
                         .sum::<f64>()
                     / 60.0,
             )

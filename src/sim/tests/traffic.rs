@@ -50,9 +50,9 @@ fn a_queue_spills_back_when_the_backward_wave_says() {
 fn a_signal_delays_cars_as_the_uniform_delay_formula_says() {
     let mut town = Sketch::new(3);
     town.road(0, 1, 400.0).green = Some(Green {
-        cycle: Seconds(60.0),
-        start: Seconds(7.0),
-        duration: Seconds(30.0),
+        cycle: Seconds::new(60.0),
+        start: Seconds::new(7.0),
+        duration: Seconds::new(30.0),
     });
     town.road(1, 2, 200.0);
     town.trips(0, 2, 600.0);
@@ -168,7 +168,7 @@ fn draining_says_when_the_network_is_empty() {
     let outcome = town
         .model(&settings(r#"{"ramp_min": 0}"#))
         .drain(Engine::Vector, &[], None);
-    assert_eq!(outcome.emptied_at, Some(Seconds(5418.0)));
+    assert_eq!(outcome.emptied_at, Some(Seconds::new(5418.0)));
 }
 
 /// The queue of the spillback test, once steady: 54 - 63/6 cars that leave at 1/6 a second, of
@@ -186,8 +186,8 @@ fn each_reading_of_link_time_gives_its_own_value() {
     ] {
         let mut seconds = 0.0;
         let mut observer = |sample: LinkSample| {
-            if sample.time == Seconds(3600.0) && sample.link.index() == 0 {
-                seconds = sample.travel_time.0;
+            if sample.time == Seconds::new(3600.0) && sample.link.index() == 0 {
+                seconds = sample.travel_time.get();
             }
         };
         town.model(&settings(&format!(r#"{{"link_time": "{reading}"}}"#)))
@@ -199,7 +199,7 @@ fn each_reading_of_link_time_gives_its_own_value() {
 #[test]
 fn a_scenario_too_large_to_simulate_is_refused() {
     let mut town = Sketch::new(2);
-    town.road(0, 1, 1e6).speed = KmPerHour(0.1);
+    town.road(0, 1, 1e6).speed = KmPerHour::new(0.1);
     town.trips(0, 1, 1.0);
     let refusal = Model::new(
         Arc::new(town.network),

@@ -7,9 +7,9 @@ use super::*;
 fn the_fullest_group_of_lanes_sets_what_an_approach_passes() {
     let green = |duration| {
         Some(Green {
-            cycle: Seconds(60.0),
-            start: Seconds(0.0),
-            duration: Seconds(duration),
+            cycle: Seconds::new(60.0),
+            start: Seconds::new(0.0),
+            duration: Seconds::new(duration),
         })
     };
     // For each of two equal turns: its side, its lanes and its own green.
@@ -49,7 +49,7 @@ fn the_fullest_group_of_lanes_sets_what_an_approach_passes() {
                 side,
                 first_lane,
                 last_lane,
-                flow: VehiclesPerHour(7.0),
+                flow: VehiclesPerHour::new(7.0),
                 green,
             });
         }
@@ -63,7 +63,7 @@ fn the_fullest_group_of_lanes_sets_what_an_approach_passes() {
                 for engine in ENGINES {
                     let mut passed = 0.0;
                     let mut observer =
-                        |sample: LinkSample| match (sample.link.index(), sample.time.0) {
+                        |sample: LinkSample| match (sample.link.index(), sample.time.get()) {
                             (0, 1800.0) => passed -= sample.left,
                             (0, 3600.0) => passed += sample.left,
                             _ => {}

@@ -40,7 +40,7 @@ impl BusTimes {
     pub fn reset(&mut self, prepared: &Prepared, layout: &[bool]) {
         for (index, link) in prepared.network.links.iter().enumerate() {
             self.own_lane[index] = link.bus_lane;
-            self.link_seconds[index] = link.free_flow_time().0;
+            self.link_seconds[index] = link.free_flow_time().get();
         }
         let candidates = prepared.network.candidates.iter().zip(layout);
         for (candidate, _) in candidates.filter(|(_, chosen)| **chosen) {
@@ -68,7 +68,7 @@ impl BusTimes {
         let settings = &prepared.settings.transit;
         for (index, stop) in prepared.transit.stops.iter().enumerate() {
             let people = (loads.boarding[index] + loads.alighting[index]) * stop.headway;
-            self.dwell_seconds[index] = stop.dwell + people * settings.dwell_per_rider_s.0;
+            self.dwell_seconds[index] = stop.dwell + people * settings.dwell_per_rider_s.get();
         }
     }
 
@@ -89,7 +89,7 @@ impl BusTimes {
                 passed = position;
             }
         }
-        let wait_weight = prepared.settings.transit.wait_weight.0;
+        let wait_weight = prepared.settings.transit.wait_weight.get();
         for (index, hop) in plan.hops.iter().enumerate() {
             let mut start = 0.0;
             let mut end = 0.0;

@@ -90,7 +90,7 @@ impl Fleet {
         for (line, service) in prepared.transit.services.iter().enumerate() {
             loop {
                 let entry = (self.dispatched[line] as f64 - service.head_start as f64)
-                    * prepared.network.lines[line].headway.0;
+                    * prepared.network.lines[line].headway.get();
                 if entry > end {
                     break;
                 }
@@ -163,7 +163,7 @@ impl Fleet {
             return;
         }
         let link = prepared.network.link(id);
-        let mut exit = bus.entry + link.free_flow_time().0;
+        let mut exit = bus.entry + link.free_flow_time().get();
         if let Some(index) =
             prepared.ways.road_of[id.index()].filter(|_| !times.own_lane[id.index()])
         {
@@ -217,7 +217,7 @@ impl Fleet {
             );
             let settings = &prepared.settings.transit;
             times.dwell_seconds[stop] =
-                plan.stops[stop].dwell + people * settings.dwell_per_rider_s.0;
+                plan.stops[stop].dwell + people * settings.dwell_per_rider_s.get();
             bus.entry += times.dwell_seconds[stop];
             bus.next_stop += 1;
         }

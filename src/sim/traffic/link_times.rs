@@ -69,13 +69,13 @@ impl LinkTimes {
     /// minutes later, and traffic swings from street to street. So they heed a part of it at once,
     /// and the rest as they get used to it.
     pub fn form_expectations(&mut self, plan: &RoadPlan, settings: &Smooth, elapsed: f64) {
-        let learning = -libm::expm1(-elapsed / settings.habit_s.0);
+        let learning = -libm::expm1(-elapsed / settings.habit_s.get());
         let mut total_time = 0.0;
         for (road, usual) in self.usual_delay.iter_mut().enumerate() {
             let empty = plan.free_flow[road] + plan.signal_wait[road];
             let delay = self.present[road] - empty;
             *usual += learning * (delay - *usual);
-            total_time += empty + *usual + settings.alertness.0 * (delay - *usual);
+            total_time += empty + *usual + settings.alertness.get() * (delay - *usual);
             self.before[road + 1] = total_time;
         }
     }

@@ -31,7 +31,7 @@ pub fn bans_to_lift(draft: &Draft) -> HashSet<BannedTurn> {
             ahead[from.index()].push((to.index(), cost));
             behind[to.index()].push((from.index(), cost));
             lawful[from.index()]
-                .extend((!banned).then_some((to.index(), network.link(to).length.0)));
+                .extend((!banned).then_some((to.index(), network.link(to).length.get())));
         }
     }
     let mut core = largest_part(&lawful);

@@ -67,10 +67,10 @@ impl Modes {
         // Without mode choice no trip has a bus, and the constants do not matter.
         let unused = Logit::default();
         let logit = prepared.settings.logit().unwrap_or(&unused);
-        let advantage = (logit.car_constant.0 - logit.bus_constant.0) as f32;
-        let per_car_second = (logit.car_sensitivity_per_min.0 / 60.0) as f32;
-        let per_bus_second = (logit.bus_sensitivity_per_min.0 / 60.0) as f32;
-        let cars_per_person = (prepared.clock.step / prepared.settings.car_occupancy.0) as f32;
+        let advantage = (logit.car_constant.get() - logit.bus_constant.get()) as f32;
+        let per_car_second = (logit.car_sensitivity_per_min.get() / 60.0) as f32;
+        let per_bus_second = (logit.bus_sensitivity_per_min.get() / 60.0) as f32;
+        let cars_per_person = (prepared.clock.step / prepared.settings.car_occupancy.get()) as f32;
         let transit = &prepared.transit;
         let groups = prepared.destinations.groups();
         let mut split = Split::default();

@@ -136,7 +136,7 @@ impl SmoothRoutes {
         self.least.fill(NO_ROUTE);
         self.time_edges(time_before);
         self.solver.solve(simd, &mut self.least, self.tiles);
-        let per_second = (prepared.settings.route_choice.sensitivity_per_min.0 / 60.0) as f32;
+        let per_second = (prepared.settings.route_choice.sensitivity_per_min.get() / 60.0) as f32;
         for fork in 0..self.forks.len() {
             for tile in 0..self.tiles {
                 self.share(simd, self.forks[fork] as usize, tile, per_second);

@@ -73,7 +73,7 @@ impl Routes {
 
     #[inline(always)]
     pub fn choose<S: Simd>(&mut self, simd: S, prepared: &Prepared, time_before: &[f64]) {
-        let per_second = (prepared.settings.route_choice.sensitivity_per_min.0 / 60.0) as f32;
+        let per_second = (prepared.settings.route_choice.sensitivity_per_min.get() / 60.0) as f32;
         self.rule.tick = prepared
             .choices
             .scale
