@@ -4,6 +4,7 @@ mod waiting;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use buslane::{Control, ErrorKind, Evaluation, Labels, Layout, Manifest, Results, Study};
 use pyo3::exceptions::PyUserWarning;
@@ -11,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use serde_json::Value;
 
-use waiting::wait_for;
+use waiting::{wait_for, wait_or_leave};
 
 pyo3::import_exception!(buslane._errors, Error);
 pyo3::import_exception!(buslane._errors, InputError);
@@ -53,7 +54,7 @@ fn row<'py>(py: Python<'py>, evaluation: &Evaluation) -> PyResult<Bound<'py, PyD
 }
 
 #[pyclass(frozen, module = "buslane._native")]
-struct Simulator(buslane::Simulator);
+struct Simulator(Arc<buslane::Simulator>);
 
 #[pymethods]
 impl Simulator {
@@ -62,19 +63,21 @@ impl Simulator {
         py: Python,
         manifest: PathBuf,
         changes: Vec<String>,
-        network: Option<&str>,
-        demand: Option<&str>,
-        model: Option<&str>,
+        network: Option<String>,
+        demand: Option<String>,
+        model: Option<String>,
     ) -> PyResult<Self> {
-        let labels = Labels {
-            network,
-            demand,
-            model,
+        let load = move || {
+            let labels = Labels {
+                network: network.as_deref(),
+                demand: demand.as_deref(),
+                model: model.as_deref(),
+            };
+            buslane::Simulator::choose(&Manifest::read_with(manifest, changes)?, labels)
         };
-        let load = || buslane::Simulator::choose(&Manifest::read_with(manifest, changes)?, labels);
-        let simulator = py.detach(load).map_err(raise)?;
+        let simulator = wait_or_leave(py, load)?.map_err(raise)?;
         warn(py, simulator.warnings())?;
-        Ok(Self(simulator))
+        Ok(Self(Arc::new(simulator)))
     }
 
     fn candidates(&self) -> Vec<(String, String, f64, String)> {
@@ -104,8 +107,10 @@ impl Simulator {
     }
 
     fn drain<'py>(&self, py: Python<'py>, layout: &str) -> PyResult<Bound<'py, PyDict>> {
-        let drain = || self.0.drain(&Layout::parse(layout, self.0.space().bits())?);
-        row(py, &py.detach(drain).map_err(raise)?)
+        let layout = Layout::parse(layout, self.0.space().bits()).map_err(raise)?;
+        let simulator = self.0.clone();
+        let evaluation = wait_or_leave(py, move || simulator.drain(&layout))?;
+        row(py, &evaluation.map_err(raise)?)
     }
 }
 
@@ -126,7 +131,7 @@ fn run(
     progress: Option<Bound<PyAny>>,
 ) -> PyResult<PathBuf> {
     let load = || Study::load(&Manifest::read_with(manifest, changes)?);
-    let study = py.detach(load).map_err(raise)?;
+    let study = wait_or_leave(py, load)?.map_err(raise)?;
     warn(py, study.warnings())?;
     let out = (out.map_or_else(|| study.default_folder(), Ok)).map_err(raise)?;
     let summary = wait_for(py, threads, progress, |control| study.run(&out, control))?;
@@ -136,7 +141,7 @@ fn run(
 
 #[pyfunction]
 fn tables(py: Python, folder: PathBuf) -> PyResult<Vec<(String, Vec<PathBuf>)>> {
-    let results = py.detach(|| Results::open(folder)).map_err(raise)?;
+    let results = wait_or_leave(py, || Results::open(folder))?.map_err(raise)?;
     warn(py, results.warnings())?;
     let owned = |(name, files): (&str, &[PathBuf])| (name.to_owned(), files.to_vec());
     Ok(results.tables().map(owned).collect())

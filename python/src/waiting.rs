@@ -39,17 +39,31 @@ pub fn wait_for<T: Send>(
     py.detach(move || {
         std::thread::scope(|scope| {
             scope.spawn(move || send.send(work(control)));
-            loop {
-                let ended = outcome.recv_timeout(PATIENCE);
-                // An interpreter that is shutting down has nothing more to hear.
-                let heard = Python::try_attach(listen).unwrap_or(Ok(()));
-                heard.inspect_err(|_| cancelled.store(true, Relaxed))?;
-                match ended {
-                    Ok(outcome) => return Ok(outcome),
-                    Err(mpsc::RecvTimeoutError::Timeout) => {}
-                    Err(gone) => return Err(crate::Error::new_err(gone.to_string())),
-                }
-            }
+            receive(&outcome, listen).inspect_err(|_| cancelled.store(true, Relaxed))
         })
     })
+}
+
+/// For work that cannot be cancelled and writes nothing. On Ctrl-C it is left to end by itself.
+pub fn wait_or_leave<T: Send + 'static>(
+    py: Python,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> PyResult<T> {
+    let (send, outcome) = mpsc::channel();
+    std::thread::Builder::new().spawn(move || drop(send.send(work())))?;
+    py.detach(move || receive(&outcome, |py| py.check_signals()))
+}
+
+/// Waits for the outcome, and calls `listen` now and then, and once at the end.
+fn receive<T>(outcome: &mpsc::Receiver<T>, listen: impl Fn(Python) -> PyResult<()>) -> PyResult<T> {
+    loop {
+        let ended = outcome.recv_timeout(PATIENCE);
+        // An interpreter that is shutting down has nothing more to hear.
+        Python::try_attach(&listen).unwrap_or(Ok(()))?;
+        match ended {
+            Ok(outcome) => return Ok(outcome),
+            Err(mpsc::RecvTimeoutError::Timeout) => {}
+            Err(gone) => return Err(crate::Error::new_err(gone.to_string())),
+        }
+    }
 }

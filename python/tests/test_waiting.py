@@ -50,6 +50,25 @@ def test_ctrl_c_ends_a_run(toy):
         buslane.load("out")
 
 
+def test_ctrl_c_ends_the_wait_for_a_scenario_that_is_still_loading(toy):
+    os.mkfifo("slow.yaml")
+    interrupted, waited_in_vain = threading.Event(), []
+
+    def write_late():
+        # Opening a pipe waits for its reader, which then waits for it to close.
+        with open("slow.yaml", "w"):
+            os.kill(os.getpid(), signal.SIGINT)
+            waited_in_vain.append(not interrupted.wait(60))
+
+    writer = threading.Thread(target=write_late, daemon=True)
+    writer.start()
+    with pytest.raises(KeyboardInterrupt):
+        buslane.Simulator("slow.yaml")
+    interrupted.set()
+    writer.join()
+    assert waited_in_vain == [False]
+
+
 def test_an_exception_in_the_callback_ends_a_run_that_then_resumes(toy):
     changes = LONG | {"seeds": [1, 2, 3]}
     with pytest.raises(ZeroDivisionError):
