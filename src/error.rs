@@ -112,7 +112,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Turns a panic in `work` into the error that `blame` makes of its message.
-pub fn without_crashing<T, E: From<Error>>(
+pub(crate) fn without_crashing<T, E: From<Error>>(
     blame: impl FnOnce(String) -> Error,
     work: impl FnOnce() -> Result<T, E>,
 ) -> Result<T, E> {
@@ -125,7 +125,7 @@ pub fn without_crashing<T, E: From<Error>>(
 
 /// Calls another crate's decoder that may panic at a damaged file. A panic gives `None`, and prints
 /// nothing.
-pub fn without_panic<T>(decode: impl FnOnce() -> T) -> Option<T> {
+pub(crate) fn without_panic<T>(decode: impl FnOnce() -> T) -> Option<T> {
     thread_local!(static EXPECTED: Cell<bool> = const { Cell::new(false) });
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {

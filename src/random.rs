@@ -4,11 +4,11 @@ use rand_pcg::Pcg64;
 use rand_pcg::rand_core::Rng as _;
 
 #[derive(Clone, Debug)]
-pub struct Random(Pcg64);
+pub(crate) struct Random(Pcg64);
 
 impl Random {
     /// The stream for `seed`. Different `purpose`s give unrelated streams from one seed.
-    pub fn new(seed: u64, purpose: &str) -> Self {
+    pub(crate) fn new(seed: u64, purpose: &str) -> Self {
         use sha2::{Digest, Sha256};
         let digest = Sha256::new()
             .chain_update(seed.to_le_bytes())
@@ -22,25 +22,25 @@ impl Random {
         Self(Pcg64::new(word(&digest[..16]), word(&digest[16..])))
     }
 
-    pub fn word(&mut self) -> u64 {
+    pub(crate) fn word(&mut self) -> u64 {
         self.0.next_u64()
     }
 
     /// Uniform on `[0, 1)`.
-    pub fn unit(&mut self) -> f64 {
+    pub(crate) fn unit(&mut self) -> f64 {
         (self.word() >> 11) as f64 / (1u64 << 53) as f64
     }
 
     /// Uniform on `0..n`, with a bias below `n / 2^64`.
-    pub fn below(&mut self, n: usize) -> usize {
+    pub(crate) fn below(&mut self, n: usize) -> usize {
         ((u128::from(self.word()) * n as u128) >> 64) as usize
     }
 
-    pub fn chance(&mut self, probability: f64) -> bool {
+    pub(crate) fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
     }
 
-    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             items.swap(last, self.below(last + 1));
         }

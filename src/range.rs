@@ -7,7 +7,7 @@ macro_rules! ranged {
         #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, serde::Serialize, schemars::JsonSchema)]
         #[serde(transparent)]
         #[schemars(inline)]
-        pub struct $name {
+        pub(crate) struct $name {
             #[schemars(range(min = $min, max = $max))]
             value: $type,
         }
@@ -15,18 +15,18 @@ macro_rules! ranged {
         #[allow(dead_code, reason = "few of these types need both constructors")]
         impl $name {
             /// For a value written in the code. One outside the range is a bug.
-            pub const fn new(value: $type) -> Self {
+            pub(crate) const fn new(value: $type) -> Self {
                 assert!($min as f64 <= value as f64 && value as f64 <= $max as f64);
                 Self { value }
             }
 
             /// For a computed value, which may lie outside the range.
-            pub fn nearest(value: $type) -> Self {
+            pub(crate) fn nearest(value: $type) -> Self {
                 // Adding zero turns -0 into 0.
                 Self { value: value.min($max).max($min) + 0 as $type }
             }
 
-            pub const fn get(self) -> $type {
+            pub(crate) const fn get(self) -> $type {
                 self.value
             }
         }
@@ -46,7 +46,7 @@ macro_rules! ranged {
 pub(crate) use ranged;
 
 /// Reads a number in `min..=max`. Messages have the form `cause: use ...`.
-pub fn within<'de, D: serde::Deserializer<'de>>(
+pub(crate) fn within<'de, D: serde::Deserializer<'de>>(
     input: D,
     min: f64,
     max: f64,
@@ -89,7 +89,7 @@ ranged!(
 );
 
 /// A setting at its default is left out of a cell's identity, so adding one keeps old cells done.
-pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 

@@ -3,7 +3,7 @@
 
 use std::cmp::Ordering;
 
-pub trait Sort<T> {
+pub(crate) trait Sort<T> {
     /// As `sort_by`.
     fn order_by(&mut self, compare: impl FnMut(&T, &T) -> Ordering);
 

@@ -11,7 +11,7 @@ use crate::experiment::{Scenario, Study, all_cores};
 use crate::store::Folder;
 
 #[derive(clap::Args)]
-pub struct ManifestArgs {
+pub(crate) struct ManifestArgs {
     /// The YAML file that describes the study
     #[arg(value_hint = clap::ValueHint::FilePath)]
     pub manifest: PathBuf,
@@ -48,7 +48,7 @@ impl ManifestArgs {
 
 /// A whole study and its results folder.
 #[derive(clap::Args)]
-pub struct StudyArgs {
+pub(crate) struct StudyArgs {
     #[command(flatten)]
     pub source: ManifestArgs,
     /// The results folder [default: data/results/<name>]
@@ -58,7 +58,7 @@ pub struct StudyArgs {
 
 impl StudyArgs {
     /// Checks everything, and writes nothing.
-    pub fn load(&self) -> Result<(Study, Folder)> {
+    pub(crate) fn load(&self) -> Result<(Study, Folder)> {
         let (study, folder) = self.source.study(self.out.clone())?;
         study.warnings.iter().for_each(print::warning);
         Ok((study, folder))
@@ -67,7 +67,7 @@ impl StudyArgs {
 
 /// One scenario of a study.
 #[derive(clap::Args)]
-pub struct ScenarioArgs {
+pub(crate) struct ScenarioArgs {
     #[command(flatten)]
     source: ManifestArgs,
     /// The network's label, where the manifest has several
@@ -83,11 +83,11 @@ pub struct ScenarioArgs {
 
 impl ScenarioArgs {
     /// The whole study that the scenario is part of, and its results folder.
-    pub fn study(&self, folder: Option<PathBuf>) -> Result<(Study, Folder)> {
+    pub(crate) fn study(&self, folder: Option<PathBuf>) -> Result<(Study, Folder)> {
         self.source.study(folder)
     }
 
-    pub fn load(&self) -> Result<Scenario> {
+    pub(crate) fn load(&self) -> Result<Scenario> {
         let source = self.source.read()?;
         source.warnings().iter().for_each(print::warning);
         let wanted = [&self.network, &self.demand, &self.model].map(Option::as_deref);
@@ -98,14 +98,14 @@ impl ScenarioArgs {
 }
 
 #[derive(clap::Args)]
-pub struct JobsArgs {
+pub(crate) struct JobsArgs {
     /// Threads to work on [default: all cores]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     jobs: Option<u16>,
 }
 
 impl JobsArgs {
-    pub fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         self.jobs.map_or_else(all_cores, usize::from)
     }
 }

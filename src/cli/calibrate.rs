@@ -16,7 +16,7 @@ const POOR_FIT: f64 = 0.01;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true))]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     scenario: ScenarioArgs,
     /// The observed share of trips by bus, from 0 to 1
@@ -36,7 +36,7 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let scenario = args.scenario.load()?;
     let layout = Layout::parse(&args.layout, scenario.network.space.bits())
         .map_err(|error| error.at("--layout"))?;

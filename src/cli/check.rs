@@ -10,7 +10,7 @@ use crate::report::{self, StudyResults, check};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("action").args(["against", "pin"]).required(true))]
-pub struct Args {
+pub(crate) struct Args {
     /// Results folders that `run` wrote
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
@@ -26,7 +26,7 @@ pub struct Args {
 
 /// The options that `report` shares.
 #[derive(clap::Args)]
-pub struct Comparing {
+pub(crate) struct Comparing {
     /// Compare with these values: data/published.csv, or a file that `check --pin` wrote
     #[arg(long, value_name = "FILE")]
     against: Option<PathBuf>,
@@ -39,7 +39,7 @@ pub struct Comparing {
 }
 
 #[cfg(not(feature = "report"))]
-pub fn not_built(command: &str) -> Error {
+pub(crate) fn not_built(command: &str) -> Error {
     Error::input(
         format!("this buslane was built without the `report` feature, which `{command}` needs"),
         "build or install it again without --no-default-features",
@@ -47,14 +47,14 @@ pub fn not_built(command: &str) -> Error {
 }
 
 #[cfg(not(feature = "report"))]
-pub fn run(_: Args) -> Result<()> {
+pub(crate) fn run(_: Args) -> Result<()> {
     Err(not_built("check"))
 }
 
 #[cfg(feature = "report")]
 impl Comparing {
     /// A record that the user names must exist, unless it is about to be written.
-    pub fn against(&self, writes_record: bool) -> Result<Option<check::Against<'_>>> {
+    pub(crate) fn against(&self, writes_record: bool) -> Result<Option<check::Against<'_>>> {
         if let Some(record) = self
             .record
             .as_ref()
@@ -81,7 +81,7 @@ impl Comparing {
 
 /// Reads the studies, and names each damaged file.
 #[cfg(feature = "report")]
-pub fn load(folders: &[PathBuf]) -> Result<Vec<StudyResults>> {
+pub(crate) fn load(folders: &[PathBuf]) -> Result<Vec<StudyResults>> {
     let studies = report::load(folders)?;
     studies
         .iter()
@@ -91,7 +91,7 @@ pub fn load(folders: &[PathBuf]) -> Result<Vec<StudyResults>> {
 }
 
 #[cfg(feature = "report")]
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let studies = load(&args.folders)?;
     if let Some(file) = &args.pin {
         let (values, warning) = check::pin(&studies, &args.comparing.scenarios, file)?;

@@ -7,7 +7,7 @@ use crate::{import, sim};
 macro_rules! choices {
     ($name:ident => $library:ty { $($(#[$attribute:meta])* $variant:ident,)* }) => {
         #[derive(Clone, Copy, clap::ValueEnum)]
-        pub enum $name {
+        pub(crate) enum $name {
             $($(#[$attribute])* $variant,)*
         }
 

@@ -4,11 +4,11 @@ use super::print;
 use crate::error::Result;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     shell: clap_complete::Shell,
 }
 
-pub fn run(args: Args, mut command: clap::Command) -> Result<()> {
+pub(crate) fn run(args: Args, mut command: clap::Command) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut command, "buslane", &mut script);
     print::result(String::from_utf8_lossy(&script).trim_end())

@@ -15,7 +15,7 @@ use crate::sim::settings::Buses;
 const LINE_SLACK: usize = 1024;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     scenario: ScenarioArgs,
     /// `none`, `all`, a 0 or 1 for each candidate, or `-` to answer each line of standard input
@@ -38,7 +38,7 @@ pub struct Args {
     lines: Option<PathBuf>,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let simulator = Simulator::with_engine(args.scenario.load()?, args.engine.into())?;
     let scenario = &simulator.scenario;
     let serves = args.layout.as_deref() == Some("-");

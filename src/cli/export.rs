@@ -11,7 +11,7 @@ use crate::output::Ledger;
 use crate::search::Layout;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     scenario: ScenarioArgs,
     /// `none`, `all`, a 0 or 1 for each candidate, or `best` for the best that `run` found
@@ -58,7 +58,7 @@ fn layout(args: &Args, scenario: &Scenario) -> Result<Layout> {
     }
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let scenario = args.scenario.load()?;
     let layout = layout(&args, &scenario)?;
     let ledger = Ledger::open(&args.sumo, "export")?;

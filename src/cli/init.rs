@@ -9,13 +9,13 @@ use crate::output;
 const STARTER: &str = include_str!("starter.yaml");
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// The file to write. Its name becomes the study's
     #[arg(default_value = "experiment.yaml", value_hint = clap::ValueHint::FilePath)]
     file: PathBuf,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let path = &args.file;
     output::create(path, STARTER)?;
     let name = path.to_string_lossy();

@@ -8,14 +8,14 @@ use crate::experiment::{self, Cell, Estimate, State, Takeover, appraisal};
 use crate::store::Keys;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     study: StudyArgs,
     #[command(flatten)]
     jobs: JobsArgs,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let (study, folder) = args.study.load()?;
     let cells = experiment::states(&folder, study.cells.iter().map(|cell| cell.keys.as_ref()))?;
     print::result(listing(&cells))?;

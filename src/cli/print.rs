@@ -5,15 +5,15 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
-pub use crate::text::count;
+pub(crate) use crate::text::count;
 
 /// Prints a line of results.
-pub fn result(text: impl Display) -> Result<()> {
+pub(crate) fn result(text: impl Display) -> Result<()> {
     answer(text).map(drop)
 }
 
 /// Prints a line of results at once, and tells whether anyone is still reading.
-pub fn answer(text: impl Display) -> Result<bool> {
+pub(crate) fn answer(text: impl Display) -> Result<bool> {
     let mut out = io::stdout().lock();
     match writeln!(out, "{text}").and_then(|()| out.flush()) {
         Ok(()) => Ok(true),
@@ -23,18 +23,18 @@ pub fn answer(text: impl Display) -> Result<bool> {
 }
 
 /// Prints a line of progress.
-pub fn note(text: impl Display) {
+pub(crate) fn note(text: impl Display) {
     // One write, so that processes sharing a log do not split each other's lines. There is
     // nowhere to report its failure.
     let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
-pub fn warning(text: impl Display) {
+pub(crate) fn warning(text: impl Display) {
     note(format_args!("warning: {text}"));
 }
 
 /// Rows as lines of left-aligned columns.
-pub fn aligned(rows: &[Vec<String>]) -> String {
+pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
     let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
     for row in rows {
         for (width, text) in widths.iter_mut().zip(row) {
@@ -52,7 +52,7 @@ pub fn aligned(rows: &[Vec<String>]) -> String {
 }
 
 /// In the one unit that suits it.
-pub fn duration(seconds: f64) -> String {
+pub(crate) fn duration(seconds: f64) -> String {
     match seconds {
         ..10.0 => format!("{seconds:.1} s"),
         ..120.0 => format!("{seconds:.0} s"),

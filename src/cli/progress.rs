@@ -13,7 +13,7 @@ const BAR_STEPS: u64 = 10_000;
 const REDRAW_EVERY: Duration = Duration::from_millis(200);
 const LOG_EVERY: Duration = Duration::from_secs(30);
 
-pub struct Meter {
+pub(crate) struct Meter {
     /// Follows the counts in the opening line.
     setting: String,
     bar: Option<ProgressBar>,
@@ -23,7 +23,7 @@ pub struct Meter {
 }
 
 impl Meter {
-    pub fn new(setting: String) -> Self {
+    pub(crate) fn new(setting: String) -> Self {
         Self {
             setting,
             bar: None,
@@ -33,7 +33,7 @@ impl Meter {
         }
     }
 
-    pub fn hear(&mut self, event: Event) {
+    pub(crate) fn hear(&mut self, event: Event) {
         self.tally.count(&event);
         match event {
             Event::Started { to_do: 0, .. } | Event::CellEnded => {}
@@ -96,7 +96,7 @@ impl Drop for Meter {
 }
 
 /// Prints the events that are news rather than progress.
-pub fn announce(event: Event) {
+pub(crate) fn announce(event: Event) {
     for message in event.messages() {
         match message {
             Message::Note(text) => print::note(text),
@@ -107,7 +107,11 @@ pub fn announce(event: Event) {
 }
 
 /// Does `work`, and calls `say` if it takes longer than `patience`.
-pub fn if_slow<T>(patience: Duration, say: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
+pub(crate) fn if_slow<T>(
+    patience: Duration,
+    say: impl FnOnce() + Send,
+    work: impl FnOnce() -> T,
+) -> T {
     let (working, ended) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {

@@ -6,7 +6,7 @@ use super::check::Comparing;
 use crate::error::Result;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// Results folders that `run` wrote; several make one report
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
@@ -18,12 +18,12 @@ pub struct Args {
 }
 
 #[cfg(not(feature = "report"))]
-pub fn run(_: Args) -> Result<()> {
+pub(crate) fn run(_: Args) -> Result<()> {
     Err(super::check::not_built("report"))
 }
 
 #[cfg(feature = "report")]
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     use super::print;
     use crate::error::Error;
     use crate::output::Ledger;

@@ -15,7 +15,7 @@ use crate::experiment::{self, Event, Options, Shard, Summary};
 use crate::sim;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     study: StudyArgs,
     #[command(flatten)]
@@ -28,7 +28,7 @@ pub struct Args {
     expect_plan: Option<String>,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let (study, folder) = args.study.load()?;
     if args.expect_plan.is_some_and(|id| id != study.id) {
         return Err(Error::input(

@@ -4,6 +4,6 @@ use super::print;
 use crate::error::Result;
 use crate::experiment::manifest::json_schema;
 
-pub fn run() -> Result<()> {
+pub(crate) fn run() -> Result<()> {
     print::result(format_args!("{:#}", json_schema()))
 }

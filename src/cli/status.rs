@@ -10,18 +10,18 @@ use crate::experiment::{self, State};
 use crate::store::{Folder, Keys};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// The results folder
     #[arg(value_hint = clap::ValueHint::DirPath)]
     dir: PathBuf,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     show(&Folder::new(args.dir)).map(drop)
 }
 
 /// Prints how far the folder's study has come, and gives the number of missing cells.
-pub fn show(folder: &Folder) -> Result<usize> {
+pub(crate) fn show(folder: &Folder) -> Result<usize> {
     let plan = folder.plan()?;
     let cells = experiment::states(folder, plan.iter().map(|row| row.keys.as_ref()))?;
     print::result(by_algorithm(&cells))?;
@@ -60,7 +60,7 @@ fn tally<'a>(states: impl Iterator<Item = &'a State>) -> [usize; 3] {
     counts
 }
 
-pub fn totals(cells: &[(&Keys, State)]) -> String {
+pub(crate) fn totals(cells: &[(&Keys, State)]) -> String {
     let [done, failed, missing] = tally(cells.iter().map(|(_, state)| state));
     let name = cells.first().map_or("", |(keys, _)| &keys.experiment);
     let cells = count(cells.len(), "cell");

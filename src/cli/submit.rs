@@ -14,7 +14,7 @@ use crate::experiment::{Study, Workspace, appraisal};
 use crate::store::Folder;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     study: StudyArgs,
     /// How many shards to split the study into [default: one a cell, up to 32]
@@ -52,7 +52,7 @@ pub struct Args {
     more: Vec<String>,
 }
 
-pub fn run(args: Args, program: &[OsString]) -> Result<()> {
+pub(crate) fn run(args: Args, program: &[OsString]) -> Result<()> {
     let (study, folder) = args.study.load()?;
     let request = Request {
         program: program.to_vec(),

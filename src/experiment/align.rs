@@ -15,7 +15,7 @@ use crate::store::{self, Folder, Footer, ResultTable};
 const MANIFEST: &str = "manifest";
 
 /// Refuses a folder in another format before anything is written to it.
-pub fn check_plans(folder: &Folder) -> Result<()> {
+pub(crate) fn check_plans(folder: &Folder) -> Result<()> {
     if folder.root().is_file() {
         let error = Error::input("this is a file, not a folder", "choose a folder with --out");
         return Err(error.at(folder.root().display()));
@@ -34,7 +34,7 @@ fn require_ours(path: &Path) -> Result<()> {
     }
 }
 
-pub fn set_aside_damaged(folder: &Folder, table: ResultTable, id: &str) -> Result<()> {
+pub(crate) fn set_aside_damaged(folder: &Folder, table: ResultTable, id: &str) -> Result<()> {
     // An earlier one may hold a user's edits, so it stays too.
     let names =
         std::iter::once(id.to_owned()).chain((2..).map(|number: u64| format!("{id}-{number}")));
@@ -89,7 +89,7 @@ fn id_of(path: &Path) -> String {
 }
 
 /// Sets aside what the study does not ask for, and brings back what it asks for again.
-pub fn align(folder: &Folder, study: &Study, tell: &dyn Fn(Event)) -> Result<()> {
+pub(crate) fn align(folder: &Folder, study: &Study, tell: &dyn Fn(Event)) -> Result<()> {
     let aside = folder.superseded();
     let wanted = wanted(study);
     let mut stale = Vec::new();
@@ -131,7 +131,7 @@ pub fn align(folder: &Folder, study: &Study, tell: &dyn Fn(Event)) -> Result<()>
 }
 
 /// What a run of a study would displace in a folder.
-pub struct Takeover {
+pub(crate) struct Takeover {
     /// The finished cells that it does not ask for.
     pub cells: usize,
     /// The file that those came from, if it is not the study's and is still there.
@@ -139,7 +139,7 @@ pub struct Takeover {
 }
 
 impl Takeover {
-    pub fn of(folder: &Folder, study: &Study) -> Result<Self> {
+    pub(crate) fn of(folder: &Folder, study: &Study) -> Result<Self> {
         let own: HashSet<&str> = study.cells.iter().map(|cell| cell.id()).collect();
         let finished = folder.files(ResultTable::Cells)?;
         let cells = finished

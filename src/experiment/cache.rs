@@ -20,7 +20,7 @@ use crate::sim::Measures;
 const BUCKETS: usize = 1 << 20;
 const ENTRY_BYTES: usize = RECORD_BYTES + 8;
 
-pub struct Cache {
+pub(crate) struct Cache {
     folder: PathBuf,
     chains: Mutex<Chains>,
     /// A thread holds a key's lock while it simulates that key.
@@ -74,7 +74,7 @@ impl Chains {
 }
 
 impl Cache {
-    pub fn new(folder: &Path) -> Result<Self> {
+    pub(crate) fn new(folder: &Path) -> Result<Self> {
         Self::with_buckets(folder, BUCKETS)
     }
 
@@ -91,16 +91,16 @@ impl Cache {
         })
     }
 
-    pub fn get(&self, key: CacheKey) -> Result<Option<Measures>> {
+    pub(crate) fn get(&self, key: CacheKey) -> Result<Option<Measures>> {
         (lock(&self.chains).get(key)).map_err(|why| Error::unwritable(&self.folder, why))
     }
 
-    pub fn put(&self, key: CacheKey, measures: &Measures) -> Result<()> {
+    pub(crate) fn put(&self, key: CacheKey, measures: &Measures) -> Result<()> {
         (lock(&self.chains).put(key, measures)).map_err(|why| Error::unwritable(&self.folder, why))
     }
 
     /// Of several threads that ask for one key at once, one simulates and the others wait for it.
-    pub fn get_or(
+    pub(crate) fn get_or(
         &self,
         key: CacheKey,
         simulate: impl FnOnce() -> Result<Measures>,

@@ -28,21 +28,21 @@ const SECANT_TOLERANCES: [f64; 10] = [
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Target {
+pub(crate) enum Target {
     /// From 0 to 1.
     BusShare(f64),
     TotalHours(f64),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Fit {
+pub(crate) struct Fit {
     pub bus_constant: f64,
     pub measures: Measures,
 }
 
 impl Target {
     /// The same figure as `measures` have it.
-    pub fn reached(self, measures: &Measures) -> Self {
+    pub(crate) fn reached(self, measures: &Measures) -> Self {
         match self {
             Self::BusShare(_) => Self::BusShare(measures.bus_share),
             Self::TotalHours(_) => Self::TotalHours(measures.total_hours),
@@ -55,7 +55,7 @@ impl Target {
     }
 
     /// Signed, as a share of the target.
-    pub fn miss(self, measures: &Measures) -> f64 {
+    pub(crate) fn miss(self, measures: &Measures) -> f64 {
         self.reached(measures).value() / self.value() - 1.0
     }
 
@@ -82,14 +82,14 @@ impl fmt::Display for Target {
 }
 
 /// The constant at which `layout` comes closest to the target, or an error if none reaches it.
-pub fn bus_constant(model: &mut Model, layout: &[bool], target: Target) -> Result<Fit> {
+pub(crate) fn bus_constant(model: &mut Model, layout: &[bool], target: Target) -> Result<Fit> {
     target.check()?;
     solve(present_constant(model)?, target, simulator(model, layout))
 }
 
 /// A looser fit to a bus share in a few simulations, or failing that the fit of [`bus_constant`].
 /// The model is left with the fitted constant.
-pub fn bus_constant_quickly(model: &mut Model, layout: &[bool], share: f64) -> Result<Fit> {
+pub(crate) fn bus_constant_quickly(model: &mut Model, layout: &[bool], share: f64) -> Result<Fit> {
     Target::BusShare(share).check()?;
     let fit = solve_by_secant(
         present_constant(model)?,

@@ -12,7 +12,7 @@ use crate::sim::settings::{Constant, ModeChoice};
 use crate::sim::{Model, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub enum Assumption {
+pub(crate) enum Assumption {
     DemandLevel,
     DemandPattern,
     SignalCycle,
@@ -22,7 +22,7 @@ pub enum Assumption {
 
 impl Assumption {
     /// Its key in a manifest's `sensitivity`.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::DemandLevel => "demand_level",
             Self::DemandPattern => "demand_pattern",
@@ -34,13 +34,13 @@ impl Assumption {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Case {
+pub(crate) struct Case {
     pub assumption: Assumption,
     pub factor: f64,
 }
 
 /// A low and a high case of each assumption that has a spread and a part in the scenario.
-pub fn of(spreads: &Sensitivity, network: &Network, settings: &Settings) -> Vec<Case> {
+pub(crate) fn of(spreads: &Sensitivity, network: &Network, settings: &Settings) -> Vec<Case> {
     let has_signals = network.links.iter().any(|link| link.green.is_some());
     let has_buses = settings.logit().is_some() && !network.lines.is_empty();
     let assumptions = [
@@ -60,7 +60,7 @@ pub fn of(spreads: &Sensitivity, network: &Network, settings: &Settings) -> Vec<
 }
 
 impl Case {
-    pub fn model(
+    pub(crate) fn model(
         self,
         mut network: Arc<Network>,
         demand: &Demand,

@@ -22,7 +22,7 @@ fn baseline_layouts(scenario: &Scenario) -> [(&'static str, Layout); 2] {
     [("none", Layout::none(bits)), ("all", Layout::all(bits))]
 }
 
-pub fn write_baselines(
+pub(crate) fn write_baselines(
     scenario: &Scenario,
     evaluator: &mut Evaluator,
     folder: &Folder,
@@ -53,7 +53,7 @@ pub fn write_baselines(
 }
 
 /// Searches and writes every table, with `cells` last. `progress` hears of each generation.
-pub fn complete(
+pub(crate) fn complete(
     cell: &Cell,
     evaluator: &mut Evaluator,
     folder: &Folder,

@@ -13,7 +13,7 @@ fn path(folder: &Folder, key: CacheKey) -> PathBuf {
     folder.work("details").join(hex(&key.0))
 }
 
-pub fn keep(folder: &Folder, key: CacheKey, details: &Details) -> Result<()> {
+pub(crate) fn keep(folder: &Folder, key: CacheKey, details: &Details) -> Result<()> {
     let mut writer = Writer::create(&path(folder, key), &folder.work("partial"), &[])?;
     flattened(details)
         .into_iter()
@@ -22,7 +22,7 @@ pub fn keep(folder: &Folder, key: CacheKey, details: &Details) -> Result<()> {
 }
 
 /// `None` if it is absent or damaged.
-pub fn find(folder: &Folder, key: CacheKey) -> Option<Details> {
+pub(crate) fn find(folder: &Folder, key: CacheKey) -> Option<Details> {
     let rows: Vec<Number> = store::read(&path(folder, key)).ok()?;
     restored(&rows.iter().map(|row| row.number).collect::<Vec<_>>())
 }

@@ -7,7 +7,7 @@ use crate::scenario::Demand;
 
 /// Which demand, or which other assumptions, a simulation runs under.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Draw {
+pub(crate) enum Draw {
     /// The demand as stated.
     Stated,
     /// One of the draws that the search sees.
@@ -20,7 +20,7 @@ pub enum Draw {
 
 impl Draw {
     /// Each draw has a stream of its own, so that asking for more leaves the first ones alone.
-    pub fn name(self) -> String {
+    pub(crate) fn name(self) -> String {
         match self {
             Self::Stated => "stated demand".to_owned(),
             Self::Search(index) => format!("search draw {index}"),
@@ -29,7 +29,7 @@ impl Draw {
         }
     }
 
-    pub fn of(self, demand: &Demand, robust: &Robust) -> Demand {
+    pub(crate) fn of(self, demand: &Demand, robust: &Robust) -> Demand {
         let mut random = Random::new(robust.seed.get(), &self.name());
         demand.drawn(
             robust.level_spread.get(),

@@ -12,7 +12,11 @@ use crate::sim::settings::{Dwell, Transit};
 /// The settings that leave as many lines too slow as too fast, to a tenth of a second.
 /// `outcomes` were simulated with `present`.
 /// `None` if no line has a timetable and a stop between its ends.
-pub fn fit(network: &Network, outcomes: &[LineOutcome], present: &Transit) -> Option<Transit> {
+pub(crate) fn fit(
+    network: &Network,
+    outcomes: &[LineOutcome],
+    present: &Transit,
+) -> Option<Transit> {
     let per_km = |seconds: f64| Transit {
         dwell_s: Dwell::new(0.0),
         dwell_per_km_s: Dwell::nearest(seconds),

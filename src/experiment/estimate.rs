@@ -11,13 +11,13 @@ use crate::error::Result;
 use crate::search::Layout;
 
 /// The work in some cells, if no algorithm ever repeats a layout.
-pub struct Estimate {
+pub(crate) struct Estimate {
     pub simulations: f64,
     pub processor_seconds: f64,
 }
 
 /// Times a simulation of each network and model among the cells.
-pub fn estimate(cells: &[&Cell]) -> Result<Estimate> {
+pub(crate) fn estimate(cells: &[&Cell]) -> Result<Estimate> {
     let mut timed = HashMap::new();
     let mut simulations = 0.0;
     let mut seconds = 0.0;

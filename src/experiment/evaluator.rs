@@ -23,7 +23,7 @@ use crate::sim::{Details, Engine, Measures, Model};
 use crate::store::{Folder, SIMULATES, ScoredDraw, SimulationRow, Writer};
 
 /// What all the cells of a run share.
-pub struct Machine<'a> {
+pub(crate) struct Machine<'a> {
     pool: rayon::ThreadPool,
     folder: Folder,
     cache: Cache,
@@ -33,7 +33,7 @@ pub struct Machine<'a> {
 
 /// Why a cell ended early.
 #[derive(Clone, Debug)]
-pub enum Halt {
+pub(crate) enum Halt {
     Interrupted,
     Failed(Error),
 }
@@ -44,11 +44,11 @@ impl From<Error> for Halt {
     }
 }
 
-pub fn all_cores() -> usize {
+pub(crate) fn all_cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     pool.map_err(|why| {
         Error::failed(
@@ -59,7 +59,11 @@ pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(threads: usize, folder: &Folder, interrupted: &'a AtomicBool) -> Result<Self> {
+    pub(crate) fn new(
+        threads: usize,
+        folder: &Folder,
+        interrupted: &'a AtomicBool,
+    ) -> Result<Self> {
         Ok(Self {
             pool: thread_pool(threads)?,
             folder: folder.clone(),
@@ -70,15 +74,15 @@ impl<'a> Machine<'a> {
     }
 
     /// Takes in all that the folder holds on these scenarios.
-    pub fn recall(&self, scenarios: &[&Scenario]) -> Result<()> {
+    pub(crate) fn recall(&self, scenarios: &[&Scenario]) -> Result<()> {
         recall::fill(&self.cache, &self.folder, scenarios)
     }
 
-    pub fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         self.pool.current_num_threads()
     }
 
-    pub fn go_on(&self) -> Result<(), Halt> {
+    pub(crate) fn go_on(&self) -> Result<(), Halt> {
         if self.interrupted.load(Relaxed) {
             return Err(Halt::Interrupted);
         }
@@ -86,7 +90,11 @@ impl<'a> Machine<'a> {
     }
 
     /// Does `work` on one of the run's threads, so that `--jobs` bounds all of a run's work.
-    pub fn timed<T: Send>(&self, spent: &mut Duration, work: impl FnOnce() -> T + Send) -> T {
+    pub(crate) fn timed<T: Send>(
+        &self,
+        spent: &mut Duration,
+        work: impl FnOnce() -> T + Send,
+    ) -> T {
         self.pool.install(|| {
             let start = ThreadTime::now();
             let outcome = work();
@@ -97,13 +105,13 @@ impl<'a> Machine<'a> {
 }
 
 /// A scenario under one draw. Its model is built when a simulation first needs it.
-pub struct DrawModel {
+pub(crate) struct DrawModel {
     draw: Draw,
     model: OnceLock<Result<Model>>,
 }
 
 impl DrawModel {
-    pub fn new(draw: Draw) -> Self {
+    pub(crate) fn new(draw: Draw) -> Self {
         Self {
             draw,
             model: OnceLock::new(),
@@ -131,7 +139,7 @@ struct Table {
     keys: HashSet<CacheKey>,
 }
 
-pub struct Evaluator<'a> {
+pub(crate) struct Evaluator<'a> {
     pub machine: &'a Machine<'a>,
     scenario: &'a Scenario,
     /// One for each of the scenario's draws.
@@ -146,7 +154,7 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     /// Picks up what the journal in `folder` holds.
-    pub fn new(
+    pub(crate) fn new(
         machine: &'a Machine<'a>,
         scenario: &'a Scenario,
         models: &'a [DrawModel],
@@ -166,7 +174,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Publishes what this process has logged for the cell, then takes in what others have.
-    pub fn catch_up(&mut self) -> Result<()> {
+    pub(crate) fn catch_up(&mut self) -> Result<()> {
         let mut journal = lock(&self.journal);
         journal.sync()?;
         journal.replay(|key, measures| {
@@ -177,12 +185,12 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    pub fn spent(&self) -> Duration {
+    pub(crate) fn spent(&self) -> Duration {
         *lock(&self.spent)
     }
 
     /// Whether the journal holds the layout under every draw.
-    pub fn has_logged(&self, layout: &Layout) -> bool {
+    pub(crate) fn has_logged(&self, layout: &Layout) -> bool {
         (self.models.iter()).all(|model| self.logged.contains(&self.key(model, layout)))
     }
 
@@ -196,7 +204,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Runs a job's `work`, and writes the simulations that it asks for to its file of `simulations`.
-    pub fn tabling<T>(
+    pub(crate) fn tabling<T>(
         &mut self,
         id: &str,
         work: impl FnOnce(&mut Self) -> Result<T, Halt>,
@@ -217,7 +225,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Each layout's measures over the scenario's draws.
-    pub fn score(&mut self, layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
+    pub(crate) fn score(&mut self, layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
         let measures = self.simulate(self.models, layouts)?;
         let by_layout = measures.chunks(self.models.len());
         let robust = self.scenario.robust.as_ref();
@@ -226,7 +234,7 @@ impl<'a> Evaluator<'a> {
 
     /// The same for scores that go to a table of their own. Unless they are means over draws,
     /// `simulations` then need not hold them too.
-    pub fn score_for_table(&mut self, layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
+    pub(crate) fn score_for_table(&mut self, layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
         match self.scenario.note_on_scores() {
             Some(_) => self.measure(self.models, layouts),
             None => self.score(layouts),
@@ -234,7 +242,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// A layout's details under each of the scenario's draws.
-    pub fn details(&self, layout: &Layout) -> Result<Vec<Details>, Halt> {
+    pub(crate) fn details(&self, layout: &Layout) -> Result<Vec<Details>, Halt> {
         let folder = &self.machine.folder;
         let of_draw = |model: &DrawModel| {
             self.machine.go_on()?;
@@ -254,7 +262,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The first layout's measures under each model, then the second's, and so on.
-    pub fn simulate(
+    pub(crate) fn simulate(
         &mut self,
         models: &[DrawModel],
         layouts: &[Layout],

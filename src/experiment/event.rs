@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::Error;
 use crate::text::count;
 
-pub enum Event<'a> {
+pub(crate) enum Event<'a> {
     /// Finished cells moved to or from `place` after a change to the manifest.
     Aligned {
         set_aside: usize,
@@ -34,7 +34,7 @@ pub enum Event<'a> {
 
 /// How far a run has come, by its events so far.
 #[derive(Default)]
-pub struct Tally {
+pub(crate) struct Tally {
     /// Those that the run set out to do.
     pub cells: usize,
     pub ended: usize,
@@ -44,7 +44,7 @@ pub struct Tally {
 
 impl Tally {
     /// Whether the event was one of progress.
-    pub fn count(&mut self, event: &Event) -> bool {
+    pub(crate) fn count(&mut self, event: &Event) -> bool {
         match *event {
             Event::Started { to_do, .. } => self.cells = to_do,
             Event::Advanced(share) => self.advanced += share,
@@ -55,7 +55,7 @@ impl Tally {
     }
 
     /// From 0 to 1.
-    pub fn share(&self) -> f64 {
+    pub(crate) fn share(&self) -> f64 {
         match self.ended == self.cells {
             true => 1.0,
             false => (self.advanced / self.cells as f64).min(1.0),
@@ -64,7 +64,7 @@ impl Tally {
 }
 
 /// An event in words.
-pub enum Message {
+pub(crate) enum Message {
     Note(String),
     /// The user may have to act.
     Warning(String),
@@ -73,7 +73,7 @@ pub enum Message {
 
 impl Event<'_> {
     /// None for mere progress.
-    pub fn messages(&self) -> Vec<Message> {
+    pub(crate) fn messages(&self) -> Vec<Message> {
         let message = match *self {
             Self::Aligned {
                 set_aside,

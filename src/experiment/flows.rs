@@ -7,7 +7,7 @@ use crate::scenario::Network;
 use crate::sim::LinkSample;
 use crate::store::{FlowRow, Writer};
 
-pub struct FlowLog<'a> {
+pub(crate) struct FlowLog<'a> {
     network: &'a Network,
     /// The simulator's observer cannot fail, so the first error waits here for [`Self::finish`].
     writer: Result<Writer<FlowRow>>,
@@ -16,7 +16,7 @@ pub struct FlowLog<'a> {
 }
 
 impl<'a> FlowLog<'a> {
-    pub fn create(path: &Path, network: &'a Network) -> Result<Self> {
+    pub(crate) fn create(path: &Path, network: &'a Network) -> Result<Self> {
         Ok(Self {
             network,
             writer: Ok(Writer::create_for("evaluate --flows", path)?),
@@ -24,7 +24,7 @@ impl<'a> FlowLog<'a> {
         })
     }
 
-    pub fn record(&mut self, sample: LinkSample) {
+    pub(crate) fn record(&mut self, sample: LinkSample) {
         let before = self.previous[sample.link.index()].replace(sample);
         let (time, entered, left) =
             before.map_or((0.0, 0.0, 0.0), |b| (b.time.get(), b.entered, b.left));
@@ -46,7 +46,7 @@ impl<'a> FlowLog<'a> {
         }
     }
 
-    pub fn finish(self) -> Result<()> {
+    pub(crate) fn finish(self) -> Result<()> {
         self.writer?.finish()
     }
 }

@@ -13,7 +13,7 @@ use crate::sim::{self, Settings};
 
 /// Scenarios with the same one give the same result for each layout and draw.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct SimulationId(String);
+pub(crate) struct SimulationId(String);
 
 #[derive(Default)]
 struct Numbers(Sha256);
@@ -155,7 +155,7 @@ impl Numbers {
 }
 
 /// The settings without the words that say what they were fitted to.
-pub fn unlabelled(settings: &Settings) -> Settings {
+pub(crate) fn unlabelled(settings: &Settings) -> Settings {
     let mut settings = settings.clone();
     settings.transit.dwell_fitted_to = None;
     if let ModeChoice::Logit(logit) = &mut settings.mode_choice {
@@ -165,7 +165,7 @@ pub fn unlabelled(settings: &Settings) -> Settings {
 }
 
 impl SimulationId {
-    pub fn new(network: &Network, demand: &Demand, settings: &Settings) -> Self {
+    pub(crate) fn new(network: &Network, demand: &Demand, settings: &Settings) -> Self {
         let mut numbers = Numbers::default();
         numbers.network(network);
         let zones = || (0..network.zones.len()).map(ZoneId::new);
@@ -176,7 +176,7 @@ impl SimulationId {
         Self(hex(&numbers.0.chain_update(model).finalize()[..16]))
     }
 
-    pub fn as_str(&self) -> &str {
+    pub(crate) fn as_str(&self) -> &str {
         &self.0
     }
 }

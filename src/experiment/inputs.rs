@@ -18,7 +18,7 @@ use crate::search::Space;
 use crate::store::{CandidateRow, LinkRow};
 
 /// Sixteen hex digits that stand for `value`.
-pub fn identify(value: &Value) -> String {
+pub(crate) fn identify(value: &Value) -> String {
     hex(&Sha256::digest(value.to_string())[..8])
 }
 
@@ -36,7 +36,7 @@ fn hash_file(path: &Path) -> Result<String> {
 
 /// What an input was made from.
 #[derive(Debug)]
-pub struct Origin {
+pub(crate) struct Origin {
     /// As a manifest would spell it in full.
     pub settings: Value,
     /// The SHA-256 of each file.
@@ -51,7 +51,7 @@ impl Origin {
 }
 
 /// The settings of a network or a demand, less the places of its files.
-pub fn without_paths(settings: &Value) -> Value {
+pub(crate) fn without_paths(settings: &Value) -> Value {
     let mut settings = settings.clone();
     for path in ["/scenario", "/matrix/file", "/gravity/file"] {
         settings.pointer_mut(path).map(Value::take);
@@ -72,7 +72,7 @@ fn existing(source: &Source, relative: &Path) -> Result<std::path::PathBuf> {
 }
 
 #[derive(Debug)]
-pub struct NetworkInput {
+pub(crate) struct NetworkInput {
     pub label: String,
     pub id: String,
     pub origin: Origin,
@@ -82,7 +82,7 @@ pub struct NetworkInput {
 }
 
 impl NetworkInput {
-    pub fn load(source: &Source, label: &str) -> Result<Self> {
+    pub(crate) fn load(source: &Source, label: &str) -> Result<Self> {
         let mut spec = source.manifest.networks[label].clone();
         let mut hashes = BTreeMap::new();
         let mut warnings = Vec::new();
@@ -115,7 +115,7 @@ impl NetworkInput {
         })
     }
 
-    pub fn candidate_rows(&self) -> impl Iterator<Item = CandidateRow> {
+    pub(crate) fn candidate_rows(&self) -> impl Iterator<Item = CandidateRow> {
         let network = &self.network;
         (0..)
             .zip(&network.candidates)
@@ -129,7 +129,7 @@ impl NetworkInput {
             })
     }
 
-    pub fn link_rows(&self) -> impl Iterator<Item = LinkRow> {
+    pub(crate) fn link_rows(&self) -> impl Iterator<Item = LinkRow> {
         let network = &self.network;
         let served: HashSet<_> = network.lines.iter().flat_map(|line| &line.links).collect();
         network
@@ -190,7 +190,7 @@ fn well_known_text(network: &Network, links: &[LinkId]) -> String {
 
 /// A demand on one network.
 #[derive(Debug)]
-pub struct DemandInput {
+pub(crate) struct DemandInput {
     pub label: String,
     pub id: String,
     pub origin: Origin,
@@ -202,7 +202,7 @@ pub struct DemandInput {
 }
 
 impl DemandInput {
-    pub fn load(source: &Source, label: &str, on: &NetworkInput) -> Result<Self> {
+    pub(crate) fn load(source: &Source, label: &str, on: &NetworkInput) -> Result<Self> {
         let mut spec = source.manifest.demands[label].clone();
         let mut file = None;
         let (loaded, synthetic) = match &mut spec {

@@ -19,7 +19,7 @@ const CHECK_BYTES: usize = 7;
 /// A killed process loses nothing that it wrote; a power cut loses at most this much.
 const SYNC_EVERY: Duration = Duration::from_secs(20);
 
-pub struct Journal {
+pub(crate) struct Journal {
     folder: PathBuf,
     file: Option<File>,
     synced: Instant,
@@ -31,7 +31,7 @@ fn checksum(record: &[u8]) -> [u8; CHECK_BYTES] {
 }
 
 impl Journal {
-    pub fn new(folder: PathBuf) -> Self {
+    pub(crate) fn new(folder: PathBuf) -> Self {
         Self {
             folder,
             file: None,
@@ -40,7 +40,10 @@ impl Journal {
     }
 
     /// Passes on every intact record. What cannot be read is simply simulated again.
-    pub fn replay(&self, mut each: impl FnMut(CacheKey, Measures) -> Result<()>) -> Result<()> {
+    pub(crate) fn replay(
+        &self,
+        mut each: impl FnMut(CacheKey, Measures) -> Result<()>,
+    ) -> Result<()> {
         let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
         for file in entries.filter_map(|entry| File::open(entry.path()).ok()) {
             let (mut file, mut entry) = (BufReader::new(file), [0; RECORD_BYTES + CHECK_BYTES]);
@@ -55,7 +58,7 @@ impl Journal {
         Ok(())
     }
 
-    pub fn append(&mut self, key: CacheKey, measures: &Measures) -> Result<()> {
+    pub(crate) fn append(&mut self, key: CacheKey, measures: &Measures) -> Result<()> {
         let mut entry = record::encode(key, measures);
         entry.extend(checksum(&entry));
         // A file that a write failed on may end in part of a record, so it is not kept.
@@ -69,7 +72,7 @@ impl Journal {
     }
 
     /// Makes the records safe from a power cut, and visible to other hosts.
-    pub fn sync(&mut self) -> Result<()> {
+    pub(crate) fn sync(&mut self) -> Result<()> {
         self.synced = Instant::now();
         (self.file.iter().try_for_each(File::sync_data))
             .map_err(|why| Error::unwritable(&self.folder, why))

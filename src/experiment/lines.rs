@@ -6,7 +6,7 @@ use crate::sim::LineOutcome;
 use crate::sort::Sort;
 use crate::store::LineRow;
 
-pub fn rows(network: &Network, layout: &Layout, outcomes: &[LineOutcome]) -> Vec<LineRow> {
+pub(crate) fn rows(network: &Network, layout: &Layout, outcomes: &[LineOutcome]) -> Vec<LineRow> {
     let rows = network
         .lines
         .iter()
@@ -23,7 +23,7 @@ pub fn rows(network: &Network, layout: &Layout, outcomes: &[LineOutcome]) -> Vec
 }
 
 /// Each line's mean over one draw of the demand or more.
-pub fn mean(draws: &[Vec<LineOutcome>]) -> Vec<LineOutcome> {
+pub(crate) fn mean(draws: &[Vec<LineOutcome>]) -> Vec<LineOutcome> {
     let of_line = |line: usize| {
         let mean = |value: fn(&LineOutcome) -> f64| {
             draws.iter().map(|draw| value(&draw[line])).sum::<f64>() / draws.len() as f64
@@ -37,13 +37,13 @@ pub fn mean(draws: &[Vec<LineOutcome>]) -> Vec<LineOutcome> {
     (0..draws[0].len()).map(of_line).collect()
 }
 
-pub fn overfull(network: &Network, outcomes: &[LineOutcome]) -> Option<String> {
+pub(crate) fn overfull(network: &Network, outcomes: &[LineOutcome]) -> Option<String> {
     let loads = network.lines.iter().zip(outcomes);
     plausible::overfull(loads.map(|(line, outcome)| (line.id.as_str(), outcome.peak_load)))
 }
 
 /// The median of the running times' errors, as shares of the timetable's, if any line has one.
-pub fn median_error(network: &Network, outcomes: &[LineOutcome]) -> Option<f64> {
+pub(crate) fn median_error(network: &Network, outcomes: &[LineOutcome]) -> Option<f64> {
     let lines = network.lines.iter().zip(outcomes);
     let errors = lines.filter_map(|(line, outcome)| {
         Some((outcome.run.get() / line.timetable?.get() - 1.0).abs())
@@ -51,7 +51,7 @@ pub fn median_error(network: &Network, outcomes: &[LineOutcome]) -> Option<f64> 
     median(errors.collect())
 }
 
-pub fn median(mut values: Vec<f64>) -> Option<f64> {
+pub(crate) fn median(mut values: Vec<f64>) -> Option<f64> {
     values.order_by(f64::total_cmp);
     Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
 }

@@ -12,20 +12,20 @@ const MAX_EXCLUSIONS: usize = 1000;
 
 /// Names a scenario.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Labels<'a> {
+pub(crate) struct Labels<'a> {
     pub network: &'a str,
     pub demand: &'a str,
     pub model: &'a str,
 }
 
 /// A scenario and its cells, each as the index of its algorithm and its seed.
-pub struct Group<'a> {
+pub(crate) struct Group<'a> {
     pub labels: Labels<'a>,
     pub cells: Vec<(usize, u64)>,
 }
 
 /// Every scenario that has a cell, in the manifest's order.
-pub fn expand(source: &Source) -> Result<Vec<Group<'_>>> {
+pub(crate) fn expand(source: &Source) -> Result<Vec<Group<'_>>> {
     let manifest = &source.manifest;
     let axes = Axes::of(manifest);
     axes.check(source)?;
@@ -54,7 +54,7 @@ pub fn expand(source: &Source) -> Result<Vec<Group<'_>>> {
 }
 
 /// The one scenario that these labels, or the lack of any other, single out.
-pub fn choose<'a>(source: &'a Source, wanted: [Option<&'a str>; 3]) -> Result<Labels<'a>> {
+pub(crate) fn choose<'a>(source: &'a Source, wanted: [Option<&'a str>; 3]) -> Result<Labels<'a>> {
     let groups = expand(source)?;
     let axes = Axes::of(&source.manifest);
     let parts = |labels: Labels<'a>| [labels.network, labels.demand, labels.model];

@@ -7,7 +7,7 @@ use crate::scenario::Network;
 use crate::search::Layout;
 
 #[derive(Debug)]
-pub struct Proposal {
+pub(crate) struct Proposal {
     pub name: String,
     pub layout: Layout,
 }
@@ -29,7 +29,7 @@ pub(super) fn all(source: &Source, on: &NetworkInput) -> Result<Vec<Proposal>> {
 }
 
 /// A street stands for all of its candidates. An error comes with the index of the name at fault.
-pub fn layout<'a>(
+pub(crate) fn layout<'a>(
     network: &Network,
     names: impl Iterator<Item = &'a str>,
 ) -> Result<Layout, (usize, Error)> {

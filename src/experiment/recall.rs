@@ -19,7 +19,7 @@ use crate::store::{self, CellRow, Folder, Footer, ResultTable, SIMULATES, Scored
 
 /// Puts into the cache every result that these scenarios could ask for. What cannot be read, or
 /// does not match its hash, is passed over, and so simulated again.
-pub fn fill(cache: &Cache, folder: &Folder, scenarios: &[&Scenario]) -> Result<()> {
+pub(crate) fn fill(cache: &Cache, folder: &Folder, scenarios: &[&Scenario]) -> Result<()> {
     if scenarios.is_empty() {
         return Ok(());
     }

@@ -7,14 +7,14 @@ use crate::sim::Measures;
 
 /// Stands for one layout, under one draw, in one scenario.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct CacheKey(pub [u8; KEY_BYTES]);
+pub(crate) struct CacheKey(pub [u8; KEY_BYTES]);
 
 const KEY_BYTES: usize = 16;
-pub const REALS: usize = 12;
-pub const RECORD_BYTES: usize = KEY_BYTES + 8 * REALS + 1;
+pub(crate) const REALS: usize = 12;
+pub(crate) const RECORD_BYTES: usize = KEY_BYTES + 8 * REALS + 1;
 
 impl CacheKey {
-    pub fn new(simulation: &str, draw: &str, layout: &Layout) -> Self {
+    pub(crate) fn new(simulation: &str, draw: &str, layout: &Layout) -> Self {
         let bits: Vec<u8> = layout.0.iter().map(|&bit| bit.into()).collect();
         let hash = Sha256::new()
             .chain_update(simulation)
@@ -28,11 +28,11 @@ impl CacheKey {
 /// Lists the real-valued measures once for both directions; leaving one out does not compile.
 macro_rules! reals {
     ($($field:ident),*) => {
-        pub fn reals(measures: &Measures) -> [f64; REALS] {
+        pub(crate) fn reals(measures: &Measures) -> [f64; REALS] {
             [$(measures.$field),*]
         }
 
-        pub fn measures([$($field),*]: [f64; REALS], gridlocked: bool) -> Measures {
+        pub(crate) fn measures([$($field),*]: [f64; REALS], gridlocked: bool) -> Measures {
             Measures { $($field,)* gridlocked }
         }
     };
@@ -53,7 +53,7 @@ reals!(
     stranded_hours
 );
 
-pub fn encode(key: CacheKey, measures: &Measures) -> Vec<u8> {
+pub(crate) fn encode(key: CacheKey, measures: &Measures) -> Vec<u8> {
     let mut record = key.0.to_vec();
     record.extend(reals(measures).into_iter().flat_map(f64::to_le_bytes));
     record.push(measures.gridlocked.into());
@@ -61,7 +61,7 @@ pub fn encode(key: CacheKey, measures: &Measures) -> Vec<u8> {
 }
 
 /// Reads the first [`RECORD_BYTES`].
-pub fn decode(record: &[u8]) -> (CacheKey, Measures) {
+pub(crate) fn decode(record: &[u8]) -> (CacheKey, Measures) {
     let (words, _) = record[KEY_BYTES..].as_chunks();
     let reals = std::array::from_fn(|index| f64::from_le_bytes(words[index]));
     let key = CacheKey(std::array::from_fn(|index| record[index]));
@@ -70,7 +70,7 @@ pub fn decode(record: &[u8]) -> (CacheKey, Measures) {
 
 /// A key and measures that differ with `number` in every field.
 #[cfg(test)]
-pub fn sample(number: u32) -> (CacheKey, Measures) {
+pub(crate) fn sample(number: u32) -> (CacheKey, Measures) {
     let reals = std::array::from_fn(|index| f64::from(number) + index as f64 / 13.0);
     let key = CacheKey::new(&number.to_string(), "", &Layout::none(1));
     (key, measures(reals, number % 2 == 1))

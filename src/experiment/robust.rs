@@ -5,7 +5,7 @@ use super::record;
 use crate::sim::Measures;
 
 /// One layout's measures over its draws, of which there is at least one.
-pub fn aggregate(robust: Option<&Robust>, draws: &[Measures]) -> Measures {
+pub(crate) fn aggregate(robust: Option<&Robust>, draws: &[Measures]) -> Measures {
     match robust.map(|robust| robust.aggregate) {
         None => draws[0],
         Some(Aggregate::Mean) => mean(draws),

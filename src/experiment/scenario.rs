@@ -19,7 +19,7 @@ use crate::sim::{self, Model, Settings, TripAccount};
 use crate::store::SIMULATES;
 
 #[derive(Debug)]
-pub struct Scenario {
+pub(crate) struct Scenario {
     /// Stands for its labels too, and names its files.
     pub id: String,
     pub simulation: SimulationId,
@@ -37,12 +37,12 @@ pub struct Scenario {
 
 impl Scenario {
     /// Loads the one scenario that the wanted network, demand and model labels leave.
-    pub fn choose(source: &Source, wanted: [Option<&str>; 3]) -> Result<Self> {
+    pub(crate) fn choose(source: &Source, wanted: [Option<&str>; 3]) -> Result<Self> {
         Loader::new(source).load(matrix::choose(source, wanted)?)
     }
 
     /// The draws that a layout is scored on.
-    pub fn draws(&self) -> Vec<Draw> {
+    pub(crate) fn draws(&self) -> Vec<Draw> {
         match self.robust {
             Some(robust) => (0..robust.draws.get()).map(Draw::Search).collect(),
             None => vec![Draw::Stated],
@@ -50,7 +50,7 @@ impl Scenario {
     }
 
     /// The draw's name, with all else that decides it.
-    pub fn draw_id(&self, draw: Draw) -> String {
+    pub(crate) fn draw_id(&self, draw: Draw) -> String {
         match (draw, self.robust) {
             (Draw::Search(_) | Draw::Fresh(_), Some(robust)) => format!(
                 "{} of seed {}, within {} and {}",
@@ -64,14 +64,14 @@ impl Scenario {
     }
 
     /// The note for a table of scores, unless those are means over draws and so no simulation's.
-    pub fn note_on_scores(&self) -> Option<(&str, &str)> {
+    pub(crate) fn note_on_scores(&self) -> Option<(&str, &str)> {
         self.robust
             .is_none()
             .then(|| (SIMULATES, self.simulation.as_str()))
     }
 
     /// The SHA-256 of each input file.
-    pub fn input_hashes(&self) -> BTreeMap<&String, &String> {
+    pub(crate) fn input_hashes(&self) -> BTreeMap<&String, &String> {
         self.network
             .origin
             .hashes
@@ -80,7 +80,7 @@ impl Scenario {
             .collect()
     }
 
-    pub fn model(&self, draw: Draw) -> Result<Model> {
+    pub(crate) fn model(&self, draw: Draw) -> Result<Model> {
         let network = self.network.network.clone();
         let stated = &self.demand.demand;
         match (draw, self.robust) {
@@ -90,21 +90,21 @@ impl Scenario {
         }
     }
 
-    pub fn asks_for_appraisal(&self) -> bool {
+    pub(crate) fn asks_for_appraisal(&self) -> bool {
         !self.cases.is_empty() || !self.proposals.is_empty()
     }
 
     /// The length of the measured window.
-    pub fn window_hours(&self) -> f64 {
+    pub(crate) fn window_hours(&self) -> f64 {
         (self.settings.duration_min.get() - self.settings.measure_from_min.get()) / 60.0
     }
 
     /// A model of the demand as stated, with other settings.
-    pub fn model_with(&self, settings: &Settings) -> Result<Model> {
+    pub(crate) fn model_with(&self, settings: &Settings) -> Result<Model> {
         Model::new(self.network.network.clone(), &self.demand.demand, settings)
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
         let mut warnings = [&self.network.warnings[..], &self.demand.warnings].concat();
         let TripAccount {
             simulated,
@@ -162,14 +162,14 @@ impl fmt::Display for Scenario {
 }
 
 /// Reads each input once, however many scenarios share it.
-pub struct Loader<'a> {
+pub(crate) struct Loader<'a> {
     source: &'a Source,
     networks: HashMap<&'a str, Arc<NetworkInput>>,
     demands: HashMap<(&'a str, &'a str), Arc<DemandInput>>,
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(source: &'a Source) -> Self {
+    pub(crate) fn new(source: &'a Source) -> Self {
         Self {
             source,
             networks: HashMap::new(),
@@ -178,7 +178,7 @@ impl<'a> Loader<'a> {
     }
 
     /// Builds the model once, so that whatever it refuses is refused before a run starts.
-    pub fn load(&mut self, labels: Labels<'a>) -> Result<Scenario> {
+    pub(crate) fn load(&mut self, labels: Labels<'a>) -> Result<Scenario> {
         let source = self.source;
         let mut settings = source.manifest.models[labels.model].clone();
         (settings.validate()).map_err(|error| source.blame(&["models", labels.model], error))?;

@@ -17,7 +17,7 @@ const PATIENCE: u64 = 200;
 
 /// Processor time outside simulations.
 #[derive(Clone, Copy, Default)]
-pub struct Overhead {
+pub(crate) struct Overhead {
     pub search: Duration,
     pub write: Duration,
 }
@@ -30,7 +30,7 @@ struct Best {
 }
 
 /// One cell's search under way.
-pub struct SearchLoop<'a> {
+pub(crate) struct SearchLoop<'a> {
     cell: &'a Cell,
     optimiser: Box<dyn Optimiser>,
     seen: HashSet<CacheKey>,
@@ -49,7 +49,7 @@ fn start(cell: &Cell) -> Result<Box<dyn Optimiser>> {
 }
 
 /// For each candidate, the riders' delay over all draws and the strain of the worst.
-pub fn clues(draws: &[Details]) -> Vec<Clue> {
+pub(crate) fn clues(draws: &[Details]) -> Vec<Clue> {
     let clue = |bit: usize| {
         let outcomes = || draws.iter().map(|draw| draw.candidates[bit]);
         Clue {
@@ -66,7 +66,7 @@ fn broken_optimiser(cell: &Cell, what: impl std::fmt::Display) -> Error {
 }
 
 impl<'a> SearchLoop<'a> {
-    pub fn new(cell: &'a Cell, folder: &Folder) -> Result<Self> {
+    pub(crate) fn new(cell: &'a Cell, folder: &Folder) -> Result<Self> {
         Ok(Self {
             cell,
             optimiser: start(cell)?,
@@ -82,7 +82,11 @@ impl<'a> SearchLoop<'a> {
     }
 
     /// Runs one generation, and tells whether another follows.
-    pub fn step(&mut self, evaluator: &mut Evaluator, spent: &mut Overhead) -> Result<bool, Halt> {
+    pub(crate) fn step(
+        &mut self,
+        evaluator: &mut Evaluator,
+        spent: &mut Overhead,
+    ) -> Result<bool, Halt> {
         let machine = evaluator.machine;
         machine.go_on()?;
         if let Some(layout) = self.optimiser.wants_clues() {
@@ -146,7 +150,7 @@ impl<'a> SearchLoop<'a> {
     }
 
     /// From 0 to 1.
-    pub fn progress(&self) -> f64 {
+    pub(crate) fn progress(&self) -> f64 {
         let by_layouts = self.seen.len() as f64 / self.cell.most_layouts() as f64;
         let generations = self.cell.method.stop.generations;
         let by_generations =
@@ -218,7 +222,7 @@ impl<'a> SearchLoop<'a> {
     }
 
     /// Publishes the logs, and gives the best layout with its row.
-    pub fn finish(self) -> Result<(Layout, SolutionRow)> {
+    pub(crate) fn finish(self) -> Result<(Layout, SolutionRow)> {
         let best = self
             .best
             .ok_or_else(|| broken_optimiser(self.cell, "nothing"))?;
@@ -249,7 +253,7 @@ fn batches(cell: &Cell) -> Result<impl Iterator<Item = Vec<Layout>>> {
 }
 
 /// Logs a shard's part of an exhaustive cell, and tells whether all the parts are now logged.
-pub fn enumerate_part(
+pub(crate) fn enumerate_part(
     cell: &Cell,
     shard: Shard,
     evaluator: &mut Evaluator,

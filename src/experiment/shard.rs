@@ -4,16 +4,16 @@ use std::str::FromStr;
 
 /// One of `count` equal parts of a study.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shard {
+pub(crate) struct Shard {
     pub index: usize,
     pub count: usize,
 }
 
 impl Shard {
-    pub const WHOLE: Self = Self { index: 0, count: 1 };
+    pub(crate) const WHOLE: Self = Self { index: 0, count: 1 };
 
     /// Positions are dealt round like cards, so every shard gets the same mix of work.
-    pub fn holds(self, position: usize) -> bool {
+    pub(crate) fn holds(self, position: usize) -> bool {
         position % self.count == self.index
     }
 }

@@ -152,23 +152,23 @@ impl Simulator {
 }
 
 /// The Parquet file of `evaluate --lines`.
-pub struct LineFile<'a> {
+pub(crate) struct LineFile<'a> {
     scenario: &'a Scenario,
     writer: Writer<LineRow>,
 }
 
 impl<'a> LineFile<'a> {
-    pub fn create(path: &Path, scenario: &'a Scenario) -> Result<Self> {
+    pub(crate) fn create(path: &Path, scenario: &'a Scenario) -> Result<Self> {
         let writer = Writer::create_for("evaluate --lines", path)?;
         Ok(Self { scenario, writer })
     }
 
-    pub fn add(&mut self, layout: &Layout, outcomes: &[LineOutcome]) -> Result<()> {
+    pub(crate) fn add(&mut self, layout: &Layout, outcomes: &[LineOutcome]) -> Result<()> {
         let rows = lines::rows(&self.scenario.network.network, layout, outcomes);
         rows.into_iter().try_for_each(|row| self.writer.push(row))
     }
 
-    pub fn finish(self) -> Result<()> {
+    pub(crate) fn finish(self) -> Result<()> {
         self.writer.finish()
     }
 }

@@ -9,7 +9,7 @@ use crate::store::{self, Folder, Keys, ResultTable, Standing};
 
 /// A cell as `status` sees it.
 #[derive(Clone, Debug)]
-pub enum State {
+pub(crate) enum State {
     Done,
     Missing,
     /// With the reason: its last attempt failed, or one of its files is damaged.
@@ -28,7 +28,7 @@ fn state(folder: &Folder, cell_id: &str) -> Result<State> {
     })
 }
 
-pub fn states<'a>(
+pub(crate) fn states<'a>(
     folder: &Folder,
     cells: impl Iterator<Item = &'a Keys>,
 ) -> Result<Vec<(&'a Keys, State)>> {
@@ -39,7 +39,7 @@ pub fn states<'a>(
 
 /// Fails on a damaged or missing file among those that belong to no one cell. Returns the number of
 /// scenarios whose cells are done but whose appraisal is not.
-pub fn check_shared_tables(folder: &Folder, cells: &[(&Keys, State)]) -> Result<usize> {
+pub(crate) fn check_shared_tables(folder: &Folder, cells: &[(&Keys, State)]) -> Result<usize> {
     let missing = |table: ResultTable| {
         let cause = format!(
             "the `{}` table is missing, or some of its files are",

@@ -35,7 +35,7 @@ pub struct Study {
 
 /// Asks for the appraisal of the best layout that a scenario's cells find.
 #[derive(Debug)]
-pub struct Brief {
+pub(crate) struct Brief {
     pub id: String,
     /// Among the study's.
     pub cells: Range<usize>,
@@ -43,7 +43,7 @@ pub struct Brief {
 
 /// How a cell searches.
 #[derive(Debug)]
-pub struct Method {
+pub(crate) struct Method {
     pub algorithm: Algorithm,
     /// With neither limit for an exhaustive search.
     pub stop: Stop,
@@ -53,7 +53,7 @@ pub struct Method {
 }
 
 #[derive(Debug)]
-pub struct Cell {
+pub(crate) struct Cell {
     pub keys: Arc<Keys>,
     pub scenario: Arc<Scenario>,
     pub method: Arc<Method>,
@@ -208,12 +208,12 @@ impl Cell {
         }
     }
 
-    pub fn id(&self) -> &str {
+    pub(crate) fn id(&self) -> &str {
         &self.keys.cell_id
     }
 
     /// Every setting, defaults included.
-    pub fn settings(&self) -> Value {
+    pub(crate) fn settings(&self) -> Value {
         json!({
             "algorithm": self.method.algorithm,
             "network": self.scenario.network.origin.settings,
@@ -226,7 +226,7 @@ impl Cell {
     }
 
     /// The most distinct layouts that its search can try.
-    pub fn most_layouts(&self) -> u64 {
+    pub(crate) fn most_layouts(&self) -> u64 {
         let Method {
             algorithm,
             stop,
@@ -245,7 +245,7 @@ impl Cell {
     }
 
     /// How many layouts the network has, if they can be counted.
-    pub fn all_layouts(&self) -> Option<u64> {
+    pub(crate) fn all_layouts(&self) -> Option<u64> {
         1_u64.checked_shl(self.scenario.network.space.bits().try_into().ok()?)
     }
 }

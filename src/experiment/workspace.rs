@@ -14,7 +14,7 @@ use crate::output;
 use crate::store::{Folder, ResultTable};
 
 /// A results folder that this process has joined.
-pub struct Workspace {
+pub(crate) struct Workspace {
     pub folder: Folder,
     _presence: File,
 }
@@ -34,7 +34,7 @@ fn is_held_by_another(file: &File) -> bool {
 
 impl Workspace {
     /// Brings the folder in line with `study`, unless it is in use for another plan.
-    pub fn join(folder: Folder, study: &Study, tell: &dyn Fn(Event)) -> Result<Self> {
+    pub(crate) fn join(folder: Folder, study: &Study, tell: &dyn Fn(Event)) -> Result<Self> {
         check_plans(&folder)?;
         let door = lock_file(&folder, "door")?;
         let _ = door.lock();
@@ -58,35 +58,35 @@ impl Workspace {
     }
 
     /// `None` while another process has the job; otherwise it is ours until the file is dropped.
-    pub fn claim(&self, id: &str) -> Result<Option<File>> {
+    pub(crate) fn claim(&self, id: &str) -> Result<Option<File>> {
         let file = lock_file(&self.folder, id)?;
         Ok(Some(file).filter(|file| !is_held_by_another(file)))
     }
 
-    pub fn journal(&self, id: &str) -> PathBuf {
+    pub(crate) fn journal(&self, id: &str) -> PathBuf {
         self.folder.work("journals").join(id)
     }
 
     /// Best effort, since the failure may well be a full disk.
-    pub fn record_failure(&self, id: &str, error: &Error) {
+    pub(crate) fn record_failure(&self, id: &str, error: &Error) {
         if let Ok(failed) = self.folder.make_work("failed") {
             let _ = fs::write(failed.join(id), error.to_string());
         }
     }
 
-    pub fn forget_failure(&self, id: &str) {
+    pub(crate) fn forget_failure(&self, id: &str) {
         let _ = fs::remove_file(self.folder.work("failed").join(id));
     }
 
     /// Drops a finished job's journal and lock file. Whoever claims it next finds it finished,
     /// whichever lock file they hold; and what cannot be removed does no harm.
-    pub fn clear_up_after(&self, id: &str) {
+    pub(crate) fn clear_up_after(&self, id: &str) {
         let _ = fs::remove_dir_all(self.journal(id));
         let _ = fs::remove_file(self.folder.work("locks").join(id));
     }
 
     /// Moves the files of a damaged cell or scenario out of these tables, in this order.
-    pub fn set_aside_damaged(&self, tables: &[ResultTable], id: &str) -> Result<()> {
+    pub(crate) fn set_aside_damaged(&self, tables: &[ResultTable], id: &str) -> Result<()> {
         let mut tables = tables.iter().chain(&ResultTable::ADDED);
         tables.try_for_each(|&table| set_aside_damaged(&self.folder, table, id))
     }

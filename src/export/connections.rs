@@ -13,7 +13,7 @@ const STRAIGHT: f64 = 0.7;
 /// On a shorter link cars cannot change lanes, so they must turn into the right one.
 const ROOM_TO_CHANGE: Metres = Metres::new(50.0);
 
-pub struct Connection {
+pub(crate) struct Connection {
     pub from: LinkId,
     pub to: LinkId,
     pub from_lane: usize,
@@ -24,7 +24,7 @@ pub struct Connection {
 }
 
 impl Connection {
-    pub fn write(&self, streets: &Streets, xml: &mut Xml, more: &super::xml::Attributes) {
+    pub(crate) fn write(&self, streets: &Streets, xml: &mut Xml, more: &super::xml::Attributes) {
         let own: &super::xml::Attributes = &[
             ("from", &streets.id(self.from)),
             ("to", &streets.id(self.to)),
@@ -78,7 +78,7 @@ fn paired(from: Range<usize>, to: Range<usize>, side: Side, has_room: bool) -> V
 }
 
 /// By the node where they are. `banned` is in order.
-pub fn all(streets: &Streets, banned: &[BannedTurn]) -> BTreeMap<NodeId, Vec<Connection>> {
+pub(crate) fn all(streets: &Streets, banned: &[BannedTurn]) -> BTreeMap<NodeId, Vec<Connection>> {
     let network = streets.network;
     let mut leaving = vec![Vec::new(); network.nodes.len()];
     streets
@@ -144,7 +144,7 @@ pub fn all(streets: &Streets, banned: &[BannedTurn]) -> BTreeMap<NodeId, Vec<Con
     by_node
 }
 
-pub fn text(streets: &Streets, by_node: &BTreeMap<NodeId, Vec<Connection>>) -> String {
+pub(crate) fn text(streets: &Streets, by_node: &BTreeMap<NodeId, Vec<Connection>>) -> String {
     let mut xml = Xml::new("connections");
     let mut dead_ends: BTreeSet<LinkId> = streets.links().collect();
     for connection in by_node.values().flatten() {

@@ -17,7 +17,7 @@ use crate::scenario::Network;
 use crate::sim::settings::BannedTurns;
 use crate::sim::{Clock, Model};
 
-pub const CONFIG: &str = "run.sumocfg";
+pub(crate) const CONFIG: &str = "run.sumocfg";
 const NET: &str = "streets.net.xml";
 const PLACES: &str = "places.add.xml";
 const BUSES: &str = "buses.rou.xml";
@@ -25,14 +25,14 @@ const CARS: &str = "cars.rou.xml";
 /// SUMO stops this long after the demand ends, since it takes hours over a gridlock.
 const CLEARING_S: f64 = 1800.0;
 
-pub struct Exported {
+pub(crate) struct Exported {
     /// Each file's name and text.
     pub files: BTreeMap<String, String>,
     pub cars: usize,
 }
 
 /// `model` is that of the `network`.
-pub fn sumo(
+pub(crate) fn sumo(
     network: &Network,
     model: &Model,
     layout: &[bool],

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 const BUILT: &str = "built.net.xml";
 
 /// `plain` are the nodes, the edges, the connections and the signal programs.
-pub fn build(plain: [String; 4], left_hand: bool) -> Result<String> {
+pub(crate) fn build(plain: [String; 4], left_hand: bool) -> Result<String> {
     let scratch = tempfile::tempdir().map_err(|why| Error::unwritable(&env::temp_dir(), why))?;
     let mut arguments = vec![
         format!("--output-file={BUILT}"),

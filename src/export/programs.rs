@@ -17,7 +17,7 @@ struct Spell {
 }
 
 /// The longest of the junction's cycles, if it has a signal.
-pub fn cycle(connections: &[Connection]) -> Option<i64> {
+pub(crate) fn cycle(connections: &[Connection]) -> Option<i64> {
     connections
         .iter()
         .filter_map(|one| Some(one.green?.cycle.get().round() as i64))
@@ -104,7 +104,7 @@ fn states(connections: &[Connection], spells: &[Spell], cycle: i64, time: i64) -
     connections.iter().zip(spells).map(state).collect()
 }
 
-pub fn text(streets: &Streets, by_node: &BTreeMap<NodeId, Vec<Connection>>) -> String {
+pub(crate) fn text(streets: &Streets, by_node: &BTreeMap<NodeId, Vec<Connection>>) -> String {
     let mut xml = Xml::new("tlLogics");
     for (node, connections) in by_node {
         let Some(cycle) = cycle(connections) else {

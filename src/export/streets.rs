@@ -14,7 +14,7 @@ const MOST_LANES_FOR_CAPACITY: f64 = 3.0;
 const LENGTH_TOLERANCE: (f64, f64) = (0.1, 20.0);
 const SHORTEST_M: f64 = 1.0;
 
-pub struct Streets<'a> {
+pub(crate) struct Streets<'a> {
     pub network: &'a Network,
     pub node_ids: Vec<String>,
     pub link_ids: Vec<String>,
@@ -33,7 +33,7 @@ fn drawn_length(course: &[Xy]) -> f64 {
 }
 
 impl<'a> Streets<'a> {
-    pub fn new(network: &'a Network, layout: &[bool], left_hand: bool) -> Result<Self> {
+    pub(crate) fn new(network: &'a Network, layout: &[bool], left_hand: bool) -> Result<Self> {
         if let Some(link) = network.links.iter().find(|link| link.from == link.to) {
             let cause = format!(
                 "link {} ends where it starts, which SUMO does not allow",
@@ -76,11 +76,11 @@ impl<'a> Streets<'a> {
         Ok(streets)
     }
 
-    pub fn links(&self) -> impl Iterator<Item = LinkId> + use<> {
+    pub(crate) fn links(&self) -> impl Iterator<Item = LinkId> + use<> {
         (0..self.network.links.len()).map(LinkId::new)
     }
 
-    pub fn id(&self, link: LinkId) -> &str {
+    pub(crate) fn id(&self, link: LinkId) -> &str {
         &self.link_ids[link.index()]
     }
 
@@ -98,7 +98,7 @@ impl<'a> Streets<'a> {
     }
 
     /// The radians that a turn goes away from the kerb's side.
-    pub fn angle(&self, from: LinkId, to: LinkId) -> f64 {
+    pub(crate) fn angle(&self, from: LinkId, to: LinkId) -> f64 {
         let (from, to) = (self.network.link(from), self.network.link(to));
         let (&[.., a, b], &[c, d, ..]) = (&self.course(from)[..], &self.course(to)[..]) else {
             return 0.0;
@@ -116,13 +116,13 @@ impl<'a> Streets<'a> {
     }
 
     /// Whether lane 0 is for buses alone.
-    pub fn has_bus_lane(&self, link: LinkId) -> bool {
+    pub(crate) fn has_bus_lane(&self, link: LinkId) -> bool {
         let stated = self.network.link(link);
         stated.bus_lane || stated.lanes == 0 || self.built[link.index()]
     }
 
     /// SUMO's index of a car lane that is counted from 1 in the scenario. A new bus lane's cars move over.
-    pub fn lane(&self, link: LinkId, number: u8) -> usize {
+    pub(crate) fn lane(&self, link: LinkId, number: u8) -> usize {
         let number = usize::from(number);
         if self.network.link(link).bus_lane {
             number
@@ -132,7 +132,7 @@ impl<'a> Streets<'a> {
     }
 
     /// SUMO's indices of them all; none on a busway.
-    pub fn car_lanes(&self, id: LinkId) -> std::ops::Range<usize> {
+    pub(crate) fn car_lanes(&self, id: LinkId) -> std::ops::Range<usize> {
         let link = self.network.link(id);
         let for_capacity = (link.lane_capacity.get() / LANE_CAPACITY)
             .ceil()
@@ -145,7 +145,7 @@ impl<'a> Streets<'a> {
         }
     }
 
-    pub fn nodes(&self, has_signal: impl Fn(NodeId) -> bool) -> String {
+    pub(crate) fn nodes(&self, has_signal: impl Fn(NodeId) -> bool) -> String {
         let mut xml = Xml::new("nodes");
         for (index, node) in self.network.nodes.iter().enumerate() {
             let [x, y] = self
@@ -170,7 +170,7 @@ impl<'a> Streets<'a> {
         xml.finish()
     }
 
-    pub fn edges(&self) -> String {
+    pub(crate) fn edges(&self) -> String {
         let mut xml = Xml::new("edges");
         for id in self.links() {
             let link = self.network.link(id);

@@ -24,7 +24,7 @@ fn stops(line: &Line) -> impl Iterator<Item = (usize, LinkId)> {
 }
 
 /// The stops, and districts (TAZ) that let cars choose their first and last edge as ours do.
-pub fn places(streets: &Streets, flows: &[Flow]) -> String {
+pub(crate) fn places(streets: &Streets, flows: &[Flow]) -> String {
     let network = streets.network;
     let mut xml = Xml::new("additional");
     let served: BTreeSet<LinkId> = network
@@ -92,7 +92,11 @@ fn zone_ids(streets: &Streets) -> Vec<String> {
 }
 
 /// Each pair's cars leave evenly, from a random start that is the same whatever the layout.
-pub fn cars(streets: &Streets, flows: &[Flow], settings: &Settings) -> Result<(String, usize)> {
+pub(crate) fn cars(
+    streets: &Streets,
+    flows: &[Flow],
+    settings: &Settings,
+) -> Result<(String, usize)> {
     let clock = Clock::new(settings);
     let peak_seconds = clock.demand_by(clock.until);
     let total = flows.iter().map(|flow| flow.cars.get()).sum::<f64>() * peak_seconds / 3600.0;
@@ -137,7 +141,7 @@ pub fn cars(streets: &Streets, flows: &[Flow], settings: &Settings) -> Result<(S
 }
 
 /// Each line's first bus leaves at a random time within its headway.
-pub fn buses(streets: &Streets, modes: &ChosenModes, settings: &Settings) -> String {
+pub(crate) fn buses(streets: &Streets, modes: &ChosenModes, settings: &Settings) -> String {
     let lines = &streets.network.lines;
     let ids = xml::ids(lines.iter().map(|line| &line.id));
     let end = Clock::new(settings).until;

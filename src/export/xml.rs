@@ -3,15 +3,15 @@
 use std::collections::HashSet;
 use std::fmt::{Display, Write};
 
-pub type Attributes<'a> = [(&'a str, &'a dyn Display)];
+pub(crate) type Attributes<'a> = [(&'a str, &'a dyn Display)];
 
-pub struct Xml {
+pub(crate) struct Xml {
     text: String,
     open: Vec<&'static str>,
 }
 
 impl Xml {
-    pub fn new(root: &'static str) -> Self {
+    pub(crate) fn new(root: &'static str) -> Self {
         let mut xml = Self {
             text: "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n".to_owned(),
             open: Vec::new(),
@@ -36,22 +36,22 @@ impl Xml {
         let _ = writeln!(self.text, "{end}");
     }
 
-    pub fn leaf(&mut self, name: &str, attributes: &Attributes) {
+    pub(crate) fn leaf(&mut self, name: &str, attributes: &Attributes) {
         self.tag(name, attributes, "/>");
     }
 
-    pub fn open(&mut self, name: &'static str, attributes: &Attributes) {
+    pub(crate) fn open(&mut self, name: &'static str, attributes: &Attributes) {
         self.tag(name, attributes, ">");
         self.open.push(name);
     }
 
-    pub fn close(&mut self) {
+    pub(crate) fn close(&mut self) {
         if let Some(name) = self.open.pop() {
             let _ = writeln!(self.text, "{}</{name}>", "  ".repeat(self.open.len()));
         }
     }
 
-    pub fn finish(mut self) -> String {
+    pub(crate) fn finish(mut self) -> String {
         while !self.open.is_empty() {
             self.close();
         }
@@ -60,7 +60,7 @@ impl Xml {
 }
 
 /// Each id as it is where SUMO allows that, and otherwise as near to it as stays unique.
-pub fn ids<'a>(wanted: impl Iterator<Item = &'a String>) -> Vec<String> {
+pub(crate) fn ids<'a>(wanted: impl Iterator<Item = &'a String>) -> Vec<String> {
     let is_refused = |c: char| !c.is_ascii_graphic() || "|\\'\";,<>&*!?:".contains(c);
     let mut taken = HashSet::new();
     let unique = |id: &String| {

@@ -27,7 +27,7 @@ const SNAP: Metres = Metres::new(80.0);
 
 const CUT_OFF: &str = "links cut off from the largest connected part, left out";
 
-pub struct Imported {
+pub(crate) struct Imported {
     /// Each file's name and text.
     pub files: Vec<(&'static str, String)>,
     pub demand: DemandKind,
@@ -123,7 +123,7 @@ fn from_roads(source: &Path, options: &Options, summary: &mut Summary) -> Result
     })
 }
 
-pub fn build(options: &Options) -> Result<Imported> {
+pub(crate) fn build(options: &Options) -> Result<Imported> {
     let source = [&options.osm, &options.gmns, &options.tntp, &options.sumo]
         .into_iter()
         .flatten()

@@ -15,7 +15,7 @@ use crate::sort::Sort;
 const CORRIDOR_M: f64 = 1000.0;
 const MOST_STRETCHES: usize = 300;
 
-pub fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stretch> {
+pub(crate) fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stretch> {
     let stretches = stretches(draft);
     let most = options
         .max_candidates

@@ -19,7 +19,7 @@ const NEARLY_ALL: f64 = 0.9;
 
 /// Returns the nodes that zones may have, and takes the places that buses do not serve out of
 /// `places`, which is empty for a uniform demand.
-pub fn narrow(
+pub(crate) fn narrow(
     draft: &mut Draft,
     places: &mut Vec<Place>,
     options: &Options,

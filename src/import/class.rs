@@ -5,7 +5,7 @@ use crate::text::table::key;
 
 /// From the most important down. A ramp has the class of its road.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Class {
+pub(crate) enum Class {
     Motorway,
     Trunk,
     Primary,
@@ -23,7 +23,7 @@ pub enum Class {
 
 impl Class {
     /// By its name in OpenStreetMap, or one that is usual in GMNS files.
-    pub fn named(name: &str) -> Option<Self> {
+    pub(crate) fn named(name: &str) -> Option<Self> {
         Some(match key(name).trim_end_matches("link") {
             "motorway" | "freeway" | "interstate" | "ramp" | "onramp" | "offramp" => Self::Motorway,
             "trunk" | "expressway" => Self::Trunk,
@@ -40,15 +40,15 @@ impl Class {
         })
     }
 
-    pub fn name(self) -> String {
+    pub(crate) fn name(self) -> String {
         format!("{self:?}").to_lowercase()
     }
 
-    pub fn is_main(self) -> bool {
+    pub(crate) fn is_main(self) -> bool {
         self <= Self::Tertiary
     }
 
-    pub fn speed(self) -> KmPerHour {
+    pub(crate) fn speed(self) -> KmPerHour {
         KmPerHour::new(match self {
             Self::Motorway => 100.0,
             Self::Trunk => 70.0,
@@ -59,7 +59,7 @@ impl Class {
         })
     }
 
-    pub fn lane_capacity(self) -> VehiclesPerHour {
+    pub(crate) fn lane_capacity(self) -> VehiclesPerHour {
         VehiclesPerHour::new(match self {
             Self::Motorway => 2000.0,
             Self::Trunk | Self::Primary | Self::Secondary | Self::Road | Self::Busway => 1800.0,
@@ -71,7 +71,7 @@ impl Class {
     }
 
     /// In one direction.
-    pub fn lanes(self, one_way: bool) -> u8 {
+    pub(crate) fn lanes(self, one_way: bool) -> u8 {
         if one_way && self <= Self::Secondary {
             2
         } else {

@@ -4,9 +4,9 @@ use crate::scenario::Network;
 use crate::sim::Settings;
 use crate::sim::settings::{Interval, Signals, TimeStep};
 
-pub const SEEDS: usize = 3;
+pub(crate) const SEEDS: usize = 3;
 /// The zones that the simulator handles together, and so the number that an import makes.
-pub const ZONES: usize = 48;
+pub(crate) const ZONES: usize = 48;
 /// Simulations times links times blocks, over all seeds: about four CPU-minutes.
 const STUDY: usize = 12_500_000;
 /// From this size, the time that renewing routes at every step takes is better spent on the search.
@@ -20,14 +20,14 @@ fn size(network: &Network) -> usize {
 }
 
 /// For each seed.
-pub fn simulations(network: &Network, settings: &Settings) -> usize {
+pub(crate) fn simulations(network: &Network, settings: &Settings) -> usize {
     let steps = (Settings::city().time_step_s.get() / settings.time_step_s.get()) as usize;
     (STUDY / (SEEDS * size(network) * steps).max(1)).clamp(100, 2000) / 10 * 10
 }
 
 /// The city model. A large network has its routes renewed less often, and a small one can afford
 /// to follow its signals' offsets if it `knows_offsets`.
-pub fn settings(network: &Network, knows_offsets: bool) -> Settings {
+pub(crate) fn settings(network: &Network, knows_offsets: bool) -> Settings {
     let mut settings = Settings::city();
     if size(network) >= LARGE {
         settings.route_choice.smooth.interval_s = LARGE_ROUTE_INTERVAL;
@@ -39,6 +39,6 @@ pub fn settings(network: &Network, knows_offsets: bool) -> Settings {
 }
 
 /// As many as those simulations can screen.
-pub fn candidates(network: &Network) -> usize {
+pub(crate) fn candidates(network: &Network) -> usize {
     simulations(network, &Settings::city()).min(1000)
 }

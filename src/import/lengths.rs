@@ -12,7 +12,7 @@ use crate::text::some_of;
 
 /// What a file's lengths turned out to be.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
+pub(crate) enum Verdict {
     In(LengthUnit),
     /// They are absent or overruled, and the coordinates give the lengths.
     Measured,
@@ -21,7 +21,7 @@ pub enum Verdict {
 }
 
 /// A file's lengths, beside those of its links as drawn.
-pub struct Lengths {
+pub(crate) struct Lengths {
     /// One for each link, in the file's unit.
     pub stated: Vec<Option<f64>>,
     /// The unit that the file claims.
@@ -45,7 +45,7 @@ impl Lengths {
 
     /// Whether coordinates that no file describes are longitude and latitude. Small numbers on a
     /// plane would make links too long, or put the town in the Gulf of Guinea.
-    pub fn look_geographic(&self, draft: &Draft) -> bool {
+    pub(crate) fn look_geographic(&self, draft: &Draft) -> bool {
         let network = &draft.network;
         if !network.nodes.iter().all(|node| is_lon_lat(node.position)) {
             return false;
@@ -93,7 +93,7 @@ impl Lengths {
     }
 
     /// The unit that the file's lengths are in, whether or not they are used.
-    pub fn own_unit(&self, draft: &Draft) -> Option<LengthUnit> {
+    pub(crate) fn own_unit(&self, draft: &Draft) -> Option<LengthUnit> {
         self.agreeing_unit(draft, self.claimed).or(self.claimed)
     }
 
@@ -116,7 +116,7 @@ impl Lengths {
         draft.network.geographic && stretch > 1.03 && stretched * 4 > ratios.len() * 3
     }
 
-    pub fn judge(
+    pub(crate) fn judge(
         &self,
         draft: &Draft,
         options: &Options,
@@ -217,7 +217,7 @@ impl Lengths {
     }
 
     /// Sets each link's length: as stated, or measured where that is blank or contradicted.
-    pub fn apply(&self, verdict: Verdict, draft: &mut Draft, summary: &mut Summary) {
+    pub(crate) fn apply(&self, verdict: Verdict, draft: &mut Draft, summary: &mut Summary) {
         let drawn: Vec<f64> = draft.drawn_lengths().collect();
         let known_scale = self
             .plane_metres
@@ -277,7 +277,7 @@ fn agrees(ratios: &[f64], factor: f64) -> bool {
 }
 
 /// Gives the link the speed at which it takes `seconds`, and a length if it needs one for that.
-pub fn keep_time(link: &mut Link, seconds: f64) {
+pub(crate) fn keep_time(link: &mut Link, seconds: f64) {
     if link.length.get() == 0.0 {
         link.length = Metres::new(seconds * link.speed.get() / 3.6);
     } else {
@@ -286,7 +286,7 @@ pub fn keep_time(link: &mut Link, seconds: f64) {
 }
 
 /// The median speed of the links that have both a length and a time.
-pub fn usual_speed(links: &[Link], seconds: impl Iterator<Item = f64>) -> Option<f64> {
+pub(crate) fn usual_speed(links: &[Link], seconds: impl Iterator<Item = f64>) -> Option<f64> {
     let timed = links
         .iter()
         .zip(seconds)

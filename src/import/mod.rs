@@ -28,8 +28,8 @@ mod travel;
 mod zones;
 
 #[cfg(any(test, fuzzing))]
-pub use build::build;
-pub use class::Class;
-pub use options::Options;
-pub use run::{Outcome, Request, run};
-pub use study::StudyOptions;
+pub(crate) use build::build;
+pub(crate) use class::Class;
+pub(crate) use options::Options;
+pub(crate) use run::{Outcome, Request, run};
+pub(crate) use study::StudyOptions;

@@ -8,27 +8,27 @@ use jiff::civil::{Date, DateTime, date};
 use super::options::Options;
 
 /// Seconds since the midnight that starts the day of service.
-pub type Clock = u32;
+pub(crate) type Clock = u32;
 
-pub const HOUR: Clock = 3600;
+pub(crate) const HOUR: Clock = 3600;
 
 /// A Wednesday with no holiday, in neither summer nor winter.
 const ORDINARY_DAY: Date = date(2025, 10, 15);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Moment {
+pub(crate) struct Moment {
     pub day: Date,
     /// When the hour starts, which may be after midnight.
     pub start: Clock,
 }
 
-pub fn spelt(time: Clock) -> String {
+pub(crate) fn spelt(time: Clock) -> String {
     format!("{:02}:{:02}", time / HOUR, time % HOUR / 60)
 }
 
 impl Moment {
     /// As the options give it, and otherwise a weekday's morning peak.
-    pub fn stated(options: &Options) -> Self {
+    pub(crate) fn stated(options: &Options) -> Self {
         Self {
             day: options.date.unwrap_or(ORDINARY_DAY),
             start: options.hour.unwrap_or(8 * HOUR),
@@ -36,7 +36,7 @@ impl Moment {
     }
 
     /// A part-time rule counts if it is in force then.
-    pub fn middle(self) -> DateTime {
+    pub(crate) fn middle(self) -> DateTime {
         let after_midnight = SignedDuration::from_secs(i64::from(self.start + HOUR / 2));
         DateTime::from(self.day).saturating_add(after_midnight)
     }

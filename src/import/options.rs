@@ -11,7 +11,7 @@ use crate::scenario_folder::units::{LengthUnit, SpeedUnit, TimeUnit};
 
 /// Each field is the flag of `buslane import` with the same name, and `None` leaves it to the import.
 #[derive(Debug)]
-pub struct Options {
+pub(crate) struct Options {
     pub osm: Option<PathBuf>,
     pub gmns: Option<PathBuf>,
     pub tntp: Option<PathBuf>,
@@ -76,7 +76,7 @@ impl Default for Options {
 
 impl Options {
     /// The single files that an import reads and that could have the name of one that it writes.
-    pub fn inputs(&self) -> Vec<PathBuf> {
+    pub(crate) fn inputs(&self) -> Vec<PathBuf> {
         [&self.osm, &self.lines, &self.demand, &self.zones]
             .into_iter()
             .flatten()
@@ -85,7 +85,7 @@ impl Options {
     }
 
     /// The file of that name in the GMNS folder, if there is one.
-    pub fn in_gmns(&self, name: &str) -> Option<PathBuf> {
+    pub(crate) fn in_gmns(&self, name: &str) -> Option<PathBuf> {
         self.gmns
             .as_ref()
             .map(|folder| folder.join(name))

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::scenario::Network;
 use crate::scenario_folder::{self, DEMAND, MANIFEST, SUMMARY, save};
 
-pub struct Request {
+pub(crate) struct Request {
     /// The scenario folder to write.
     pub out: PathBuf,
     /// Whether an earlier import in that folder may be replaced.
@@ -22,7 +22,7 @@ pub struct Request {
     pub command: String,
 }
 
-pub struct Outcome {
+pub(crate) struct Outcome {
     pub network: Arc<Network>,
     pub summary: Summary,
     pub manifest: PathBuf,
@@ -31,7 +31,7 @@ pub struct Outcome {
 }
 
 /// `before_simulating` is called once the network is built, as the slow part begins.
-pub fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -> Result<Outcome> {
+pub(crate) fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -> Result<Outcome> {
     let out = &request.out;
     let mut target = save::Target::open(out, request.force)?;
     let Imported {

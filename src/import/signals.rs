@@ -16,7 +16,7 @@ const LOST_S: f64 = 4.0;
 /// The least share of the green time that a phase gets.
 const LEAST_SHARE: f64 = 0.25;
 
-pub fn time(draft: &mut Draft, signals: &[NodeId], cycle: Seconds, summary: &mut Summary) {
+pub(crate) fn time(draft: &mut Draft, signals: &[NodeId], cycle: Seconds, summary: &mut Summary) {
     let owners = junctions(draft, signals, summary);
     let mut approaches: BTreeMap<usize, Vec<LinkId>> = BTreeMap::new();
     for id in draft.link_ids() {

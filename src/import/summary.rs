@@ -9,7 +9,7 @@ use crate::text::some_of;
 use crate::text::table::shortened;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Topic {
+pub(crate) enum Topic {
     Roads,
     Turns,
     Signals,
@@ -20,7 +20,7 @@ pub enum Topic {
 }
 
 #[derive(Debug, Default)]
-pub struct Summary {
+pub(crate) struct Summary {
     /// Each line, with its count if it has one.
     notes: BTreeMap<Topic, IndexMap<String, Option<usize>>>,
     /// What may well make the results wrong.
@@ -30,7 +30,7 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub fn note(&mut self, topic: Topic, text: impl Into<String>) {
+    pub(crate) fn note(&mut self, topic: Topic, text: impl Into<String>) {
         self.notes
             .entry(topic)
             .or_default()
@@ -38,7 +38,7 @@ impl Summary {
     }
 
     /// Adds to the line `things: count`, which is left out while it is zero.
-    pub fn count(&mut self, topic: Topic, things: &str, count: usize) {
+    pub(crate) fn count(&mut self, topic: Topic, things: &str, count: usize) {
         if count > 0 {
             let line = self
                 .notes
@@ -49,23 +49,23 @@ impl Summary {
         }
     }
 
-    pub fn warn(&mut self, text: impl Into<String>) {
+    pub(crate) fn warn(&mut self, text: impl Into<String>) {
         self.warnings.insert(text.into());
     }
 
     /// Adds to the warning `things: word, word…`.
-    pub fn unknown(&mut self, things: &str, word: &str) {
+    pub(crate) fn unknown(&mut self, things: &str, word: &str) {
         let words = self.unknown.entry(things.to_owned()).or_default();
         words.insert(format!("`{}`", shortened(word)));
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
         let unknown = self.unknown.iter();
         let unknown = unknown.map(|(things, words)| format!("{things}: {}", some_of(words.iter())));
         self.warnings.iter().cloned().chain(unknown)
     }
 
-    pub fn warn_all(&mut self, texts: impl IntoIterator<Item = String>) {
+    pub(crate) fn warn_all(&mut self, texts: impl IntoIterator<Item = String>) {
         texts.into_iter().for_each(|text| self.warn(text));
     }
 }

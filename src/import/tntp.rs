@@ -18,7 +18,7 @@ use crate::text;
 use crate::text::table::key;
 
 /// The files of one network.
-pub struct Files {
+pub(crate) struct Files {
     net: PathBuf,
     nodes: Option<PathBuf>,
     geojson: Vec<PathBuf>,
@@ -27,7 +27,7 @@ pub struct Files {
 
 impl Files {
     /// `path` is a folder, or the network file in one.
-    pub fn find(path: &Path) -> Result<Self> {
+    pub(crate) fn find(path: &Path) -> Result<Self> {
         let parent = path
             .parent()
             .filter(|parent| !parent.as_os_str().is_empty())
@@ -240,7 +240,7 @@ fn read_positions(files: &Files) -> Result<HashMap<u64, Point>> {
     Ok(positions)
 }
 
-pub fn read(files: &Files, options: &Options, summary: &mut Summary) -> Result<Draft> {
+pub(crate) fn read(files: &Files, options: &Options, summary: &mut Summary) -> Result<Draft> {
     let net = read_net(&files.net)?;
     let mut draft = Draft::default();
     let nodes = add_nodes(&net, &read_positions(files)?, &mut draft.network, summary);

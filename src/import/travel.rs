@@ -15,7 +15,7 @@ use crate::scenario_folder::demand::places::{self, Place, Places};
 use crate::scenario_folder::demand::trips::Trips;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum DemandKind {
+pub(crate) enum DemandKind {
     /// In `demand.csv`.
     Matrix,
     /// From `zone.csv`.
@@ -23,7 +23,7 @@ pub enum DemandKind {
     Uniform,
 }
 
-pub enum Travel {
+pub(crate) enum Travel {
     /// With where its zones lie, if the network does not say.
     Matrix(PathBuf, Trips, Option<Places>),
     Gravity(Places),
@@ -33,7 +33,7 @@ pub enum Travel {
 impl Travel {
     /// Reads the files that the user named, or else those beside the network. Leaves the network
     /// with the zones that it is to keep, which may be none.
-    pub fn read(
+    pub(crate) fn read(
         options: &Options,
         mut own_matrix: Option<PathBuf>,
         network: &mut Network,
@@ -79,7 +79,7 @@ impl Travel {
         Ok(Self::Gravity(places))
     }
 
-    pub fn kind(&self) -> DemandKind {
+    pub(crate) fn kind(&self) -> DemandKind {
         match self {
             Self::Matrix(..) => DemandKind::Matrix,
             Self::Gravity(..) => DemandKind::Gravity,
@@ -88,7 +88,7 @@ impl Travel {
     }
 
     /// Makes zones if the network has none, and returns the file that a study reads its demand from.
-    pub fn finish(
+    pub(crate) fn finish(
         self,
         draft: &mut Draft,
         options: &Options,

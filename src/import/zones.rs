@@ -17,7 +17,7 @@ const ROUNDS: usize = 30;
 
 /// The `wanted` nodes where trips may start and end: those that cars can reach and leave, and if
 /// there are enough such, off motorways and roundabouts.
-pub fn doors(draft: &Draft, wanted: impl Fn(NodeId) -> bool) -> Result<Vec<NodeId>> {
+pub(crate) fn doors(draft: &Draft, wanted: impl Fn(NodeId) -> bool) -> Result<Vec<NodeId>> {
     let core = draft.car_core(|_| true);
     let links = || draft.network.links.iter().zip(&draft.streets);
     let unfit: HashSet<NodeId> = links()
@@ -47,7 +47,7 @@ pub fn doors(draft: &Draft, wanted: impl Fn(NodeId) -> bool) -> Result<Vec<NodeI
 }
 
 /// Clusters the doors, weighted by the people and jobs nearest to them or else by their roads.
-pub fn cluster(
+pub(crate) fn cluster(
     draft: &Draft,
     doors: &[NodeId],
     places: &[Place],
@@ -102,7 +102,7 @@ pub fn cluster(
 
 /// Makes a zone of each place, from the free nodes that are nearest to it. A place that is off the
 /// map gets none.
-pub fn at_places(draft: &Draft, places: &[Place]) -> Result<Vec<Zone>> {
+pub(crate) fn at_places(draft: &Draft, places: &[Place]) -> Result<Vec<Zone>> {
     let doors = doors(draft, |_| true)?;
     let locator = Locator::new(&draft.network, doors.iter().copied());
     let mut zones: Vec<Zone> = places

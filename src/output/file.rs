@@ -11,12 +11,12 @@ use crate::error::{Error, Result};
 
 const KEPT_ASIDE: &str = "kept-aside";
 
-pub fn hex(bytes: &[u8]) -> String {
+pub(crate) fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// The refusal of a file that is in the way.
-pub fn not_ours(path: &Path, command: &str) -> Error {
+pub(crate) fn not_ours(path: &Path, command: &str) -> Error {
     Error::input(
         format!("`{command}` would overwrite this file, which it did not write"),
         "move the file, or choose another place for the output",
@@ -25,7 +25,7 @@ pub fn not_ours(path: &Path, command: &str) -> Error {
 }
 
 /// The folder that a file lies in.
-pub fn folder_of(path: &Path) -> &Path {
+pub(crate) fn folder_of(path: &Path) -> &Path {
     let parent = path
         .parent()
         .filter(|parent| !parent.as_os_str().is_empty());
@@ -42,7 +42,7 @@ fn host_mark() -> String {
 }
 
 /// It goes when it is dropped, unless it has been given its name. The folder is made if need be.
-pub fn temporary_in(folder: &Path) -> io::Result<NamedTempFile> {
+pub(crate) fn temporary_in(folder: &Path) -> io::Result<NamedTempFile> {
     fs::create_dir_all(folder)?;
     tempfile::Builder::new()
         .prefix(&format!("{}{}-", host_mark(), std::process::id()))
@@ -51,7 +51,7 @@ pub fn temporary_in(folder: &Path) -> io::Result<NamedTempFile> {
 
 /// Removes the temporary files that killed processes of this host left in a folder. Whether a process
 /// elsewhere lives cannot be known, nor whether any does on a system without `/proc`.
-pub fn sweep(folder: &Path) {
+pub(crate) fn sweep(folder: &Path) {
     let (mark, processes) = (host_mark(), Path::new("/proc"));
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = entry.file_name();
@@ -75,14 +75,14 @@ pub(super) fn staged(folder: &Path, contents: &str) -> io::Result<NamedTempFile>
 }
 
 /// For a file that the caller has found to be its own.
-pub fn write(path: &Path, contents: &str) -> Result<()> {
+pub(crate) fn write(path: &Path, contents: &str) -> Result<()> {
     staged(folder_of(path), contents)
         .and_then(|file| file.persist(path).map(drop).map_err(|why| why.error))
         .map_err(|why| Error::unwritable(path, why))
 }
 
 /// Refuses any file that is there already.
-pub fn create(path: &Path, contents: &str) -> Result<()> {
+pub(crate) fn create(path: &Path, contents: &str) -> Result<()> {
     let exists = || {
         Error::input("it exists already", "name another file, or remove this one")
             .at(path.display())
@@ -99,7 +99,7 @@ pub fn create(path: &Path, contents: &str) -> Result<()> {
 }
 
 /// Copies some of a folder's files into a new folder inside it, and returns that.
-pub fn keep_aside(folder: &Path, names: &[impl AsRef<Path>]) -> Result<PathBuf> {
+pub(crate) fn keep_aside(folder: &Path, names: &[impl AsRef<Path>]) -> Result<PathBuf> {
     let numbered = |number: u64| folder.join(KEPT_ASIDE).join(number.to_string());
     let place = (1..)
         .map(numbered)

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 
 /// What a command has written in a folder. It is kept there as `.buslane-<command>`, in the form
 /// that `sha256sum --check` reads.
-pub struct Ledger {
+pub(crate) struct Ledger {
     folder: PathBuf,
     command: &'static str,
     /// The hashes that each file may have: two during a replacement, and none if it is older than
@@ -35,7 +35,7 @@ fn is_plain(name: &str) -> bool {
 }
 
 impl Ledger {
-    pub fn open(folder: &Path, command: &'static str) -> Result<Self> {
+    pub(crate) fn open(folder: &Path, command: &'static str) -> Result<Self> {
         if folder.exists() && !folder.is_dir() {
             let cause = format!("this is a file, and `{command}` writes a folder");
             return Err(Error::input(cause, "name a folder with --out").at(folder.display()));
@@ -71,19 +71,19 @@ impl Ledger {
     }
 
     /// Whether any of the command's files is still there.
-    pub fn holds_any(&self) -> bool {
+    pub(crate) fn holds_any(&self) -> bool {
         self.written
             .keys()
             .any(|name| self.folder.join(name).exists())
     }
 
     /// Takes a file for the command's, though changed for all that is known.
-    pub fn adopt(&mut self, name: &str) {
+    pub(crate) fn adopt(&mut self, name: &str) {
         self.written.entry(name.to_owned()).or_default();
     }
 
     /// Refuses if writing these files would replace another's, or touch one of the `inputs`.
-    pub fn check(&self, files: &BTreeMap<String, String>, inputs: &[PathBuf]) -> Result<()> {
+    pub(crate) fn check(&self, files: &BTreeMap<String, String>, inputs: &[PathBuf]) -> Result<()> {
         let inputs: Vec<PathBuf> = inputs
             .iter()
             .filter_map(|path| path.canonicalize().ok())
@@ -115,7 +115,7 @@ impl Ledger {
 
     /// Puts `files`, by their names, in the place of the earlier ones. Those that someone may have
     /// changed are kept aside, and the warning about that is returned.
-    pub fn replace(mut self, files: &BTreeMap<String, String>) -> Result<Option<String>> {
+    pub(crate) fn replace(mut self, files: &BTreeMap<String, String>) -> Result<Option<String>> {
         self.check(files, &[])?;
         let is_new = !self.folder.exists();
         // Everything is written before anything is replaced, so a full disk leaves the earlier whole.

@@ -5,6 +5,6 @@ mod file;
 mod ledger;
 
 #[cfg(feature = "report")]
-pub use file::keep_aside;
-pub use file::{create, folder_of, hex, not_ours, sweep, temporary_in, write};
-pub use ledger::Ledger;
+pub(crate) use file::keep_aside;
+pub(crate) use file::{create, folder_of, hex, not_ours, sweep, temporary_in, write};
+pub(crate) use ledger::Ledger;

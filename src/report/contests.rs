@@ -3,7 +3,7 @@
 use super::data::{Algorithm, Scenario};
 use super::stats::{self, RankTest};
 
-pub struct Contest<'a> {
+pub(crate) struct Contest<'a> {
     /// The one whose runs rank better, or the earlier in the manifest if neither's do.
     pub ahead: &'a Algorithm,
     pub behind: &'a Algorithm,
@@ -27,17 +27,17 @@ impl<'a> Contest<'a> {
         })
     }
 
-    pub fn is_significant(&self) -> bool {
+    pub(crate) fn is_significant(&self) -> bool {
         self.corrected_p < stats::SIGNIFICANCE
     }
 
-    pub fn is_won_by(&self, algorithm: &Algorithm) -> bool {
+    pub(crate) fn is_won_by(&self, algorithm: &Algorithm) -> bool {
         self.is_significant() && self.ahead.label == algorithm.label
     }
 }
 
 /// One contest for each chosen pair of algorithms with two runs or more.
-pub struct Contests<'a> {
+pub(crate) struct Contests<'a> {
     pub all: Vec<Contest<'a>>,
     /// The tests that were corrected together, which may span several scenarios.
     pub family: usize,
@@ -45,12 +45,12 @@ pub struct Contests<'a> {
 
 impl<'a> Contests<'a> {
     /// Between every two of the scenario's searches.
-    pub fn of(scenario: &'a Scenario) -> Self {
+    pub(crate) fn of(scenario: &'a Scenario) -> Self {
         Self::across([scenario], |_, _| true).remove(0)
     }
 
     /// For each scenario, between the searches that are `rivals` in either order.
-    pub fn across(
+    pub(crate) fn across(
         scenarios: impl IntoIterator<Item = &'a Scenario>,
         rivals: impl Fn(&Algorithm, &Algorithm) -> bool,
     ) -> Vec<Self> {
@@ -76,7 +76,7 @@ impl<'a> Contests<'a> {
             .collect()
     }
 
-    pub fn between(&self, one: &Algorithm, other: &Algorithm) -> Option<&Contest<'a>> {
+    pub(crate) fn between(&self, one: &Algorithm, other: &Algorithm) -> Option<&Contest<'a>> {
         self.all.iter().find(|contest| {
             let labels = [&contest.ahead.label, &contest.behind.label];
             labels.contains(&&one.label) && labels.contains(&&other.label)
@@ -84,7 +84,7 @@ impl<'a> Contests<'a> {
     }
 
     /// Whether any outcome at all could be significant with this many runs and tests.
-    pub fn have_power(&self) -> bool {
+    pub(crate) fn have_power(&self) -> bool {
         self.all.iter().any(|contest| {
             let (first, second) = (contest.ahead.runs.len(), contest.behind.runs.len());
             let ranks: Vec<f64> = (0..first + second).map(|rank| rank as f64).collect();

@@ -1,6 +1,6 @@
 //! Tables, figures and checks, from results folders alone.
 
-pub mod check;
+pub(crate) mod check;
 mod contests;
 mod data;
 mod document;
@@ -11,13 +11,13 @@ mod text;
 
 use std::path::PathBuf;
 
-pub use data::StudyResults;
-pub use sections::document;
+pub(crate) use data::StudyResults;
+pub(crate) use sections::document;
 
 use crate::error::{Error, Result};
 
 /// Reads each folder's study. Their names must differ, since reports and pins go by them.
-pub fn load(folders: &[PathBuf]) -> Result<Vec<StudyResults>> {
+pub(crate) fn load(folders: &[PathBuf]) -> Result<Vec<StudyResults>> {
     let mut studies: Vec<StudyResults> = Vec::new();
     for folder in folders {
         let study = StudyResults::load(folder)?;

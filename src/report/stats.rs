@@ -6,10 +6,10 @@ use statrs::stats_tests::mannwhitneyu::{MannWhitneyUMethod, mannwhitneyu};
 use crate::sort::Sort;
 
 /// A corrected p-value below this is called significant.
-pub const SIGNIFICANCE: f64 = 0.05;
+pub(crate) const SIGNIFICANCE: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Spread {
+pub(crate) struct Spread {
     pub min: f64,
     pub mean: f64,
     pub max: f64,
@@ -18,7 +18,7 @@ pub struct Spread {
 }
 
 impl Spread {
-    pub fn of(values: &[f64]) -> Self {
+    pub(crate) fn of(values: &[f64]) -> Self {
         let centre = mean(values.iter().copied());
         let squares: f64 = values
             .iter()
@@ -33,7 +33,7 @@ impl Spread {
         }
     }
 
-    pub fn statistic(&self, name: &str) -> Option<f64> {
+    pub(crate) fn statistic(&self, name: &str) -> Option<f64> {
         match name {
             "min" => Some(self.min),
             "mean" => Some(self.mean),
@@ -45,14 +45,14 @@ impl Spread {
 }
 
 /// 0 for no values.
-pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let add = |(sum, count), value| (sum + value, count + 1);
     let (sum, count) = values.into_iter().fold((0.0, 0usize), add);
     sum / count.max(1) as f64
 }
 
 /// The least and the greatest value; 0 and 0 for none.
-pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+pub(crate) fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let ranges = values.into_iter().map(|value| (value, value));
     ranges
         .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
@@ -60,7 +60,7 @@ pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
 }
 
 /// The standard deviation of y about its least-squares line in x, for three points or more.
-pub fn scatter(points: &[[f64; 2]]) -> f64 {
+pub(crate) fn scatter(points: &[[f64; 2]]) -> f64 {
     let [x0, y0] = [0, 1].map(|axis| mean(points.iter().map(|point| point[axis])));
     let centred = || points.iter().map(|[x, y]| (x - x0, y - y0));
     let spread = centred().map(|(x, _)| x * x).sum::<f64>();
@@ -71,7 +71,7 @@ pub fn scatter(points: &[[f64; 2]]) -> f64 {
 }
 
 /// The third standardised moment; 0 where the values do not vary.
-pub fn skew(values: &[f64]) -> f64 {
+pub(crate) fn skew(values: &[f64]) -> f64 {
     let centre = mean(values.iter().copied());
     let deviations = || values.iter().map(|value| value - centre);
     let variance = mean(deviations().map(|d| d * d));
@@ -82,7 +82,7 @@ pub fn skew(values: &[f64]) -> f64 {
 }
 
 /// Interpolates between neighbouring ranks; zeros for no values.
-pub fn quantiles<const N: usize>(mut values: Vec<f64>, shares: [f64; N]) -> [f64; N] {
+pub(crate) fn quantiles<const N: usize>(mut values: Vec<f64>, shares: [f64; N]) -> [f64; N] {
     values.order_by(f64::total_cmp);
     let Some(last) = values.len().checked_sub(1) else {
         return [0.0; N];
@@ -95,7 +95,7 @@ pub fn quantiles<const N: usize>(mut values: Vec<f64>, shares: [f64; N]) -> [f64
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct RankTest {
+pub(crate) struct RankTest {
     /// Vargha and Delaney's A: how often the first sample's value is the lower, ties counting half.
     pub chance_lower: f64,
     pub p: f64,
@@ -103,7 +103,7 @@ pub struct RankTest {
 
 /// The two-sided Mann-Whitney test, by the normal approximation corrected for ties and continuity.
 /// `None` for a sample of fewer than two values.
-pub fn rank_test(first: &[f64], second: &[f64]) -> Option<RankTest> {
+pub(crate) fn rank_test(first: &[f64], second: &[f64]) -> Option<RankTest> {
     if first.len() < 2 || second.len() < 2 {
         return None;
     }
@@ -116,7 +116,7 @@ pub fn rank_test(first: &[f64], second: &[f64]) -> Option<RankTest> {
 }
 
 /// Holm's step-down correction, in the order given.
-pub fn holm(p_values: &[f64]) -> Vec<f64> {
+pub(crate) fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
     order.order_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
     let mut corrected = vec![0.0; p_values.len()];

@@ -1,7 +1,7 @@
 //! Numbers and lists as words, and users' text made harmless for each format.
 
 /// One line, with nothing that steers a terminal, reorders text or is illegal in XML.
-pub fn plain(text: &str) -> String {
+pub(crate) fn plain(text: &str) -> String {
     let harmless = |c: char| match c {
         '\t' | '\n' | '\r' | '\u{2028}' | '\u{2029}' => ' ',
         '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
@@ -12,11 +12,11 @@ pub fn plain(text: &str) -> String {
 }
 
 /// For HTML and SVG, in text and in quoted attributes.
-pub fn markup(text: &str) -> String {
+pub(crate) fn markup(text: &str) -> String {
     html_escape::encode_quoted_attribute(&plain(text)).into_owned()
 }
 
-pub fn markdown(text: &str) -> String {
+pub(crate) fn markdown(text: &str) -> String {
     let text = plain(text);
     let mut escaped = String::new();
     for (at, c) in text.trim_start().char_indices() {
@@ -28,7 +28,7 @@ pub fn markdown(text: &str) -> String {
     escaped.replace("://", "\\://")
 }
 
-pub fn latex(text: &str) -> String {
+pub(crate) fn latex(text: &str) -> String {
     let escape = |c: char| match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
         // After the `\\` that ends a row, these would be read as its options.
@@ -46,7 +46,7 @@ pub fn latex(text: &str) -> String {
 }
 
 /// A CSV field that no spreadsheet takes for a formula. Applying it twice changes nothing more.
-pub fn spreadsheet(text: &str) -> String {
+pub(crate) fn spreadsheet(text: &str) -> String {
     let text = plain(text);
     if text.trim_start().starts_with(['=', '+', '-', '@']) {
         format!("'{text}")
@@ -56,7 +56,7 @@ pub fn spreadsheet(text: &str) -> String {
 }
 
 /// Part of a file name: lower-case ASCII letters, digits and single hyphens. May be empty.
-pub fn slug(text: &str) -> String {
+pub(crate) fn slug(text: &str) -> String {
     let words = text.split(|c: char| !c.is_ascii_alphanumeric());
     let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
     let short: String = words.join("-").chars().take(60).collect();
@@ -64,7 +64,7 @@ pub fn slug(text: &str) -> String {
 }
 
 /// Cut to `width` characters, the last being an ellipsis.
-pub fn shortened(text: &str, width: usize) -> String {
+pub(crate) fn shortened(text: &str, width: usize) -> String {
     if text.chars().count() <= width {
         return text.to_owned();
     }
@@ -72,7 +72,7 @@ pub fn shortened(text: &str, width: usize) -> String {
 }
 
 /// Breaks at spaces. A word longer than `width` keeps its own line.
-pub fn wrap(words: &str, width: usize) -> Vec<String> {
+pub(crate) fn wrap(words: &str, width: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in plain(words).split_whitespace() {
         match lines.last_mut() {
@@ -86,7 +86,7 @@ pub fn wrap(words: &str, width: usize) -> Vec<String> {
 }
 
 /// With thousands separated, and no sign on a zero.
-pub fn number(value: f64, decimals: usize) -> String {
+pub(crate) fn number(value: f64, decimals: usize) -> String {
     let digits = format!("{:.decimals$}", value.abs());
     let whole = digits.find('.').unwrap_or(digits.len());
     let mut text = String::new();
@@ -103,25 +103,25 @@ pub fn number(value: f64, decimals: usize) -> String {
 }
 
 /// Ten significant digits at most, for files that programs read.
-pub fn precise(value: f64) -> String {
+pub(crate) fn precise(value: f64) -> String {
     let rounded: f64 = format!("{value:.9e}").parse().unwrap_or(value);
     (rounded + 0.0).to_string()
 }
 
-pub fn hours(value: f64) -> String {
+pub(crate) fn hours(value: f64) -> String {
     Precision::of(None).hours(value)
 }
 
 /// How finely savings are given: to the first digit that the noise reaches.
 #[derive(Clone, Copy)]
-pub struct Precision {
+pub(crate) struct Precision {
     /// The power of ten of the last digit.
     last_digit: i32,
 }
 
 impl Precision {
     /// Hundredths of an hour at the finest, as where the noise is unknown.
-    pub fn of(noise: Option<f64>) -> Self {
+    pub(crate) fn of(noise: Option<f64>) -> Self {
         let last_digit = libm::log10(noise.unwrap_or(0.0).max(0.01) * (1.0 + 1e-9)).floor();
         Self {
             last_digit: last_digit as i32,
@@ -129,13 +129,13 @@ impl Precision {
     }
 
     /// The same, with no more than so many decimals.
-    pub fn at_most(self, decimals: i32) -> Self {
+    pub(crate) fn at_most(self, decimals: i32) -> Self {
         Self {
             last_digit: self.last_digit.max(-decimals),
         }
     }
 
-    pub fn number(self, value: f64) -> String {
+    pub(crate) fn number(self, value: f64) -> String {
         match usize::try_from(-self.last_digit) {
             Ok(decimals) => number(value, decimals),
             Err(_) => {
@@ -145,13 +145,13 @@ impl Precision {
         }
     }
 
-    pub fn hours(self, value: f64) -> String {
+    pub(crate) fn hours(self, value: f64) -> String {
         let decimals = if value.abs() < 10.0 { 2 } else { 1 };
         format!("{} h", self.at_most(decimals).number(value))
     }
 
     /// A range of savings, such as `saves 41 to 104 h` or `loses 3 to 20 h`.
-    pub fn range(self, (low, high): (f64, f64)) -> String {
+    pub(crate) fn range(self, (low, high): (f64, f64)) -> String {
         let rough = self.at_most(i32::from(high - low < 20.0) + i32::from(high - low < 1.0));
         let [least, most] = [low, high].map(|hours| rough.number(hours.abs()));
         match (low < 0.0, high < 0.0) {
@@ -162,13 +162,13 @@ impl Precision {
     }
 
     /// `save 3.0 h` or `lose 3.0 h`, with `ending` after the verb.
-    pub fn save_or_lose(self, saved: f64, ending: &str) -> String {
+    pub(crate) fn save_or_lose(self, saved: f64, ending: &str) -> String {
         let verb = if saved < 0.0 { "lose" } else { "save" };
         format!("{verb}{ending} {}", self.hours(saved.abs()))
     }
 }
 
-pub fn p_value(p: f64) -> String {
+pub(crate) fn p_value(p: f64) -> String {
     if p < 0.0001 {
         "<0.0001".to_owned()
     } else {
@@ -177,13 +177,13 @@ pub fn p_value(p: f64) -> String {
 }
 
 /// `1 run`, `2 runs`.
-pub fn count(amount: usize, noun: &str) -> String {
+pub(crate) fn count(amount: usize, noun: &str) -> String {
     let ending = if amount == 1 { "" } else { "s" };
     format!("{} {noun}{ending}", number(amount as f64, 0))
 }
 
 /// `a, b and c`.
-pub fn listed<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+pub(crate) fn listed<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
     let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     match items.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),

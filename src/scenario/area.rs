@@ -3,14 +3,14 @@
 use super::Point;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Area {
+pub(crate) struct Area {
     pub least: Point,
     pub most: Point,
 }
 
 impl Area {
     /// The smallest box round the points.
-    pub fn around(mut points: impl Iterator<Item = Point>) -> Option<Self> {
+    pub(crate) fn around(mut points: impl Iterator<Item = Point>) -> Option<Self> {
         let first = points.next()?;
         Some(points.fold(
             Self {
@@ -21,7 +21,7 @@ impl Area {
         ))
     }
 
-    pub fn with(self, point: Point) -> Self {
+    pub(crate) fn with(self, point: Point) -> Self {
         let pick = |corner: Point, pick: fn(f64, f64) -> f64| Point {
             x: pick(corner.x, point.x),
             y: pick(corner.y, point.y),
@@ -32,12 +32,12 @@ impl Area {
         }
     }
 
-    pub fn holds(self, point: Point) -> bool {
+    pub(crate) fn holds(self, point: Point) -> bool {
         (self.least.x..=self.most.x).contains(&point.x)
             && (self.least.y..=self.most.y).contains(&point.y)
     }
 
-    pub fn centre(self) -> Point {
+    pub(crate) fn centre(self) -> Point {
         Point {
             x: self.least.x.midpoint(self.most.x),
             y: self.least.y.midpoint(self.most.y),
@@ -45,7 +45,7 @@ impl Area {
     }
 
     /// As `--area` takes it.
-    pub fn spelt(area: Option<Self>) -> String {
+    pub(crate) fn spelt(area: Option<Self>) -> String {
         area.map_or("nothing".into(), |Self { least, most }| {
             format!("{:.3},{:.3},{:.3},{:.3}", least.x, least.y, most.x, most.y)
         })

@@ -6,16 +6,16 @@ use crate::sort::Sort;
 const METRES_PER_DEGREE: f64 = 111_195.08;
 
 /// A position on a `Plane`.
-pub type Xy = [f64; 2];
+pub(crate) type Xy = [f64; 2];
 
 /// A flat map of the network: in metres if its points are longitude and latitude, else as they are.
 #[derive(Clone, Copy, Debug)]
-pub struct Plane {
+pub(crate) struct Plane {
     centre: Option<Point>,
 }
 
 impl Plane {
-    pub fn of(nodes: &[Node], geographic: bool) -> Self {
+    pub(crate) fn of(nodes: &[Node], geographic: bool) -> Self {
         let middle =
             |part: fn(&Node) -> f64| median(nodes.iter().map(part).collect()).unwrap_or(0.0);
         let centre = geographic.then(|| Point {
@@ -25,7 +25,7 @@ impl Plane {
         Self { centre }
     }
 
-    pub fn place(&self, point: Point) -> Xy {
+    pub(crate) fn place(&self, point: Point) -> Xy {
         self.centre
             .map_or([point.x, point.y], |centre| offset(centre, point))
     }
@@ -41,34 +41,34 @@ fn offset(from: Point, to: Point) -> Xy {
     ]
 }
 
-pub fn distance(a: Xy, b: Xy) -> f64 {
+pub(crate) fn distance(a: Xy, b: Xy) -> f64 {
     let (x, y) = (a[0] - b[0], a[1] - b[1]);
     (x * x + y * y).sqrt()
 }
 
 /// The unit vector from `a` to `b`; zero if they coincide.
-pub fn heading(a: Xy, b: Xy) -> Xy {
+pub(crate) fn heading(a: Xy, b: Xy) -> Xy {
     let length = distance(a, b).max(f64::MIN_POSITIVE);
     [(b[0] - a[0]) / length, (b[1] - a[1]) / length]
 }
 
-pub fn dot(a: Xy, b: Xy) -> f64 {
+pub(crate) fn dot(a: Xy, b: Xy) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
-pub fn between(a: Xy, b: Xy, share: f64) -> Xy {
+pub(crate) fn between(a: Xy, b: Xy, share: f64) -> Xy {
     [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])]
 }
 
 /// The share of the way from `a` to `b` that is nearest to `point`, and how far off `point` is.
-pub fn foot(a: Xy, b: Xy, point: Xy) -> (f64, f64) {
+pub(crate) fn foot(a: Xy, b: Xy, point: Xy) -> (f64, f64) {
     let along = dot([point[0] - a[0], point[1] - a[1]], heading(a, b));
     let share = (along / distance(a, b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
     (share, distance(between(a, b, share), point))
 }
 
 /// In metres if the points are geographic, else in their own unit.
-pub fn course_length(course: &[Point], geographic: bool) -> Metres {
+pub(crate) fn course_length(course: &[Point], geographic: bool) -> Metres {
     let step = |pair: &[Point]| match geographic {
         true => distance([0.0; 2], offset(pair[0], pair[1])),
         false => distance([pair[0].x, pair[0].y], [pair[1].x, pair[1].y]),
@@ -76,17 +76,17 @@ pub fn course_length(course: &[Point], geographic: bool) -> Metres {
     Metres::new(course.windows(2).map(step).sum())
 }
 
-pub fn is_lon_lat(point: Point) -> bool {
+pub(crate) fn is_lon_lat(point: Point) -> bool {
     point.x.abs() <= 180.0 && point.y.abs() <= 90.0
 }
 
-pub fn median(mut values: Vec<f64>) -> Option<f64> {
+pub(crate) fn median(mut values: Vec<f64>) -> Option<f64> {
     values.order_by(f64::total_cmp);
     values.get(values.len() / 2).copied()
 }
 
 /// The inner points of a drawn line, turned if need be to run from `from` to `to`.
-pub fn inner_shape(mut drawn: Vec<Point>, from: Point, to: Point) -> Vec<Point> {
+pub(crate) fn inner_shape(mut drawn: Vec<Point>, from: Point, to: Point) -> Vec<Point> {
     let &[first, .., last] = drawn.as_slice() else {
         return Vec::new();
     };

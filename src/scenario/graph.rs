@@ -8,32 +8,32 @@ use super::{Link, LinkId, Network, NodeId};
 use crate::sort::Sort;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Direction {
+pub(crate) enum Direction {
     Forward,
     Backward,
     Either,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Arc {
+pub(crate) struct Arc {
     pub link: LinkId,
     pub to: NodeId,
     pub cost: f64,
 }
 
 /// Some of a network's links, by the node that they leave.
-pub struct Graph {
+pub(crate) struct Graph {
     arcs: Vec<Vec<Arc>>,
     through: Vec<bool>,
 }
 
 /// The least cost of each node that a search reached, with the link and the node before it.
 #[derive(Default)]
-pub struct Tree(HashMap<NodeId, (f64, Option<(LinkId, NodeId)>)>);
+pub(crate) struct Tree(HashMap<NodeId, (f64, Option<(LinkId, NodeId)>)>);
 
 impl Graph {
     /// Holds the links for which `cost` gives a value, which must not be negative.
-    pub fn new(
+    pub(crate) fn new(
         network: &Network,
         direction: Direction,
         cost: impl Fn(LinkId, &Link) -> Option<f64>,
@@ -66,16 +66,16 @@ impl Graph {
     }
 
     /// Every link, by its length.
-    pub fn whole(network: &Network, direction: Direction) -> Self {
+    pub(crate) fn whole(network: &Network, direction: Direction) -> Self {
         Self::new(network, direction, |_, link| Some(link.length.get()))
     }
 
-    pub fn arcs(&self, node: NodeId) -> &[Arc] {
+    pub(crate) fn arcs(&self, node: NodeId) -> &[Arc] {
         &self.arcs[node.index()]
     }
 
     /// How many other nodes this one's arcs lead to.
-    pub fn neighbours(&self, node: NodeId) -> usize {
+    pub(crate) fn neighbours(&self, node: NodeId) -> usize {
         let mut others: Vec<NodeId> = self.arcs(node).iter().map(|arc| arc.to).collect();
         others.order();
         others.dedup();
@@ -83,7 +83,7 @@ impl Graph {
     }
 
     /// Dijkstra's search from all of `sources` at once, as far as `limit`.
-    pub fn search(&self, sources: &[NodeId], limit: f64) -> Tree {
+    pub(crate) fn search(&self, sources: &[NodeId], limit: f64) -> Tree {
         let mut tree = Tree::default();
         let sources = sources.iter().map(|node| (node.index(), 0.0));
         dijkstra(&mut tree, sources, limit, |node, via| {
@@ -97,7 +97,7 @@ impl Graph {
     }
 
     /// Marks the nodes of the strongly connected part whose links cost the most.
-    pub fn largest_part(&self) -> Vec<bool> {
+    pub(crate) fn largest_part(&self) -> Vec<bool> {
         let edges = |arcs: &Vec<Arc>| arcs.iter().map(|arc| (arc.to.index(), arc.cost)).collect();
         largest_part(&self.arcs.iter().map(edges).collect::<Vec<_>>())
     }
@@ -116,25 +116,25 @@ impl Labels for Tree {
 }
 
 impl Tree {
-    pub fn cost(&self, node: NodeId) -> Option<f64> {
+    pub(crate) fn cost(&self, node: NodeId) -> Option<f64> {
         self.0.get(&node).map(|&(cost, _)| cost)
     }
 
     /// The links from `node` back to the source, each with the node before it.
-    pub fn back_from(&self, node: NodeId) -> impl Iterator<Item = (LinkId, NodeId)> {
+    pub(crate) fn back_from(&self, node: NodeId) -> impl Iterator<Item = (LinkId, NodeId)> {
         let step = |node| self.0.get(&node).and_then(|&(_, before)| before);
         std::iter::successors(step(node), move |&(_, before)| step(before))
     }
 
     /// The links from the source to `node`.
-    pub fn path(&self, node: NodeId) -> Vec<LinkId> {
+    pub(crate) fn path(&self, node: NodeId) -> Vec<LinkId> {
         let mut links: Vec<LinkId> = self.back_from(node).map(|(link, _)| link).collect();
         links.reverse();
         links
     }
 
     /// The nodes reached, nearest first.
-    pub fn nodes(&self) -> Vec<NodeId> {
+    pub(crate) fn nodes(&self) -> Vec<NodeId> {
         let mut nodes: Vec<_> = self
             .0
             .iter()

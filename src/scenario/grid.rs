@@ -22,7 +22,7 @@ ranged!(Headway(f64), 0.5, 120.0);
 /// A square grid of two-way streets.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Grid {
+pub(crate) struct Grid {
     /// Streets in each orientation.
     pub size: Streets,
     /// The streets, counted from 0, that carry a bus line each way, in both orientations.
@@ -42,7 +42,7 @@ pub struct Grid {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Signals {
+pub(crate) enum Signals {
     /// East-west is green for the first half of the cycle, north-south for the second.
     TwoPhase,
     None,
@@ -69,7 +69,7 @@ impl Default for Grid {
 type Cell = (usize, usize);
 
 impl Grid {
-    pub fn network(&self) -> Result<Network> {
+    pub(crate) fn network(&self) -> Result<Network> {
         let streets = self.checked_bus_streets()?;
         let side = 2 * self.size.get() - 1;
         let cells: Vec<Cell> = (0..side * side)
@@ -128,7 +128,7 @@ impl Grid {
     }
 
     /// The same grid with its default bus streets written out.
-    pub fn resolved(&self) -> Result<Self> {
+    pub(crate) fn resolved(&self) -> Result<Self> {
         let streets = self
             .checked_bus_streets()?
             .into_iter()

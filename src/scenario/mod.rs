@@ -2,20 +2,20 @@
 
 mod area;
 mod demand;
-pub mod geometry;
-pub mod graph;
+pub(crate) mod geometry;
+pub(crate) mod graph;
 mod grid;
 mod network;
-pub mod parts;
-pub mod paths;
-pub mod plausible;
+pub(crate) mod parts;
+pub(crate) mod paths;
+pub(crate) mod plausible;
 mod units;
 mod validate;
-pub mod wkt;
+pub(crate) mod wkt;
 
-pub use area::Area;
-pub use demand::Demand;
-pub use grid::Grid;
-pub use network::*;
-pub use units::*;
-pub use validate::{MAX_LINKS, MAX_ZONES};
+pub(crate) use area::Area;
+pub(crate) use demand::Demand;
+pub(crate) use grid::Grid;
+pub(crate) use network::*;
+pub(crate) use units::*;
+pub(crate) use validate::{MAX_LINKS, MAX_ZONES};

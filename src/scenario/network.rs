@@ -3,7 +3,7 @@
 use super::{KmPerHour, LinkId, Metres, NodeId, Seconds, VehiclesPerHour, VehiclesPerKm};
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Network {
+pub(crate) struct Network {
     pub nodes: Vec<Node>,
     pub links: Vec<Link>,
     /// The name of each link's street, or empty if none is known.
@@ -23,13 +23,13 @@ pub struct Network {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Point {
+pub(crate) struct Point {
     pub x: f64,
     pub y: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Node {
+pub(crate) struct Node {
     /// The id in the user's files.
     pub id: String,
     pub position: Point,
@@ -39,7 +39,7 @@ pub struct Node {
 
 /// One direction of a road.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Link {
+pub(crate) struct Link {
     /// The id in the user's files.
     pub id: String,
     pub from: NodeId,
@@ -62,14 +62,14 @@ pub struct Link {
 }
 
 impl Link {
-    pub fn free_flow_time(&self) -> Seconds {
+    pub(crate) fn free_flow_time(&self) -> Seconds {
         Seconds::new(self.length.get() * 3.6 / self.speed.get())
     }
 }
 
 /// Green from `start + k·cycle` for `duration`, for every whole `k`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Green {
+pub(crate) struct Green {
     pub cycle: Seconds,
     pub start: Seconds,
     pub duration: Seconds,
@@ -78,14 +78,14 @@ pub struct Green {
 /// Trips leave a zone in equal shares from its nodes, and end at the first of them they reach.
 /// A node belongs to one zone at most.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Zone {
+pub(crate) struct Zone {
     pub id: String,
     pub nodes: Vec<NodeId>,
 }
 
 /// A bus service in one direction.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Line {
+pub(crate) struct Line {
     pub id: String,
     /// Each starts where the one before ends. A link may come more than once.
     pub links: Vec<LinkId>,
@@ -98,14 +98,14 @@ pub struct Line {
 
 /// Cars may not go from one link straight into another, which starts where the first ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct BannedTurn {
+pub(crate) struct BannedTurn {
     pub from: LinkId,
     pub to: LinkId,
 }
 
 /// Which way a turn goes.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Side {
+pub(crate) enum Side {
     /// Towards the kerb: to the right, where traffic keeps right.
     Near,
     Straight,
@@ -114,20 +114,20 @@ pub enum Side {
 }
 
 impl Side {
-    pub const ALL: [Self; 3] = [Self::Near, Self::Straight, Self::Far];
+    pub(crate) const ALL: [Self; 3] = [Self::Near, Self::Straight, Self::Far];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["near", "straight", "far"][self as usize]
     }
 
-    pub fn mirrored(self) -> Self {
+    pub(crate) fn mirrored(self) -> Self {
         Self::ALL[2 - self as usize]
     }
 }
 
 /// How cars go from one link into the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct TurnLanes {
+pub(crate) struct TurnLanes {
     pub from: LinkId,
     pub to: LinkId,
     pub side: Side,
@@ -142,44 +142,44 @@ pub struct TurnLanes {
 
 /// Links that get a bus lane together or not at all. Each has two car lanes or more.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Candidate {
+pub(crate) struct Candidate {
     pub id: String,
     pub street: String,
     pub links: Vec<LinkId>,
 }
 
 impl Network {
-    pub fn node(&self, id: NodeId) -> &Node {
+    pub(crate) fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.index()]
     }
 
-    pub fn link(&self, id: LinkId) -> &Link {
+    pub(crate) fn link(&self, id: LinkId) -> &Link {
         &self.links[id.index()]
     }
 
     /// Empty if it has no name.
-    pub fn street(&self, link: LinkId) -> &str {
+    pub(crate) fn street(&self, link: LinkId) -> &str {
         self.streets.get(link.index()).map_or("", String::as_str)
     }
 
-    pub fn turns_from(&self, link: LinkId) -> &[TurnLanes] {
+    pub(crate) fn turns_from(&self, link: LinkId) -> &[TurnLanes] {
         let first = self.turn_lanes.partition_point(|turn| turn.from < link);
         let end = self.turn_lanes.partition_point(|turn| turn.from <= link);
         &self.turn_lanes[first..end]
     }
 
-    pub fn length(&self, links: &[LinkId]) -> Metres {
+    pub(crate) fn length(&self, links: &[LinkId]) -> Metres {
         Metres::new(links.iter().map(|&link| self.link(link).length.get()).sum())
     }
 
     /// Every point of a link, both ends included.
-    pub fn course(&self, link: &Link) -> Vec<Point> {
+    pub(crate) fn course(&self, link: &Link) -> Vec<Point> {
         let (first, last) = (self.node(link.from).position, self.node(link.to).position);
         [&[first], link.shape.as_slice(), &[last]].concat()
     }
 
     /// The node at a position along a line.
-    pub fn node_along(&self, line: &Line, position: usize) -> NodeId {
+    pub(crate) fn node_along(&self, line: &Line, position: usize) -> NodeId {
         match position.checked_sub(1) {
             Some(before) => self.link(line.links[before]).to,
             None => self.link(line.links[0]).from,

@@ -2,7 +2,7 @@
 
 /// Marks the nodes of the strongly connected part whose edges cost the most (Kosaraju).
 /// `edges[node]` holds (neighbour, cost).
-pub fn largest_part(edges: &[Vec<(usize, f64)>]) -> Vec<bool> {
+pub(crate) fn largest_part(edges: &[Vec<(usize, f64)>]) -> Vec<bool> {
     let mut sources = vec![Vec::new(); edges.len()];
     for (from, edges) in edges.iter().enumerate() {
         edges.iter().for_each(|&(to, _)| sources[to].push(from));

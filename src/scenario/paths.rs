@@ -57,7 +57,7 @@ impl Labels for Vec<f64> {
 
 /// The least cost from any source to each node, or infinity where it is above `limit`.
 /// `edges[node]` holds (neighbour, cost), with no cost below zero.
-pub fn least_costs(
+pub(crate) fn least_costs(
     edges: &[Vec<(usize, f64)>],
     sources: impl IntoIterator<Item = (usize, f64)>,
     limit: f64,

@@ -1,13 +1,13 @@
 //! What a planner would not believe. Each function gives the warning, if one is due.
 
 /// The people that a packed twelve-metre bus holds, seated and standing.
-pub const MOST_ON_A_BUS: f64 = 100.0;
+pub(crate) const MOST_ON_A_BUS: f64 = 100.0;
 const STOPS_A_KM: f64 = 3.0;
 /// Seconds at a stop.
 const USUAL_DWELL: std::ops::RangeInclusive<f64> = 5.0..=60.0;
 
 /// `loads` holds each line's id and the people on its buses where they are fullest.
-pub fn overfull<'a>(loads: impl Iterator<Item = (&'a str, f64)>) -> Option<String> {
+pub(crate) fn overfull<'a>(loads: impl Iterator<Item = (&'a str, f64)>) -> Option<String> {
     let loads: Vec<_> = loads.collect();
     let over = || loads.iter().filter(|(_, load)| *load > MOST_ON_A_BUS);
     let (line, load) = over().max_by(|a, b| a.1.total_cmp(&b.1))?;
@@ -22,7 +22,7 @@ pub fn overfull<'a>(loads: impl Iterator<Item = (&'a str, f64)>) -> Option<Strin
 
 /// `advantage` is the bus constant less the car's. It may be worth two hours of riding, but it is
 /// believed up to 3, and never beyond 10, whatever the sensitivity.
-pub fn odd_constant(advantage: f64, per_minute: f64) -> Option<String> {
+pub(crate) fn odd_constant(advantage: f64, per_minute: f64) -> Option<String> {
     let side = if advantage > 0.0 { "above" } else { "below" };
     (advantage.abs() > (120.0 * per_minute).clamp(3.0, 10.0)).then(|| {
         format!(
@@ -34,7 +34,7 @@ pub fn odd_constant(advantage: f64, per_minute: f64) -> Option<String> {
 }
 
 /// Of the seconds at each stop, and those for each km that it serves.
-pub fn odd_dwell(per_stop: f64, per_km: f64) -> Option<String> {
+pub(crate) fn odd_dwell(per_stop: f64, per_km: f64) -> Option<String> {
     let seconds = per_stop + per_km / STOPS_A_KM;
     let cause = if seconds < *USUAL_DWELL.start() {
         "the simulated streets are slower than the timetable; check the demand and the speeds"

@@ -4,18 +4,18 @@ macro_rules! quantity {
     ($($(#[$doc:meta])* $name:ident),*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
-        pub struct $name {
+        pub(crate) struct $name {
             value: f64,
         }
 
         impl $name {
             /// Differences may be negative, so ranges are for `Network::validate`.
-            pub const fn new(value: f64) -> Self {
+            pub(crate) const fn new(value: f64) -> Self {
                 debug_assert!(!value.is_nan());
                 Self { value }
             }
 
-            pub const fn get(self) -> f64 {
+            pub(crate) const fn get(self) -> f64 {
                 self.value
             }
         }
@@ -28,14 +28,14 @@ macro_rules! index {
     ($($(#[$doc:meta])* $name:ident),*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(u32);
+        pub(crate) struct $name(u32);
 
         impl $name {
-            pub fn new(index: usize) -> Self {
+            pub(crate) fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 
-            pub fn index(self) -> usize {
+            pub(crate) fn index(self) -> usize {
                 self.0 as usize
             }
         }

@@ -3,8 +3,8 @@
 use super::{Link, LinkId, Network};
 use crate::error::{Error, Result};
 
-pub const MAX_LINKS: usize = 1_000_000;
-pub const MAX_ZONES: usize = 5_000;
+pub(crate) const MAX_LINKS: usize = 1_000_000;
+pub(crate) const MAX_ZONES: usize = 5_000;
 const MAX_LINES: usize = 20_000;
 
 fn require(holds: bool, cause: impl FnOnce() -> String, remedy: &str) -> Result<()> {
@@ -17,7 +17,7 @@ fn require(holds: bool, cause: impl FnOnce() -> String, remedy: &str) -> Result<
 
 impl Network {
     /// Names the first link, zone, line, banned turn or candidate that cannot be simulated.
-    pub fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         for (what, count, limit) in [
             ("links", self.links.len(), MAX_LINKS),
             ("zones", self.zones.len(), MAX_ZONES),
@@ -40,7 +40,7 @@ impl Network {
     }
 
     /// The two links of a turn must meet.
-    pub fn validate_turn(&self, from: LinkId, to: LinkId) -> Result<()> {
+    pub(crate) fn validate_turn(&self, from: LinkId, to: LinkId) -> Result<()> {
         let (from, to) = (self.link(from), self.link(to));
         let cause = || {
             format!(

@@ -3,7 +3,7 @@
 use super::Point;
 
 /// A `LINESTRING`, or a `MULTILINESTRING` for several lines.
-pub fn write(lines: &[Vec<Point>]) -> String {
+pub(crate) fn write(lines: &[Vec<Point>]) -> String {
     let bracketed = |line: &Vec<Point>| {
         let points: Vec<_> = line
             .iter()
@@ -21,7 +21,7 @@ pub fn write(lines: &[Vec<Point>]) -> String {
 
 /// Reads back the lines that [`write`] wrote, and no other kind of geometry.
 #[cfg(feature = "report")]
-pub fn lines(text: &str) -> Option<Vec<Vec<Point>>> {
+pub(crate) fn lines(text: &str) -> Option<Vec<Vec<Point>>> {
     let body = text
         .strip_prefix("MULTI")
         .unwrap_or(text)
@@ -39,7 +39,7 @@ pub fn lines(text: &str) -> Option<Vec<Vec<Point>>> {
 }
 
 /// The points of any geometry in a user's file, in order and without heights.
-pub fn points(text: &str) -> Option<Vec<Point>> {
+pub(crate) fn points(text: &str) -> Option<Vec<Point>> {
     if text.to_ascii_uppercase().ends_with("EMPTY") {
         return Some(Vec::new());
     }

@@ -9,7 +9,7 @@ use crate::scenario::{BannedTurn, LinkId, Network};
 use crate::text::table::{CsvTable, Ids};
 
 /// In order and without repeats. An absent file bans nothing.
-pub fn read(path: &Path, network: &Network) -> Result<Vec<BannedTurn>> {
+pub(crate) fn read(path: &Path, network: &Network) -> Result<Vec<BannedTurn>> {
     let Some(table) = CsvTable::open_optional(path, &[FROM_LINK, TO_LINK])? else {
         return Ok(Vec::new());
     };

@@ -27,7 +27,7 @@ fn status(row: &Row<'_>, column: Column) -> Result<Status> {
 }
 
 /// Fills in the network's candidates, and builds the fixed lanes. An absent file holds none.
-pub fn read(path: &Path, network: &mut Network) -> Result<()> {
+pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
     let Some(table) = CsvTable::open_optional(path, &[CANDIDATE_ID, MEMBERS])? else {
         return Ok(());
     };

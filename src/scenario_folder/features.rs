@@ -11,17 +11,17 @@ use crate::scenario::Point;
 use crate::text;
 
 /// The field that holds a feature's own `id`, which stands beside its properties.
-pub const FEATURE_ID: &str = "feature_id";
+pub(crate) const FEATURE_ID: &str = "feature_id";
 
 /// The features of a file that GIS programs open.
-pub struct Layer {
+pub(crate) struct Layer {
     pub fields: Vec<String>,
     /// Each one's values in the order of `fields`, and the points of its geometry.
     pub features: Vec<(Vec<String>, Vec<Point>)>,
 }
 
 /// The points of a geometry, in order and without heights.
-pub fn points(text: &str) -> Option<Vec<Point>> {
+pub(crate) fn points(text: &str) -> Option<Vec<Point>> {
     points_of(&serde_json::from_str(text).ok()?)
 }
 
@@ -48,7 +48,7 @@ fn points_of(geometry: &Geometry) -> Option<Vec<Point>> {
     positions.into_iter().map(point).collect()
 }
 
-pub fn read(path: &Path) -> Result<Layer> {
+pub(crate) fn read(path: &Path) -> Result<Layer> {
     let refuse = |cause: String| {
         let remedy = "export the zones as a GeoJSON FeatureCollection, or as CSV with lon and lat";
         Error::input(cause, remedy).at(path.display())

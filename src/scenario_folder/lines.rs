@@ -9,10 +9,10 @@ use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::{Line, LinkId, Network, NodeId, Seconds};
 use crate::text::table::{Column, CsvTable, Ids, Row, Writer};
 
-pub const TIMETABLE_MIN: RangeInclusive<f64> = 0.01..=1440.0;
+pub(crate) const TIMETABLE_MIN: RangeInclusive<f64> = 0.01..=1440.0;
 
 /// An absent file holds no lines.
-pub fn read(path: &Path, network: &Network) -> Result<Vec<Line>> {
+pub(crate) fn read(path: &Path, network: &Network) -> Result<Vec<Line>> {
     let Some(table) = CsvTable::open_optional(path, &[LINE_ID, HEADWAY, ROUTE])? else {
         return Ok(Vec::new());
     };
@@ -61,7 +61,12 @@ pub fn read(path: &Path, network: &Network) -> Result<Vec<Line>> {
 }
 
 /// Of several links between two nodes, a bus takes one with a bus lane, then the quickest.
-pub fn link_between(network: &Network, graph: &Graph, from: NodeId, to: NodeId) -> Option<LinkId> {
+pub(crate) fn link_between(
+    network: &Network,
+    graph: &Graph,
+    from: NodeId,
+    to: NodeId,
+) -> Option<LinkId> {
     let links = graph
         .arcs(from)
         .iter()

@@ -1,27 +1,27 @@
 //! The scenario folder: GMNS-style tables that people can edit.
 
-pub mod banned_turns;
+pub(crate) mod banned_turns;
 mod candidates;
-pub mod columns;
-pub mod demand;
+pub(crate) mod columns;
+pub(crate) mod demand;
 mod features;
-pub mod lines;
+pub(crate) mod lines;
 mod names;
-pub mod roads;
-pub mod save;
-pub mod turn_lanes;
-pub mod units;
-pub mod write;
+pub(crate) mod roads;
+pub(crate) mod save;
+pub(crate) mod turn_lanes;
+pub(crate) mod units;
+pub(crate) mod write;
 
 use std::path::{Path, PathBuf};
 
-pub use names::*;
+pub(crate) use names::*;
 
 use crate::error::{Error, Result};
 use crate::scenario::Network;
 use crate::text;
 
-pub fn read(folder: &Path) -> Result<Network> {
+pub(crate) fn read(folder: &Path) -> Result<Network> {
     files(folder)?;
     let mut network = roads::read(folder)?;
     network.lines = lines::read(&folder.join(LINES), &network)?;
@@ -35,7 +35,7 @@ pub fn read(folder: &Path) -> Result<Network> {
 }
 
 /// The files that decide the network.
-pub fn files(folder: &Path) -> Result<Vec<PathBuf>> {
+pub(crate) fn files(folder: &Path) -> Result<Vec<PathBuf>> {
     std::fs::read_dir(folder).map_err(|why| {
         Error::input(
             format!("cannot open the scenario folder: {why}"),
@@ -67,13 +67,13 @@ pub fn files(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// What is odd about a folder that can be read.
-pub fn warnings(folder: &Path) -> Vec<String> {
+pub(crate) fn warnings(folder: &Path) -> Vec<String> {
     let tables = [LINES, CANDIDATES, BANNED_TURNS, TURN_LANES].map(|name| folder.join(name));
     tables.iter().filter_map(|path| emptiness(path)).collect()
 }
 
 /// A table without even a header has more likely been cut short than emptied.
-pub fn emptiness(path: &Path) -> Option<String> {
+pub(crate) fn emptiness(path: &Path) -> Option<String> {
     let small = path
         .metadata()
         .is_ok_and(|file| file.is_file() && file.len() < 1024);

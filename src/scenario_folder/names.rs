@@ -1,20 +1,20 @@
 //! The names of a scenario folder's files.
 
-pub const CONFIG: &str = "config.csv";
-pub const NODES: &str = "node.csv";
-pub const LINKS: &str = "link.csv";
-pub const LINES: &str = "line.csv";
-pub const CANDIDATES: &str = "candidate.csv";
-pub const BANNED_TURNS: &str = "banned_turn.csv";
-pub const TURN_LANES: &str = "turn_lane.csv";
-pub const DEMAND: &str = "demand.csv";
-pub const ZONES: &str = "zone.csv";
-pub const MATCHING: &str = "matching.csv";
-pub const MANIFEST: &str = "experiment.yaml";
-pub const SUMMARY: &str = "summary.txt";
+pub(crate) const CONFIG: &str = "config.csv";
+pub(crate) const NODES: &str = "node.csv";
+pub(crate) const LINKS: &str = "link.csv";
+pub(crate) const LINES: &str = "line.csv";
+pub(crate) const CANDIDATES: &str = "candidate.csv";
+pub(crate) const BANNED_TURNS: &str = "banned_turn.csv";
+pub(crate) const TURN_LANES: &str = "turn_lane.csv";
+pub(crate) const DEMAND: &str = "demand.csv";
+pub(crate) const ZONES: &str = "zone.csv";
+pub(crate) const MATCHING: &str = "matching.csv";
+pub(crate) const MANIFEST: &str = "experiment.yaml";
+pub(crate) const SUMMARY: &str = "summary.txt";
 
 /// Every file that an import may write.
-pub const ALL_FILES: [&str; 12] = [
+pub(crate) const ALL_FILES: [&str; 12] = [
     SUMMARY,
     CONFIG,
     NODES,

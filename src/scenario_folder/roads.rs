@@ -14,11 +14,11 @@ use crate::scenario_folder::units::{LengthUnit, SpeedUnit};
 use crate::text;
 use crate::text::table::{Column, CsvTable, Ids, Row, key};
 
-pub const LANE_CAPACITY: VehiclesPerHour = VehiclesPerHour::new(1800.0);
-pub const MAX_LANES: u32 = 100;
+pub(crate) const LANE_CAPACITY: VehiclesPerHour = VehiclesPerHour::new(1800.0);
+pub(crate) const MAX_LANES: u32 = 100;
 
 /// 150 vehicles a km, or more where a lane at capacity would otherwise be half jammed.
-pub fn jam_density(capacity: VehiclesPerHour, speed: KmPerHour) -> VehiclesPerKm {
+pub(crate) fn jam_density(capacity: VehiclesPerHour, speed: KmPerHour) -> VehiclesPerKm {
     VehiclesPerKm::new(
         (2.0 * capacity.get() / speed.get())
             .ceil()
@@ -28,7 +28,7 @@ pub fn jam_density(capacity: VehiclesPerHour, speed: KmPerHour) -> VehiclesPerKm
 
 /// What `config.csv` states.
 #[derive(Debug, Default)]
-pub struct Config {
+pub(crate) struct Config {
     pub length: Option<LengthUnit>,
     pub speed: Option<SpeedUnit>,
     pub crs: Option<String>,
@@ -36,7 +36,7 @@ pub struct Config {
 }
 
 impl Config {
-    pub fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
         let mut config = Self::default();
         if !path.exists() {
             return Ok(config);
@@ -67,7 +67,7 @@ impl Config {
     }
 
     /// Whether `crs` is one of the names that a scenario folder has for longitude and latitude.
-    pub fn names_lon_lat(&self) -> bool {
+    pub(crate) fn names_lon_lat(&self) -> bool {
         let crs = key(self.crs.as_deref().unwrap_or_default());
         let names = [
             "4326", "4269", "4258", "4674", "4283", "wgs84", "wgs1984", "crs84",
@@ -119,7 +119,7 @@ pub(super) fn read(folder: &Path) -> Result<Network> {
     Ok(network)
 }
 
-pub fn refuse_too_many(read: usize, what: &str, row: &Row<'_>) -> Result<()> {
+pub(crate) fn refuse_too_many(read: usize, what: &str, row: &Row<'_>) -> Result<()> {
     if read < MAX_LINKS {
         return Ok(());
     }
@@ -128,7 +128,7 @@ pub fn refuse_too_many(read: usize, what: &str, row: &Row<'_>) -> Result<()> {
 }
 
 /// Fills in the network's nodes and zones.
-pub fn read_nodes(table: &CsvTable, network: &mut Network) -> Result<Ids> {
+pub(crate) fn read_nodes(table: &CsvTable, network: &mut Network) -> Result<Ids> {
     let [id, x, y, zone, kind] =
         [NODE_ID, X, Y, ZONE_ID, NODE_TYPE].map(|names| table.column(names));
     let mut ids = Ids::new("node");
@@ -167,7 +167,7 @@ pub fn read_nodes(table: &CsvTable, network: &mut Network) -> Result<Ids> {
     Ok(ids)
 }
 
-pub struct LinkColumns {
+pub(crate) struct LinkColumns {
     pub id: Column,
     pub directed: Column,
     pub length: Column,
@@ -183,7 +183,7 @@ pub struct LinkColumns {
 }
 
 impl LinkColumns {
-    pub fn of(table: &CsvTable) -> Self {
+    pub(crate) fn of(table: &CsvTable) -> Self {
         let column = |names| table.column(names);
         Self {
             id: column(LINK_ID),
@@ -202,7 +202,7 @@ impl LinkColumns {
     }
 
     /// A link with all but its length, speed, lanes and capacity, which depend on units and defaults.
-    pub fn bare_link(
+    pub(crate) fn bare_link(
         &self,
         row: &Row<'_>,
         id: String,
@@ -287,7 +287,7 @@ impl LinkColumns {
     }
 }
 
-pub fn drawn_line(row: &Row<'_>, column: Column) -> Result<Vec<Point>> {
+pub(crate) fn drawn_line(row: &Row<'_>, column: Column) -> Result<Vec<Point>> {
     if row.is_blank(column) {
         return Ok(Vec::new());
     }
@@ -307,7 +307,7 @@ pub fn drawn_line(row: &Row<'_>, column: Column) -> Result<Vec<Point>> {
 }
 
 /// A one-lane street with no length and no jam density, for others to fill in.
-pub fn plain_link(id: String, from: NodeId, to: NodeId) -> Link {
+pub(crate) fn plain_link(id: String, from: NodeId, to: NodeId) -> Link {
     Link {
         id,
         from,
@@ -327,7 +327,7 @@ pub fn plain_link(id: String, from: NodeId, to: NodeId) -> Link {
 /// The length on the ground of a link that claims to be far shorter than the straight line, or far
 /// longer than its course. Connectors, with no length or with a centroid at one end, are exempt.
 /// `scale` is the metres in a unit of a plane, and 1 for longitude and latitude.
-pub fn contradicted_length(network: &Network, link: &Link, scale: f64) -> Option<Metres> {
+pub(crate) fn contradicted_length(network: &Network, link: &Link, scale: f64) -> Option<Metres> {
     let (from, to) = (network.node(link.from), network.node(link.to));
     if link.length.get() == 0.0 || !from.through || !to.through {
         return None;
@@ -342,7 +342,7 @@ pub fn contradicted_length(network: &Network, link: &Link, scale: f64) -> Option
 }
 
 /// Gives the link as many ordinary lanes as carry `capacity` in all.
-pub fn share_out_capacity(link: &mut Link, capacity: f64) {
+pub(crate) fn share_out_capacity(link: &mut Link, capacity: f64) {
     let lanes = (capacity / LANE_CAPACITY.get())
         .round()
         .clamp(1.0, f64::from(MAX_LANES));

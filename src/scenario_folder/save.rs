@@ -9,10 +9,10 @@ use crate::error::{Error, Result};
 use crate::output::{self, Ledger};
 
 /// The first words of an import's summary.
-pub const SIGNATURE: &str = "Made by buslane";
+pub(crate) const SIGNATURE: &str = "Made by buslane";
 
 /// The folder that an import is to write.
-pub struct Target {
+pub(crate) struct Target {
     ledger: Ledger,
     /// It holds an import from before imports listed their files.
     unlisted: bool,
@@ -20,7 +20,7 @@ pub struct Target {
 
 impl Target {
     /// `force` allows an earlier import to be replaced.
-    pub fn open(out: &Path, force: bool) -> Result<Self> {
+    pub(crate) fn open(out: &Path, force: bool) -> Result<Self> {
         let ledger = Ledger::open(out, "import")?;
         let signed =
             fs::read(out.join(SUMMARY)).is_ok_and(|text| text.starts_with(SIGNATURE.as_bytes()));
@@ -50,20 +50,20 @@ impl Target {
     }
 
     /// Refuses if these files would replace one of the user's, or one of the import's `inputs`.
-    pub fn check(&mut self, files: &[(&str, String)], inputs: &[PathBuf]) -> Result<()> {
+    pub(crate) fn check(&mut self, files: &[(&str, String)], inputs: &[PathBuf]) -> Result<()> {
         let files = self.named(files);
         self.ledger.check(&files, inputs)
     }
 
     /// Returns a warning if edited files were kept aside.
-    pub fn replace(mut self, files: &[(&str, String)]) -> Result<Option<String>> {
+    pub(crate) fn replace(mut self, files: &[(&str, String)]) -> Result<Option<String>> {
         let files = self.named(files);
         self.ledger.replace(&files)
     }
 }
 
 /// Into a scratch folder.
-pub fn write(folder: &Path, files: &[(&str, String)]) -> Result<()> {
+pub(crate) fn write(folder: &Path, files: &[(&str, String)]) -> Result<()> {
     files.iter().try_for_each(|(name, text)| {
         fs::write(folder.join(name), text).map_err(|why| Error::unwritable(&folder.join(name), why))
     })

@@ -9,7 +9,7 @@ use crate::scenario::{Green, LinkId, Network, Seconds, Side, TurnLanes, Vehicles
 use crate::text::table::{CsvTable, Ids, key};
 
 /// In the order of their links. An absent file gives none.
-pub fn read(path: &Path, network: &Network) -> Result<Vec<TurnLanes>> {
+pub(crate) fn read(path: &Path, network: &Network) -> Result<Vec<TurnLanes>> {
     let required = [FROM_LINK, TO_LINK, FIRST_LANE, LAST_LANE, CARS];
     let Some(table) = CsvTable::open_optional(path, &required)? else {
         return Ok(Vec::new());

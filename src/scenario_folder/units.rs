@@ -3,7 +3,7 @@
 use crate::text::table::key;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LengthUnit {
+pub(crate) enum LengthUnit {
     M,
     Km,
     Ft,
@@ -11,7 +11,7 @@ pub enum LengthUnit {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SpeedUnit {
+pub(crate) enum SpeedUnit {
     Kmh,
     Mph,
     /// Metres a second
@@ -19,7 +19,7 @@ pub enum SpeedUnit {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TimeUnit {
+pub(crate) enum TimeUnit {
     S,
     Min,
     H,
@@ -28,14 +28,14 @@ pub enum TimeUnit {
 }
 
 /// A unit's name on the command line.
-pub fn name(unit: impl std::fmt::Debug) -> String {
+pub(crate) fn name(unit: impl std::fmt::Debug) -> String {
     format!("{unit:?}").to_lowercase()
 }
 
 impl LengthUnit {
-    pub const ALL: &[Self] = &[Self::M, Self::Km, Self::Ft, Self::Mi];
+    pub(crate) const ALL: &[Self] = &[Self::M, Self::Km, Self::Ft, Self::Mi];
 
-    pub fn metres(self) -> f64 {
+    pub(crate) fn metres(self) -> f64 {
         match self {
             Self::M => 1.0,
             Self::Km => 1000.0,
@@ -44,7 +44,7 @@ impl LengthUnit {
         }
     }
 
-    pub fn named(word: &str) -> Option<Self> {
+    pub(crate) fn named(word: &str) -> Option<Self> {
         match key(word).trim_end_matches('s') {
             "m" | "meter" | "metre" => Some(Self::M),
             "km" | "kilometer" | "kilometre" => Some(Self::Km),
@@ -56,7 +56,7 @@ impl LengthUnit {
 }
 
 impl SpeedUnit {
-    pub fn kmh(self) -> f64 {
+    pub(crate) fn kmh(self) -> f64 {
         match self {
             Self::Kmh => 1.0,
             Self::Mph => 1.609344,
@@ -64,7 +64,7 @@ impl SpeedUnit {
         }
     }
 
-    pub fn named(word: &str) -> Option<Self> {
+    pub(crate) fn named(word: &str) -> Option<Self> {
         match key(word).as_str() {
             "kmh" | "kph" | "kmph" | "kmhr" | "kilometerperhour" | "kilometersperhour" => {
                 Some(Self::Kmh)
@@ -77,7 +77,7 @@ impl SpeedUnit {
 }
 
 impl TimeUnit {
-    pub fn seconds(self) -> f64 {
+    pub(crate) fn seconds(self) -> f64 {
         match self {
             Self::S => 1.0,
             Self::Min => 60.0,

@@ -6,13 +6,13 @@ use crate::scenario::{Green, LinkId, Metres, Network, Point, wkt};
 use crate::text::table::{Names, Writer, round, rounded};
 
 /// What `link.csv` tells people about a link, and has no part in a simulation.
-pub struct Road {
+pub(crate) struct Road {
     pub name: String,
     pub class: String,
 }
 
 /// One direction of a street between two junctions.
-pub struct Stretch {
+pub(crate) struct Stretch {
     pub links: Vec<LinkId>,
     pub street: String,
     pub length: Metres,
@@ -23,7 +23,7 @@ pub struct Stretch {
 }
 
 /// Each file's name and text. `roads` has an entry for each link.
-pub fn tables(
+pub(crate) fn tables(
     network: &Network,
     roads: &[Road],
     stretches: &[Stretch],

@@ -25,7 +25,7 @@ macro_rules! algorithms {
     ($($name:literal => $variant:ident($settings:ty),)*) => {
         /// An algorithm with its parameters.
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-        pub enum Algorithm {
+        pub(crate) enum Algorithm {
             $(#[serde(rename = $name)] $variant($settings),)*
             /// Only a program can add one, so no manifest names it.
             #[serde(rename = "plugin", skip_deserializing)]
@@ -34,17 +34,17 @@ macro_rules! algorithms {
         }
 
         impl Algorithm {
-            pub const NAMES: &[&str] = &[$($name),*];
+            pub(crate) const NAMES: &[&str] = &[$($name),*];
 
             /// The algorithm with its default parameters.
-            pub fn named(name: &str) -> Option<Self> {
+            pub(crate) fn named(name: &str) -> Option<Self> {
                 match name {
                     $($name => Some(Self::$variant(Default::default())),)*
                     _ => None,
                 }
             }
 
-            pub fn name(&self) -> &'static str {
+            pub(crate) fn name(&self) -> &'static str {
                 match self {
                     $(Self::$variant(_) => $name,)*
                     Self::Plugin(_) => "plugin",
@@ -71,7 +71,7 @@ algorithms! {
 
 impl Algorithm {
     /// The stream of random numbers depends on `seed` and the algorithm's name alone.
-    pub fn start(&self, space: &Space, seed: u64) -> Result<Box<dyn Optimiser>> {
+    pub(crate) fn start(&self, space: &Space, seed: u64) -> Result<Box<dyn Optimiser>> {
         let space = space.clone();
         let random = Random::new(seed, self.name());
         Ok(match self {
@@ -97,7 +97,7 @@ impl Algorithm {
 
     /// The defaults of manifest version 2, where they differ: the reading of the paper that gives
     /// its counts of distinct layouts. docs/paper.md says how it was chosen.
-    pub fn version_2_defaults() -> [Self; 3] {
+    pub(crate) fn version_2_defaults() -> [Self; 3] {
         let parents = Parents::BetterHalf;
         let mutation_per = MutationUnit::Pair;
         [
@@ -120,7 +120,7 @@ impl Algorithm {
     }
 
     /// What it stands for in a city: `recommended` screens there, unless it is told how to scout or fit.
-    pub fn for_cities(&self) -> Self {
+    pub(crate) fn for_cities(&self) -> Self {
         match *self {
             Self::Recommended(Recommended {
                 batch,
@@ -132,7 +132,7 @@ impl Algorithm {
     }
 
     /// Fails exactly when [`Self::start`] would.
-    pub fn check(&self, space: &Space) -> Result<()> {
+    pub(crate) fn check(&self, space: &Space) -> Result<()> {
         match self {
             Self::Plugin(_) => Ok(()),
             _ => self.start(space, 0).map(drop),
@@ -140,7 +140,7 @@ impl Algorithm {
     }
 
     /// For a search that crashed or broke a rule.
-    pub fn bug(&self, cause: String) -> Error {
+    pub(crate) fn bug(&self, cause: String) -> Error {
         match self {
             Self::Plugin(_) => Error::failed(cause, "check the optimiser that was plugged in"),
             _ => Error::bug(cause),
@@ -148,17 +148,17 @@ impl Algorithm {
     }
 
     /// Whether it ends by itself, having tried everything, so that no stopping rule applies.
-    pub fn is_exhaustive(&self) -> bool {
+    pub(crate) fn is_exhaustive(&self) -> bool {
         matches!(self, Self::Exhaustive(_))
     }
 
     /// Whether it proposes one layout, whatever the seed and the stopping rule.
-    pub fn is_ranking(&self) -> bool {
+    pub(crate) fn is_ranking(&self) -> bool {
         matches!(self, Self::DelayRanking(_))
     }
 
     /// How many layouts an exhaustive search proposes; `None` for any other.
-    pub fn count(&self, space: &Space) -> Option<u64> {
+    pub(crate) fn count(&self, space: &Space) -> Option<u64> {
         if !self.is_exhaustive() {
             return None;
         }
@@ -170,7 +170,7 @@ impl Algorithm {
     }
 
     /// The most layouts proposed in generations `0..=generations`, if its settings tell.
-    pub fn proposals(&self, generations: u64) -> Option<u64> {
+    pub(crate) fn proposals(&self, generations: u64) -> Option<u64> {
         let (first, later) = match self {
             Self::Ga1(Ga1 { population, .. })
             | Self::Ga2(Ga2 { population, .. })

@@ -22,7 +22,7 @@ impl Default for Prior {
 /// A smaller gain is rounding: many reversals leave the score exactly as it was.
 const LEAST_GAIN: f64 = 1e-9;
 
-pub struct BayesianNetwork {
+pub(crate) struct BayesianNetwork {
     parents: Vec<Vec<usize>>,
     /// Parents before their children.
     order: Vec<usize>,
@@ -31,7 +31,7 @@ pub struct BayesianNetwork {
 }
 
 impl BayesianNetwork {
-    pub fn fit(sample: &[&Layout], most_parents: Option<ParentCount>, prior: Prior) -> Self {
+    pub(crate) fn fit(sample: &[&Layout], most_parents: Option<ParentCount>, prior: Prior) -> Self {
         let columns = Columns::new(sample);
         let mut search = StructureSearch::new(&columns, most_parents);
         while let Some(change) = search.best_change() {
@@ -49,14 +49,14 @@ impl BayesianNetwork {
     }
 
     /// As (parent, child).
-    pub fn edges(&self) -> Vec<(usize, usize)> {
+    pub(crate) fn edges(&self) -> Vec<(usize, usize)> {
         let families = self.parents.iter().enumerate();
         families
             .flat_map(|(child, parents)| parents.iter().map(move |&parent| (parent, child)))
             .collect()
     }
 
-    pub fn sample(&self, random: &mut Random) -> Layout {
+    pub(crate) fn sample(&self, random: &mut Random) -> Layout {
         let mut bits = vec![false; self.order.len()];
         for &bit in &self.order {
             let parents = self.parents[bit].iter();

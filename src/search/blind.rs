@@ -13,12 +13,12 @@ const ENUMERATION_BATCH: usize = 2048;
 /// Every layout within the budget.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Exhaustive {}
+pub(crate) struct Exhaustive {}
 
 /// A coin toss for each candidate.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct RandomSearch {
+pub(crate) struct RandomSearch {
     pub batch: Batch,
 }
 
@@ -31,13 +31,13 @@ impl Default for RandomSearch {
 }
 
 /// Counts in binary, with the first candidate as the most significant digit.
-pub struct Enumeration {
+pub(crate) struct Enumeration {
     space: Space,
     numbers: std::ops::Range<u32>,
 }
 
 impl Enumeration {
-    pub fn new(space: Space) -> Result<Self> {
+    pub(crate) fn new(space: Space) -> Result<Self> {
         let bits = space.bits();
         if bits > MOST_BITS {
             return Err(Error::input(
@@ -69,14 +69,14 @@ impl Optimiser for Enumeration {
     fn tell(&mut self, _objectives: &[f64]) {}
 }
 
-pub struct Sampling {
+pub(crate) struct Sampling {
     batch: Batch,
     space: Space,
     random: Random,
 }
 
 impl Sampling {
-    pub fn new(settings: &RandomSearch, space: Space, random: Random) -> Self {
+    pub(crate) fn new(settings: &RandomSearch, space: Space, random: Random) -> Self {
         Self {
             batch: settings.batch,
             space,

@@ -13,7 +13,7 @@ use crate::range::is_default;
 /// The Bayesian optimisation algorithm.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Boa {
+pub(crate) struct Boa {
     /// Each generation has half as many offspring.
     pub population: PopulationSize,
     pub tournament_size: TournamentSize,
@@ -46,7 +46,7 @@ impl Default for Boa {
     }
 }
 
-pub struct BoaOptimiser {
+pub(crate) struct BoaOptimiser {
     settings: Boa,
     space: Space,
     random: Random,
@@ -56,7 +56,7 @@ pub struct BoaOptimiser {
 }
 
 impl BoaOptimiser {
-    pub fn new(settings: &Boa, space: Space, random: Random) -> Self {
+    pub(crate) fn new(settings: &Boa, space: Space, random: Random) -> Self {
         Self {
             settings: settings.clone(),
             space,

@@ -9,10 +9,10 @@ use crate::sort::Sort;
 /// Ranks the candidates by rider-hours of delay a km with no lanes, and builds from the top.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct DelayRanking {}
+pub(crate) struct DelayRanking {}
 
 /// A bit that no longer fits the budget is passed over, and one with no gain is never set.
-pub fn layout(space: &Space, clues: &[Clue]) -> Layout {
+pub(crate) fn layout(space: &Space, clues: &[Clue]) -> Layout {
     let delayed = Layout(clues.iter().map(|clue| clue.gain > 0.0).collect());
     let mut ranked: Vec<usize> = delayed.ones().collect();
     let for_its_cost = |bit: usize| clues[bit].gain / space.costs[bit];
@@ -21,14 +21,14 @@ pub fn layout(space: &Space, clues: &[Clue]) -> Layout {
 }
 
 /// It never proposes no lanes beside its answer, so that a ranking which does harm is seen to.
-pub struct Ranker {
+pub(crate) struct Ranker {
     space: Space,
     answer: Option<Layout>,
     has_clues: bool,
 }
 
 impl Ranker {
-    pub fn new(space: Space) -> Self {
+    pub(crate) fn new(space: Space) -> Self {
         Self {
             space,
             answer: None,

@@ -14,7 +14,7 @@ ranged!(Generations(usize), 1, 100_000);
 /// What has the chance `mutation_probability` of one flipped gene.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum MutationUnit {
+pub(crate) enum MutationUnit {
     Gene,
     #[default]
     Offspring,
@@ -26,7 +26,7 @@ pub enum MutationUnit {
 /// How often GA2 brings in random layouts while it is stalled and not diverse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Renewal {
+pub(crate) enum Renewal {
     #[default]
     EveryGeneration,
     /// Once, and then it counts `stall_generations` again.
@@ -36,7 +36,7 @@ pub enum Renewal {
 /// The basic genetic algorithm.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Ga1 {
+pub(crate) struct Ga1 {
     /// Each generation has half as many offspring.
     pub population: PopulationSize,
     pub tournament_size: TournamentSize,
@@ -65,7 +65,7 @@ impl Default for Ga1 {
 /// The genetic algorithm with diversity management.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Ga2 {
+pub(crate) struct Ga2 {
     /// Each generation has half as many offspring.
     pub population: PopulationSize,
     pub tournament_size: TournamentSize,
@@ -109,7 +109,7 @@ struct Diversity {
     renewal: Renewal,
 }
 
-pub struct Genetic {
+pub(crate) struct Genetic {
     breeding: Ga1,
     /// Only GA2 manages its diversity.
     diversity: Option<Diversity>,
@@ -122,7 +122,7 @@ pub struct Genetic {
 }
 
 impl Genetic {
-    pub fn basic(settings: &Ga1, space: Space, random: Random) -> Self {
+    pub(crate) fn basic(settings: &Ga1, space: Space, random: Random) -> Self {
         Self {
             breeding: settings.clone(),
             diversity: None,
@@ -135,7 +135,7 @@ impl Genetic {
         }
     }
 
-    pub fn diverse(settings: &Ga2, space: Space, random: Random) -> Self {
+    pub(crate) fn diverse(settings: &Ga2, space: Space, random: Random) -> Self {
         let breeding = Ga1 {
             population: settings.population,
             tournament_size: settings.tournament_size,

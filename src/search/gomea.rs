@@ -15,7 +15,7 @@ const LARGEST_POPULATION: usize = 10_000;
 /// The gene-pool optimal mixing evolutionary algorithm.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Gomea {
+pub(crate) struct Gomea {
     pub batch: Batch,
     /// The size of the first population.
     pub population: PopulationSize,
@@ -57,7 +57,7 @@ impl Member {
     }
 }
 
-pub struct GomeaOptimiser {
+pub(crate) struct GomeaOptimiser {
     settings: Gomea,
     space: Space,
     random: Random,
@@ -73,7 +73,7 @@ pub struct GomeaOptimiser {
 }
 
 impl GomeaOptimiser {
-    pub fn new(settings: &Gomea, space: Space, random: Random) -> Self {
+    pub(crate) fn new(settings: &Gomea, space: Space, random: Random) -> Self {
         let mut mixing = Self {
             settings: settings.clone(),
             space,

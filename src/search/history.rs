@@ -9,7 +9,7 @@ use crate::random::Random;
 const PATIENCE: usize = 2000;
 
 #[derive(Debug, Default)]
-pub struct History {
+pub(crate) struct History {
     objectives: IndexMap<Layout, f64>,
     /// The next batch, or the one that awaits its objectives.
     pending: IndexSet<Layout>,
@@ -18,35 +18,35 @@ pub struct History {
 }
 
 impl History {
-    pub fn objective(&self, layout: &Layout) -> Option<f64> {
+    pub(crate) fn objective(&self, layout: &Layout) -> Option<f64> {
         self.objectives.get(layout).copied()
     }
 
-    pub fn best(&self) -> Option<(&Layout, f64)> {
+    pub(crate) fn best(&self) -> Option<(&Layout, f64)> {
         let (layout, &objective) = self.objectives.get_index(self.best)?;
         Some((layout, objective))
     }
 
     /// In the order of proposal.
-    pub fn tried(&self) -> impl ExactSizeIterator<Item = (&Layout, f64)> {
+    pub(crate) fn tried(&self) -> impl ExactSizeIterator<Item = (&Layout, f64)> {
         self.objectives.iter().map(|(layout, &y)| (layout, y))
     }
 
     /// Adds the layout to the batch if it is new, and says whether it was.
-    pub fn propose(&mut self, layout: Layout) -> bool {
+    pub(crate) fn propose(&mut self, layout: Layout) -> bool {
         !self.objectives.contains_key(&layout) && self.pending.insert(layout)
     }
 
-    pub fn batch_len(&self) -> usize {
+    pub(crate) fn batch_len(&self) -> usize {
         self.pending.len()
     }
 
-    pub fn batch(&self) -> Vec<Layout> {
+    pub(crate) fn batch(&self) -> Vec<Layout> {
         self.pending.iter().cloned().collect()
     }
 
     /// The first batch: no lanes, so that no search ends worse than doing nothing, then random ones.
-    pub fn propose_start(&mut self, size: usize, space: &Space, random: &mut Random) {
+    pub(crate) fn propose_start(&mut self, size: usize, space: &Space, random: &mut Random) {
         self.propose(Layout::none(space.bits()));
         for _ in 1..size {
             self.propose(space.draw(random));
@@ -54,7 +54,7 @@ impl History {
     }
 
     /// Fills the batch with the first new layouts on random walks from the best one.
-    pub fn fill(&mut self, size: usize, space: &Space, random: &mut Random) {
+    pub(crate) fn fill(&mut self, size: usize, space: &Space, random: &mut Random) {
         let none = Layout::none(space.bits());
         let start = self.best().map_or(none, |best| best.0.clone());
         let (mut walker, mut failures) = (start.clone(), 0);
@@ -68,7 +68,7 @@ impl History {
         }
     }
 
-    pub fn record(&mut self, objectives: &[f64]) {
+    pub(crate) fn record(&mut self, objectives: &[f64]) {
         for (layout, &objective) in std::mem::take(&mut self.pending)
             .into_iter()
             .zip(objectives)

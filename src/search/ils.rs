@@ -14,7 +14,7 @@ ranged!(Flips(usize), 1, 1000);
 /// Iterated local search.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Ils {
+pub(crate) struct Ils {
     pub batch: Batch,
     /// Random flips of the best layout that start the next descent.
     pub kick: Flips,
@@ -29,7 +29,7 @@ impl Default for Ils {
     }
 }
 
-pub struct LocalSearch {
+pub(crate) struct LocalSearch {
     settings: Ils,
     space: Space,
     random: Random,
@@ -43,7 +43,7 @@ pub struct LocalSearch {
 }
 
 impl LocalSearch {
-    pub fn new(settings: &Ils, space: Space, random: Random) -> Self {
+    pub(crate) fn new(settings: &Ils, space: Space, random: Random) -> Self {
         Self {
             settings: settings.clone(),
             space,

@@ -116,7 +116,7 @@ pub(super) fn tally(layouts: &[Layout]) -> Vec<usize> {
 }
 
 /// Differing bits, averaged over all pairs of layouts; 0 when there is no pair.
-pub fn mean_hamming(layouts: &[Layout]) -> f64 {
+pub(crate) fn mean_hamming(layouts: &[Layout]) -> f64 {
     let n = layouts.len();
     if n < 2 {
         return 0.0;

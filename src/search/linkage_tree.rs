@@ -4,7 +4,7 @@ use super::Layout;
 use super::columns::Columns;
 
 /// Every bit that varies in the sample, and every cluster of them short of the whole.
-pub fn linkage_tree(sample: &[&Layout]) -> Vec<Vec<usize>> {
+pub(crate) fn linkage_tree(sample: &[&Layout]) -> Vec<Vec<usize>> {
     let columns = Columns::new(sample);
     let bits: Vec<usize> = (0..columns.ones.len())
         .filter(|&bit| columns.varies(bit))

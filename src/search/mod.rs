@@ -5,7 +5,7 @@ mod bayes;
 mod blind;
 mod boa;
 mod columns;
-pub mod delay_ranking;
+pub(crate) mod delay_ranking;
 mod ga;
 mod gomea;
 mod history;
@@ -25,13 +25,14 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-pub use algorithm::Algorithm;
-pub use layout::{Layout, mean_hamming};
-pub use plugin::Plugin;
+pub(crate) use algorithm::Algorithm;
+pub use layout::Layout;
+pub(crate) use layout::mean_hamming;
+pub(crate) use plugin::Plugin;
 pub use space::Space;
 
 /// Part of a cell's identity. Raise it when any optimiser's proposals change for the same seed.
-pub const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 1;
 
 crate::range::ranged!(
     /// Layouts proposed at once, which are simulated in parallel.

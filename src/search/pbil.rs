@@ -11,7 +11,7 @@ use crate::range::{Fraction, is_default};
 /// What has the chance `mutation_probability` of mutating.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum PbilMutationUnit {
+pub(crate) enum PbilMutationUnit {
     /// Each probability on its own.
     #[default]
     Gene,
@@ -22,7 +22,7 @@ pub enum PbilMutationUnit {
 /// What a mutating probability moves toward: the `rand(0, 1)` of equation 6.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum MutationTarget {
+pub(crate) enum MutationTarget {
     /// A number drawn uniformly from 0 to 1.
     #[default]
     Uniform,
@@ -33,7 +33,7 @@ pub enum MutationTarget {
 /// Population-based incremental learning.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Pbil {
+pub(crate) struct Pbil {
     /// Layouts drawn each generation.
     pub population: PopulationSize,
     /// How far the probabilities move toward the generation's best layout.
@@ -60,7 +60,7 @@ impl Default for Pbil {
     }
 }
 
-pub struct PbilOptimiser {
+pub(crate) struct PbilOptimiser {
     settings: Pbil,
     space: Space,
     random: Random,
@@ -69,7 +69,7 @@ pub struct PbilOptimiser {
 }
 
 impl PbilOptimiser {
-    pub fn new(settings: &Pbil, space: Space, random: Random) -> Self {
+    pub(crate) fn new(settings: &Pbil, space: Space, random: Random) -> Self {
         Self {
             settings: settings.clone(),
             probabilities: vec![0.5; space.bits()],

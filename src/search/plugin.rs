@@ -8,7 +8,7 @@ use super::{Optimiser, Space};
 type Start = dyn Fn(&Space, u64) -> Box<dyn Optimiser> + Send + Sync;
 
 #[derive(Clone, serde::Serialize)]
-pub struct Plugin {
+pub(crate) struct Plugin {
     /// Stands for its code and settings in a cell's id.
     pub version: String,
     /// From a space and a seed.

@@ -20,7 +20,7 @@ ranged!(
 /// The members that tournaments draw from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Parents {
+pub(crate) enum Parents {
     #[default]
     All,
     BetterHalf,
@@ -29,7 +29,7 @@ pub enum Parents {
 /// The members that make way for the offspring.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Replacement {
+pub(crate) enum Replacement {
     /// The worse half, even for offspring that are worse still.
     #[default]
     WorseHalf,
@@ -39,23 +39,23 @@ pub enum Replacement {
 
 /// Layouts with their objectives, best first. Among equals the older comes first.
 #[derive(Debug, Default)]
-pub struct Population(Vec<(Layout, f64)>);
+pub(crate) struct Population(Vec<(Layout, f64)>);
 
 impl Population {
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub fn best(&self) -> Option<f64> {
+    pub(crate) fn best(&self) -> Option<f64> {
         self.0.first().map(|member| member.1)
     }
 
-    pub fn layouts(&self) -> Vec<Layout> {
+    pub(crate) fn layouts(&self) -> Vec<Layout> {
         self.0.iter().map(|member| member.0.clone()).collect()
     }
 
     /// The best of `size` members drawn with replacement.
-    pub fn tournament(
+    pub(crate) fn tournament(
         &self,
         size: TournamentSize,
         parents: Parents,
@@ -70,7 +70,7 @@ impl Population {
     }
 
     /// Takes in the newcomers. The first generation sets the size of the population.
-    pub fn admit(&mut self, newcomers: Vec<Layout>, objectives: &[f64], rule: Replacement) {
+    pub(crate) fn admit(&mut self, newcomers: Vec<Layout>, objectives: &[f64], rule: Replacement) {
         let size = self.0.len().max(newcomers.len());
         if rule == Replacement::WorseHalf {
             self.0.truncate(size - newcomers.len());

@@ -9,7 +9,7 @@ const MOST_VISITS: usize = 60;
 const MOVES_A_VISIT: usize = 16;
 
 /// A function that is 0 at `centre`.
-pub struct Quadratic {
+pub(crate) struct Quadratic {
     pub centre: Layout,
     /// What flipping each bit adds.
     pub singles: Vec<f64>,
@@ -36,7 +36,7 @@ impl Move {
 
 impl Quadratic {
     /// For each bit, what flipping it in `layout` would add.
-    pub fn changes(&self, layout: &Layout) -> Vec<f64> {
+    pub(crate) fn changes(&self, layout: &Layout) -> Vec<f64> {
         let flipped = |bit: usize| layout.0[bit] != self.centre.0[bit];
         let mut changes = self.singles.clone();
         for &(a, b, weight) in &self.pairs {
@@ -74,7 +74,7 @@ impl Quadratic {
     }
 
     /// Steepest descent from the centre, for at most `steps` moves.
-    pub fn descend(&self, steps: usize, space: &Space) -> Layout {
+    pub(crate) fn descend(&self, steps: usize, space: &Space) -> Layout {
         let mut layout = self.centre.clone();
         for _ in 0..steps {
             let moves = self.moves(&layout, space).into_iter();
@@ -87,7 +87,7 @@ impl Quadratic {
     }
 
     /// Offers `start` and then the layouts around it, lowest first, until one is taken.
-    pub fn offer_around(
+    pub(crate) fn offer_around(
         &self,
         start: Layout,
         space: &Space,

@@ -27,7 +27,7 @@ const STEP_A_PLACE: f64 = 0.0038;
 /// The best method measured: it scouts broadly, then lets the surrogate pick each batch.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Recommended {
+pub(crate) struct Recommended {
     pub batch: Batch,
     /// Simulations before the surrogate takes over. By default 10 a candidate and at most 480, and
     /// fewer where the budget affords under a fifth of the candidates' length.
@@ -36,7 +36,7 @@ pub struct Recommended {
     pub pairs: Pairs,
 }
 
-pub struct RecommendedOptimiser {
+pub(crate) struct RecommendedOptimiser {
     surrogate: SurrogateOptimiser,
     scouting: usize,
     chances: Vec<f64>,
@@ -47,7 +47,7 @@ pub struct RecommendedOptimiser {
 }
 
 impl RecommendedOptimiser {
-    pub fn new(settings: &Recommended, space: Space, random: Random) -> Self {
+    pub(crate) fn new(settings: &Recommended, space: Space, random: Random) -> Self {
         let all = space.cost(&Layout::all(space.bits()));
         let chance = match space.budget {
             Some(budget) if budget < FIRST_CHANCE * all => budget / all,

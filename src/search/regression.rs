@@ -3,20 +3,20 @@
 use crate::random::Random;
 
 /// The non-zero features of one observation, as (term, value), each term at most once.
-pub type Row = Vec<(usize, f64)>;
+pub(crate) type Row = Vec<(usize, f64)>;
 
-pub fn predict(row: &Row, weights: &[f64]) -> f64 {
+pub(crate) fn predict(row: &Row, weights: &[f64]) -> f64 {
     row.iter().map(|&(term, value)| value * weights[term]).sum()
 }
 
-pub struct Regression {
+pub(crate) struct Regression {
     /// The lower triangle of the weights' precision matrix, by rows.
     precision: Vec<Vec<f64>>,
     evidence: Vec<f64>,
 }
 
 impl Regression {
-    pub fn new(prior_variances: &[f64]) -> Self {
+    pub(crate) fn new(prior_variances: &[f64]) -> Self {
         let diagonal_row = |(term, variance): (usize, &f64)| {
             let mut row = vec![0.0; term + 1];
             row[term] = 1.0 / variance;
@@ -32,7 +32,7 @@ impl Regression {
         }
     }
 
-    pub fn observe(&mut self, row: &Row, target: f64, variance: f64) {
+    pub(crate) fn observe(&mut self, row: &Row, target: f64, variance: f64) {
         for (index, &(a, value)) in row.iter().enumerate() {
             let weighted = value / variance;
             self.evidence[a] += weighted * target;
@@ -43,7 +43,7 @@ impl Regression {
     }
 
     /// Cholesky factorisation in place, with the forward substitution of the evidence.
-    pub fn posterior(self) -> Posterior {
+    pub(crate) fn posterior(self) -> Posterior {
         let (mut factor, mut whitened) = (self.precision, self.evidence);
         for i in 0..factor.len() {
             let (done, rest) = factor.split_at_mut(i);
@@ -58,14 +58,14 @@ impl Regression {
     }
 }
 
-pub struct Posterior {
+pub(crate) struct Posterior {
     factor: Vec<Vec<f64>>,
     whitened: Vec<f64>,
 }
 
 impl Posterior {
     /// Weights drawn with `spread` times the posterior's standard deviations; 0 gives its mean.
-    pub fn draw(&self, spread: f64, random: &mut Random) -> Vec<f64> {
+    pub(crate) fn draw(&self, spread: f64, random: &mut Random) -> Vec<f64> {
         let perturb = |value: &f64| value + spread * normal(random);
         let mut weights: Vec<f64> = self.whitened.iter().map(perturb).collect();
         for (i, row) in self.factor.iter().enumerate().rev() {

@@ -35,7 +35,7 @@ const STAND_IN_LOSS: f64 = 0.6;
 /// Screens the candidates by what one simulation tells, then searches among those that matter.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Screening {
+pub(crate) struct Screening {
     pub batch: Batch,
 }
 
@@ -62,7 +62,7 @@ impl Trial {
     }
 }
 
-pub struct ScreeningOptimiser {
+pub(crate) struct ScreeningOptimiser {
     batch: Batch,
     space: Space,
     random: Random,
@@ -89,7 +89,7 @@ pub struct ScreeningOptimiser {
 }
 
 impl ScreeningOptimiser {
-    pub fn new(batch: Batch, space: Space, random: Random) -> Self {
+    pub(crate) fn new(batch: Batch, space: Space, random: Random) -> Self {
         let none = Layout::none(space.bits());
         Self {
             batch,

@@ -28,7 +28,7 @@ const MOST_STEPS: usize = 16;
 /// The pairs of lanes that have a term of their own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Pairs {
+pub(crate) enum Pairs {
     /// Those that share a node.
     #[default]
     Neighbours,
@@ -39,13 +39,13 @@ pub enum Pairs {
 /// A regression with pairwise terms picks each batch.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Surrogate {
+pub(crate) struct Surrogate {
     pub batch: Batch,
     #[serde(skip_serializing_if = "is_default")]
     pub pairs: Pairs,
 }
 
-pub struct SurrogateOptimiser {
+pub(crate) struct SurrogateOptimiser {
     pub batch: Batch,
     pub space: Space,
     pub random: Random,
@@ -55,7 +55,7 @@ pub struct SurrogateOptimiser {
 }
 
 impl SurrogateOptimiser {
-    pub fn new(settings: &Surrogate, mut space: Space, random: Random) -> Self {
+    pub(crate) fn new(settings: &Surrogate, mut space: Space, random: Random) -> Self {
         if settings.pairs == Pairs::None {
             space.neighbours.clear();
         }
@@ -69,7 +69,10 @@ impl SurrogateOptimiser {
     }
 
     /// A batch of no lanes and all lanes if they are new, then of layouts that `sample` makes.
-    pub fn propose_samples(&mut self, sample: impl Fn(&mut Random) -> Layout) -> Vec<Layout> {
+    pub(crate) fn propose_samples(
+        &mut self,
+        sample: impl Fn(&mut Random) -> Layout,
+    ) -> Vec<Layout> {
         let bits = self.space.bits();
         let extremes = [Layout::none(bits), Layout::all(bits)];
         let mut extremes = extremes

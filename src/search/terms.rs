@@ -18,7 +18,7 @@ const SHARED_VARIANCES: [f64; 3] = [10.0, 0.01, 0.01];
 const BIT_VARIANCE: f64 = 0.05;
 const PAIR_VARIANCE: f64 = 0.007;
 
-pub struct Terms {
+pub(crate) struct Terms {
     centre: Layout,
     /// For each bit, its term; one that has none keeps its value in this batch.
     of_bit: Vec<Option<usize>>,
@@ -30,7 +30,12 @@ pub struct Terms {
 impl Terms {
     /// Past the limits, it keeps the centre's lanes and random other bits, and the pairs that
     /// `tried` flips together most often.
-    pub fn around(centre: &Layout, tried: &[&Layout], space: &Space, random: &mut Random) -> Self {
+    pub(crate) fn around(
+        centre: &Layout,
+        tried: &[&Layout],
+        space: &Space,
+        random: &mut Random,
+    ) -> Self {
         let mut bits: Vec<usize> = (0..space.bits()).collect();
         if bits.len() > MOST_BITS {
             random.shuffle(&mut bits);
@@ -82,7 +87,7 @@ impl Terms {
         if self.centre.0[bit] { -1.0 } else { 1.0 }
     }
 
-    pub fn row(&self, layout: &Layout) -> Row {
+    pub(crate) fn row(&self, layout: &Layout) -> Row {
         let mut row = vec![(CONSTANT, 1.0), (FLIPS, 0.0), (GROWTH, 0.0)];
         for bit in layout.differences(&self.centre) {
             row[FLIPS].1 += 1.0;
@@ -96,7 +101,7 @@ impl Terms {
     }
 
     /// The function that these weights describe, less its constant.
-    pub fn function(&self, weights: &[f64]) -> Quadratic {
+    pub(crate) fn function(&self, weights: &[f64]) -> Quadratic {
         let single = |(bit, term): (usize, &Option<usize>)| {
             let shared = weights[FLIPS] + self.growth(bit) * weights[GROWTH];
             term.map_or(f64::INFINITY, |term| weights[term] + shared)

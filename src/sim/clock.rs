@@ -3,7 +3,7 @@
 use super::settings::Settings;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Clock {
+pub(crate) struct Clock {
     pub step: f64,
     ramp: f64,
     pub from: f64,
@@ -11,7 +11,7 @@ pub struct Clock {
 }
 
 impl Clock {
-    pub fn new(settings: &Settings) -> Self {
+    pub(crate) fn new(settings: &Settings) -> Self {
         Self {
             step: settings.time_step_s.get(),
             ramp: settings.ramp_min.get() * 60.0,
@@ -21,12 +21,12 @@ impl Clock {
     }
 
     /// Steps to the end of the measured window.
-    pub fn steps(&self) -> usize {
+    pub(crate) fn steps(&self) -> usize {
         (self.in_steps(self.until).ceil() as usize).max(1)
     }
 
     /// A time in steps, with rounding error around a whole number removed.
-    pub fn in_steps(&self, seconds: f64) -> f64 {
+    pub(crate) fn in_steps(&self, seconds: f64) -> f64 {
         let steps = seconds / self.step;
         if (steps - steps.round()).abs() < 1e-9 {
             steps.round()
@@ -36,13 +36,13 @@ impl Clock {
     }
 
     /// Whether `step` is the first to start in one of the intervals that time is cut into.
-    pub fn begins_interval(&self, step: usize, interval: f64) -> bool {
+    pub(crate) fn begins_interval(&self, step: usize, interval: f64) -> bool {
         let interval_of = |step: usize| (step as f64 * self.step / interval + 1e-9).floor();
         step == 0 || interval_of(step) > interval_of(step - 1)
     }
 
     /// The demand up to `time`, in seconds' worth of its peak.
-    pub fn demand_by(&self, time: f64) -> f64 {
+    pub(crate) fn demand_by(&self, time: f64) -> f64 {
         let time = time.clamp(0.0, self.until);
         if time < self.ramp {
             time * time / (2.0 * self.ramp)
@@ -52,7 +52,7 @@ impl Clock {
     }
 
     /// The inverse of [`Self::demand_by`].
-    pub fn time_of_demand(&self, demand: f64) -> f64 {
+    pub(crate) fn time_of_demand(&self, demand: f64) -> f64 {
         if demand < self.ramp / 2.0 {
             (2.0 * self.ramp * demand).sqrt()
         } else {
@@ -61,7 +61,7 @@ impl Clock {
     }
 
     /// The part of an interval that lies in the measured window; the ends meet if none does.
-    pub fn measured(&self, start: f64, end: f64) -> (f64, f64) {
+    pub(crate) fn measured(&self, start: f64, end: f64) -> (f64, f64) {
         (
             start.clamp(self.from, self.until),
             end.clamp(self.from, self.until),
@@ -69,7 +69,7 @@ impl Clock {
     }
 
     /// Seconds of the measured window that come after `time`.
-    pub fn measured_after(&self, time: f64) -> f64 {
+    pub(crate) fn measured_after(&self, time: f64) -> f64 {
         self.until - time.clamp(self.from, self.until)
     }
 }

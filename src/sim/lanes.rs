@@ -1,14 +1,14 @@
 //! How values are laid out by destination: a column each, sixteen to a group, three groups to a tile.
 
-pub const LANES: usize = 16;
-pub const GROUPS_IN_TILE: usize = 3;
-pub const COLUMNS_IN_TILE: usize = GROUPS_IN_TILE * LANES;
+pub(crate) const LANES: usize = 16;
+pub(crate) const GROUPS_IN_TILE: usize = 3;
+pub(crate) const COLUMNS_IN_TILE: usize = GROUPS_IN_TILE * LANES;
 
 /// One value for each destination of a group: a cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-pub struct Lanes(pub [f32; LANES]);
+pub(crate) struct Lanes(pub [f32; LANES]);
 
 impl Lanes {
-    pub const ZERO: Self = Self([0.0; LANES]);
+    pub(crate) const ZERO: Self = Self([0.0; LANES]);
 }

@@ -16,7 +16,7 @@ mod model;
 mod outcome;
 mod prepared;
 mod run;
-pub mod settings;
+pub(crate) mod settings;
 mod signal;
 #[cfg(test)]
 mod tests;
@@ -25,7 +25,7 @@ mod traffic;
 mod unfinished;
 mod window_log;
 
-pub use clock::Clock;
-pub use model::{Engine, MODEL_VERSION, Model, instruction_set};
+pub(crate) use clock::Clock;
+pub(crate) use model::{Engine, MODEL_VERSION, Model, instruction_set};
 pub use outcome::*;
-pub use settings::Settings;
+pub(crate) use settings::Settings;

@@ -12,11 +12,11 @@ use crate::error::{Error, Result};
 use crate::scenario::{Demand, Network};
 
 /// Part of every cell's identity: raise it with any change that alters a result.
-pub const MODEL_VERSION: u32 = 1;
+pub(crate) const MODEL_VERSION: u32 = 1;
 
 /// Which implementation of the hot loop runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Engine {
+pub(crate) enum Engine {
     /// Vectorised, with the best instruction set of this processor
     #[default]
     Vector,
@@ -43,7 +43,7 @@ impl Engine {
         }
     }
 
-    pub fn check(self) -> Result<()> {
+    pub(crate) fn check(self) -> Result<()> {
         self.instructions().map(drop).ok_or_else(|| {
             let remedy = format!("use `vector`, which is {} here", instruction_set());
             Error::input("this processor lacks those instructions", remedy)
@@ -52,12 +52,12 @@ impl Engine {
 }
 
 /// The instruction set that [`Engine::Vector`] uses here.
-pub fn instruction_set() -> &'static str {
+pub(crate) fn instruction_set() -> &'static str {
     InstructionSet::best().name()
 }
 
 /// A network, a demand and settings, prepared for many evaluations from many threads.
-pub struct Model {
+pub(crate) struct Model {
     pub(super) prepared: Arc<Prepared>,
     /// Buffers that no thread is using.
     idle: Mutex<Vec<Run<Vector>>>,
@@ -65,23 +65,23 @@ pub struct Model {
 
 impl Model {
     /// Validates the network and the settings, and refuses sizes past the limits before allocating.
-    pub fn new(network: Arc<Network>, demand: &Demand, settings: &Settings) -> Result<Self> {
+    pub(crate) fn new(network: Arc<Network>, demand: &Demand, settings: &Settings) -> Result<Self> {
         Ok(Self {
             prepared: Arc::new(Prepared::new(network, demand, settings)?),
             idle: Mutex::default(),
         })
     }
 
-    pub fn settings(&self) -> &Settings {
+    pub(crate) fn settings(&self) -> &Settings {
         &self.prepared.settings
     }
 
-    pub fn trips(&self) -> TripAccount {
+    pub(crate) fn trips(&self) -> TripAccount {
         self.prepared.trips.account
     }
 
     /// The share of the simulated trips that have a way by bus.
-    pub fn bus_reach(&self) -> f64 {
+    pub(crate) fn bus_reach(&self) -> f64 {
         let rates = self
             .prepared
             .trips
@@ -101,23 +101,23 @@ impl Model {
     }
 
     /// Gives the results of a model made with this constant, since nothing prepared depends on it.
-    pub fn set_bus_constant(&mut self, constant: Constant) {
+    pub(crate) fn set_bus_constant(&mut self, constant: Constant) {
         if let ModeChoice::Logit(logit) = &mut self.prepared_mut().settings.mode_choice {
             logit.bus_constant = constant;
         }
     }
 
     /// Gives the results of a model made with a demand so much larger, but for rounding.
-    pub fn scale_demand(&mut self, factor: f64) {
+    pub(crate) fn scale_demand(&mut self, factor: f64) {
         self.prepared_mut().trips.scale(factor);
     }
 
     /// Simulates up to the end of the measured window. `layout` has one entry a candidate.
-    pub fn evaluate(&self, layout: &[bool]) -> Measures {
+    pub(crate) fn evaluate(&self, layout: &[bool]) -> Measures {
         self.evaluate_with(Engine::Vector, layout)
     }
 
-    pub fn evaluate_with(&self, engine: Engine, layout: &[bool]) -> Measures {
+    pub(crate) fn evaluate_with(&self, engine: Engine, layout: &[bool]) -> Measures {
         match engine {
             Engine::Plain => {
                 Run::<Plain>::new(&self.prepared).measure(&self.prepared, layout, &mut None)
@@ -128,7 +128,7 @@ impl Model {
 
     /// The same measures, then on until the network is empty. `observer` sees each link that cars
     /// may use after each step.
-    pub fn drain(
+    pub(crate) fn drain(
         &self,
         engine: Engine,
         layout: &[bool],
@@ -143,14 +143,14 @@ impl Model {
     }
 
     /// The same measures as [`Self::evaluate`], with an outcome for each line and each candidate.
-    pub fn details(&self, engine: Engine, layout: &[bool]) -> Details {
+    pub(crate) fn details(&self, engine: Engine, layout: &[bool]) -> Details {
         match engine {
             Engine::Plain => Run::<Plain>::new(&self.prepared).details(&self.prepared, layout),
             _ => self.with_buffers(engine, |run| run.details(&self.prepared, layout)),
         }
     }
 
-    pub fn chosen_modes(&self, layout: &[bool]) -> ChosenModes {
+    pub(crate) fn chosen_modes(&self, layout: &[bool]) -> ChosenModes {
         self.with_buffers(Engine::Vector, |run| {
             run.chosen_modes(&self.prepared, layout)
         })

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::scenario::{LinkId, NodeId, Seconds, VehiclesPerHour, ZoneId};
 
 /// The trips from a node to a zone at the peak of demand, as mode choice split them in the measured window.
-pub struct Flow {
+pub(crate) struct Flow {
     pub from: NodeId,
     pub to: ZoneId,
     pub people_per_hour: f64,
@@ -12,7 +12,7 @@ pub struct Flow {
 }
 
 /// What another simulator needs to carry the same traffic.
-pub struct ChosenModes {
+pub(crate) struct ChosenModes {
     pub flows: Vec<Flow>,
     /// By line and stop. Empty if everyone drives.
     pub dwells: Vec<Vec<Seconds>>,
@@ -88,7 +88,7 @@ impl Measures {
 
 /// Where a demand's trips an hour went. The three add up to its total.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
-pub struct TripAccount {
+pub(crate) struct TripAccount {
     pub simulated: f64,
     pub within_zone: f64,
     pub no_path: f64,
@@ -96,7 +96,7 @@ pub struct TripAccount {
 
 /// A simulation that went on after the measured window.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Drained {
+pub(crate) struct Drained {
     pub measures: Measures,
     /// When the last traveller arrived, or `None` if the network never emptied.
     pub emptied_at: Option<Seconds>,
@@ -106,7 +106,7 @@ pub struct Drained {
 
 /// One link at the end of one step, in cars.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LinkSample {
+pub(crate) struct LinkSample {
     pub time: Seconds,
     pub link: LinkId,
     /// Since the start.
@@ -119,7 +119,7 @@ pub struct LinkSample {
 
 /// A bus line over the measured window.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LineOutcome {
+pub(crate) struct LineOutcome {
     /// From leaving its first stop to reaching its last.
     pub run: Seconds,
     /// Boardings, transfers too.
@@ -130,7 +130,7 @@ pub struct LineOutcome {
 
 /// The streets of a candidate over the measured window.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct CandidateOutcome {
+pub(crate) struct CandidateOutcome {
     /// What riders spend here beyond their time in a bus lane.
     pub rider_delay_hours: f64,
     /// On its fullest link: the flow of cars over the capacity that a bus lane leaves them.
@@ -139,7 +139,7 @@ pub struct CandidateOutcome {
 
 /// One line on one link between its first and last stop, over the measured window.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Passage {
+pub(crate) struct Passage {
     /// Its position among the network's lines.
     pub line: usize,
     pub link: LinkId,
@@ -154,7 +154,7 @@ pub struct Passage {
 
 /// A simulation's measures, and what lies behind them.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Details {
+pub(crate) struct Details {
     pub measures: Measures,
     /// One for each of the network's lines, or none where nobody may take the bus.
     pub lines: Vec<LineOutcome>,

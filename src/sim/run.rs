@@ -33,7 +33,7 @@ const STALLED_S: f64 = 3600.0;
 const LONGEST_DRAIN_S: f64 = 86_400.0;
 
 /// All that changes during an evaluation. It is used again for the next, so nothing is allocated.
-pub struct Run<C> {
+pub(crate) struct Run<C> {
     pub cars: C,
     pub roads: Roads,
     pub fleet: Fleet,
@@ -54,7 +54,7 @@ pub struct Run<C> {
 }
 
 impl<C: Cars> Run<C> {
-    pub fn new(prepared: &Arc<Prepared>) -> Self {
+    pub(crate) fn new(prepared: &Arc<Prepared>) -> Self {
         Self {
             cars: C::new(prepared),
             roads: Roads::new(&prepared.roads, &prepared.sites),
@@ -76,7 +76,7 @@ impl<C: Cars> Run<C> {
         }
     }
 
-    pub fn reset(&mut self, prepared: &Prepared, layout: &[bool]) {
+    pub(crate) fn reset(&mut self, prepared: &Prepared, layout: &[bool]) {
         assert_eq!(
             layout.len(),
             prepared.network.candidates.len(),
@@ -97,11 +97,15 @@ impl<C: Cars> Run<C> {
         self.routed_at = 0.0;
     }
 
-    pub fn now(&self, prepared: &Prepared) -> f64 {
+    pub(crate) fn now(&self, prepared: &Prepared) -> f64 {
         self.step as f64 * prepared.clock.step
     }
 
-    pub fn step(&mut self, prepared: &Prepared, observer: &mut Option<&mut dyn FnMut(LinkSample)>) {
+    pub(crate) fn step(
+        &mut self,
+        prepared: &Prepared,
+        observer: &mut Option<&mut dyn FnMut(LinkSample)>,
+    ) {
         let clock = &prepared.clock;
         let start = self.now(prepared);
         if self.step == self.watched_from {
@@ -249,7 +253,7 @@ impl<C: Cars> Run<C> {
     }
 
     /// Simulates a layout to the end of the measured window.
-    pub fn measure(
+    pub(crate) fn measure(
         &mut self,
         prepared: &Prepared,
         layout: &[bool],
@@ -263,7 +267,7 @@ impl<C: Cars> Run<C> {
     }
 
     /// The same, with what lies behind the measures.
-    pub fn details(&mut self, prepared: &Prepared, layout: &[bool]) -> Details {
+    pub(crate) fn details(&mut self, prepared: &Prepared, layout: &[bool]) -> Details {
         let mut log = WindowLog::new(prepared);
         self.reset(prepared, layout);
         for _ in 0..prepared.clock.steps() {
@@ -280,7 +284,7 @@ impl<C: Cars> Run<C> {
         log.details(prepared, self.measures(prepared))
     }
 
-    pub fn chosen_modes(&mut self, prepared: &Prepared, layout: &[bool]) -> ChosenModes {
+    pub(crate) fn chosen_modes(&mut self, prepared: &Prepared, layout: &[bool]) -> ChosenModes {
         let Prepared {
             clock,
             trips,
@@ -331,7 +335,7 @@ impl<C: Cars> Run<C> {
     }
 
     /// Measures a layout, then goes on until the network is empty or plainly never will be.
-    pub fn drain(
+    pub(crate) fn drain(
         &mut self,
         prepared: &Prepared,
         layout: &[bool],

@@ -14,18 +14,18 @@ fn green_by(green: Green, time: f64) -> f64 {
     cycles * green.duration.get() + into.min(green.duration.get())
 }
 
-pub fn green_between(green: Option<Green>, start: f64, end: f64) -> f64 {
+pub(crate) fn green_between(green: Option<Green>, start: f64, end: f64) -> f64 {
     green.map_or(end - start, |green| {
         green_by(green, end) - green_by(green, start)
     })
 }
 
-pub fn green_share(green: Option<Green>) -> f64 {
+pub(crate) fn green_share(green: Option<Green>) -> f64 {
     green.map_or(1.0, |green| green.duration.get() / green.cycle.get())
 }
 
 /// The mean wait of a lone vehicle that comes at a random moment: red² over twice the cycle.
-pub fn mean_wait(green: Option<Green>) -> f64 {
+pub(crate) fn mean_wait(green: Option<Green>) -> f64 {
     green.map_or(0.0, |green| {
         let red = green.cycle.get() - green.duration.get();
         red * red / (2.0 * green.cycle.get())
@@ -33,7 +33,7 @@ pub fn mean_wait(green: Option<Green>) -> f64 {
 }
 
 /// The first moment of green from `time` on. The instant that green ends still counts.
-pub fn next_green(green: Option<Green>, time: f64) -> f64 {
+pub(crate) fn next_green(green: Option<Green>, time: f64) -> f64 {
     let Some(green) = green else { return time };
     let (_, into) = phase(green, time);
     if into <= green.duration.get() + 1e-6 {
@@ -44,7 +44,7 @@ pub fn next_green(green: Option<Green>, time: f64) -> f64 {
 }
 
 /// The moment by which the signal has shown `seconds` of green since `start`.
-pub fn after_green(green: Option<Green>, start: f64, seconds: f64) -> f64 {
+pub(crate) fn after_green(green: Option<Green>, start: f64, seconds: f64) -> f64 {
     let Some(green) = green else {
         return start + seconds;
     };

@@ -9,7 +9,7 @@ use super::traffic::riders::Tally;
 
 /// What begins each second at the peak, as of the last mode choice.
 #[derive(Clone, Copy, Default)]
-pub struct Rates {
+pub(crate) struct Rates {
     pub split: Split,
     /// With averaged buses: the seconds of riding, and of waiting.
     pub riding: f64,
@@ -18,7 +18,7 @@ pub struct Rates {
 
 /// Sums over the steps so far.
 #[derive(Clone, Copy, Default)]
-pub struct Totals {
+pub(crate) struct Totals {
     /// People who have set out since the start.
     pub drivers: f64,
     pub riders: f64,
@@ -38,7 +38,7 @@ pub struct Totals {
 
 impl Totals {
     /// Adds the people who set out in the step from `start`.
-    pub fn add_trips(&mut self, clock: &Clock, start: f64, demand: f64, rates: &Rates) {
+    pub(crate) fn add_trips(&mut self, clock: &Clock, start: f64, demand: f64, rates: &Rates) {
         let (from, until) = clock.measured(start, start + clock.step);
         let middle = ((from + until) / 2.0 - start) / clock.step;
         self.rider_seconds += (self.riders + middle * rates.split.by_bus * demand) * (until - from);
@@ -54,7 +54,12 @@ impl Totals {
     }
 
     /// `locked_in` is the people still on their way, if the network is gridlocked.
-    pub fn measures(&self, prepared: &Prepared, tally: &Tally, locked_in: Option<f64>) -> Measures {
+    pub(crate) fn measures(
+        &self,
+        prepared: &Prepared,
+        tally: &Tally,
+        locked_in: Option<f64>,
+    ) -> Measures {
         let settings = &prepared.settings;
         let (riding, waiting) = match settings.transit.buses {
             Buses::Tracked => (

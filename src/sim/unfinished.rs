@@ -8,20 +8,20 @@ use super::engine::Cars;
 use super::prepared::Prepared;
 use super::traffic::roads::Roads;
 
-pub struct Unfinished {
+pub(crate) struct Unfinished {
     /// A row by destination, kept so that nothing is allocated.
     cars: Vec<f64>,
 }
 
 impl Unfinished {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         Self {
             cars: vec![0.0; prepared.destinations.zones.len()],
         }
     }
 
     /// In car-seconds, at the start of `step`.
-    pub fn seconds(
+    pub(crate) fn seconds(
         &mut self,
         prepared: &Prepared,
         engine: &impl Cars,

@@ -8,7 +8,7 @@ use super::traffic::loads::Loads;
 use super::traffic::roads::Roads;
 use crate::scenario::{LinkId, Seconds};
 
-pub struct WindowLog {
+pub(crate) struct WindowLog {
     /// By line, in seconds.
     runs: Vec<f64>,
     /// People a second whose trip starts with each leg.
@@ -22,7 +22,7 @@ pub struct WindowLog {
 }
 
 impl WindowLog {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         Self {
             runs: vec![0.0; prepared.transit.services.len()],
             first_legs: vec![0.0; prepared.transit.legs.len()],
@@ -33,7 +33,7 @@ impl WindowLog {
     }
 
     /// Adds the step from `start`, in which `first_legs` were the riders a second at the peak.
-    pub fn add(
+    pub(crate) fn add(
         &mut self,
         prepared: &Prepared,
         start: f64,
@@ -66,7 +66,7 @@ impl WindowLog {
         }
     }
 
-    pub fn details(&self, prepared: &Prepared, measures: Measures) -> Details {
+    pub(crate) fn details(&self, prepared: &Prepared, measures: Measures) -> Details {
         let mut loads = Loads::new(&prepared.transit);
         loads.load_hops(&prepared.transit, &self.first_legs);
         loads.load_stops(&prepared.transit);

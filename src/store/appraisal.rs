@@ -7,10 +7,10 @@ use super::rows::{ResultTable, Row};
 use crate::sim::Measures;
 
 /// The values of a [`Subject`]'s `subject`.
-pub const BEST: &str = "best";
-pub const RANKING: &str = "delay_ranking";
-pub const SHORT_RANKING: &str = "delay_ranking_same_length";
-pub const PROPOSAL: &str = "proposal";
+pub(crate) const BEST: &str = "best";
+pub(crate) const RANKING: &str = "delay_ranking";
+pub(crate) const SHORT_RANKING: &str = "delay_ranking_same_length";
+pub(crate) const PROPOSAL: &str = "proposal";
 
 row!(
     /// Names a scenario.

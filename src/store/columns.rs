@@ -7,7 +7,7 @@ use arrow::array::{RecordBatch, StringArray};
 use arrow::datatypes::{DataType, Field};
 
 /// A value that fills one column, or a struct that fills one for each of its fields.
-pub trait Columns: Sized {
+pub(crate) trait Columns: Sized {
     fn describe(name: &str, fields: &mut Vec<Field>);
 
     fn pack(values: &[&Self], arrays: &mut Vec<ArrayRef>);
@@ -107,7 +107,7 @@ macro_rules! row {
     }) => {
         $(#[$doc])*
         #[derive(Clone, Debug, PartialEq)]
-        pub struct $name {
+        pub(crate) struct $name {
             $($(#[$field_doc])* pub $field: $type),*
         }
 

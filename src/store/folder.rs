@@ -13,18 +13,18 @@ use crate::error::{Error, Result};
 use crate::sort::Sort;
 
 /// A note on a file whose rows are single simulations: the id of what was simulated.
-pub const SIMULATES: &str = "buslane.simulates";
+pub(crate) const SIMULATES: &str = "buslane.simulates";
 /// A note on the file that marks work as finished: those of [`ResultTable::ADDED`] that it has.
-pub const WITH: &str = "buslane.with";
+pub(crate) const WITH: &str = "buslane.with";
 
 #[derive(Clone, Debug)]
-pub struct Folder {
+pub(crate) struct Folder {
     root: PathBuf,
 }
 
 /// What a folder holds of one cell.
 #[derive(Clone, Debug)]
-pub enum Standing {
+pub(crate) enum Standing {
     Finished,
     Missing,
     /// It was finished, but one of its files is changed, truncated or gone.
@@ -32,7 +32,7 @@ pub enum Standing {
 }
 
 /// An experiment's name as the name of its default folder, if it can be one.
-pub fn folder_name(name: &str) -> Result<&str> {
+pub(crate) fn folder_name(name: &str) -> Result<&str> {
     let has_path_part = name.starts_with('.') || name.contains(['/', '\\']);
     let is_plain = Path::new(name)
         .file_name()
@@ -47,31 +47,31 @@ pub fn folder_name(name: &str) -> Result<&str> {
 }
 
 impl Folder {
-    pub fn new(root: impl Into<PathBuf>) -> Self {
+    pub(crate) fn new(root: impl Into<PathBuf>) -> Self {
         Self { root: root.into() }
     }
 
-    pub fn root(&self) -> &Path {
+    pub(crate) fn root(&self) -> &Path {
         &self.root
     }
 
     /// Holds the results that the manifest no longer asks for.
-    pub fn superseded(&self) -> Self {
+    pub(crate) fn superseded(&self) -> Self {
         Self::new(self.root.join("superseded"))
     }
 
     /// Holds damaged files, and those that belong with them.
-    pub fn damaged(&self) -> Self {
+    pub(crate) fn damaged(&self) -> Self {
         Self::new(self.superseded().root.join("damaged"))
     }
 
     /// `id` is a hash, never a user's text.
-    pub fn file(&self, table: ResultTable, id: &str) -> PathBuf {
+    pub(crate) fn file(&self, table: ResultTable, id: &str) -> PathBuf {
         self.root.join(table.name()).join(format!("{id}.parquet"))
     }
 
     /// A table's files in the order of their names; none if its folder is absent.
-    pub fn files(&self, table: ResultTable) -> Result<Vec<PathBuf>> {
+    pub(crate) fn files(&self, table: ResultTable) -> Result<Vec<PathBuf>> {
         let folder = self.root.join(table.name());
         if !folder.is_dir() {
             return Ok(Vec::new());
@@ -90,26 +90,26 @@ impl Folder {
     }
 
     /// A folder under `.work`, for what is not a result. It may not exist yet.
-    pub fn work(&self, purpose: &str) -> PathBuf {
+    pub(crate) fn work(&self, purpose: &str) -> PathBuf {
         self.root.join(".work").join(purpose)
     }
 
     /// The same, created if need be.
-    pub fn make_work(&self, purpose: &str) -> Result<PathBuf> {
+    pub(crate) fn make_work(&self, purpose: &str) -> Result<PathBuf> {
         let path = self.work(purpose);
         fs::create_dir_all(&path).map_err(|why| Error::unwritable(&path, why))?;
         Ok(path)
     }
 
-    pub fn writer<R: Row>(&self, id: &str, notes: &Notes) -> Result<Writer<R>> {
+    pub(crate) fn writer<R: Row>(&self, id: &str, notes: &Notes) -> Result<Writer<R>> {
         Writer::create(&self.file(R::TABLE, id), &self.work("partial"), notes)
     }
 
-    pub fn write<R: Row>(&self, id: &str, rows: impl IntoIterator<Item = R>) -> Result<()> {
+    pub(crate) fn write<R: Row>(&self, id: &str, rows: impl IntoIterator<Item = R>) -> Result<()> {
         self.write_noting(id, &[], rows)
     }
 
-    pub fn write_noting<R: Row>(
+    pub(crate) fn write_noting<R: Row>(
         &self,
         id: &str,
         notes: &Notes,
@@ -121,7 +121,7 @@ impl Folder {
     }
 
     /// The cells that the manifest last run here asks for.
-    pub fn plan(&self) -> Result<Vec<PlanRow>> {
+    pub(crate) fn plan(&self) -> Result<Vec<PlanRow>> {
         let refusal = match self.files(ResultTable::Plan)?.as_slice() {
             [only] => return reader::read(only),
             [] => Error::input(
@@ -137,12 +137,12 @@ impl Folder {
     }
 
     /// Verifies each of a finished cell's files. A file in another format is an error.
-    pub fn standing(&self, cell_id: &str) -> Result<Standing> {
+    pub(crate) fn standing(&self, cell_id: &str) -> Result<Standing> {
         self.standing_in(&ResultTable::PER_CELL, cell_id)
     }
 
     /// The same for each cell of a plan, in parallel.
-    pub fn standings(&self, plan: &[PlanRow]) -> Result<Vec<Standing>> {
+    pub(crate) fn standings(&self, plan: &[PlanRow]) -> Result<Vec<Standing>> {
         let verify = |cell: &PlanRow| self.standing(&cell.keys.cell_id);
         // Through a list, so that the error is the first cell's and not the quickest thread's.
         let standings: Vec<_> = plan.par_iter().map(verify).collect();
@@ -150,7 +150,7 @@ impl Folder {
     }
 
     /// The same for any files that belong together. The first table's file is written last.
-    pub fn standing_in(&self, tables: &[ResultTable], id: &str) -> Result<Standing> {
+    pub(crate) fn standing_in(&self, tables: &[ResultTable], id: &str) -> Result<Standing> {
         if !self.file(tables[0], id).exists() {
             return Ok(Standing::Missing);
         }
@@ -172,7 +172,7 @@ impl Folder {
     }
 
     /// Why a file that should be here must be made anew, if it must.
-    pub fn damage(&self, table: ResultTable, id: &str) -> Result<Option<Error>> {
+    pub(crate) fn damage(&self, table: ResultTable, id: &str) -> Result<Option<Error>> {
         let path = self.file(table, id);
         match reader::check(&path) {
             Ok(_) => Ok(None),

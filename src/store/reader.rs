@@ -14,19 +14,19 @@ use super::columns::Columns;
 use super::seal::{self, Tail};
 use crate::error::{Error, ErrorKind, Result, without_panic};
 
-pub const FORMAT_VERSION: &str = "1";
-pub const FORMAT_KEY: &str = "buslane.format";
-pub const ROWS_PER_GROUP: usize = 16_384;
+pub(crate) const FORMAT_VERSION: &str = "1";
+pub(crate) const FORMAT_KEY: &str = "buslane.format";
+pub(crate) const ROWS_PER_GROUP: usize = 16_384;
 
 /// What a file says about itself.
-pub struct Footer {
+pub(crate) struct Footer {
     notes: BTreeMap<String, String>,
     pub(super) columns: Vec<String>,
 }
 
 impl Footer {
     /// Nothing is verified, so this is for choosing the files worth reading.
-    pub fn peek(path: &Path) -> Result<Self> {
+    pub(crate) fn peek(path: &Path) -> Result<Self> {
         let file = open(path)?;
         let metadata = decoding(path, || {
             ParquetMetaDataReader::new().parse_and_finish(&file)
@@ -42,12 +42,12 @@ impl Footer {
         })
     }
 
-    pub fn note(&self, key: &str) -> Option<&str> {
+    pub(crate) fn note(&self, key: &str) -> Option<&str> {
         self.notes.get(key).map(String::as_str)
     }
 
     /// It is one of ours, from before files held their hash.
-    pub fn lacks_hash(&self) -> bool {
+    pub(crate) fn lacks_hash(&self) -> bool {
         self.note(FORMAT_KEY) == Some(FORMAT_VERSION) && self.note(seal::KEY).is_none()
     }
 }
@@ -61,7 +61,7 @@ fn damaged(path: &Path, why: impl Display) -> Error {
 }
 
 /// Whether an error of [`check`] or [`read`] is one that making the file anew mends.
-pub fn is_damage(error: &Error) -> bool {
+pub(crate) fn is_damage(error: &Error) -> bool {
     error.kind == ErrorKind::Failed
 }
 
@@ -77,7 +77,7 @@ fn decoding<T, E: Display>(path: &Path, decode: impl FnOnce() -> Result<T, E>) -
 
 /// Verifies the hash. A file that has none is read through instead, which finds only some damage.
 /// A damaged file is [`ErrorKind::Failed`]; one in another format is bad input.
-pub fn check(path: &Path) -> Result<Footer> {
+pub(crate) fn check(path: &Path) -> Result<Footer> {
     let footer = Footer::peek(path)?;
     let tail = Tail::of(&open(path)?).map_err(|why| Error::unreadable(path, why))?;
     let intact = tail.is_intact().or(footer.note(seal::KEY).map(|_| false));
@@ -107,7 +107,7 @@ pub fn check(path: &Path) -> Result<Footer> {
 }
 
 /// Visits some of the columns, or all. An empty file gives one empty batch.
-pub fn batches(
+pub(crate) fn batches(
     path: &Path,
     columns: Option<&[String]>,
     mut visit: impl FnMut(RecordBatch) -> Result<()>,
@@ -140,7 +140,7 @@ pub(super) fn column_names<R: Columns>() -> Vec<String> {
 
 /// Visits every row, a group at a time, once the file has passed [`check`]. `R` may have only some
 /// of its columns.
-pub fn each<R: Columns>(path: &Path, mut visit: impl FnMut(R) -> Result<()>) -> Result<()> {
+pub(crate) fn each<R: Columns>(path: &Path, mut visit: impl FnMut(R) -> Result<()>) -> Result<()> {
     check(path)?;
     batches(path, Some(&column_names::<R>()), |batch| {
         let rows = R::unpack("", &batch).map_err(|why| damaged(path, why))?;
@@ -148,7 +148,7 @@ pub fn each<R: Columns>(path: &Path, mut visit: impl FnMut(R) -> Result<()>) -> 
     })
 }
 
-pub fn read<R: Columns>(path: &Path) -> Result<Vec<R>> {
+pub(crate) fn read<R: Columns>(path: &Path) -> Result<Vec<R>> {
     let mut rows = Vec::new();
     each(path, |row| {
         rows.push(row);

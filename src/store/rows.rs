@@ -6,7 +6,7 @@ use super::columns::{Columns, columns_of, row};
 use crate::sim::Measures;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum ResultTable {
+pub(crate) enum ResultTable {
     Cells,
     Solutions,
     Generations,
@@ -30,7 +30,7 @@ pub enum ResultTable {
 }
 
 impl ResultTable {
-    pub fn all() -> impl Iterator<Item = Self> {
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
         let shared = [Self::Baselines, Self::Candidates, Self::Links, Self::Plan];
         (Self::PER_CELL.into_iter())
             .chain(Self::ADDED)
@@ -39,7 +39,7 @@ impl ResultTable {
     }
 
     /// The tables that every finished cell has a file in. `Cells` comes first: it marks the cell as finished.
-    pub const PER_CELL: [Self; 7] = [
+    pub(crate) const PER_CELL: [Self; 7] = [
         Self::Cells,
         Self::Solutions,
         Self::Generations,
@@ -50,10 +50,10 @@ impl ResultTable {
     ];
 
     /// Those that work finished before they existed has no file in.
-    pub const ADDED: [Self; 2] = [Self::Lines, Self::Simulations];
+    pub(crate) const ADDED: [Self; 2] = [Self::Lines, Self::Simulations];
 
     /// Those on a scenario's best layout. `Noise` comes first: it marks them as finished.
-    pub const APPRAISAL: [Self; 7] = [
+    pub(crate) const APPRAISAL: [Self; 7] = [
         Self::Noise,
         Self::Alternatives,
         Self::Corridors,
@@ -64,7 +64,7 @@ impl ResultTable {
     ];
 
     /// The name of its folder.
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Cells => "cells",
             Self::Solutions => "solutions",
@@ -91,7 +91,7 @@ impl ResultTable {
 }
 
 /// A row of one of the results folder's tables.
-pub trait Row: Columns {
+pub(crate) trait Row: Columns {
     const TABLE: ResultTable;
 }
 

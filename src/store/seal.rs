@@ -10,21 +10,21 @@ use sha2::{Digest, Sha256};
 
 use crate::output::hex;
 
-pub const KEY: &str = "buslane.sha256";
+pub(crate) const KEY: &str = "buslane.sha256";
 /// The value that a file is written with, until [`stamp`].
-pub const BLANK: &str = "0000000000000000000000000000000000000000000000000000000000000000";
+pub(crate) const BLANK: &str = "0000000000000000000000000000000000000000000000000000000000000000";
 /// The metadata lies well within this many bytes of the end.
 const TAIL_BYTES: u64 = 1 << 16;
 
 /// A file's last bytes, and the hash of those before them.
-pub struct Tail {
+pub(crate) struct Tail {
     head: Sha256,
     start: u64,
     bytes: Vec<u8>,
 }
 
 impl Tail {
-    pub fn of(mut file: &File) -> io::Result<Self> {
+    pub(crate) fn of(mut file: &File) -> io::Result<Self> {
         let start = file.metadata()?.len().saturating_sub(TAIL_BYTES);
         file.rewind()?;
         let mut head = Sha256::new();
@@ -56,13 +56,13 @@ impl Tail {
     }
 
     /// Whether the file is as it was written; `None` if no hash is found in it.
-    pub fn is_intact(&self) -> Option<bool> {
+    pub(crate) fn is_intact(&self) -> Option<bool> {
         let at = self.value_of(KEY, BLANK.len())?;
         Some(self.bytes[at..].starts_with(self.digest(at).as_bytes()))
     }
 
     /// Whether it would be, with this value for a key.
-    pub fn intact_with(mut self, key: &str, value: &str) -> bool {
+    pub(crate) fn intact_with(mut self, key: &str, value: &str) -> bool {
         if let Some(at) = self.value_of(key, value.len()) {
             self.bytes[at..at + value.len()].copy_from_slice(value.as_bytes());
         }
@@ -71,7 +71,7 @@ impl Tail {
 }
 
 /// Fills in the hash of a finished file.
-pub fn stamp(mut file: &File) -> io::Result<()> {
+pub(crate) fn stamp(mut file: &File) -> io::Result<()> {
     let tail = Tail::of(file)?;
     let at = tail.value_of(KEY, BLANK.len());
     let at = at.ok_or_else(|| io::Error::other("its footer has no place for a hash"))?;

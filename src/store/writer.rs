@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::output;
 
 /// Keys and values for a file's metadata.
-pub type Notes<'a> = [(&'a str, &'a str)];
+pub(crate) type Notes<'a> = [(&'a str, &'a str)];
 
 /// A temporary file, which takes its name only when it is finished.
 struct Sink {
@@ -67,14 +67,14 @@ impl Sink {
 }
 
 /// Streams rows into a file.
-pub struct Writer<R> {
+pub(crate) struct Writer<R> {
     sink: Sink,
     rows: Vec<R>,
 }
 
 impl<R: Columns> Writer<R> {
     /// `scratch` is a folder on the same file system as `path`.
-    pub fn create(path: &Path, scratch: &Path, notes: &Notes) -> Result<Self> {
+    pub(crate) fn create(path: &Path, scratch: &Path, notes: &Notes) -> Result<Self> {
         let mut fields = Vec::new();
         R::describe("", &mut fields);
         Ok(Self {
@@ -85,7 +85,7 @@ impl<R: Columns> Writer<R> {
 
     /// For a file that the user names. It replaces only an empty one, or an unchanged one of the
     /// same kind that `command` wrote.
-    pub fn create_for(command: &str, path: &Path) -> Result<Self> {
+    pub(crate) fn create_for(command: &str, path: &Path) -> Result<Self> {
         let is_ours = |footer: reader::Footer| footer.columns == reader::column_names::<R>();
         match path.metadata() {
             Ok(file)
@@ -97,7 +97,7 @@ impl<R: Columns> Writer<R> {
         }
     }
 
-    pub fn push(&mut self, row: R) -> Result<()> {
+    pub(crate) fn push(&mut self, row: R) -> Result<()> {
         self.rows.push(row);
         if self.rows.len() == ROWS_PER_GROUP {
             self.write_group()?;
@@ -112,7 +112,7 @@ impl<R: Columns> Writer<R> {
         self.sink.write_group(arrays)
     }
 
-    pub fn finish(mut self) -> Result<()> {
+    pub(crate) fn finish(mut self) -> Result<()> {
         self.write_group()?;
         self.sink.finish()
     }
@@ -120,7 +120,7 @@ impl<R: Columns> Writer<R> {
 
 /// Writes a file that has no hash again, with the same rows and with one. If it cannot be read
 /// through, it is left as it is, for [`reader::check`] to report.
-pub fn add_hash(path: &Path, scratch: &Path, notes: &Notes) -> Result<()> {
+pub(crate) fn add_hash(path: &Path, scratch: &Path, notes: &Notes) -> Result<()> {
     if reader::check(path).is_err() {
         return Ok(());
     }

@@ -10,21 +10,21 @@ use super::format::{Format, SAVE_AS_UTF8};
 use crate::error::{Error, Result};
 
 /// The most that one text file may hold, packed in an archive or not.
-pub const MAX_BYTES: u64 = 2 << 30;
+pub(crate) const MAX_BYTES: u64 = 2 << 30;
 
 /// Text with `\n` line ends and no byte-order mark.
 #[derive(Debug)]
-pub struct Decoded {
+pub(crate) struct Decoded {
     pub text: String,
     /// The file was not Unicode, and was taken for Windows-1252.
     pub legacy: bool,
 }
 
-pub fn read(path: &Path) -> Result<String> {
+pub(crate) fn read(path: &Path) -> Result<String> {
     Ok(read_decoded(path)?.text)
 }
 
-pub fn read_decoded(path: &Path) -> Result<Decoded> {
+pub(crate) fn read_decoded(path: &Path) -> Result<Decoded> {
     let file = File::open(path).map_err(|why| Error::unreadable(path, why))?;
     let size = file.metadata().map_or(0, |about| about.len());
     read_from(file, size).map_err(|error| error.at(path.display()))
@@ -38,7 +38,7 @@ pub(super) fn too_large() -> Error {
 }
 
 /// Reads a stream that claims to hold `size` bytes, and stops if it turns out to hold more.
-pub fn read_from(source: impl Read, size: u64) -> Result<Decoded> {
+pub(crate) fn read_from(source: impl Read, size: u64) -> Result<Decoded> {
     if size > MAX_BYTES {
         return Err(too_large());
     }
@@ -61,7 +61,7 @@ pub fn read_from(source: impl Read, size: u64) -> Result<Decoded> {
     decode(bytes)
 }
 
-pub fn decode(bytes: Vec<u8>) -> Result<Decoded> {
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<Decoded> {
     if let Some(format) = Format::of_bytes(&bytes) {
         return Err(format.refusal());
     }

@@ -6,10 +6,11 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 
-pub const SAVE_AS_UTF8: &str = "save it again as UTF-8 text (\"CSV UTF-8\" in a spreadsheet)";
+pub(crate) const SAVE_AS_UTF8: &str =
+    "save it again as UTF-8 text (\"CSV UTF-8\" in a spreadsheet)";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Format {
+pub(crate) enum Format {
     Zip,
     ZippedShapefile,
     Excel,
@@ -51,7 +52,7 @@ const SIGNATURES: [(&[u8], Format); 16] = [
 
 impl Format {
     /// The format of a file that is not text.
-    pub fn of_bytes(start: &[u8]) -> Option<Self> {
+    pub(crate) fn of_bytes(start: &[u8]) -> Option<Self> {
         let start = &start[..start.len().min(512)];
         let holds = |part: &[u8]| start.windows(part.len()).any(|window| window == part);
         let signed = SIGNATURES.iter().find(|(mark, _)| start.starts_with(mark));
@@ -72,7 +73,7 @@ impl Format {
     }
 
     /// The format of text that is not a table.
-    pub fn of_text(start: &str) -> Option<Self> {
+    pub(crate) fn of_text(start: &str) -> Option<Self> {
         let marks = start
             .chars()
             .filter(|c| !c.is_whitespace() && *c != '\u{feff}');
@@ -85,7 +86,7 @@ impl Format {
     }
 
     /// A pipe is not looked into, since that would use up its start.
-    pub fn of_file(path: &Path) -> Result<Option<Self>> {
+    pub(crate) fn of_file(path: &Path) -> Result<Option<Self>> {
         let mut start = Vec::new();
         if path.is_file() {
             File::open(path)
@@ -97,7 +98,7 @@ impl Format {
         Ok(Self::of_bytes(&start).or_else(|| Self::of_text(&text())))
     }
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Zip => "a spreadsheet workbook or a zip archive",
             Self::ZippedShapefile => "a zip archive of a shapefile",
@@ -120,7 +121,7 @@ impl Format {
     }
 
     /// For such a file in the place of a table.
-    pub fn refusal(self) -> Error {
+    pub(crate) fn refusal(self) -> Error {
         let remedy = match self {
             Self::Zip | Self::Excel | Self::Utf32 => SAVE_AS_UTF8,
             Self::ZippedShapefile => "unpack it, and name its .shp file",

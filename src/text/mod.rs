@@ -2,18 +2,18 @@
 
 mod decode;
 mod format;
-pub mod table;
+pub(crate) mod table;
 
-pub use decode::{MAX_BYTES, read, read_decoded, read_from};
-pub use format::Format;
+pub(crate) use decode::{MAX_BYTES, read, read_decoded, read_from};
+pub(crate) use format::Format;
 
 /// `1 cell`, `2 cells`.
-pub fn count(number: usize, noun: &str) -> String {
+pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// The first few of a list of ids, for a message.
-pub fn some_of<'a>(ids: impl Iterator<Item = &'a String>) -> String {
+pub(crate) fn some_of<'a>(ids: impl Iterator<Item = &'a String>) -> String {
     let mut shown: Vec<&str> = ids.take(6).map(String::as_str).collect();
     if let Some(sixth) = shown.get_mut(5) {
         *sixth = "…";
@@ -22,6 +22,6 @@ pub fn some_of<'a>(ids: impl Iterator<Item = &'a String>) -> String {
 }
 
 /// Rounded to so many significant digits, so that it is short in print.
-pub fn significant(value: f64, digits: usize) -> f64 {
+pub(crate) fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }

@@ -120,11 +120,11 @@ enum Target {
 }
 
 /// The library's modules, by their paths from its root. Test-only code is left out.
-pub struct Sources(BTreeMap<Path, Module>);
+pub(crate) struct Sources(BTreeMap<Path, Module>);
 
 impl Sources {
     /// `read` gives the text of a file such as `src/lib.rs`, if there is one.
-    pub fn load(read: &dyn Fn(&str) -> Option<String>) -> Self {
+    pub(crate) fn load(read: &dyn Fn(&str) -> Option<String>) -> Self {
         let mut modules = BTreeMap::new();
         let mut unread = vec![Path::new()];
         while let Some(path) = unread.pop() {
@@ -142,12 +142,12 @@ impl Sources {
         Self(modules)
     }
 
-    pub fn top_level_modules(&self) -> Vec<&String> {
+    pub(crate) fn top_level_modules(&self) -> Vec<&String> {
         self.0[&Path::new()].children.iter().collect()
     }
 
     /// Each file and its top-level module, once for every other top-level module that it names.
-    pub fn top_level_uses(&self) -> BTreeSet<(&str, &str, String)> {
+    pub(crate) fn top_level_uses(&self) -> BTreeSet<(&str, &str, String)> {
         let mut uses = BTreeSet::new();
         for (here, module) in self.0.iter().filter(|(here, _)| !here.is_empty()) {
             let imported = module.imports.values().chain(&module.globs);
@@ -166,7 +166,7 @@ impl Sources {
     }
 
     /// Each file, with the other files that define what it uses.
-    pub fn file_uses(&self) -> BTreeMap<String, BTreeSet<String>> {
+    pub(crate) fn file_uses(&self) -> BTreeMap<String, BTreeSet<String>> {
         let uses = self.0.iter().map(|(here, module)| {
             let targets = module.used.iter().map(|path| self.resolve(here, path));
             let files = targets.filter_map(|target| match target? {

@@ -1,6 +1,6 @@
 //! Cuts Rust source into words and signs, without comments, literals or test-only items.
 
-pub fn of(source: &str) -> Vec<&str> {
+pub(crate) fn of(source: &str) -> Vec<&str> {
     let mut tokens = Vec::new();
     let mut rest = source.trim_start();
     while !rest.is_empty() {
@@ -14,7 +14,7 @@ pub fn of(source: &str) -> Vec<&str> {
     without_tests(&tokens)
 }
 
-pub fn is_word(token: &str) -> bool {
+pub(crate) fn is_word(token: &str) -> bool {
     token.starts_with(is_in_word)
 }
 
@@ -23,7 +23,7 @@ fn is_in_word(character: char) -> bool {
 }
 
 /// How a token changes the depth of brackets.
-pub fn nesting(token: &str) -> i32 {
+pub(crate) fn nesting(token: &str) -> i32 {
     match token {
         "(" | "[" | "{" => 1,
         ")" | "]" | "}" => -1,
@@ -86,7 +86,7 @@ fn without_tests<'a>(mut rest: &[&'a str]) -> Vec<&'a str> {
 }
 
 /// Up to the item's `;` or closing brace, or to the end of the brackets that it stands in.
-pub fn item_length(tokens: &[&str]) -> usize {
+pub(crate) fn item_length(tokens: &[&str]) -> usize {
     let mut depth = 0;
     for (index, &token) in tokens.iter().enumerate() {
         depth += nesting(token);

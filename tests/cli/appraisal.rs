@@ -29,7 +29,7 @@ fn folder(nodes: &str, links: &str, lines: &str, candidates: &str, trips: &str) 
 /// Main Street runs 2,500 m at 10 m/s, with a signal at the end of each of two candidates. 3,600
 /// people an hour travel along it, and four in five take a bus whatever its speed. Each bus stands
 /// 25 s at the three stops between its ends, which is 30 s a km.
-pub fn corridor() -> Sandbox {
+pub(crate) fn corridor() -> Sandbox {
     let sandbox = folder(
         "n0,0,0,a; n1,1000,0,; n2,2000,0,; n3,2250,0,; n4,2500,0,b; \
          s1,1000,500,; s2,2000,500,; s3,2250,500,",
@@ -61,20 +61,20 @@ proposals: {mine: [long]}
     sandbox
 }
 
-pub fn run_corridor(sandbox: &Sandbox, more: &[&str]) -> Ran {
+pub(crate) fn run_corridor(sandbox: &Sandbox, more: &[&str]) -> Ran {
     sandbox.run(&[&["run", "corridor.yaml", "--out=out"], more].concat())
 }
 
 /// The corridor by Webster's uniform delay.
 #[derive(Clone, Copy)]
-pub struct ByHand {
+pub(crate) struct ByHand {
     trips: f64,
     odds: f64,
     cycle: f64,
     capacity: f64,
 }
 
-pub const STATED: ByHand = ByHand {
+pub(crate) const STATED: ByHand = ByHand {
     trips: 3600.0,
     odds: 4.0,
     cycle: 90.0,
@@ -89,29 +89,29 @@ impl ByHand {
     }
 
     /// At a candidate's signal, in seconds. A bus in its own lane has infinitely many.
-    pub fn wait(self, candidate: usize, lanes: f64) -> f64 {
+    pub(crate) fn wait(self, candidate: usize, lanes: f64) -> f64 {
         let red = RED_SHARES[candidate] * self.cycle;
         red * red / (2.0 * self.cycle * (1.0 - self.cars() / (lanes * self.capacity)))
     }
 
-    pub fn bus_saves_s(self, candidate: usize) -> f64 {
+    pub(crate) fn bus_saves_s(self, candidate: usize) -> f64 {
         self.wait(candidate, 2.0) - self.wait(candidate, f64::INFINITY)
     }
 
-    pub fn riders_save(self, candidate: usize) -> f64 {
+    pub(crate) fn riders_save(self, candidate: usize) -> f64 {
         (self.trips - self.cars()) * WINDOW_H * self.bus_saves_s(candidate) / 3600.0
     }
 
-    pub fn drivers_lose(self, candidate: usize) -> f64 {
+    pub(crate) fn drivers_lose(self, candidate: usize) -> f64 {
         let each = self.wait(candidate, 1.0) - self.wait(candidate, 2.0);
         self.cars() * WINDOW_H * each / 3600.0
     }
 
-    pub fn worth(self, candidate: usize) -> f64 {
+    pub(crate) fn worth(self, candidate: usize) -> f64 {
         self.riders_save(candidate) - self.drivers_lose(candidate)
     }
 
-    pub fn saving(self) -> f64 {
+    pub(crate) fn saving(self) -> f64 {
         self.worth(0) + self.worth(1)
     }
 }
@@ -264,7 +264,7 @@ fn the_ranking_spends_its_budget_even_where_lanes_do_harm() {
 
 /// A side road takes half of a bottleneck, so the main road's queue blocks cars that turn off
 /// before it. A bus lane halves the side road's claim, which frees them.
-pub fn merge() -> Sandbox {
+pub(crate) fn merge() -> Sandbox {
     let sandbox = folder(
         "y,0,0,y; d,1000,0,; m,1100,0,; b,2100,0,b; x,1100,1000,x; c,1000,-1000,c",
         "yd,Main,y,d,1000,36,2,1800,,; dm,Main,d,m,100,36,2,1800,,; mb,Main,m,b,1000,36,1,1800,,; \

@@ -15,11 +15,11 @@ type Record = BTreeMap<String, String>;
 
 impl Sandbox {
     /// Reports on `out` into `report`.
-    pub fn report(&self) -> Ran {
+    pub(crate) fn report(&self) -> Ran {
         self.run(&["report", "out", "--out", "report"])
     }
 
-    pub fn csv(&self, file: &str) -> Vec<Record> {
+    pub(crate) fn csv(&self, file: &str) -> Vec<Record> {
         let mut reader = csv::Reader::from_path(self.path(file)).unwrap();
         reader.deserialize().map(Result::unwrap).collect()
     }
@@ -39,7 +39,7 @@ impl Sandbox {
 }
 
 #[track_caller]
-pub fn assert_near(record: &Record, column: &str, expected: f64) {
+pub(crate) fn assert_near(record: &Record, column: &str, expected: f64) {
     let found: f64 = record[column].parse().unwrap();
     assert!(
         (found - expected).abs() <= 1e-8 * expected.abs() + 1e-12,

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use crate::support::{Ran, Sandbox, in_repository};
 
 /// Six cells on a 3×3 grid with eight candidates.
-pub const TOY: &str = "\
+pub(crate) const TOY: &str = "\
 name: toy
 networks: {grid3: {grid: {size: 3}}}
 demands: {busy: {uniform: {trips_per_hour: 20000}}}
@@ -24,21 +24,21 @@ stop: {generations: 4}
 ";
 
 /// The simulations that measure the noise where, as in [`TOY`], the best layout has no lanes.
-pub const NUDGES: usize = 8;
+pub(crate) const NUDGES: usize = 8;
 
 /// Changes to [`TOY`] for one cell that tries all layouts.
-pub const ENUMERATION: [&str; 2] = ["--set=algorithms=[exhaustive]", "--set=seeds=[1]"];
+pub(crate) const ENUMERATION: [&str; 2] = ["--set=algorithms=[exhaustive]", "--set=seeds=[1]"];
 
 impl Sandbox {
     /// Holds [`TOY`] as `toy.yaml`.
-    pub fn toy() -> Self {
+    pub(crate) fn toy() -> Self {
         let sandbox = Self::new();
         sandbox.write("toy.yaml", TOY);
         sandbox
     }
 
     /// Holds a copy of the village scenario in `folder`.
-    pub fn copy_village(&self, folder: &str) {
+    pub(crate) fn copy_village(&self, folder: &str) {
         for entry in fs::read_dir(in_repository("tests/fixtures/village")).unwrap() {
             let entry = entry.unwrap();
             let name = format!("{folder}/{}", entry.file_name().display());
@@ -46,18 +46,18 @@ impl Sandbox {
         }
     }
 
-    pub fn start_toy(&self, out: &str, more: &[&str]) -> Child {
+    pub(crate) fn start_toy(&self, out: &str, more: &[&str]) -> Child {
         let mut command = self.command(&[&["run", "toy.yaml", "--out", out], more].concat());
         command.stdout(Stdio::piped()).stderr(Stdio::piped());
         command.spawn().unwrap()
     }
 
-    pub fn run_toy(&self, out: &str, more: &[&str]) -> Ran {
+    pub(crate) fn run_toy(&self, out: &str, more: &[&str]) -> Ran {
         finish(self.start_toy(out, more))
     }
 
     /// What `evaluate --json` says of the toy study.
-    pub fn evaluate_toy(&self, layout: &str, more: &[&str]) -> Value {
+    pub(crate) fn evaluate_toy(&self, layout: &str, more: &[&str]) -> Value {
         let args = [
             &["evaluate", "toy.yaml", "--json", "--layout", layout],
             more,
@@ -67,7 +67,7 @@ impl Sandbox {
     }
 
     /// The rows of a table such as `out/solutions`, file by file.
-    pub fn table(&self, folder: &str) -> Vec<Value> {
+    pub(crate) fn table(&self, folder: &str) -> Vec<Value> {
         files(&self.path(folder))
             .iter()
             .flat_map(|file| rows(file))
@@ -76,7 +76,7 @@ impl Sandbox {
 
     /// Both folders hold the same files, and the same bytes in every table but `cells`.
     #[track_caller]
-    pub fn assert_same_results(&self, left: &str, right: &str) {
+    pub(crate) fn assert_same_results(&self, left: &str, right: &str) {
         let (left, right) = (contents(&self.path(left)), contents(&self.path(right)));
         assert!(left.keys().any(|name| name.starts_with("solutions")));
         assert_eq!(
@@ -92,13 +92,13 @@ impl Sandbox {
     }
 }
 
-pub fn finish(child: Child) -> Ran {
+pub(crate) fn finish(child: Child) -> Ran {
     child.wait_with_output().unwrap().into()
 }
 
 /// The limit only turns a hang into a failure.
 #[track_caller]
-pub fn wait_until(mut holds: impl FnMut() -> bool) {
+pub(crate) fn wait_until(mut holds: impl FnMut() -> bool) {
     let start = Instant::now();
     while !holds() {
         assert!(
@@ -110,7 +110,7 @@ pub fn wait_until(mut holds: impl FnMut() -> bool) {
 }
 
 /// Sorted; none if the folder is absent.
-pub fn files(folder: &Path) -> Vec<PathBuf> {
+pub(crate) fn files(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     let mut files: Vec<_> = entries.map(|entry| entry.path()).collect();
     files.sort();
@@ -118,7 +118,7 @@ pub fn files(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// Everything that lies in a table's folder, whatever its name.
-pub fn table_files(results: &Path) -> Vec<PathBuf> {
+pub(crate) fn table_files(results: &Path) -> Vec<PathBuf> {
     let is_table = |folder: &PathBuf| {
         ![".work", "superseded", "logs"]
             .iter()
@@ -144,7 +144,7 @@ fn open(file: &Path) -> SerializedFileReader<File> {
 }
 
 /// Panics unless the file opens.
-pub fn schema(file: &Path) -> parquet::schema::types::TypePtr {
+pub(crate) fn schema(file: &Path) -> parquet::schema::types::TypePtr {
     open(file)
         .metadata()
         .file_metadata()
@@ -152,7 +152,7 @@ pub fn schema(file: &Path) -> parquet::schema::types::TypePtr {
         .root_schema_ptr()
 }
 
-pub fn rows(file: &Path) -> Vec<Value> {
+pub(crate) fn rows(file: &Path) -> Vec<Value> {
     let value = |field: &Field| match field {
         Field::Null => Value::Null,
         Field::Bool(value) => json!(value),
@@ -173,13 +173,13 @@ pub fn rows(file: &Path) -> Vec<Value> {
         .collect()
 }
 
-pub fn number(row: &Value, column: &str) -> f64 {
+pub(crate) fn number(row: &Value, column: &str) -> f64 {
     row[column]
         .as_f64()
         .unwrap_or_else(|| panic!("no number `{column}` in {row}"))
 }
 
-pub fn text<'a>(row: &'a Value, column: &str) -> &'a str {
+pub(crate) fn text<'a>(row: &'a Value, column: &str) -> &'a str {
     row[column]
         .as_str()
         .unwrap_or_else(|| panic!("no text `{column}` in {row}"))
@@ -187,7 +187,7 @@ pub fn text<'a>(row: &'a Value, column: &str) -> &'a str {
 
 impl Ran {
     /// How many simulations a `run` says it made.
-    pub fn simulations(&self) -> usize {
+    pub(crate) fn simulations(&self) -> usize {
         let before = self
             .stdout
             .split_once(" simulation")

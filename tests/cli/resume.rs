@@ -34,7 +34,7 @@ fn assert_every_file_opens(results: &Path) {
 }
 
 /// The first cell's id, from `plan`.
-pub fn first_cell(sandbox: &Sandbox, more: &[&str]) -> String {
+pub(crate) fn first_cell(sandbox: &Sandbox, more: &[&str]) -> String {
     let plan = sandbox
         .run(&[&["plan", "toy.yaml"], more].concat())
         .succeeds()
@@ -49,7 +49,7 @@ pub fn first_cell(sandbox: &Sandbox, more: &[&str]) -> String {
 }
 
 /// Holds a cell as another run would, until the file is dropped.
-pub fn claim(sandbox: &Sandbox, out: &str, cell: &str) -> File {
+pub(crate) fn claim(sandbox: &Sandbox, out: &str, cell: &str) -> File {
     let file = File::open(sandbox.write(&format!("{out}/.work/locks/{cell}"), "")).unwrap();
     file.lock().unwrap();
     file

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::import::{self, Outcome, Request, StudyOptions};
 
 #[derive(clap::Args)]
-pub struct Args {
+pub(crate) struct Args {
     /// The scenario folder to write
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     out: PathBuf,
@@ -34,7 +34,7 @@ pub struct Args {
     budget_lane_km: Option<f64>,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub(crate) fn run(args: Args) -> Result<()> {
     let request = Request {
         out: args.out,
         force: args.force,

@@ -11,7 +11,7 @@ use crate::scenario_folder::demand::Part;
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("source").required(true)))]
-pub struct SourceArgs {
+pub(crate) struct SourceArgs {
     /// An OpenStreetMap extract: pbf, XML or gzipped XML
     #[arg(long, value_name = "FILE", group = "source")]
     osm: Option<PathBuf>,
@@ -156,7 +156,7 @@ impl From<SourceArgs> for Options {
 }
 
 /// A parser of numbers in a range.
-pub fn within(min: f64, max: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
+pub(crate) fn within(min: f64, max: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
     move |text| {
         text.parse()
             .ok()

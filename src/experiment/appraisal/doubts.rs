@@ -10,7 +10,7 @@ use crate::search::Layout;
 use crate::sim::Measures;
 use crate::store::appraisal::{CaseRow, NoiseRow, ScenarioKeys, Subject};
 
-pub const NUDGES: usize = 8;
+pub(crate) const NUDGES: usize = 8;
 /// No demand is known this well. Finer steps would miss most of the city model's unevenness.
 const NUDGE: f64 = 1e-3;
 
@@ -31,7 +31,7 @@ fn simulate(
     Ok(by_case)
 }
 
-pub fn noise(
+pub(crate) fn noise(
     keys: &Arc<ScenarioKeys>,
     best: &Layout,
     evaluator: &mut Evaluator,
@@ -52,7 +52,7 @@ pub fn noise(
 }
 
 /// The first of `subjects` is the best layout, whose lanes get a row each.
-pub fn cases(
+pub(crate) fn cases(
     keys: &Arc<ScenarioKeys>,
     scenario: &Scenario,
     subjects: &[(Subject, Layout)],

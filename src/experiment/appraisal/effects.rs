@@ -17,7 +17,7 @@ use crate::store::appraisal::{BusLinkRow, CorridorRow, RouteRow, ScenarioKeys};
 const RIDERS_PART: f64 = 0.5;
 
 /// One layout's simulation, as the mean over a robust study's draws.
-pub struct Traffic {
+pub(crate) struct Traffic {
     pub measures: Measures,
     lines: Vec<LineOutcome>,
     passages: Vec<Passage>,
@@ -26,7 +26,7 @@ pub struct Traffic {
 }
 
 impl Traffic {
-    pub fn of(scenario: &Scenario, draws: &[Details]) -> Self {
+    pub(crate) fn of(scenario: &Scenario, draws: &[Details]) -> Self {
         let measures: Vec<Measures> = draws.iter().map(|draw| draw.measures).collect();
         let lines: Vec<_> = draws.iter().map(|draw| draw.lines.clone()).collect();
         let lines = lines::mean(&lines);
@@ -103,13 +103,13 @@ fn buses_per_hour(network: &Network, line: usize) -> f64 {
 }
 
 /// Over the whole network, since drivers go round a lane.
-pub fn driver_hours_lost(before: &Measures, after: &Measures) -> f64 {
+pub(crate) fn driver_hours_lost(before: &Measures, after: &Measures) -> f64 {
     let trips = (before.car_trips + after.car_trips) / 2.0;
     trips * (after.mean_car_minutes - before.mean_car_minutes) / 60.0
 }
 
 /// From no new lanes to a layout.
-pub struct Change<'a> {
+pub(crate) struct Change<'a> {
     scenario: &'a Scenario,
     network: &'a Network,
     keys: &'a Arc<ScenarioKeys>,
@@ -118,7 +118,7 @@ pub struct Change<'a> {
 }
 
 impl<'a> Change<'a> {
-    pub fn new(
+    pub(crate) fn new(
         scenario: &'a Scenario,
         keys: &'a Arc<ScenarioKeys>,
         before: &'a Traffic,
@@ -147,7 +147,7 @@ impl<'a> Change<'a> {
     }
 
     /// `without` are the measures of the layout less this lane.
-    pub fn corridor(&self, position: usize, without: &Measures) -> CorridorRow {
+    pub(crate) fn corridor(&self, position: usize, without: &Measures) -> CorridorRow {
         let candidate = &self.network.candidates[position];
         let metres = self.network.length(&candidate.links).get();
         let before = self.before.along(self.network, &candidate.links);
@@ -178,7 +178,7 @@ impl<'a> Change<'a> {
         }
     }
 
-    pub fn routes(&self) -> Vec<RouteRow> {
+    pub(crate) fn routes(&self) -> Vec<RouteRow> {
         let mut rider_hours = vec![0.0; self.before.lines.len()];
         for (passage, hours) in self.rider_savings() {
             rider_hours[passage.line] += hours;
@@ -203,7 +203,7 @@ impl<'a> Change<'a> {
         self.before.lines.iter().enumerate().map(route).collect()
     }
 
-    pub fn links_before(&self) -> impl Iterator<Item = BusLinkRow> {
+    pub(crate) fn links_before(&self) -> impl Iterator<Item = BusLinkRow> {
         let mut rows = BTreeMap::new();
         for passage in &self.before.passages {
             let link = self.network.link(passage.link);

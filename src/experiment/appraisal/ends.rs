@@ -9,7 +9,7 @@ use crate::scenario::{Candidate, LinkId, Network, NodeId};
 const NEAR_M: f64 = 300.0;
 
 /// Where it starts and where it ends.
-pub fn cross_streets(network: &Network, candidate: &Candidate) -> [Option<String>; 2] {
+pub(crate) fn cross_streets(network: &Network, candidate: &Candidate) -> [Option<String>; 2] {
     let plane = Plane::of(&network.nodes, network.geographic);
     let apart = |a: NodeId, b: NodeId| {
         let [a, b] = [a, b].map(|node| plane.place(network.node(node).position));

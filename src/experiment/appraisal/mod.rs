@@ -21,7 +21,7 @@ use crate::store::{self, Folder, ResultTable, SolutionRow, Standing, WITH};
 
 /// Whether a run has it to do now. Cells that were finished before there were appraisals stay
 /// a finished study, unless the manifest asks for more.
-pub fn is_due(study: &Study, brief: &Brief, folder: &Folder) -> Result<bool> {
+pub(crate) fn is_due(study: &Study, brief: &Brief, folder: &Folder) -> Result<bool> {
     if let Standing::Finished = folder.standing_in(&ResultTable::APPRAISAL, &brief.id)? {
         return Ok(false);
     }
@@ -33,7 +33,7 @@ pub fn is_due(study: &Study, brief: &Brief, folder: &Folder) -> Result<bool> {
     })
 }
 
-pub fn any_is_due(study: &Study, folder: &Folder) -> Result<bool> {
+pub(crate) fn any_is_due(study: &Study, folder: &Folder) -> Result<bool> {
     (study.briefs.iter()).try_fold(false, |any, brief| Ok(any || is_due(study, brief, folder)?))
 }
 
@@ -118,7 +118,11 @@ fn write_all_but_noise(
 }
 
 /// The best layout of a scenario's finished cells, and how many of its cells are not finished.
-pub fn best_so_far(study: &Study, scenario: &Scenario, folder: &Folder) -> Result<(Layout, usize)> {
+pub(crate) fn best_so_far(
+    study: &Study,
+    scenario: &Scenario,
+    folder: &Folder,
+) -> Result<(Layout, usize)> {
     let (mut finished, mut unfinished) = (Vec::new(), 0);
     for cell in study
         .cells

@@ -7,7 +7,7 @@ use crate::sort::Sort;
 use crate::store::appraisal::{ScenarioKeys, StepRow};
 
 /// After the first step, which tries every lane, only this many of the most promising are tried again.
-pub const RECHECKED: usize = 4;
+pub(crate) const RECHECKED: usize = 4;
 /// A lane is minor if its worth for its length is under this share of the whole layout's saving for
 /// its. Minor lanes come last, or they would go before lanes that pay well but only together.
 const MINOR: f64 = 0.25;
@@ -29,7 +29,7 @@ fn best_first(lanes: &mut [Waiting]) {
     });
 }
 
-pub fn steps<E>(
+pub(crate) fn steps<E>(
     keys: &Arc<ScenarioKeys>,
     space: &Space,
     whole: &Layout,

@@ -21,7 +21,7 @@ const MAX_LABEL_CHARS: usize = 200;
 /// A user's name for something: one line of text.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Hash, JsonSchema)]
 #[schemars(inline, extend("type" = ["string", "integer"]))]
-pub struct Label(pub String);
+pub(crate) struct Label(pub String);
 
 impl std::borrow::Borrow<str> for Label {
     fn borrow(&self) -> &str {
@@ -71,7 +71,7 @@ impl<'de, L: Deserialize<'de>, M: Deserialize<'de>, T> Visitor<'de> for ListOrMa
 /// A list of algorithms, each labelled by its name, or a map from labels to algorithms.
 #[derive(Clone, Debug, JsonSchema)]
 #[serde(untagged)]
-pub enum Algorithms {
+pub(crate) enum Algorithms {
     Listed(Vec<Algorithm>),
     Labelled(IndexMap<Label, Algorithm>),
 }
@@ -85,10 +85,10 @@ impl Default for Algorithms {
 
 impl Algorithms {
     /// The paper's four.
-    pub const BY_DEFAULT: [&str; 4] = ["ga1", "ga2", "boa", "pbil"];
+    pub(crate) const BY_DEFAULT: [&str; 4] = ["ga1", "ga2", "boa", "pbil"];
 
     /// Each algorithm's label, its key within `algorithms`, and itself.
-    pub fn entries(&self) -> Vec<(&str, String, &Algorithm)> {
+    pub(crate) fn entries(&self) -> Vec<(&str, String, &Algorithm)> {
         match self {
             Self::Listed(list) => (list.iter().enumerate())
                 .map(|(index, algorithm)| (algorithm.name(), index.to_string(), algorithm))
@@ -113,14 +113,14 @@ impl<'de> Deserialize<'de> for Algorithms {
 /// A list of seeds, or a range with both ends included.
 #[derive(Clone, Debug, JsonSchema)]
 #[serde(untagged)]
-pub enum Seeds {
+pub(crate) enum Seeds {
     Listed(Vec<Seed>),
     Range(SeedRange),
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct SeedRange {
+pub(crate) struct SeedRange {
     pub from: Seed,
     pub to: Seed,
 }
@@ -141,7 +141,7 @@ impl Default for Seeds {
 }
 
 impl Seeds {
-    pub fn count(&self) -> u64 {
+    pub(crate) fn count(&self) -> u64 {
         match self {
             Self::Listed(list) => list.len() as u64,
             Self::Range(SeedRange { from, to }) => (to.get() + 1).saturating_sub(from.get()),
@@ -149,7 +149,7 @@ impl Seeds {
     }
 
     /// Check [`Self::count`] first: a range may be vast.
-    pub fn values(&self) -> Vec<u64> {
+    pub(crate) fn values(&self) -> Vec<u64> {
         match self {
             Self::Listed(list) => list.iter().map(|seed| seed.get()).collect(),
             Self::Range(SeedRange { from, to }) => (from.get()..=to.get()).collect(),
@@ -170,7 +170,7 @@ impl<'de> Deserialize<'de> for Seeds {
 /// Drops the cells that match every key given here.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Exclusion {
+pub(crate) struct Exclusion {
     pub algorithm: Option<AnyOf<Label>>,
     pub seed: Option<AnyOf<Seed>>,
     pub network: Option<AnyOf<Label>>,
@@ -182,13 +182,13 @@ pub struct Exclusion {
 #[derive(Clone, Debug, JsonSchema)]
 #[serde(untagged)]
 #[schemars(inline)]
-pub enum AnyOf<T> {
+pub(crate) enum AnyOf<T> {
     One(T),
     Several(Vec<T>),
 }
 
 impl<T> AnyOf<T> {
-    pub fn values(&self) -> &[T] {
+    pub(crate) fn values(&self) -> &[T] {
         match self {
             Self::One(value) => std::slice::from_ref(value),
             Self::Several(values) => values,

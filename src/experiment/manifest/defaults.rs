@@ -7,7 +7,7 @@ use crate::search::Algorithm;
 use crate::sim::Settings;
 
 /// The tree with its version's defaults wherever they differ from those of version 1.
-pub fn filled(tree: &Value) -> Value {
+pub(crate) fn filled(tree: &Value) -> Value {
     let mut tree = tree.clone();
     if tree["version"].as_f64() != Some(2.0) {
         return tree;

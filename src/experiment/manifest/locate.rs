@@ -12,13 +12,13 @@ use super::position::Position;
 use super::yaml::MERGE_KEY;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Part {
+pub(crate) enum Part {
     Key,
     Value,
 }
 
 /// Where `path` is written in `text`, if it is.
-pub fn locate(text: &str, path: &[String], part: Part) -> Option<Position> {
+pub(crate) fn locate(text: &str, path: &[String], part: Part) -> Option<Position> {
     [false, true].into_iter().find_map(|follow_merges| {
         let arrived = Cell::new(false);
         let walk = Walk {

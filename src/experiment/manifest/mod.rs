@@ -18,10 +18,10 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub use axes::{Algorithms, Exclusion, Label, Seed, Seeds};
-pub use schema::json_schema;
-pub use source::Source;
-pub use typed::choose_among;
+pub(crate) use axes::{Algorithms, Exclusion, Label, Seed, Seeds};
+pub(crate) use schema::json_schema;
+pub(crate) use source::Source;
+pub(crate) use typed::choose_among;
 
 use crate::range::{Fraction, ranged};
 use crate::scenario::Grid;
@@ -48,7 +48,7 @@ ranged!(FreshDraws(usize), 0, 1000);
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[schemars(!default)]
-pub struct ManifestSpec {
+pub(crate) struct ManifestSpec {
     /// Picks the defaults: 1 for the paper's traffic model, 2 for the city model.
     version: Option<Version>,
     /// Names the results and their default folder. By default, the manifest's file name.
@@ -78,12 +78,12 @@ pub struct ManifestSpec {
 }
 
 impl ManifestSpec {
-    pub fn is_version_1(&self) -> bool {
+    pub(crate) fn is_version_1(&self) -> bool {
         self.version.is_none_or(|version| version.get() == 1)
     }
 
     /// Each algorithm's label, its key within `algorithms`, and itself.
-    pub fn all_algorithms(&self) -> Vec<(&str, String, &Algorithm)> {
+    pub(crate) fn all_algorithms(&self) -> Vec<(&str, String, &Algorithm)> {
         let plugins = self.plugins.iter();
         let mut all = self.algorithms.entries();
         all.extend(plugins.map(|(Label(label), plugin)| (label.as_str(), label.clone(), plugin)));
@@ -118,7 +118,7 @@ impl Default for ManifestSpec {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum NetworkSpec {
+pub(crate) enum NetworkSpec {
     Grid(Grid),
     /// A folder that `buslane import` wrote, relative to the manifest.
     Scenario(PathBuf),
@@ -126,7 +126,7 @@ pub enum NetworkSpec {
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum DemandSpec {
+pub(crate) enum DemandSpec {
     Uniform(Uniform),
     Matrix(Matrix),
     Gravity(Gravity),
@@ -135,7 +135,7 @@ pub enum DemandSpec {
 /// The same trips between every two zones, plus noise.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Uniform {
+pub(crate) struct Uniform {
     /// Person trips at the peak. By default 28,000 on a grid of size 5 and 48,800 on one of size 7.
     pub trips_per_hour: Option<TripsPerHour>,
     /// The mean of each pair's random part, as a share of its constant part.
@@ -156,7 +156,7 @@ impl Default for Uniform {
 /// An origin-destination matrix of person trips an hour.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Matrix {
+pub(crate) struct Matrix {
     /// Long or square CSV or Parquet, OMX or TNTP, relative to the manifest.
     pub file: PathBuf,
     /// The matrices of an OMX file, or the columns of a long table, to add up. Default: the only one.
@@ -180,7 +180,7 @@ fn unscaled() -> Scale {
 /// Trips from where people live to where they work, fewer the farther apart.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Gravity {
+pub(crate) struct Gravity {
     /// A zone file of population and jobs, relative to the manifest.
     pub file: PathBuf,
     /// Person trips at the peak.
@@ -197,7 +197,7 @@ fn usual_decay() -> Decay {
 /// A search ends at the first limit it meets. With neither, it runs for 100 generations.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Stop {
+pub(crate) struct Stop {
     /// Generations after the initial one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub generations: Option<Generations>,
@@ -207,7 +207,7 @@ pub struct Stop {
 }
 
 impl Stop {
-    pub fn resolved(mut self) -> Self {
+    pub(crate) fn resolved(mut self) -> Self {
         if self.simulations.is_none() {
             self.generations
                 .get_or_insert(Generations::new(PAPER_GENERATIONS));
@@ -219,7 +219,7 @@ impl Stop {
 /// A limit that every proposed layout keeps.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Budget {
+pub(crate) struct Budget {
     /// The total length of new bus lanes.
     pub lane_km: LaneKm,
 }
@@ -227,7 +227,7 @@ pub struct Budget {
 /// Scores every layout on the same random draws of the demand.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Robust {
+pub(crate) struct Robust {
     pub draws: Draws,
     pub aggregate: Aggregate,
     /// A draw's whole demand lies within this share of the stated one.
@@ -241,7 +241,7 @@ pub struct Robust {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Aggregate {
+pub(crate) enum Aggregate {
     /// Each measure's mean over the draws.
     Mean,
     /// The measures of the draw with the highest objective.
@@ -264,7 +264,7 @@ impl Default for Robust {
 /// How far each assumption may be off, as a share. Each gives two cases, or none if it is 0.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Sensitivity {
+pub(crate) struct Sensitivity {
     /// The number of trips.
     pub demand_level: Spread,
     /// Each zone's trips out and in, at random, for the same total.

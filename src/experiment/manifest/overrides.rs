@@ -9,7 +9,7 @@ const MAX_KEYS: usize = 16;
 
 /// One `--set` that has been applied.
 #[derive(Debug)]
-pub struct Override {
+pub(crate) struct Override {
     pub argument: String,
     /// List items go by their index here, however the argument named them.
     pub path: Vec<String>,
@@ -17,11 +17,11 @@ pub struct Override {
     pub existed: usize,
 }
 
-pub fn place(argument: &str) -> String {
+pub(crate) fn place(argument: &str) -> String {
     format!("--set {}", argument.replace(char::is_control, " "))
 }
 
-pub fn apply(tree: &mut Value, argument: &str) -> Result<Override> {
+pub(crate) fn apply(tree: &mut Value, argument: &str) -> Result<Override> {
     set(tree, argument).map_err(|error| error.at(place(argument)))
 }
 

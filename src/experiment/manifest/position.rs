@@ -5,13 +5,13 @@ const CONTEXT: usize = 70;
 
 /// Both count from 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Position {
+pub(crate) struct Position {
     pub line: usize,
     pub column: usize,
 }
 
 impl Position {
-    pub fn of(fault: &serde_yaml::Error) -> Option<Self> {
+    pub(crate) fn of(fault: &serde_yaml::Error) -> Option<Self> {
         fault.location().map(|at| Self {
             line: at.line(),
             column: at.column(),
@@ -19,7 +19,7 @@ impl Position {
     }
 
     /// The line, with a caret under the column.
-    pub fn excerpt(self, text: &str) -> String {
+    pub(crate) fn excerpt(self, text: &str) -> String {
         let line = text.lines().nth(self.line - 1).unwrap_or_default();
         let hidden = (self.column - 1).saturating_sub(CONTEXT);
         let shown: String = (line.chars().skip(hidden).take(2 * CONTEXT))

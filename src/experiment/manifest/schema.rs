@@ -9,7 +9,7 @@ use super::ManifestSpec;
 use crate::search::Algorithm;
 
 /// In draft 7, which editors support best.
-pub fn json_schema() -> Value {
+pub(crate) fn json_schema() -> Value {
     let settings = SchemaSettings::draft07().with_transform(RecursiveTransform(allow_short_forms));
     let generator = settings.into_generator();
     let mut schema = generator.into_root_schema_for::<ManifestSpec>();

@@ -12,7 +12,7 @@ use super::{ManifestSpec, VERSION, defaults, typed, yaml};
 use crate::error::{Error, Result};
 
 #[derive(Debug)]
-pub struct Source {
+pub(crate) struct Source {
     pub manifest: ManifestSpec,
     pub path: PathBuf,
     text: String,
@@ -22,7 +22,7 @@ pub struct Source {
 
 impl Source {
     /// Reads the file, then applies each `key.path=value` of `sets`.
-    pub fn read(path: &Path, sets: &[String]) -> Result<Self> {
+    pub(crate) fn read(path: &Path, sets: &[String]) -> Result<Self> {
         let metadata = fs::metadata(path).map_err(|why| Error::unreadable(path, why))?;
         if metadata.is_dir() {
             let remedy = "name the YAML file, such as the folder's experiment.yaml";
@@ -32,7 +32,7 @@ impl Source {
         Self::parse(path, crate::text::read(path)?, sets)
     }
 
-    pub fn parse(path: &Path, text: String, sets: &[String]) -> Result<Self> {
+    pub(crate) fn parse(path: &Path, text: String, sets: &[String]) -> Result<Self> {
         check_size(path, text.len() as u64)?;
         let mut source = Self {
             manifest: ManifestSpec::default(),
@@ -72,7 +72,7 @@ impl Source {
         }
     }
 
-    pub fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         match &self.manifest.name {
             Some(name) => name.0.clone(),
             None => (self.path.file_stem().unwrap_or_default().to_string_lossy()).into_owned(),
@@ -80,12 +80,12 @@ impl Source {
     }
 
     /// A path that the manifest names.
-    pub fn resolve(&self, relative: &Path) -> PathBuf {
+    pub(crate) fn resolve(&self, relative: &Path) -> PathBuf {
         self.path.parent().unwrap_or(Path::new("")).join(relative)
     }
 
     /// A misspelt label in a `--set` is valid, but adds an entry instead of changing one.
-    pub fn warnings(&self) -> Vec<String> {
+    pub(crate) fn warnings(&self) -> Vec<String> {
         let axes = ["networks", "demands", "models", "algorithms"];
         (self.overrides.iter())
             .filter(|set| set.existed == 1 && set.path.len() > 2)
@@ -101,7 +101,7 @@ impl Source {
     }
 
     /// Places an error at a key, unless it has a place in another file.
-    pub fn blame(&self, path: &[&str], error: Error) -> Error {
+    pub(crate) fn blame(&self, path: &[&str], error: Error) -> Error {
         let path: Vec<String> = path.iter().map(ToString::to_string).collect();
         self.blame_part(&path, Part::Value, error)
     }

@@ -13,12 +13,12 @@ use serde_json::Value;
 use super::locate::Part;
 use crate::error::Error;
 
-pub fn read<T: DeserializeOwned>(tree: &Value) -> Result<T, Box<Fault>> {
+pub(crate) fn read<T: DeserializeOwned>(tree: &Value) -> Result<T, Box<Fault>> {
     T::deserialize(Node(tree))
 }
 
 /// The remedy for a word that is not among `known`.
-pub fn choose_among(word: &str, known: &[&str]) -> String {
+pub(crate) fn choose_among(word: &str, known: &[&str]) -> String {
     let list = known.iter().map(|known| format!("`{known}`"));
     let list = list.collect::<Vec<_>>().join(", ");
     let word: String = word.to_lowercase().chars().take(100).collect();
@@ -36,7 +36,7 @@ pub fn choose_among(word: &str, known: &[&str]) -> String {
 }
 
 #[derive(Debug)]
-pub struct Fault {
+pub(crate) struct Fault {
     pub error: Error,
     pub part: Part,
     /// The keys that lead to it from the top.

@@ -9,13 +9,13 @@ use serde_json::{Map, Value};
 use super::position::Position;
 use crate::error::Error;
 
-pub const MAX_BYTES: usize = 1 << 20;
+pub(crate) const MAX_BYTES: usize = 1 << 20;
 const MAX_DEPTH: usize = 32;
 /// Of the tree once aliases are expanded: a unit for each value and each byte of text.
 const MAX_EXPANDED: usize = 2 * MAX_BYTES;
-pub const MERGE_KEY: &str = "<<";
+pub(crate) const MERGE_KEY: &str = "<<";
 
-pub fn parse(text: &str) -> Result<Value, (Option<Position>, Error)> {
+pub(crate) fn parse(text: &str) -> Result<Value, (Option<Position>, Error)> {
     if let Some(position) = bracket_past_the_limit(text) {
         return Err((Some(position), too_deep()));
     }

@@ -12,7 +12,7 @@ use crate::experiment::study::{Cell, Study};
 use crate::store::{Folder, ResultTable, Standing};
 
 /// A cell, or with no cell a scenario's baselines.
-pub struct Job<'a> {
+pub(crate) struct Job<'a> {
     pub scenario: &'a Scenario,
     pub cell: Option<&'a Cell>,
     /// Decides its shard. It depends on the manifest alone, not on what is finished.
@@ -23,7 +23,7 @@ pub struct Job<'a> {
 
 impl<'a> Job<'a> {
     /// Each scenario's baselines, then its cells.
-    pub fn all(study: &'a Study) -> Vec<Self> {
+    pub(crate) fn all(study: &'a Study) -> Vec<Self> {
         let mut jobs = Vec::new();
         let mut first = 0;
         for cells in study
@@ -49,7 +49,7 @@ impl<'a> Job<'a> {
     }
 
     /// The indices, out of `count`, of the shards that have one of these jobs.
-    pub fn shards_holding(jobs: &[Self], count: usize) -> Vec<usize> {
+    pub(crate) fn shards_holding(jobs: &[Self], count: usize) -> Vec<usize> {
         if jobs.iter().any(Self::is_divisible) {
             return (0..count).collect();
         }
@@ -57,11 +57,11 @@ impl<'a> Job<'a> {
         indices.into_iter().collect()
     }
 
-    pub fn id(&self) -> &'a str {
+    pub(crate) fn id(&self) -> &'a str {
         self.cell.map_or(&self.scenario.id, Cell::id)
     }
 
-    pub fn tables(&self) -> &'static [ResultTable] {
+    pub(crate) fn tables(&self) -> &'static [ResultTable] {
         match self.cell {
             Some(_) => &ResultTable::PER_CELL,
             None => &[ResultTable::Baselines],
@@ -69,21 +69,21 @@ impl<'a> Job<'a> {
     }
 
     /// Every shard takes a part of an exhaustive search.
-    pub fn is_divisible(&self) -> bool {
+    pub(crate) fn is_divisible(&self) -> bool {
         self.cell
             .is_some_and(|cell| cell.method.enumerates.is_some())
     }
 
-    pub fn belongs_to(&self, shard: Shard) -> bool {
+    pub(crate) fn belongs_to(&self, shard: Shard) -> bool {
         self.is_divisible() || shard.holds(self.position)
     }
 
-    pub fn models(&self) -> &[DrawModel] {
+    pub(crate) fn models(&self) -> &[DrawModel] {
         let draws = || self.scenario.draws().into_iter();
         (self.models).get_or_init(|| draws().map(DrawModel::new).collect())
     }
 
-    pub fn standing(&self, folder: &Folder) -> Result<Standing> {
+    pub(crate) fn standing(&self, folder: &Folder) -> Result<Standing> {
         folder.standing_in(self.tables(), self.id())
     }
 }

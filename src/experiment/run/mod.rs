@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-pub use job::Job;
+pub(crate) use job::Job;
 
 use super::evaluator::{DrawModel, Evaluator, Halt, Machine};
 use super::event::Event;
@@ -26,7 +26,7 @@ use crate::store::{Folder, ResultTable, Standing};
 /// How often to look whether another process has finished a job.
 const POLL: Duration = Duration::from_millis(100);
 
-pub struct Options<'a> {
+pub(crate) struct Options<'a> {
     pub threads: usize,
     pub shard: Shard,
     /// Set it to make the run stop after the simulations under way.
@@ -35,7 +35,7 @@ pub struct Options<'a> {
 
 /// Counts of this shard's cells.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Summary {
+pub(crate) struct Summary {
     pub done_before: usize,
     pub finished: usize,
     /// Exhaustive cells of which our part is logged, and other shards' parts are not yet.
@@ -53,7 +53,7 @@ enum Outcome {
     Taken,
 }
 
-pub fn run(
+pub(crate) fn run(
     study: &Study,
     folder: Folder,
     options: &Options,
@@ -95,7 +95,7 @@ pub fn run(
 }
 
 /// The shard's unfinished jobs, and the number of its finished cells.
-pub fn survey<'a>(
+pub(crate) fn survey<'a>(
     study: &'a Study,
     folder: &Folder,
     shard: Shard,

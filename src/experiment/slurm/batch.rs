@@ -11,14 +11,14 @@ use crate::error::{Error, Result};
 
 /// A script and the `sbatch` options that go with it.
 #[derive(Debug)]
-pub struct Batch {
+pub(crate) struct Batch {
     pub options: Vec<String>,
     pub script: String,
 }
 
 /// A job's number, and its cluster where sbatch names one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct JobId {
+pub(crate) struct JobId {
     pub number: u64,
     pub cluster: Option<String>,
 }
@@ -33,7 +33,7 @@ impl std::fmt::Display for JobId {
 }
 
 /// What sbatch says of a job that it took.
-pub struct Answer {
+pub(crate) struct Answer {
     pub job: JobId,
     /// Its warnings, line by line.
     pub remarks: Vec<String>,
@@ -42,7 +42,7 @@ pub struct Answer {
 }
 
 /// The value of the last `--clusters` among sbatch's options, or else the environment's.
-pub fn clusters(options: &[String]) -> Option<String> {
+pub(crate) fn clusters(options: &[String]) -> Option<String> {
     let value = |(index, option): (usize, &String)| match option.split_once('=') {
         Some(("--clusters" | "--cluster", value)) => Some(value.to_owned()),
         _ if ["--clusters", "--cluster", "-M"].contains(&option.as_str()) => {
@@ -56,7 +56,7 @@ pub fn clusters(options: &[String]) -> Option<String> {
 
 /// Whether an option of sbatch keeps it from printing the job's id. Long options may be cut short,
 /// and short ones without a value run together.
-pub fn is_quiet(option: &str) -> bool {
+pub(crate) fn is_quiet(option: &str) -> bool {
     match (option.strip_prefix("--"), option.strip_prefix('-')) {
         (Some(name), _) => name.len() >= 2 && "quiet".starts_with(name),
         (_, Some(letters)) => letters
@@ -67,7 +67,7 @@ pub fn is_quiet(option: &str) -> bool {
 }
 
 /// One word for the shell, which stays text whatever it holds.
-pub fn quote(word: impl AsRef<OsStr>) -> Result<String> {
+pub(crate) fn quote(word: impl AsRef<OsStr>) -> Result<String> {
     let text = plain_text(word.as_ref())?;
     Ok(shlex::try_quote(text).expect("no NUL").into_owned())
 }
@@ -85,7 +85,7 @@ fn plain_text(word: &OsStr) -> Result<&str> {
 }
 
 /// The option that sends a job's output to `pattern`, one of Slurm's own, within `folder`.
-pub fn output_option(folder: &Path, pattern: &str) -> Result<String> {
+pub(crate) fn output_option(folder: &Path, pattern: &str) -> Result<String> {
     let text = plain_text(folder.as_os_str())?;
     if text.contains('\\') {
         let cause = "Slurm cannot write its logs under a path that holds a backslash";
@@ -95,7 +95,7 @@ pub fn output_option(folder: &Path, pattern: &str) -> Result<String> {
 }
 
 /// Rising indices as `--array` takes them, such as `0-2,5`.
-pub fn array_spec(indices: &[usize]) -> String {
+pub(crate) fn array_spec(indices: &[usize]) -> String {
     let ranges = indices.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),
@@ -105,7 +105,7 @@ pub fn array_spec(indices: &[usize]) -> String {
 
 /// The most tasks that an array may have on any of the `clusters`, or on the local one. `None`
 /// where they do not tell.
-pub fn array_limit(clusters: Option<&str>) -> Option<usize> {
+pub(crate) fn array_limit(clusters: Option<&str>) -> Option<usize> {
     let limit = |cluster: Option<&str>| {
         let mut command = Command::new("scontrol");
         command.args(cluster.map(|name| format!("--clusters={name}")));
@@ -130,13 +130,13 @@ fn array_limit_in(config: &str) -> Option<usize> {
 
 impl Batch {
     /// `command` is quoted already. It replaces the shell, so that Slurm's signals reach it.
-    pub fn new(options: Vec<String>, command: &[String]) -> Self {
+    pub(crate) fn new(options: Vec<String>, command: &[String]) -> Self {
         let script = format!("#!/bin/sh\nexec {}\n", command.join(" "));
         Self { options, script }
     }
 
     /// What [`Self::submit`] does, as a shell command.
-    pub fn as_shell(&self) -> Result<String> {
+    pub(crate) fn as_shell(&self) -> Result<String> {
         let options: Vec<_> = self.options.iter().map(quote).collect::<Result<_>>()?;
         Ok(format!(
             "sbatch {} <<'SCRIPT'\n{}SCRIPT",
@@ -146,7 +146,7 @@ impl Batch {
     }
 
     /// `what` names the job in messages. With `wait`, it returns once the job has ended.
-    pub fn submit(&self, what: &str, wait: bool) -> Result<Answer> {
+    pub(crate) fn submit(&self, what: &str, wait: bool) -> Result<Answer> {
         let more: &[&str] = if wait { &["--wait"] } else { &[] };
         let output = self.call(more).map_err(|why| {
             Error::failed(

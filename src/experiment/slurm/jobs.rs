@@ -15,7 +15,7 @@ use crate::store::{self, Folder};
 const USUAL_TASKS: usize = 32;
 
 /// The arguments of `buslane submit`, by their names.
-pub struct Request {
+pub(crate) struct Request {
     /// The words that start buslane in a job, or none for this executable.
     pub program: Vec<OsString>,
     pub manifest: PathBuf,
@@ -33,7 +33,7 @@ pub struct Request {
 }
 
 /// A job array with a task for each shard that has work left.
-pub struct Array {
+pub(crate) struct Array {
     pub batch: Batch,
     pub shards: usize,
     pub tasks: usize,
@@ -43,7 +43,7 @@ pub struct Array {
 }
 
 /// Makes the two batch jobs. Every path is absolute, since `--chdir` may be passed to sbatch.
-pub struct Jobs<'a> {
+pub(crate) struct Jobs<'a> {
     request: &'a Request,
     study: &'a Study,
     program: String,
@@ -74,7 +74,7 @@ fn program(words: &[OsString]) -> Result<String> {
 }
 
 impl<'a> Jobs<'a> {
-    pub fn new(request: &'a Request, study: &'a Study, folder: &Folder) -> Result<Self> {
+    pub(crate) fn new(request: &'a Request, study: &'a Study, folder: &Folder) -> Result<Self> {
         let program = program(&request.program)?;
         let root = absolute(folder.root())?;
         let manifest = quote(absolute(&request.manifest)?)?;
@@ -150,7 +150,7 @@ impl<'a> Jobs<'a> {
     }
 
     /// `None` if every cell is done, or in a shard that is queued already.
-    pub fn array(
+    pub(crate) fn array(
         &self,
         folder: &Folder,
         queue: &Queue,
@@ -206,7 +206,7 @@ impl<'a> Jobs<'a> {
 
     /// The report follows the arrays however they end, since a report on an unfinished study says so.
     /// `unsent` stands for one that has no id yet.
-    pub fn report(&self, arrays: &[JobId], unsent: Option<&str>) -> Result<Batch> {
+    pub(crate) fn report(&self, arrays: &[JobId], unsent: Option<&str>) -> Result<Batch> {
         let mut options = self.options("buslane-report", "report_%j.log")?;
         options.extend(cluster_of(arrays).map(|name| format!("--clusters={name}")));
         let numbers = arrays.iter().map(|job| job.number.to_string());

@@ -4,6 +4,6 @@ mod batch;
 mod jobs;
 mod queue;
 
-pub use batch::{Answer, Batch, JobId};
-pub use jobs::{Array, Jobs, Request};
-pub use queue::Queue;
+pub(crate) use batch::{Answer, Batch, JobId};
+pub(crate) use jobs::{Array, Jobs, Request};
+pub(crate) use queue::Queue;

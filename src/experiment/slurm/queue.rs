@@ -32,7 +32,7 @@ struct Submitted {
 }
 
 /// One plan's jobs that are waiting or running. Those of other plans refuse to start.
-pub struct Queue {
+pub(crate) struct Queue {
     path: PathBuf,
     plan: String,
     live: Vec<Submitted>,
@@ -79,7 +79,7 @@ fn live_tasks(job: &JobId) -> Result<Vec<Option<usize>>, String> {
 }
 
 impl Queue {
-    pub fn ask(folder: &Folder, plan: &str) -> Self {
+    pub(crate) fn ask(folder: &Folder, plan: &str) -> Self {
         let path = folder.work("jobs.json");
         let noted = fs::read(&path)
             .ok()
@@ -112,11 +112,11 @@ impl Queue {
     }
 
     /// How many shards the live arrays split the study into.
-    pub fn shards(&self) -> Option<usize> {
+    pub(crate) fn shards(&self) -> Option<usize> {
         self.live.iter().find_map(|submitted| submitted.shards)
     }
 
-    pub fn arrays(&self) -> Vec<JobId> {
+    pub(crate) fn arrays(&self) -> Vec<JobId> {
         let arrays = self
             .live
             .iter()
@@ -125,7 +125,7 @@ impl Queue {
     }
 
     /// A report that follows every live array.
-    pub fn report(&self) -> Option<&JobId> {
+    pub(crate) fn report(&self) -> Option<&JobId> {
         self.live
             .last()
             .filter(|last| last.shards.is_none())
@@ -133,7 +133,7 @@ impl Queue {
     }
 
     /// Notes a job that has just been submitted: an array for so many shards, or a report.
-    pub fn add(&mut self, job: JobId, shards: Option<usize>) -> Result<()> {
+    pub(crate) fn add(&mut self, job: JobId, shards: Option<usize>) -> Result<()> {
         self.live.push(Submitted {
             job,
             plan: self.plan.clone(),

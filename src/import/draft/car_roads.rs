@@ -2,14 +2,14 @@
 
 use crate::scenario::{LinkId, Network, NodeId};
 
-pub struct CarRoads<'a> {
+pub(crate) struct CarRoads<'a> {
     network: &'a Network,
     entering: Vec<Vec<LinkId>>,
     leaving: Vec<Vec<LinkId>>,
 }
 
 impl<'a> CarRoads<'a> {
-    pub fn of(network: &'a Network) -> Self {
+    pub(crate) fn of(network: &'a Network) -> Self {
         let mut entering = vec![Vec::new(); network.nodes.len()];
         let mut leaving = entering.clone();
         for (index, link) in network.links.iter().enumerate() {
@@ -25,26 +25,26 @@ impl<'a> CarRoads<'a> {
         }
     }
 
-    pub fn entering(&self, node: NodeId) -> &[LinkId] {
+    pub(crate) fn entering(&self, node: NodeId) -> &[LinkId] {
         &self.entering[node.index()]
     }
 
-    pub fn leaving(&self, node: NodeId) -> &[LinkId] {
+    pub(crate) fn leaving(&self, node: NodeId) -> &[LinkId] {
         &self.leaving[node.index()]
     }
 
     /// The links that start where this one ends.
-    pub fn exits(&self, from: LinkId) -> &[LinkId] {
+    pub(crate) fn exits(&self, from: LinkId) -> &[LinkId] {
         self.leaving(self.network.link(from).to)
     }
 
-    pub fn turns_back(&self, from: LinkId, to: LinkId) -> bool {
+    pub(crate) fn turns_back(&self, from: LinkId, to: LinkId) -> bool {
         self.network.link(from).from == self.network.link(to).to
     }
 
     /// The links that the model's cars can take after this one. They turn back only at junctions
     /// and dead ends.
-    pub fn onward(&self, from: LinkId) -> impl Iterator<Item = LinkId> {
+    pub(crate) fn onward(&self, from: LinkId) -> impl Iterator<Item = LinkId> {
         let link = self.network.link(from);
         let passable = link.lanes > 0 && self.network.node(link.to).through;
         let mid_street = self.is_mid_street(link.to);

@@ -8,7 +8,7 @@ use crate::scenario::*;
 
 impl Draft {
     /// For each link that does not end at a junction, the link that carries its traffic on.
-    pub fn continuations(&self) -> Vec<Option<LinkId>> {
+    pub(crate) fn continuations(&self) -> Vec<Option<LinkId>> {
         let network = &self.network;
         let [ahead, behind, around] = [Direction::Forward, Direction::Backward, Direction::Either]
             .map(|way| Graph::whole(network, way));
@@ -34,7 +34,7 @@ impl Draft {
 
     /// Merges links across every node where nothing happens: no junction, signal, zone, stop, end
     /// of a line, banned turn, or change of lanes.
-    pub fn merge_chains(&mut self) {
+    pub(crate) fn merge_chains(&mut self) {
         let network = &self.network;
         let mut pinned: HashSet<NodeId> = network
             .zones

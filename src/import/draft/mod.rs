@@ -8,8 +8,8 @@ mod thin;
 
 use std::collections::HashSet;
 
-pub use car_roads::CarRoads;
-pub use split::Marks;
+pub(crate) use car_roads::CarRoads;
+pub(crate) use split::Marks;
 
 use super::class::Class;
 use crate::scenario::geometry::course_length;
@@ -18,7 +18,7 @@ use crate::scenario_folder::roads::jam_density;
 
 /// What the simulator need not know about a link.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Street {
+pub(crate) struct Street {
     pub name: String,
     pub class: Class,
     pub access: Access,
@@ -26,7 +26,7 @@ pub struct Street {
 
 /// Who may drive on a street, beyond what its lanes say.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Access {
+pub(crate) enum Access {
     Public,
     NotForBuses,
     /// Closed to through cars, yet not made for buses. It is kept only where a line runs.
@@ -34,7 +34,7 @@ pub enum Access {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rule {
+pub(crate) enum Rule {
     /// Cars may not drive the whole path.
     No,
     /// Cars on the path's first link must drive the rest of it.
@@ -43,7 +43,7 @@ pub enum Rule {
 
 /// A rule about two links or more, each of which starts where the one before ends.
 #[derive(Debug)]
-pub struct Restriction {
+pub(crate) struct Restriction {
     pub rule: Rule,
     pub path: Vec<LinkId>,
 }
@@ -58,7 +58,7 @@ struct LostBans {
 }
 
 #[derive(Debug, Default)]
-pub struct Draft {
+pub(crate) struct Draft {
     pub network: Network,
     /// One for each link.
     pub streets: Vec<Street>,
@@ -68,35 +68,35 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn add(&mut self, link: Link, street: Street) {
+    pub(crate) fn add(&mut self, link: Link, street: Street) {
         self.network.links.push(link);
         self.streets.push(street);
     }
 
-    pub fn street(&self, link: LinkId) -> &Street {
+    pub(crate) fn street(&self, link: LinkId) -> &Street {
         &self.streets[link.index()]
     }
 
     /// Whether the link is a busway or has a lane that was made for buses.
-    pub fn favours_buses(&self, link: LinkId) -> bool {
+    pub(crate) fn favours_buses(&self, link: LinkId) -> bool {
         self.network.link(link).bus_lane && self.street(link).access != Access::LocalOnly
     }
 
-    pub fn link_ids(&self) -> impl Iterator<Item = LinkId> + use<> {
+    pub(crate) fn link_ids(&self) -> impl Iterator<Item = LinkId> + use<> {
         (0..self.network.links.len()).map(LinkId::new)
     }
 
-    pub fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+    pub(crate) fn node_ids(&self) -> impl Iterator<Item = NodeId> + use<> {
         (0..self.network.nodes.len()).map(NodeId::new)
     }
 
     /// Buses an hour on each link.
-    pub fn buses(&self) -> Vec<f64> {
+    pub(crate) fn buses(&self) -> Vec<f64> {
         self.buses_on(|line| &line.links)
     }
 
     /// The same, over only a part of each line.
-    pub fn buses_on(&self, part: impl Fn(&Line) -> &[LinkId]) -> Vec<f64> {
+    pub(crate) fn buses_on(&self, part: impl Fn(&Line) -> &[LinkId]) -> Vec<f64> {
         let mut buses = vec![0.0; self.network.links.len()];
         for line in &self.network.lines {
             part(line)
@@ -107,7 +107,7 @@ impl Draft {
     }
 
     /// The length of each link's course, in metres or else in the unit of the coordinates.
-    pub fn drawn_lengths(&self) -> impl Iterator<Item = f64> {
+    pub(crate) fn drawn_lengths(&self) -> impl Iterator<Item = f64> {
         let network = &self.network;
         network
             .links
@@ -116,7 +116,7 @@ impl Draft {
     }
 
     /// Gives each link that has none the jam density that suits its speed and capacity.
-    pub fn fill_jam_densities(&mut self) {
+    pub(crate) fn fill_jam_densities(&mut self) {
         for link in self
             .network
             .links
@@ -128,7 +128,7 @@ impl Draft {
     }
 
     /// Drops the other links, which no line may use, and returns how many they were.
-    pub fn keep(&mut self, keep: impl Fn(LinkId, &Link) -> bool) -> usize {
+    pub(crate) fn keep(&mut self, keep: impl Fn(LinkId, &Link) -> bool) -> usize {
         let stays: Vec<bool> = self
             .link_ids()
             .map(|id| keep(id, self.network.link(id)))
@@ -175,7 +175,7 @@ impl Draft {
     }
 
     /// Drops the nodes that no link touches, and the zones that have no other.
-    pub fn drop_bare_nodes(&mut self) {
+    pub(crate) fn drop_bare_nodes(&mut self) {
         let network = &mut self.network;
         let touched: HashSet<NodeId> = network
             .links
@@ -205,7 +205,7 @@ impl Draft {
 }
 
 /// Cuts items `0..next.len()` into runs that follow `next`, in which no two items share a successor.
-pub fn chains(next: &[Option<usize>]) -> Vec<Vec<usize>> {
+pub(crate) fn chains(next: &[Option<usize>]) -> Vec<Vec<usize>> {
     let followers: HashSet<usize> = next.iter().flatten().copied().collect();
     let heads = (0..next.len()).filter(|item| !followers.contains(item));
     let mut seen = vec![false; next.len()];
@@ -219,7 +219,7 @@ pub fn chains(next: &[Option<usize>]) -> Vec<Vec<usize>> {
 }
 
 /// `wanted`, or the first of `wanted-2`, `wanted-3`… that is not taken yet.
-pub fn fresh_id(taken: &mut HashSet<String>, wanted: &str) -> String {
+pub(crate) fn fresh_id(taken: &mut HashSet<String>, wanted: &str) -> String {
     let mut id = wanted.to_owned();
     for number in 2.. {
         if taken.insert(id.clone()) {

@@ -10,7 +10,7 @@ use crate::scenario_folder::lines::link_between;
 use crate::sort::Sort;
 
 /// Distances along a line that is made of whole links.
-pub struct Marks {
+pub(crate) struct Marks {
     /// Where the bus starts and ends, which may be beyond its stops.
     pub ends: [Metres; 2],
     pub stops: Vec<Metres>,
@@ -28,7 +28,7 @@ impl Draft {
 
     /// Puts each line's stops at nodes within `snap`, or else at new ones, and cuts the line down to
     /// its ends. Returns how many lines were dropped for having fewer than two stops.
-    pub fn place_stops(&mut self, marks: &[Marks], snap: Metres) -> usize {
+    pub(crate) fn place_stops(&mut self, marks: &[Marks], snap: Metres) -> usize {
         let mut cuts: BTreeMap<LinkId, Vec<f64>> = BTreeMap::new();
         for (line, marks) in self.network.lines.iter().zip(marks) {
             let along = self.chainage(line);
@@ -90,7 +90,7 @@ impl Draft {
     }
 
     /// Makes every line readable as a list of nodes, and leaves no link that ends where it starts.
-    pub fn untangle(&mut self) {
+    pub(crate) fn untangle(&mut self) {
         let buses = self.buses();
         self.keep(|id, link| link.from != link.to || buses[id.index()] > 0.0);
         let network = &self.network;

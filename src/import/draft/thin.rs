@@ -10,14 +10,14 @@ const TIE: Metres = Metres::new(600.0);
 
 impl Draft {
     /// Marks the nodes of the largest set in which cars can go from any to any by `usable` links.
-    pub fn car_core(&self, usable: impl Fn(LinkId) -> bool) -> Vec<bool> {
+    pub(crate) fn car_core(&self, usable: impl Fn(LinkId) -> bool) -> Vec<bool> {
         let cost = |id, link: &Link| (link.lanes > 0 && usable(id)).then_some(link.length.get());
         Graph::new(&self.network, Direction::Forward, cost).largest_part()
     }
 
     /// Drops the roads of other classes, but for those that buses use, busways, connectors and
     /// ties. Returns how many links were dropped.
-    pub fn keep_classes(&mut self, classes: &[Class]) -> usize {
+    pub(crate) fn keep_classes(&mut self, classes: &[Class]) -> usize {
         let buses = self.buses();
         let wanted = |id: LinkId| {
             let class = self.street(id).class;
@@ -31,7 +31,7 @@ impl Draft {
 
     /// Keeps the marked links, and the ways of up to `longest` that tie them together for cars.
     /// Returns how many links were dropped.
-    pub fn keep_tied(&mut self, mut kept: Vec<bool>, longest: Metres) -> usize {
+    pub(crate) fn keep_tied(&mut self, mut kept: Vec<bool>, longest: Metres) -> usize {
         for tie in self.ties(&kept, longest) {
             kept[tie.index()] = true;
         }
@@ -75,14 +75,14 @@ impl Draft {
     }
 
     /// Drops the links that nothing joins to the largest part, and returns how many they were.
-    pub fn drop_islands(&mut self) -> usize {
+    pub(crate) fn drop_islands(&mut self) -> usize {
         let mainland = Graph::whole(&self.network, Direction::Either).largest_part();
         self.keep(|_, link| mainland[link.from.index()])
     }
 
     /// Drops the links that cars cannot both reach and leave, unless a line uses them or they are
     /// bus lanes that buses can. Returns how many they were.
-    pub fn keep_connected(&mut self) -> usize {
+    pub(crate) fn keep_connected(&mut self) -> usize {
         let buses = self.buses();
         let for_cars = self.car_core(|_| true);
         let for_buses = Graph::whole(&self.network, Direction::Forward).largest_part();

@@ -7,7 +7,7 @@ use crate::scenario_folder::units::LengthUnit;
 const EARTH_RADIUS_M: f64 = 6_378_137.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Crs {
+pub(crate) enum Crs {
     LonLat,
     /// A map projection, with so many metres to a unit.
     Projected(f64),
@@ -19,7 +19,7 @@ pub enum Crs {
 
 impl Crs {
     /// From an EPSG code in any usual spelling, a PROJ string, or well-known text.
-    pub fn of(config: &Config) -> Option<Self> {
+    pub(crate) fn of(config: &Config) -> Option<Self> {
         let name = config.crs.as_deref()?.to_lowercase();
         let code = name
             .rsplit([':', '/', ' '])
@@ -74,7 +74,7 @@ impl Crs {
     }
 
     /// The metres on the ground in a unit of a plane, near a point.
-    pub fn metres(self, near: Point) -> Option<f64> {
+    pub(crate) fn metres(self, near: Point) -> Option<f64> {
         match self {
             Self::Projected(metres) => Some(metres),
             Self::WebMercator => Some(1.0 / libm::cosh(near.y / EARTH_RADIUS_M)),

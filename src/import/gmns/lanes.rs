@@ -14,7 +14,7 @@ use crate::text::table::{CsvTable, Ids, Names, Row};
 const LANE_ID: Names = &["lane_id"];
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Lanes {
+pub(crate) struct Lanes {
     /// At the study's hour.
     cars: u8,
     /// Those that buses may use then, and cars may not.
@@ -25,7 +25,7 @@ pub struct Lanes {
 
 impl Lanes {
     /// The car lanes at the study's hour, of a link with so many `lanes` in `link.csv`.
-    pub fn for_cars(self, stated: Option<u8>) -> Option<u8> {
+    pub(crate) fn for_cars(self, stated: Option<u8>) -> Option<u8> {
         match stated {
             Some(stated) => Some(
                 (stated + self.cars)
@@ -39,7 +39,7 @@ impl Lanes {
 }
 
 /// By the link's id.
-pub fn read(
+pub(crate) fn read(
     folder: &Path,
     uses: &Uses,
     periods: &Periods,

@@ -55,7 +55,7 @@ const NO_SIGNAL: [&str; 8] = [
 ];
 
 /// The roads, and the nodes that have a signal.
-pub fn read(
+pub(crate) fn read(
     folder: &Path,
     moment: Moment,
     options: &Options,

@@ -15,11 +15,11 @@ const INBOUND: Names = &["ib_link_id"];
 const OUTBOUND: Names = &["ob_link_id"];
 
 /// What each row of `link.csv` became, by its id: no link, one, or one in each direction.
-pub type Directions = HashMap<String, Vec<LinkId>>;
+pub(crate) type Directions = HashMap<String, Vec<LinkId>>;
 
 /// At each node with a movement for cars or buses, bans the turns that have none for cars. A node
 /// with a faulty row bans nothing, since that row may be the one that allows a turn.
-pub fn read(
+pub(crate) fn read(
     folder: &Path,
     nodes: &Ids,
     links: &Directions,

@@ -19,7 +19,7 @@ const DAYS: [Names; 7] = [
     &["saturday"],
 ];
 
-pub struct Periods {
+pub(crate) struct Periods {
     moment: Moment,
     sets: Ids,
     /// For each of `sets`.
@@ -50,7 +50,7 @@ fn covers(moment: Moment, days: &[bool], start: u32, end: u32) -> bool {
 }
 
 impl Periods {
-    pub fn read(folder: &Path, moment: Moment) -> Result<Self> {
+    pub(crate) fn read(folder: &Path, moment: Moment) -> Result<Self> {
         let mut periods = Self {
             moment,
             sets: Ids::new("time set"),
@@ -104,7 +104,7 @@ impl Periods {
     }
 
     /// What `read` makes of each row that holds, by the id in the column `key`.
-    pub fn changes<T>(
+    pub(crate) fn changes<T>(
         &self,
         path: &Path,
         key: Names,

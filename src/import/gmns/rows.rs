@@ -37,7 +37,7 @@ const PATHS: [&str; 12] = [
 
 /// The numbers of a link whose unit or meaning depends on the whole file.
 #[derive(Clone, Copy, Debug)]
-pub struct Stated {
+pub(crate) struct Stated {
     pub length: Option<f64>,
     pub speed: Option<f64>,
     /// The row shows that its speed was copied from a limit in miles an hour.
@@ -101,7 +101,7 @@ impl Context {
 }
 
 /// Adds the links to the draft, with neither length, speed, lanes nor capacity yet.
-pub fn read(
+pub(crate) fn read(
     folder: &Path,
     nodes: &Ids,
     modes: &Uses,

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::import::summary::Summary;
 use crate::text::table::{CsvTable, Ids, Names, key};
 
-pub const ALLOWED: Names = &["allowed_uses", "allowed_use"];
+pub(crate) const ALLOWED: Names = &["allowed_uses", "allowed_use"];
 const CARS: [&str; 17] = [
     "all",
     "any",
@@ -60,7 +60,7 @@ const OTHERS: [&str; 28] = [
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Allowed {
+pub(crate) struct Allowed {
     /// With one person in them, so a lane for car pools has none.
     pub cars: bool,
     pub buses: bool,
@@ -97,7 +97,7 @@ impl Allowed {
 }
 
 /// The uses and groups that the folder defines, as `key`s.
-pub struct Uses(HashMap<String, Allowed>);
+pub(crate) struct Uses(HashMap<String, Allowed>);
 
 fn words(list: &str) -> impl Iterator<Item = &str> {
     list.split([',', ';', '|'])
@@ -106,7 +106,7 @@ fn words(list: &str) -> impl Iterator<Item = &str> {
 }
 
 impl Uses {
-    pub fn read(folder: &Path, summary: &mut Summary) -> Result<Self> {
+    pub(crate) fn read(folder: &Path, summary: &mut Summary) -> Result<Self> {
         let mut uses = Self(HashMap::new());
         let names: [Names; 3] = [&["use"], &["persons_per_vehicle"], &["pce"]];
         if let Some(table) =
@@ -151,7 +151,7 @@ impl Uses {
         Ok(uses)
     }
 
-    pub fn of(&self, list: &str, summary: &mut Summary) -> Allowed {
+    pub(crate) fn of(&self, list: &str, summary: &mut Summary) -> Allowed {
         let known = |word: &str| {
             self.0
                 .get(&key(word))

@@ -27,7 +27,7 @@ const READ: [&str; 8] = [
     "trips.txt",
 ];
 
-pub struct Archive {
+pub(crate) struct Archive {
     /// As the user named it.
     path: PathBuf,
     /// The folder within it that holds the feed: empty, or ending in a slash.
@@ -72,7 +72,7 @@ fn listing(path: &Path) -> Result<BTreeSet<(String, String)>> {
 
 impl Archive {
     /// The feed at the top of a zip archive or a folder, or else each one in the folders inside it.
-    pub fn all_in(path: &Path, summary: &mut Summary) -> Result<Vec<Self>> {
+    pub(crate) fn all_in(path: &Path, summary: &mut Summary) -> Result<Vec<Self>> {
         let listing = listing(path)?;
         let marked = listing.iter().filter(|(_, name)| name == "stop_times.txt");
         let mut folders: Vec<String> = marked.map(|(folder, _)| folder.clone()).collect();
@@ -128,14 +128,14 @@ impl Archive {
     }
 
     /// For messages.
-    pub fn place(&self) -> String {
+    pub(crate) fn place(&self) -> String {
         match self.folder.trim_end_matches(['/', '\\']) {
             "" => self.path.display().to_string(),
             folder => format!("{}/{folder}", self.path.display()),
         }
     }
 
-    pub fn note_unread(&self, summary: &mut Summary) {
+    pub(crate) fn note_unread(&self, summary: &mut Summary) {
         let unread = self
             .files
             .iter()
@@ -149,7 +149,7 @@ impl Archive {
         }
     }
 
-    pub fn optional(&self, name: &str, required: &[Names]) -> Result<Option<CsvTable>> {
+    pub(crate) fn optional(&self, name: &str, required: &[Names]) -> Result<Option<CsvTable>> {
         let table = if self.path.is_dir() {
             CsvTable::open_optional(&self.path.join(&self.folder).join(name), required)?
         } else {
@@ -181,7 +181,7 @@ impl Archive {
         CsvTable::unless_empty(place, decoded, required)
     }
 
-    pub fn table(&self, name: &str, required: &[Names]) -> Result<CsvTable> {
+    pub(crate) fn table(&self, name: &str, required: &[Names]) -> Result<CsvTable> {
         let missing = || {
             Error::input(
                 format!("the feed has no {name}"),

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::import::summary::Summary;
 use crate::text::table::{Column, Names, Row, plain_id};
 
-pub const SERVICE: Names = &["service_id"];
+pub(crate) const SERVICE: Names = &["service_id"];
 const WEEKDAYS: [Names; 7] = [
     &["monday"],
     &["tuesday"],
@@ -27,7 +27,7 @@ const DAYS_A_PERIOD: usize = 366;
 /// The first day, the last day, and the weekdays from Monday.
 type Week = (Date, Date, [bool; 7]);
 
-pub struct Calendar {
+pub(crate) struct Calendar {
     /// `None` for a service that only `calendar_dates.txt` has.
     services: Keyed<Option<Week>>,
     /// On each day, the services that are added (true) or removed.
@@ -42,7 +42,7 @@ fn date(row: &Row<'_>, column: Column) -> Result<Date> {
 
 impl Calendar {
     /// Either file may be absent.
-    pub fn read(archive: &Archive) -> Result<Self> {
+    pub(crate) fn read(archive: &Archive) -> Result<Self> {
         let mut services = Keyed::new("service");
         let names: [Names; 3] = [SERVICE, &["start_date"], &["end_date"]];
         if let Some(table) = archive.optional("calendar.txt", &[&names[..], &WEEKDAYS].concat())? {
@@ -91,17 +91,17 @@ impl Calendar {
         })
     }
 
-    pub fn note(&self, summary: &mut Summary) {
+    pub(crate) fn note(&self, summary: &mut Summary) {
         self.services.note(summary);
     }
 
     /// The service's position, if a calendar names it.
-    pub fn service(&self, id: &str) -> Option<usize> {
+    pub(crate) fn service(&self, id: &str) -> Option<usize> {
         self.services.find(id)
     }
 
     /// Whether each service runs on the day.
-    pub fn running(&self, day: Date) -> Vec<bool> {
+    pub(crate) fn running(&self, day: Date) -> Vec<bool> {
         let weekday = day.weekday().to_monday_zero_offset() as usize;
         let runs =
             |(first, last, weekdays): Week| (first..=last).contains(&day) && weekdays[weekday];
@@ -130,7 +130,7 @@ impl Calendar {
     }
 
     /// The days on which a service may run.
-    pub fn days(&self) -> impl Iterator<Item = Date> {
+    pub(crate) fn days(&self) -> impl Iterator<Item = Date> {
         self.periods().into_iter().flat_map(|(first, last)| {
             let days = std::iter::successors(Some(first), |day| day.tomorrow().ok());
             days.take_while(move |&day| day <= last).take(DAYS_A_PERIOD)
@@ -138,7 +138,7 @@ impl Calendar {
     }
 
     /// Its first and last days, for messages.
-    pub fn span(&self) -> String {
+    pub(crate) fn span(&self) -> String {
         let periods = self.periods();
         match (periods.first(), periods.iter().map(|period| period.1).max()) {
             (Some((first, _)), Some(last)) => format!("{first} to {last}"),

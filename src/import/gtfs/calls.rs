@@ -30,7 +30,7 @@ fn times(row: &Row<'_>, departure: Column, arrival: Column) -> Result<Option<Tim
 }
 
 /// Fills in the bus trips. Those of other modes are `None`.
-pub fn read(
+pub(crate) fn read(
     archive: &Archive,
     trips: &mut Keyed<Option<Trip>>,
     stops: &Keyed<Option<Point>>,

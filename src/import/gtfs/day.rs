@@ -21,7 +21,7 @@ const THIN: f64 = 0.4;
 const FREAK_DAYS: usize = 4;
 
 /// The hour that is studied, and for each feed the departures of each of its trips in it.
-pub struct Departures {
+pub(crate) struct Departures {
     pub moment: Moment,
     pub counts: Vec<Vec<f64>>,
 }
@@ -130,7 +130,11 @@ fn runs<'a>(feeds: &'a [Feed], days: &[Date]) -> Vec<Run<'a>> {
     runs
 }
 
-pub fn choose(feeds: &[Feed], options: &Options, summary: &mut Summary) -> Result<Departures> {
+pub(crate) fn choose(
+    feeds: &[Feed],
+    options: &Options,
+    summary: &mut Summary,
+) -> Result<Departures> {
     let calendar_days: BTreeSet<Date> =
         feeds.iter().flat_map(|feed| feed.calendar.days()).collect();
     let full: Vec<_> = feeds

@@ -18,13 +18,13 @@ const TRIP: Names = &["trip_id"];
 const SHAPE: Names = &["shape_id"];
 
 #[derive(PartialEq)]
-pub struct Route {
+pub(crate) struct Route {
     pub id: String,
     pub name: String,
     pub kind: u32,
 }
 
-pub struct Feed {
+pub(crate) struct Feed {
     pub archive: Archive,
     pub calendar: Calendar,
     pub routes: Vec<Route>,
@@ -34,7 +34,7 @@ pub struct Feed {
 }
 
 /// Buses and trolleybuses, then the extended types for coaches, buses and trolleybuses.
-pub fn is_bus(route_type: u32) -> bool {
+pub(crate) fn is_bus(route_type: u32) -> bool {
     matches!(route_type, 3 | 11 | 200..=299 | 700..=899)
 }
 
@@ -47,7 +47,7 @@ fn position(row: &Row<'_>, lon: Column, lat: Column) -> Result<Option<Point>> {
 }
 
 impl Feed {
-    pub fn read(archive: Archive, summary: &mut Summary) -> Result<Self> {
+    pub(crate) fn read(archive: Archive, summary: &mut Summary) -> Result<Self> {
         let calendar = Calendar::read(&archive)?;
         let routes = read_routes(&archive, summary)?;
         let mut trips = read_trips(&archive, &routes, &calendar, summary)?;
@@ -84,7 +84,7 @@ impl Feed {
     }
 
     /// The shapes with these ids that can be followed.
-    pub fn shapes(
+    pub(crate) fn shapes(
         &self,
         wanted: BTreeSet<&String>,
         summary: &mut Summary,
@@ -133,7 +133,7 @@ impl Feed {
         Ok(found)
     }
 
-    pub fn stop(&self, stop: u32) -> Point {
+    pub(crate) fn stop(&self, stop: u32) -> Point {
         self.stops[stop as usize].unwrap_or(Point { x: 0.0, y: 0.0 })
     }
 }

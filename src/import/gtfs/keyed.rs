@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::import::summary::{Summary, Topic};
 use crate::text::table::{Column, Row, plain_id};
 
-pub struct Keyed<T> {
+pub(crate) struct Keyed<T> {
     /// What the ids name, such as `stop`.
     what: &'static str,
     pub rows: IndexMap<String, T>,
@@ -20,7 +20,7 @@ pub struct Keyed<T> {
 }
 
 impl<T: PartialEq> Keyed<T> {
-    pub fn new(what: &'static str) -> Self {
+    pub(crate) fn new(what: &'static str) -> Self {
         Self {
             what,
             rows: IndexMap::new(),
@@ -31,7 +31,7 @@ impl<T: PartialEq> Keyed<T> {
     }
 
     /// A row that says the same as an earlier one counts once. One that says otherwise is refused.
-    pub fn add(&mut self, row: &Row<'_>, column: Column, value: T) -> Result<()> {
+    pub(crate) fn add(&mut self, row: &Row<'_>, column: Column, value: T) -> Result<()> {
         let id = row.id(column)?;
         match self.rows.get(&id) {
             Some(earlier) if *earlier == value => self.copies += 1,
@@ -42,7 +42,7 @@ impl<T: PartialEq> Keyed<T> {
     }
 
     /// Returns the new row's position.
-    pub fn insert(&mut self, id: String, value: T) -> usize {
+    pub(crate) fn insert(&mut self, id: String, value: T) -> usize {
         let position = self.rows.len();
         if plain_id(&id).parse::<i64>().is_ok() {
             self.whole
@@ -55,7 +55,7 @@ impl<T: PartialEq> Keyed<T> {
     }
 
     /// Ids are exact. Only one that names nothing is tried as a data frame may have changed it.
-    pub fn find(&self, id: &str) -> Option<usize> {
+    pub(crate) fn find(&self, id: &str) -> Option<usize> {
         self.rows.get_index_of(id).or_else(|| {
             let position = (*self.whole.get(plain_id(id))?)?;
             self.inexact.set(true);
@@ -63,7 +63,7 @@ impl<T: PartialEq> Keyed<T> {
         })
     }
 
-    pub fn note(&self, summary: &mut Summary) {
+    pub(crate) fn note(&self, summary: &mut Summary) {
         let what = self.what;
         summary.count(
             Topic::Buses,

@@ -12,7 +12,7 @@ use crate::scenario::{Line, Metres, Seconds};
 use crate::text::table::{Writer, rounded, stable_id};
 
 /// Lines whose stops are not at nodes yet.
-pub struct Buses {
+pub(crate) struct Buses {
     pub lines: Vec<Line>,
     /// One for each line.
     pub marks: Vec<Marks>,
@@ -22,7 +22,7 @@ pub struct Buses {
 }
 
 impl Buses {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             lines: Vec::new(),
             marks: Vec::new(),
@@ -44,7 +44,7 @@ impl Buses {
     }
 
     /// `on_map` tells of each of the feed's stops.
-    pub fn add(
+    pub(crate) fn add(
         &mut self,
         feed: &Feed,
         pattern: &Pattern<'_>,
@@ -102,7 +102,7 @@ impl Buses {
 }
 
 /// `label` starts each line that is about this feed alone.
-pub fn note_quality(
+pub(crate) fn note_quality(
     label: &str,
     patterns: &[Pattern<'_>],
     on_map: &[bool],

@@ -11,7 +11,7 @@ use crate::scenario::graph::{Direction, Graph};
 
 /// A straight part of a link.
 #[derive(Clone, Copy, Debug)]
-pub struct Segment {
+pub(crate) struct Segment {
     pub link: LinkId,
     pub ends: [Xy; 2],
     /// The metres of the link that lie before each end.
@@ -20,7 +20,7 @@ pub struct Segment {
 
 /// The point of a link that is nearest to some other point.
 #[derive(Clone, Copy, Debug)]
-pub struct Projection {
+pub(crate) struct Projection {
     pub link: LinkId,
     /// Metres from the link's start.
     pub offset: f64,
@@ -30,7 +30,7 @@ pub struct Projection {
 }
 
 impl Segment {
-    pub fn nearest(&self, point: Xy) -> Projection {
+    pub(crate) fn nearest(&self, point: Xy) -> Projection {
         let [a, b] = self.ends;
         let (share, away) = foot(a, b, point);
         Projection {
@@ -42,7 +42,7 @@ impl Segment {
     }
 }
 
-pub struct Map<'a> {
+pub(crate) struct Map<'a> {
     pub draft: &'a Draft,
     pub plane: Plane,
     /// Costs are lengths, weighted against the streets that buses avoid.
@@ -53,7 +53,7 @@ pub struct Map<'a> {
 }
 
 impl<'a> Map<'a> {
-    pub fn new(draft: &'a Draft, radius: f64) -> Self {
+    pub(crate) fn new(draft: &'a Draft, radius: f64) -> Self {
         let usable = |id: &LinkId| {
             let street = draft.street(*id);
             street.class != Class::Connector && street.access != Access::NotForBuses
@@ -82,7 +82,7 @@ impl<'a> Map<'a> {
         map
     }
 
-    pub fn segments(&self, id: LinkId) -> Vec<Segment> {
+    pub(crate) fn segments(&self, id: LinkId) -> Vec<Segment> {
         let link = self.draft.network.link(id);
         let mut course: Vec<Xy> = self
             .draft
@@ -111,19 +111,19 @@ impl<'a> Map<'a> {
     }
 
     /// A spot on each segment within the radius, in no particular order.
-    pub fn spots(&self, point: Xy) -> impl Iterator<Item = Projection> {
+    pub(crate) fn spots(&self, point: Xy) -> impl Iterator<Item = Projection> {
         self.index
             .locate_within_distance(point, self.radius * self.radius)
             .map(move |found| found.data.nearest(point))
     }
 
-    pub fn covers(&self, point: Xy) -> bool {
+    pub(crate) fn covers(&self, point: Xy) -> bool {
         self.spots(point).next().is_some()
     }
 }
 
 /// From 0 for a bus lane to 1 for a service road.
-pub fn reluctance(draft: &Draft, link: LinkId) -> f64 {
+pub(crate) fn reluctance(draft: &Draft, link: LinkId) -> f64 {
     match draft.street(link).class {
         _ if draft.favours_buses(link) => 0.0,
         class if class <= Class::Road => 0.4,

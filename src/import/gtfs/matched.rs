@@ -7,7 +7,7 @@ use crate::scenario::geometry::{Xy, distance};
 use crate::scenario::{Metres, Point};
 
 /// A pattern on the roads.
-pub struct Match {
+pub(crate) struct Match {
     pub pieces: Vec<Piece>,
     pub calls: Vec<Call>,
     /// How far along the pattern each of its stops lies.
@@ -19,7 +19,12 @@ pub struct Match {
 impl Match {
     /// Follows the shape, unless there is none or the stops alone serve far more of themselves.
     /// `path` has the stops, and the points that the trip only passes.
-    pub fn find(map: &Map<'_>, stops: &[Xy], path: &[Xy], shape: Option<&Vec<Point>>) -> Self {
+    pub(crate) fn find(
+        map: &Map<'_>,
+        stops: &[Xy],
+        path: &[Xy],
+        shape: Option<&Vec<Point>>,
+    ) -> Self {
         let attempt = |trace: &Trace, shape_m| {
             let pieces = trace::follow(map, trace);
             let mut calls = stops::place(map, &pieces, stops);
@@ -68,7 +73,7 @@ impl Match {
         }
     }
 
-    pub fn length(&self) -> f64 {
+    pub(crate) fn length(&self) -> f64 {
         self.pieces.iter().map(|piece| piece.length).sum()
     }
 }

@@ -30,7 +30,7 @@ use crate::error::{Error, Result};
 use crate::scenario::Area;
 
 /// The feeds' trips that are on the map, and how often they leave in the hour that is studied.
-pub struct Service {
+pub(crate) struct Service {
     pub moment: Moment,
     feeds: Vec<Feed>,
     /// As in `Departures`.
@@ -39,7 +39,7 @@ pub struct Service {
 
 impl Service {
     /// The options must name at least one feed.
-    pub fn read(draft: &Draft, options: &Options, summary: &mut Summary) -> Result<Self> {
+    pub(crate) fn read(draft: &Draft, options: &Options, summary: &mut Summary) -> Result<Self> {
         let first = options.gtfs[0].display();
         if !draft.network.geographic {
             let remedy = "use a network in longitude and latitude, or write the lines by hand and pass them with --lines";
@@ -78,7 +78,12 @@ impl Service {
         })
     }
 
-    pub fn lay_on(&self, draft: &Draft, options: &Options, summary: &mut Summary) -> Result<Buses> {
+    pub(crate) fn lay_on(
+        &self,
+        draft: &Draft,
+        options: &Options,
+        summary: &mut Summary,
+    ) -> Result<Buses> {
         let map = Map::new(draft, options.match_radius_m);
         let mut buses = Buses::new();
         for (feed, counts) in self.feeds.iter().zip(&self.counts) {

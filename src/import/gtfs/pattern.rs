@@ -20,7 +20,7 @@ const ALIKE: f64 = 0.8;
 const ASTRAY_M: f64 = 100.0;
 
 /// Trips of one route that make the same stops by the same way.
-pub struct Pattern<'a> {
+pub(crate) struct Pattern<'a> {
     /// The one that stands for them.
     pub trip: &'a Trip,
     pub per_hour: f64,
@@ -30,7 +30,7 @@ pub struct Pattern<'a> {
 }
 
 /// `counts` are the departures of each of the feed's trips.
-pub fn all<'a>(
+pub(crate) fn all<'a>(
     feed: &'a Feed,
     counts: &[f64],
     map: &Map<'_>,

@@ -12,7 +12,7 @@ const REACH: f64 = 1.5;
 const PASSES: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Call {
+pub(crate) struct Call {
     /// A position in the trip's stops.
     pub stop: usize,
     pub piece: usize,
@@ -23,7 +23,7 @@ pub struct Call {
 
 /// As many stops as can be kept in order, each as near to the route as that allows. A loop or a
 /// street run both ways passes a stop more than once, and the order tells which pass serves it.
-pub fn place(map: &Map<'_>, pieces: &[Piece], stops: &[Xy]) -> Vec<Call> {
+pub(crate) fn place(map: &Map<'_>, pieces: &[Piece], stops: &[Xy]) -> Vec<Call> {
     let passes = passes(map, pieces, stops);
     // Each pass's best total, and the pass before it.
     let mut scores: Vec<(f64, Option<usize>)> = Vec::new();

@@ -18,7 +18,7 @@ enum Untimed {
 
 /// The mean time from leaving the stop at position `first` to reaching that at `last`, over the
 /// departures that have one.
-pub fn mean(
+pub(crate) fn mean(
     pattern: &Pattern<'_>,
     first: usize,
     last: usize,

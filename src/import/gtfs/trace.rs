@@ -21,7 +21,7 @@ const WRONG_HEADING: f64 = 40.0;
 const TURNING_BACK: f64 = 150.0;
 
 /// The points to match, and how far to trust them.
-pub struct Trace {
+pub(crate) struct Trace {
     /// Position, metres along the trace, and heading (zero if unknown).
     pub points: Vec<(Xy, f64, Xy)>,
     skip_cost: f64,
@@ -32,7 +32,7 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub fn of_shape(shape: &[Xy], radius: f64) -> Self {
+    pub(crate) fn of_shape(shape: &[Xy], radius: f64) -> Self {
         let mut points = Vec::new();
         let mut along = 0.0;
         let mut due = 0.0;
@@ -65,7 +65,7 @@ impl Trace {
         }
     }
 
-    pub fn of_stops(stops: &[Xy]) -> Self {
+    pub(crate) fn of_stops(stops: &[Xy]) -> Self {
         let mut points: Vec<(Xy, f64, Xy)> = Vec::new();
         for &stop in stops {
             points.push((
@@ -88,7 +88,7 @@ impl Trace {
 
 /// A connected part of a route.
 #[derive(Debug)]
-pub struct Piece {
+pub(crate) struct Piece {
     pub links: Vec<LinkId>,
     /// The offset of its first matched point.
     pub start: f64,
@@ -114,7 +114,7 @@ struct MapMatcher<'a> {
     trees: HashMap<NodeId, (f64, Tree)>,
 }
 
-pub fn follow(map: &Map<'_>, trace: &Trace) -> Vec<Piece> {
+pub(crate) fn follow(map: &Map<'_>, trace: &Trace) -> Vec<Piece> {
     let mut search = MapMatcher {
         map,
         trace,

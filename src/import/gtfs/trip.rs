@@ -6,7 +6,7 @@ use crate::text::table::{Column, Row};
 
 /// A period in which a trip repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Frequency {
+pub(crate) struct Frequency {
     pub start: Clock,
     pub end: Clock,
     pub headway: u32,
@@ -16,13 +16,13 @@ pub struct Frequency {
 
 /// When a bus is at a stop. Where the feed states only one of the two, they are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Times {
+pub(crate) struct Times {
     pub departure: Clock,
     pub arrival: Clock,
 }
 
 #[derive(Debug, Default, PartialEq)]
-pub struct Trip {
+pub(crate) struct Trip {
     /// A position in `Feed::routes`.
     pub route: usize,
     /// A position in the calendar, if it is there.
@@ -57,7 +57,7 @@ impl Frequency {
     }
 
     /// Periods often end at 07:59 or 07:59:59 for 08:00.
-    pub fn rounded(self) -> Self {
+    pub(crate) fn rounded(self) -> Self {
         let nearly = !self.exact && self.end % HOUR >= HOUR - 60;
         Self {
             end: if nearly {
@@ -71,7 +71,7 @@ impl Frequency {
 }
 
 impl Trip {
-    pub fn departures(&self, from: Clock, until: Clock) -> f64 {
+    pub(crate) fn departures(&self, from: Clock, until: Clock) -> f64 {
         if self.frequencies.is_empty() {
             return f64::from(
                 self.departure
@@ -83,7 +83,7 @@ impl Trip {
     }
 }
 
-pub fn clock(row: &Row<'_>, column: Column) -> Result<Option<Clock>> {
+pub(crate) fn clock(row: &Row<'_>, column: Column) -> Result<Option<Clock>> {
     if row.is_blank(column) {
         return Ok(None);
     }

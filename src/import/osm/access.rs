@@ -4,14 +4,14 @@ use super::tags::{Heading, Tags};
 use crate::import::summary::Summary;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Mode {
+pub(crate) enum Mode {
     Car,
     Bus,
 }
 
 impl Mode {
     /// The keys that cover it, the narrowest first. The narrowest that is tagged decides.
-    pub fn keys(self) -> &'static [&'static str] {
+    pub(crate) fn keys(self) -> &'static [&'static str] {
         match self {
             Self::Car => &["motorcar", "motor_vehicle", "vehicle", "access"],
             Self::Bus => &["bus", "psv", "motor_vehicle", "vehicle", "access"],
@@ -21,7 +21,7 @@ impl Mode {
 
 /// From the narrowest to the widest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Right {
+pub(crate) enum Right {
     None,
     /// Only to reach a place on it.
     Local,
@@ -35,7 +35,7 @@ pub enum Right {
 
 impl Right {
     /// What `key=value` gives a mode that the key covers. `None` if it is blank or unknown.
-    pub fn of(mode: Mode, key: &str, value: &str, summary: &mut Summary) -> Option<Self> {
+    pub(crate) fn of(mode: Mode, key: &str, value: &str, summary: &mut Summary) -> Option<Self> {
         let names_buses = matches!(key, "bus" | "psv");
         let word = |word: &str| match word.trim() {
             "designated" | "official" | "only" if names_buses => Some(Self::Designated),
@@ -62,7 +62,7 @@ impl Right {
 }
 
 /// What the tags of a whole way or node say, with those for one direction above their plain key.
-pub fn stated(
+pub(crate) fn stated(
     tags: &Tags,
     mode: Mode,
     heading: Option<Heading>,
@@ -73,7 +73,7 @@ pub fn stated(
         .find_map(|key| by_key(tags, mode, key, heading, summary))
 }
 
-pub fn by_key(
+pub(crate) fn by_key(
     tags: &Tags,
     mode: Mode,
     key: &str,
@@ -86,7 +86,7 @@ pub fn by_key(
 }
 
 /// A mode's right on a way, by its tags or else by its kind.
-pub fn on_way(tags: &Tags, mode: Mode, heading: Heading, summary: &mut Summary) -> Right {
+pub(crate) fn on_way(tags: &Tags, mode: Mode, heading: Heading, summary: &mut Summary) -> Right {
     let stated = stated(tags, mode, Some(heading), summary);
     let highway = tags.get("highway").unwrap_or_default();
     let service = tags.get("service").unwrap_or_default();
@@ -116,7 +116,7 @@ pub fn on_way(tags: &Tags, mode: Mode, heading: Heading, summary: &mut Summary) 
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Flow {
+pub(crate) enum Flow {
     TwoWay,
     OneWay(Heading),
     /// It changes direction, at times that the tags do not give.
@@ -124,7 +124,7 @@ pub enum Flow {
 }
 
 /// `oneway:<mode>` follows the same hierarchy as access.
-pub fn flow(tags: &Tags, mode: Mode, summary: &mut Summary) -> Flow {
+pub(crate) fn flow(tags: &Tags, mode: Mode, summary: &mut Summary) -> Flow {
     let tagged = |key: &&str| {
         let key = if *key == "access" {
             "oneway".to_owned()
@@ -157,7 +157,7 @@ pub fn flow(tags: &Tags, mode: Mode, summary: &mut Summary) -> Flow {
 
 /// What gets past a node, from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Passage {
+pub(crate) enum Passage {
     Nothing,
     /// No through cars, though it was not made for buses.
     LocalTraffic,
@@ -207,7 +207,7 @@ const CLOSED_BARRIERS: [&str; 22] = [
     "wicket_gate",
 ];
 
-pub fn passage(tags: &Tags, summary: &mut Summary) -> Passage {
+pub(crate) fn passage(tags: &Tags, summary: &mut Summary) -> Passage {
     let (cars, buses) = match tags.get("barrier") {
         None => return Passage::All,
         Some("bus_trap" | "sump_buster") => (Right::None, Right::Designated),

@@ -46,7 +46,7 @@ const NEVER: [&str; 16] = [
 /// OpenStreetMap allows no longer value.
 const MAX_CHARS: usize = 255;
 
-pub struct Conditions {
+pub(crate) struct Conditions {
     moment: Moment,
     time: Option<NaiveDateTime>,
     /// Whether each condition met so far holds, if it is understood.
@@ -54,7 +54,7 @@ pub struct Conditions {
 }
 
 impl Conditions {
-    pub fn at(moment: Moment) -> Self {
+    pub(crate) fn at(moment: Moment) -> Self {
         let middle = moment.middle();
         let day = NaiveDate::from_ymd_opt(
             middle.year().into(),
@@ -70,7 +70,7 @@ impl Conditions {
     }
 
     /// The tags, with each conditional value that holds in the place of its key's plain one.
-    pub fn resolve(&mut self, tags: &Tags, summary: &mut Summary) -> Tags {
+    pub(crate) fn resolve(&mut self, tags: &Tags, summary: &mut Summary) -> Tags {
         let mut resolved = tags.clone();
         for (key, rules) in tags.iter() {
             let is_read = |key: &&str| READ.contains(&key.split(':').next().unwrap_or_default());

@@ -24,13 +24,13 @@ const MAX_XML_BYTES: u64 = 16 << 30;
 /// The longest single XML tag or run of text.
 const MAX_EVENT_BYTES: u64 = 1 << 24;
 
-pub struct Way {
+pub(crate) struct Way {
     pub nodes: Vec<i64>,
     pub tags: Tags,
 }
 
 #[derive(Default)]
-pub struct Extract {
+pub(crate) struct Extract {
     area: Option<Area>,
     /// Of all the file's nodes, inside the area or not.
     pub extent: Option<Area>,
@@ -79,7 +79,7 @@ fn other_format(format: Format) -> Error {
 
 impl Extract {
     /// Tells the format by the contents, and keeps only the nodes in `area`.
-    pub fn read(path: &Path, area: Option<Area>) -> Result<Self> {
+    pub(crate) fn read(path: &Path, area: Option<Area>) -> Result<Self> {
         let unreadable = |why| Error::unreadable(path, why);
         let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
         let start = file.fill_buf().map_err(unreadable)?;

@@ -4,7 +4,7 @@ use super::access::{self, Flow, Mode, Right};
 use super::tags::{ByHeading, Heading, Tags};
 use crate::import::summary::Summary;
 
-pub const MAX_LANES: u8 = 20;
+pub(crate) const MAX_LANES: u8 = 20;
 
 /// The keys whose `:lanes` form lists every lane, cycle lanes too.
 const LISTED: [&str; 16] = [
@@ -28,7 +28,7 @@ const LISTED: [&str; 16] = [
 
 /// The lanes of one direction, by who may use them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Listed {
+pub(crate) struct Listed {
     pub cars: u8,
     pub buses: u8,
     /// Cycle lanes, and others that neither may use.
@@ -38,14 +38,14 @@ pub struct Listed {
 }
 
 impl Listed {
-    pub fn for_motors(self) -> u8 {
+    pub(crate) fn for_motors(self) -> u8 {
         self.cars + self.buses
     }
 }
 
 /// How a road lies, for sharing out a list that names no direction.
 #[derive(Clone, Copy)]
-pub struct Road {
+pub(crate) struct Road {
     pub flow: Flow,
     /// Buses run against the one way.
     pub contraflow: bool,
@@ -107,7 +107,7 @@ impl Road {
     }
 
     /// `None` for a direction that has no list.
-    pub fn lanes(self, tags: &Tags, summary: &mut Summary) -> ByHeading<Option<Listed>> {
+    pub(crate) fn lanes(self, tags: &Tags, summary: &mut Summary) -> ByHeading<Option<Listed>> {
         ByHeading::new(|heading| {
             let list = |key: &'static str| {
                 let own = items(tags, &format!("{key}:lanes{}", heading.suffix()));

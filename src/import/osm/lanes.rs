@@ -11,7 +11,7 @@ use crate::import::summary::{Summary, Topic};
 
 /// One direction of a way.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Carriageway {
+pub(crate) struct Carriageway {
     /// `None` if the tags do not count them.
     pub cars: Option<u8>,
     /// Lanes that buses may use and cars may not.
@@ -20,7 +20,7 @@ pub struct Carriageway {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Section {
+pub(crate) struct Section {
     /// `None` where nothing drives.
     pub directions: ByHeading<Option<Carriageway>>,
     /// Lanes of the count that neither mode may drive along, such as one for turning both ways.
@@ -256,7 +256,12 @@ impl Stated {
 
 impl Section {
     /// `favoured` is the direction that gets an odd lane, where the tags do not say.
-    pub fn of(tags: &Tags, keep_left: bool, favoured: Heading, summary: &mut Summary) -> Self {
+    pub(crate) fn of(
+        tags: &Tags,
+        keep_left: bool,
+        favoured: Heading,
+        summary: &mut Summary,
+    ) -> Self {
         let flow = access::flow(tags, Mode::Car, summary);
         if flow == Flow::Reversible {
             summary.warn("streets with `oneway=reversible` and no `oneway:conditional` for the study's hour are left out; give them their direction in the map");

@@ -17,7 +17,7 @@ use crate::scenario::*;
 use crate::scenario_folder::roads::plain_link;
 use crate::scenario_folder::units::SpeedUnit;
 
-pub struct Builder<'a> {
+pub(crate) struct Builder<'a> {
     extract: &'a Extract,
     controls: Controls,
     options: &'a Options,
@@ -34,7 +34,7 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(
+    pub(crate) fn new(
         extract: &'a Extract,
         roads: &'a [Road<'a>],
         controls: Controls,
@@ -73,7 +73,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn add_way(&mut self, road: &'a Road<'a>) {
+    pub(crate) fn add_way(&mut self, road: &'a Road<'a>) {
         let pieces = self.pieces(road.way);
         if pieces.is_empty() {
             return;

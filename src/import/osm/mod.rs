@@ -13,7 +13,7 @@ mod road;
 mod speed;
 mod tags;
 
-pub use self::file::Extract;
+pub(crate) use self::file::Extract;
 
 use self::conditions::Conditions;
 use self::file::Way;
@@ -30,10 +30,10 @@ use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::scenario::{Area, NodeId};
 
-pub const ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL";
+pub(crate) const ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL";
 
 /// The roads, and the nodes that have a signal.
-pub fn read(
+pub(crate) fn read(
     extract: &Extract,
     moment: Moment,
     options: &Options,
@@ -113,7 +113,7 @@ pub fn read(
     Ok((draft, signals))
 }
 
-pub fn empty_area(extent: Option<Area>) -> Error {
+pub(crate) fn empty_area(extent: Option<Area>) -> Error {
     let cause = format!(
         "no road lies in the area; the file covers {}",
         Area::spelt(extent)

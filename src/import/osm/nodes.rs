@@ -38,7 +38,7 @@ const OTHER: [&str; 14] = [
 ];
 
 #[derive(Default)]
-pub struct Controls {
+pub(crate) struct Controls {
     pub signals: HashSet<i64>,
     /// Those that stop cars.
     pub barriers: HashMap<i64, Passage>,
@@ -46,7 +46,7 @@ pub struct Controls {
 
 impl Controls {
     /// `roads` are all the ways that are roads, whoever may use them.
-    pub fn on<'a>(
+    pub(crate) fn on<'a>(
         roads: impl Iterator<Item = &'a Way>,
         extract: &Extract,
         conditions: &mut Conditions,

@@ -13,7 +13,7 @@ const TIMES: [&str; 6] = [
 const MAX_MEMBERS: usize = 40;
 
 #[derive(Clone, Debug, Default)]
-pub struct Relation {
+pub(crate) struct Relation {
     pub tags: Tags,
     pub from: Vec<i64>,
     pub via_nodes: Vec<i64>,
@@ -23,7 +23,7 @@ pub struct Relation {
 
 /// Why a restriction bans nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Unused {
+pub(crate) enum Unused {
     OtherVehicles,
     Conditional,
     OffTheRoads,
@@ -32,7 +32,7 @@ pub enum Unused {
 
 impl Unused {
     /// As the summary counts them.
-    pub fn label(self) -> &'static str {
+    pub(crate) fn label(self) -> &'static str {
         match self {
             Self::OtherVehicles => "restrictions that do not apply to cars, left out",
             Self::Conditional => {
@@ -48,13 +48,13 @@ impl Unused {
     }
 }
 
-pub fn is_restriction((key, value): (&str, &str)) -> bool {
+pub(crate) fn is_restriction((key, value): (&str, &str)) -> bool {
     key == "type" && value.split(':').next() == Some("restriction")
 }
 
 impl Relation {
     /// `kind` is `node`, `way` or `relation`. Other roles, such as a sign's place, are passed over.
-    pub fn add_member(&mut self, kind: &str, role: &str, id: i64) {
+    pub(crate) fn add_member(&mut self, kind: &str, role: &str, id: i64) {
         let members = match (kind, role) {
             ("way", "from") => &mut self.from,
             ("node", "via") => &mut self.via_nodes,
@@ -67,7 +67,7 @@ impl Relation {
         }
     }
 
-    pub fn with_tags(&self, tags: Tags) -> Self {
+    pub(crate) fn with_tags(&self, tags: Tags) -> Self {
         Self {
             tags,
             ..self.clone()
@@ -75,7 +75,7 @@ impl Relation {
     }
 
     /// Conditional values that hold must have taken the place of the plain ones.
-    pub fn rule_for_cars(&self) -> Result<Rule, Unused> {
+    pub(crate) fn rule_for_cars(&self) -> Result<Rule, Unused> {
         let tags = &self.tags;
         let only_for = tags
             .get("type")

@@ -8,14 +8,14 @@ use crate::import::summary::{Summary, Topic};
 use crate::scenario::{BannedTurn, LinkId, Network, NodeId};
 
 /// Where the map's ways and nodes are in the network.
-pub struct Placed {
+pub(crate) struct Placed {
     /// For each direction of a way that cars may drive, its links in the order of travel.
     pub ways: HashMap<i64, Vec<Vec<LinkId>>>,
     pub nodes: HashMap<i64, NodeId>,
 }
 
 /// Bans the turns at a node. Restrictions by way of a street wait in the draft until it is thinned.
-pub fn add<'a>(
+pub(crate) fn add<'a>(
     relations: impl Iterator<Item = &'a Relation>,
     placed: &Placed,
     draft: &mut Draft,

@@ -7,7 +7,7 @@ use crate::import::class::Class;
 use crate::import::draft::Access;
 use crate::import::summary::{Summary, Topic};
 
-pub struct Road<'a> {
+pub(crate) struct Road<'a> {
     pub id: i64,
     pub way: &'a Way,
     pub tags: Tags,
@@ -16,17 +16,17 @@ pub struct Road<'a> {
 }
 
 /// Ways of one name, kind and number of directions.
-pub type Kin<'a> = (&'a str, Option<&'a str>, bool);
+pub(crate) type Kin<'a> = (&'a str, Option<&'a str>, bool);
 
 impl Road<'_> {
-    pub fn is_open(&self) -> bool {
+    pub(crate) fn is_open(&self) -> bool {
         Heading::BOTH
             .iter()
             .any(|&heading| self.section.directions[heading].is_some())
     }
 
     /// A street on which only buses drive is a busway, whatever its `highway`.
-    pub fn class(&self) -> Class {
+    pub(crate) fn class(&self) -> Class {
         let mut ways = Heading::BOTH
             .into_iter()
             .filter_map(|heading| self.section.directions[heading]);
@@ -37,7 +37,7 @@ impl Road<'_> {
         }
     }
 
-    pub fn kin(&self) -> Kin<'_> {
+    pub(crate) fn kin(&self) -> Kin<'_> {
         (
             self.tags.name(),
             self.tags.get("highway"),
@@ -45,7 +45,7 @@ impl Road<'_> {
         )
     }
 
-    pub fn car_lanes(&self) -> impl Iterator<Item = u8> {
+    pub(crate) fn car_lanes(&self) -> impl Iterator<Item = u8> {
         let lanes = Heading::BOTH
             .into_iter()
             .filter_map(|heading| self.section.directions[heading]?.cars);
@@ -53,7 +53,7 @@ impl Road<'_> {
     }
 
     /// Counts what the model cannot express.
-    pub fn note(&self, summary: &mut Summary) {
+    pub(crate) fn note(&self, summary: &mut Summary) {
         let Section {
             idle,
             single_track,

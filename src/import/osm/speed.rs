@@ -93,7 +93,7 @@ fn by_rule(code: &str) -> Option<f64> {
 }
 
 /// The limit, and the unit that it was taken to be in. `bare` is that of plain numbers.
-pub fn limit(
+pub(crate) fn limit(
     tags: &Tags,
     heading: Heading,
     bare: Option<SpeedUnit>,

@@ -35,7 +35,7 @@ const NOT_ROADS: [&str; 27] = [
 ];
 
 #[derive(Clone, Debug, Default)]
-pub struct Tags(Vec<(String, String)>);
+pub(crate) struct Tags(Vec<(String, String)>);
 
 impl<'a> FromIterator<(&'a str, &'a str)> for Tags {
     fn from_iter<T: IntoIterator<Item = (&'a str, &'a str)>>(tags: T) -> Self {
@@ -48,22 +48,22 @@ impl<'a> FromIterator<(&'a str, &'a str)> for Tags {
 
 /// Along the way's nodes, or against them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Heading {
+pub(crate) enum Heading {
     Forward,
     Backward,
 }
 
 impl Heading {
-    pub const BOTH: [Self; 2] = [Self::Forward, Self::Backward];
+    pub(crate) const BOTH: [Self; 2] = [Self::Forward, Self::Backward];
 
-    pub fn suffix(self) -> &'static str {
+    pub(crate) fn suffix(self) -> &'static str {
         match self {
             Self::Forward => ":forward",
             Self::Backward => ":backward",
         }
     }
 
-    pub fn opposite(self) -> Self {
+    pub(crate) fn opposite(self) -> Self {
         match self {
             Self::Forward => Self::Backward,
             Self::Backward => Self::Forward,
@@ -73,10 +73,10 @@ impl Heading {
 
 /// A value for each direction of a way.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct ByHeading<T>([T; 2]);
+pub(crate) struct ByHeading<T>([T; 2]);
 
 impl<T> ByHeading<T> {
-    pub fn new(of: impl FnMut(Heading) -> T) -> Self {
+    pub(crate) fn new(of: impl FnMut(Heading) -> T) -> Self {
         Self(Heading::BOTH.map(of))
     }
 }
@@ -96,7 +96,7 @@ impl<T> std::ops::IndexMut<Heading> for ByHeading<T> {
 }
 
 impl Tags {
-    pub fn set(&mut self, key: &str, value: &str) {
+    pub(crate) fn set(&mut self, key: &str, value: &str) {
         let value = value.trim().to_owned();
         match self.0.iter_mut().find(|tag| tag.0 == key) {
             Some(tag) => tag.1 = value,
@@ -104,39 +104,39 @@ impl Tags {
         }
     }
 
-    pub fn get(&self, key: &str) -> Option<&str> {
+    pub(crate) fn get(&self, key: &str) -> Option<&str> {
         self.iter().find(|tag| tag.0 == key).map(|tag| tag.1)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0
             .iter()
             .map(|(key, value)| (key.as_str(), value.as_str()))
     }
 
-    pub fn keys(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {
         self.iter().map(|tag| tag.0)
     }
 
-    pub fn first(&self, keys: &[&str]) -> Option<&str> {
+    pub(crate) fn first(&self, keys: &[&str]) -> Option<&str> {
         keys.iter().find_map(|key| self.get(key))
     }
 
-    pub fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         self.first(&["name", "ref"]).unwrap_or_default()
     }
 
-    pub fn is_ramp(&self) -> bool {
+    pub(crate) fn is_ramp(&self) -> bool {
         self.get("highway")
             .is_some_and(|kind| kind.ends_with("_link"))
     }
 
-    pub fn is_roundabout(&self) -> bool {
+    pub(crate) fn is_roundabout(&self) -> bool {
         self.get("junction") == Some("roundabout")
     }
 
     /// `None` if it is no road, whoever may use it. A pedestrian street may be open to buses.
-    pub fn class(&self, summary: &mut Summary) -> Option<Class> {
+    pub(crate) fn class(&self, summary: &mut Summary) -> Option<Class> {
         let kind = self
             .get("highway")
             .filter(|_| self.get("area") != Some("yes"))?;
@@ -152,7 +152,7 @@ impl Tags {
 }
 
 /// Splits `30 mph` into its number and the rest.
-pub fn leading_number(text: &str) -> Option<(f64, &str)> {
+pub(crate) fn leading_number(text: &str) -> Option<(f64, &str)> {
     let (number, rest) = text.split_at(
         text.find(|c: char| !c.is_ascii_digit() && c != '.')
             .unwrap_or(text.len()),
@@ -162,7 +162,7 @@ pub fn leading_number(text: &str) -> Option<(f64, &str)> {
 
 /// A primary road, with tags written as `key=value, key=value`.
 #[cfg(test)]
-pub fn primary(text: &str) -> Tags {
+pub(crate) fn primary(text: &str) -> Tags {
     let own = text.split(", ").filter_map(|tag| tag.split_once('='));
     [("highway", "primary")].into_iter().chain(own).collect()
 }

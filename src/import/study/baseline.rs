@@ -28,11 +28,11 @@ const USUAL_DWELL: Dwell = Dwell::new(20.0);
 const FULLEST: f64 = 0.93 * plausible::MOST_ON_A_BUS;
 /// Riders are added to a matrix of cars so many times, since they and the bus constant decide each other.
 const RIDER_ROUNDS: usize = 3;
-pub const UNIFORM_NOISE: f64 = 0.2;
-pub const UNIFORM_SEED: u64 = 1;
+pub(crate) const UNIFORM_NOISE: f64 = 0.2;
+pub(crate) const UNIFORM_SEED: u64 = 1;
 
 /// The scenario with no new lanes, once it is fitted.
-pub struct Baseline {
+pub(crate) struct Baseline {
     /// The factor on a matrix, or else the trips an hour.
     pub level: f64,
     /// They are `car_only` where nobody can take a bus.
@@ -78,7 +78,7 @@ struct Fitter<'a> {
 }
 
 /// Rewrites the folder's matrix, of people in `cars`, to hold the riders too. Returns its text.
-pub fn add_riders(
+pub(crate) fn add_riders(
     folder: &Path,
     network: &Arc<Network>,
     cars: &Trips,
@@ -107,7 +107,7 @@ pub fn add_riders(
 }
 
 /// `folder` holds the tables that `network` was read from.
-pub fn fit(
+pub(crate) fn fit(
     folder: &Path,
     network: &Arc<Network>,
     kind: DemandKind,

@@ -19,7 +19,7 @@ const STEADY: f64 = 2e-4;
 /// How often an unsteady level is lowered by the margin again.
 const MOST_RETREATS: usize = 4;
 
-pub struct Busy {
+pub(crate) struct Busy {
     /// Trips an hour by car.
     pub level: f64,
     /// It is lower than the roads could take, since traffic was unsteady there.
@@ -34,7 +34,7 @@ struct Trial {
 }
 
 /// `model` is `car_only`, with one trip an hour.
-pub fn busy(network: &Network, mut model: Model) -> Busy {
+pub(crate) fn busy(network: &Network, mut model: Model) -> Busy {
     let no_lanes = vec![false; network.candidates.len()];
     let empty = model.evaluate(&no_lanes).mean_car_minutes.max(1e-9);
     let lane_km = network
@@ -69,7 +69,7 @@ pub fn busy(network: &Network, mut model: Model) -> Busy {
 
 /// Where many short ways compete, drivers can swing between them, and then any change is amplified.
 /// The demand is left as it was, but for rounding.
-pub fn is_steady(model: &mut Model, layout: &[bool]) -> bool {
+pub(crate) fn is_steady(model: &mut Model, layout: &[bool]) -> bool {
     let middle = model.evaluate(layout);
     let [below, above] = [1.0 - NUDGE, 1.0 + NUDGE].map(|factor| {
         model.scale_demand(factor);

@@ -18,7 +18,7 @@ use crate::text::significant;
 
 const BUDGET_SHARE: f64 = 0.2;
 
-pub fn text(
+pub(crate) fn text(
     out: &Path,
     network: &Network,
     kind: DemandKind,

@@ -1,16 +1,16 @@
 //! The first study of an imported scenario.
 
-pub mod baseline;
+pub(crate) mod baseline;
 mod level;
-pub mod manifest;
-pub mod riders;
-pub mod verdict;
+pub(crate) mod manifest;
+pub(crate) mod riders;
+pub(crate) mod verdict;
 
 use crate::scenario::Seconds;
 
 /// What is settled before the study is fitted, mostly by the source itself.
 #[derive(Clone, Copy, Default)]
-pub struct Given {
+pub(crate) struct Given {
     /// The traffic starts on empty roads, and sets out for this long.
     pub from_empty: Option<Seconds>,
     pub dwell: Option<Seconds>,
@@ -21,7 +21,7 @@ pub struct Given {
 }
 
 /// Each field is the flag of `buslane import` with the same name, and `None` leaves it to the import.
-pub struct StudyOptions {
+pub(crate) struct StudyOptions {
     pub trips_per_hour: Option<f64>,
     pub decay_per_km: f64,
     pub bus_share: Option<f64>,

@@ -9,7 +9,7 @@ use crate::text::table::round;
 const LEAST_BY_CAR: f64 = 0.1;
 
 /// The people in these cars, and those whom the `model` would put on the bus beside them.
-pub fn people(cars: &Trips, network: &Network, model: Option<&Model>) -> Trips {
+pub(crate) fn people(cars: &Trips, network: &Network, model: Option<&Model>) -> Trips {
     let zones = network.zones.len();
     let mut zone_of = vec![0; network.nodes.len()];
     for (index, zone) in network.zones.iter().enumerate() {

@@ -13,7 +13,7 @@ const POOR_TIMES: f64 = 0.2;
 const SOME_LOST: f64 = 0.05;
 const MOST_LOST: f64 = 0.4;
 
-pub fn verdict(
+pub(crate) fn verdict(
     network: &Network,
     kind: DemandKind,
     baseline: &Baseline,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::xml::{self, Element};
 use crate::error::{Error, Result};
 
-pub struct Config {
+pub(crate) struct Config {
     pub net: PathBuf,
     /// The additional files, then the route files, as SUMO loads them.
     pub others: Vec<PathBuf>,
@@ -16,7 +16,7 @@ pub struct Config {
 }
 
 impl Config {
-    pub fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
         let mut config = Self {
             net: PathBuf::new(),
             others: Vec::new(),
@@ -74,6 +74,6 @@ impl Config {
     }
 }
 
-pub fn is_true(word: &str) -> bool {
+pub(crate) fn is_true(word: &str) -> bool {
     ["true", "1", "yes", "on", "x", "t"].contains(&word.to_lowercase().as_str())
 }

@@ -11,23 +11,23 @@ use crate::text::table::shortened;
 const CARS: &str = "passenger private taxi hov evehicle delivery truck trailer coach motorcycle moped emergency authority army vip ignoring custom1 custom2";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Stop {
+pub(crate) struct Stop {
     pub edge: usize,
     /// Along the edge, to the bus's front.
     pub metres: u32,
 }
 
 /// A stop, and how long a vehicle stands there if it says.
-pub type Call = (Stop, Option<f64>);
+pub(crate) type Call = (Stop, Option<f64>);
 
 #[derive(Clone)]
-pub struct Route {
+pub(crate) struct Route {
     pub edges: Vec<usize>,
     pub calls: Vec<Call>,
 }
 
 #[derive(Default)]
-pub struct Definitions {
+pub(crate) struct Definitions {
     /// `None` for the types that are neither cars nor buses.
     types: HashMap<String, Option<Mode>>,
     routes: HashMap<String, Vec<(f64, Route)>>,
@@ -63,7 +63,7 @@ fn position(element: &Element, net: &Net) -> Result<Stop> {
 
 impl Definitions {
     /// Whether the element was a definition.
-    pub fn add(&mut self, element: &Element, net: &Net) -> Result<bool> {
+    pub(crate) fn add(&mut self, element: &Element, net: &Net) -> Result<bool> {
         let id = || element.text("id").map(str::to_owned);
         match element.name.as_str() {
             "vType" => {
@@ -114,7 +114,7 @@ impl Definitions {
         Ok(true)
     }
 
-    pub fn mode(&self, id: Option<&str>, user: &Element) -> Result<Option<Mode>> {
+    pub(crate) fn mode(&self, id: Option<&str>, user: &Element) -> Result<Option<Mode>> {
         let id = id.unwrap_or("DEFAULT_VEHTYPE");
         match (self.types.get(id), id) {
             (Some(&mode), _) => Ok(mode),
@@ -124,7 +124,7 @@ impl Definitions {
         }
     }
 
-    pub fn calls(&self, element: &Element, net: &Net) -> Result<Vec<Call>> {
+    pub(crate) fn calls(&self, element: &Element, net: &Net) -> Result<Vec<Call>> {
         let call = |stop: &Element| {
             let kinds = [
                 "busStop",
@@ -148,7 +148,7 @@ impl Definitions {
         element.all("stop").map(call).collect()
     }
 
-    pub fn route(&self, id: &str, user: &Element) -> Result<Vec<(f64, Route)>> {
+    pub(crate) fn route(&self, id: &str, user: &Element) -> Result<Vec<(f64, Route)>> {
         self.routes
             .get(id)
             .cloned()
@@ -156,7 +156,7 @@ impl Definitions {
     }
 
     /// Those of a `route` or a `routeDistribution`, with shares that add up to 1.
-    pub fn routes_in(&self, element: &Element, net: &Net) -> Result<Vec<(f64, Route)>> {
+    pub(crate) fn routes_in(&self, element: &Element, net: &Net) -> Result<Vec<(f64, Route)>> {
         if let Some(id) = element.get("refId") {
             return self.route(id, element);
         } else if element.name == "route" {
@@ -205,7 +205,7 @@ impl Definitions {
 
     /// The edges where a trip may start, for `end` "from", or end, for "to". Empty if it names none
     /// in a way that is read.
-    pub fn ends(&self, trip: &Element, end: &str, net: &Net) -> Result<Vec<usize>> {
+    pub(crate) fn ends(&self, trip: &Element, end: &str, net: &Net) -> Result<Vec<usize>> {
         let side = usize::from(end == "to");
         let district = trip.get(&format!("{end}Taz"));
         if let Some(id) = trip.get(end) {

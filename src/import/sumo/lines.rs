@@ -8,11 +8,11 @@ use crate::import::draft::{Marks, fresh_id};
 use crate::scenario::{Line, LinkId, Metres, Network, Seconds};
 
 /// A stop moves no further than this to a node, since SUMO's positions are exact.
-pub const SNAP: Metres = Metres::new(10.0);
+pub(crate) const SNAP: Metres = Metres::new(10.0);
 
 /// The ends of the route count as stops, for the riders who come from beyond them. `None` if the
 /// route is broken, or uses an edge that is no link.
-pub fn line(
+pub(crate) fn line(
     journey: &Journey,
     edges: &[usize],
     per_hour: f64,

@@ -14,7 +14,7 @@ const MOST_ENDS: usize = 10 * effort::ZONES;
 const USUAL_CLUSTERS: usize = 4 * effort::ZONES;
 
 /// `cars` are those of an hour, from one node to another.
-pub fn zones_and_trips(
+pub(crate) fn zones_and_trips(
     draft: &mut Draft,
     cars: &BTreeMap<(NodeId, NodeId), f64>,
     count: Option<usize>,

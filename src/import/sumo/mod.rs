@@ -16,7 +16,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 
 use config::Config;
-pub use lines::SNAP;
+pub(crate) use lines::SNAP;
 use net::{Mode, Net};
 use period::Period;
 use roads::{Signals, TurnCounts};
@@ -31,7 +31,7 @@ use crate::error::Result;
 use crate::scenario::Seconds;
 use crate::scenario_folder::demand::trips::Trips;
 
-pub struct Read {
+pub(crate) struct Read {
     pub draft: Draft,
     /// One for each line.
     pub marks: Vec<Marks>,
@@ -40,7 +40,7 @@ pub struct Read {
     pub given: Given,
 }
 
-pub fn read(path: &Path, options: &Options, summary: &mut Summary) -> Result<Read> {
+pub(crate) fn read(path: &Path, options: &Options, summary: &mut Summary) -> Result<Read> {
     let config = Config::read(path)?;
     let mut net = Net::read(&config.net)?;
     let (mut draft, links) = roads::draft(&net, summary);

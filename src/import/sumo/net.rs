@@ -13,17 +13,17 @@ use crate::scenario::{Point, Side};
 use crate::text::table::shortened;
 
 /// In m/s.
-pub const SLOWEST: f64 = 0.1;
+pub(crate) const SLOWEST: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Mode {
+pub(crate) enum Mode {
     Car,
     Bus,
 }
 
 /// Who may use a lane or a connection.
 #[derive(Clone, Copy)]
-pub struct Permit {
+pub(crate) struct Permit {
     car: bool,
     bus: bool,
 }
@@ -45,7 +45,7 @@ impl Permit {
         }
     }
 
-    pub fn admits(self, mode: Mode) -> bool {
+    pub(crate) fn admits(self, mode: Mode) -> bool {
         match mode {
             Mode::Car => self.car,
             Mode::Bus => self.bus,
@@ -53,13 +53,13 @@ impl Permit {
     }
 }
 
-pub struct Lane {
+pub(crate) struct Lane {
     pub permit: Permit,
     /// In m/s.
     pub speed: f64,
 }
 
-pub struct Edge {
+pub(crate) struct Edge {
     pub from: String,
     pub to: String,
     pub name: String,
@@ -73,7 +73,7 @@ pub struct Edge {
     pub connections: Vec<Connection>,
 }
 
-pub struct Connection {
+pub(crate) struct Connection {
     /// A position in [`Net::edges`].
     pub to: usize,
     pub from_lane: usize,
@@ -96,7 +96,7 @@ struct InnerLane {
 }
 
 #[derive(Default)]
-pub struct Net {
+pub(crate) struct Net {
     pub junctions: IndexMap<String, Point>,
     pub edges: IndexMap<String, Edge>,
     pub programs: Programs,
@@ -115,7 +115,7 @@ fn points(text: &str) -> Option<Vec<Point>> {
 }
 
 impl Net {
-    pub fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
         let mut net = Self::default();
         let root = xml::each(path, &mut |element| net.add(element))?;
         let refuse = |cause: String| {
@@ -277,7 +277,7 @@ impl Net {
     }
 
     /// The position of an edge that `user` names.
-    pub fn edge(&self, id: &str, user: &Element) -> Result<usize> {
+    pub(crate) fn edge(&self, id: &str, user: &Element) -> Result<usize> {
         let unknown = || {
             user.fault(format_args!(
                 "names edge `{}`, which the network lacks",
@@ -289,7 +289,7 @@ impl Net {
 
     /// The metres and the seconds of an edge that is driven at `speed`, with the mean way through
     /// the junction at its end, where turns are slower.
-    pub fn with_junction(&self, edge: &Edge, speed: f64) -> (f64, f64) {
+    pub(crate) fn with_junction(&self, edge: &Edge, speed: f64) -> (f64, f64) {
         let (mut metres, mut seconds) = (edge.length, edge.length / speed);
         for connection in &edge.connections {
             let first = connection.via.as_ref().and_then(|via| self.inner.get(via));

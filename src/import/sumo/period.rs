@@ -12,7 +12,7 @@ const MOST_DAYS: f64 = 7.0;
 const SHORTEST_S: f64 = 300.0;
 
 #[derive(Clone, Copy)]
-pub struct Period {
+pub(crate) struct Period {
     pub start: f64,
     /// Of the cars' departures.
     pub seconds: f64,
@@ -24,7 +24,7 @@ pub struct Period {
 
 impl Period {
     /// `hour` is the start that the user chose.
-    pub fn of(traffic: &Traffic, config: &Config, hour: Option<u32>) -> Result<Self> {
+    pub(crate) fn of(traffic: &Traffic, config: &Config, hour: Option<u32>) -> Result<Self> {
         let span = |mode| {
             let all = traffic
                 .departures(mode)

@@ -11,14 +11,14 @@ use crate::scenario::geometry::inner_shape;
 use crate::scenario::*;
 
 /// The vehicles an hour from one edge into another.
-pub type TurnCounts = HashMap<(usize, usize), f64>;
+pub(crate) type TurnCounts = HashMap<(usize, usize), f64>;
 
 fn car_lanes(edge: &Edge) -> impl Iterator<Item = usize> {
     (0..edge.lanes.len()).filter(|&lane| edge.lanes[lane].permit.admits(Mode::Car))
 }
 
 /// Also returns the link of each edge.
-pub fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<LinkId>>) {
+pub(crate) fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<LinkId>>) {
     let mut draft = Draft::default();
     let node = |(id, &position): (&String, &Point)| Node {
         id: id.clone(),
@@ -114,7 +114,7 @@ enum Showing {
 }
 
 /// The signals that run, and the time that greens are counted from.
-pub struct Signals<'a> {
+pub(crate) struct Signals<'a> {
     pub running: HashMap<&'a str, &'a Program>,
     pub start: f64,
 }
@@ -146,7 +146,7 @@ impl Signals<'_> {
 
 /// Gives each link the green of its busiest turn and a row for each turn, and bans the turns that
 /// have no connection.
-pub fn add_turns(
+pub(crate) fn add_turns(
     draft: &mut Draft,
     net: &Net,
     links: &[Option<LinkId>],

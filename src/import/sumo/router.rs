@@ -9,7 +9,7 @@ use crate::scenario::paths::least_costs;
 /// The times to recent destinations that are kept, counted in edges.
 const REMEMBERED: usize = 1 << 24;
 
-pub struct Router {
+pub(crate) struct Router {
     /// For each edge, the edges after it and before it, with the seconds on the later of the two.
     onward: Vec<Vec<(usize, f64)>>,
     backward: Vec<Vec<(usize, f64)>>,
@@ -17,7 +17,7 @@ pub struct Router {
 }
 
 impl Router {
-    pub fn new(net: &Net, mode: Mode) -> Self {
+    pub(crate) fn new(net: &Net, mode: Mode) -> Self {
         let mut onward = vec![Vec::new(); net.edges.len()];
         let mut backward = onward.clone();
         for (from, edge) in net.edges.values().enumerate() {
@@ -46,7 +46,7 @@ impl Router {
     }
 
     /// Every edge of the way, or `None` if it cannot be driven.
-    pub fn edges(&mut self, way: &Way) -> Option<Vec<usize>> {
+    pub(crate) fn edges(&mut self, way: &Way) -> Option<Vec<usize>> {
         let groups = match way {
             Way::Whole(edges) => return Some(edges.clone()),
             Way::Through(groups) => groups,

@@ -15,7 +15,7 @@ struct Phase {
     states: Vec<u8>,
 }
 
-pub struct Program {
+pub(crate) struct Program {
     kind: String,
     offset: f64,
     /// Those of one cycle, in their order.
@@ -23,7 +23,7 @@ pub struct Program {
 }
 
 #[derive(Default)]
-pub struct Programs {
+pub(crate) struct Programs {
     /// By signal and name. SUMO starts with the one that it loaded last.
     by_signal: IndexMap<String, IndexMap<String, Program>>,
     /// Each timetable of programs (WAUT): when it switches to which, in order.
@@ -70,7 +70,7 @@ fn cycle(phases: &[&Element]) -> Vec<usize> {
 
 impl Programs {
     /// Takes in a `tlLogic`, `WAUT` or `wautJunction`.
-    pub fn add(&mut self, element: &Element) -> Result<()> {
+    pub(crate) fn add(&mut self, element: &Element) -> Result<()> {
         if element.name == "wautJunction" {
             self.timetable_of.insert(
                 element.text("junctionID")?.into(),
@@ -125,7 +125,7 @@ impl Programs {
     }
 
     /// By signal, the programs that run at `time` and can be followed.
-    pub fn running(&self, time: f64, summary: &mut Summary) -> HashMap<&str, &Program> {
+    pub(crate) fn running(&self, time: f64, summary: &mut Summary) -> HashMap<&str, &Program> {
         let mut running = HashMap::new();
         for (signal, programs) in &self.by_signal {
             let switches = self
@@ -163,7 +163,7 @@ impl Programs {
 }
 
 impl Program {
-    pub fn is_fixed(&self) -> bool {
+    pub(crate) fn is_fixed(&self) -> bool {
         self.kind == "static"
     }
 
@@ -176,7 +176,7 @@ impl Program {
     ///
     /// Amber counts as red: drivers use as much of it as they lose in starting, 2 s each by the
     /// Highway Capacity Manual.
-    pub fn green(&self, positions: &[usize], time: f64) -> Option<(Green, usize)> {
+    pub(crate) fn green(&self, positions: &[usize], time: f64) -> Option<(Green, usize)> {
         let cycle = self.cycle();
         let is_green = |phase: &Phase| {
             positions.iter().any(|&at| {

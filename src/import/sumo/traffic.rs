@@ -12,14 +12,14 @@ use crate::import::summary::{Summary, Topic};
 const DAY_S: f64 = 86_400.0;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Way {
+pub(crate) enum Way {
     Whole(Vec<usize>),
     /// It passes one edge of each group, in order.
     Through(Vec<Vec<usize>>),
 }
 
 #[derive(PartialEq, Eq, Hash)]
-pub struct Journey {
+pub(crate) struct Journey {
     pub mode: Mode,
     pub way: Way,
     /// For buses alone.
@@ -29,14 +29,14 @@ pub struct Journey {
 
 /// So many vehicles leave, evenly from `begin` to `end`. A single one has both the same.
 #[derive(Clone, Copy)]
-pub struct Departures {
+pub(crate) struct Departures {
     pub begin: f64,
     pub end: f64,
     pub count: f64,
 }
 
 impl Departures {
-    pub fn between(self, from: f64, until: f64) -> f64 {
+    pub(crate) fn between(self, from: f64, until: f64) -> f64 {
         if self.end > self.begin {
             self.count * (self.end.min(until) - self.begin.max(from)).max(0.0)
                 / (self.end - self.begin)
@@ -49,7 +49,7 @@ impl Departures {
 }
 
 #[derive(Default)]
-pub struct Traffic {
+pub(crate) struct Traffic {
     pub journeys: IndexMap<Journey, Vec<Departures>>,
     /// How long buses stand, at each stop that says.
     pub dwells: Vec<f64>,
@@ -117,7 +117,7 @@ fn line_name(element: &Element) -> Result<&str> {
 
 impl Traffic {
     /// Signal programs in these files go to the `net`.
-    pub fn read(config: &Config, net: &mut Net, summary: &mut Summary) -> Result<Self> {
+    pub(crate) fn read(config: &Config, net: &mut Net, summary: &mut Summary) -> Result<Self> {
         let mut traffic = Self::default();
         // SUMO reads its route files side by side, so a vehicle may come before its type here.
         for path in &config.others {
@@ -232,7 +232,7 @@ impl Traffic {
         Ok(())
     }
 
-    pub fn departures(&self, mode: Mode) -> impl Iterator<Item = Departures> {
+    pub(crate) fn departures(&self, mode: Mode) -> impl Iterator<Item = Departures> {
         let journeys = self
             .journeys
             .iter()

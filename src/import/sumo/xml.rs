@@ -16,7 +16,7 @@ const DEEPEST: usize = 16;
 const LARGEST: f64 = 1e9;
 
 #[derive(Debug, Default)]
-pub struct Element {
+pub(crate) struct Element {
     pub name: String,
     attributes: Vec<(String, String)>,
     pub children: Vec<Element>,
@@ -39,7 +39,7 @@ impl Element {
     }
 
     /// `None` if it is blank, too.
-    pub fn get(&self, name: &str) -> Option<&str> {
+    pub(crate) fn get(&self, name: &str) -> Option<&str> {
         let found = self
             .attributes
             .iter()
@@ -47,15 +47,15 @@ impl Element {
         found.map(|(_, value)| value.as_str())
     }
 
-    pub fn words(&self, name: &str) -> impl Iterator<Item = &str> {
+    pub(crate) fn words(&self, name: &str) -> impl Iterator<Item = &str> {
         self.get(name).unwrap_or_default().split_whitespace()
     }
 
-    pub fn all(&self, name: &str) -> impl Iterator<Item = &Element> {
+    pub(crate) fn all(&self, name: &str) -> impl Iterator<Item = &Element> {
         self.children.iter().filter(move |child| child.name == name)
     }
 
-    pub fn fault(&self, what: impl std::fmt::Display) -> Error {
+    pub(crate) fn fault(&self, what: impl std::fmt::Display) -> Error {
         let id = self
             .get("id")
             .map_or(String::new(), |id| format!(" `{}`", shortened(id)));
@@ -65,12 +65,12 @@ impl Element {
         )
     }
 
-    pub fn text(&self, name: &str) -> Result<&str> {
+    pub(crate) fn text(&self, name: &str) -> Result<&str> {
         self.get(name)
             .ok_or_else(|| self.fault(format_args!("has no `{name}`")))
     }
 
-    pub fn parsed<T>(
+    pub(crate) fn parsed<T>(
         &self,
         name: &str,
         what: &str,
@@ -87,36 +87,40 @@ impl Element {
         self.get(name).map(parse).transpose()
     }
 
-    pub fn number(&self, name: &str) -> Result<Option<f64>> {
+    pub(crate) fn number(&self, name: &str) -> Result<Option<f64>> {
         self.parsed(name, "a number", number)
     }
 
     /// A number that is not below zero.
-    pub fn amount(&self, name: &str) -> Result<Option<f64>> {
+    pub(crate) fn amount(&self, name: &str) -> Result<Option<f64>> {
         self.parsed(name, "a number from 0 up", |text| {
             number(text).filter(|&number| number >= 0.0)
         })
     }
 
-    pub fn time(&self, name: &str) -> Result<Option<f64>> {
+    pub(crate) fn time(&self, name: &str) -> Result<Option<f64>> {
         self.parsed(name, "a time", seconds)
     }
 
     /// With one of the three readers above.
-    pub fn needed(&self, name: &str, read: fn(&Self, &str) -> Result<Option<f64>>) -> Result<f64> {
+    pub(crate) fn needed(
+        &self,
+        name: &str,
+        read: fn(&Self, &str) -> Result<Option<f64>>,
+    ) -> Result<f64> {
         self.text(name)?;
         Ok(read(self, name)?.unwrap_or_default())
     }
 }
 
-pub fn number(text: &str) -> Option<f64> {
+pub(crate) fn number(text: &str) -> Option<f64> {
     text.parse()
         .ok()
         .filter(|number: &f64| number.abs() <= LARGEST)
 }
 
 /// Seconds, or `H:M:S`, or `D:H:M:S`.
-pub fn seconds(text: &str) -> Option<f64> {
+pub(crate) fn seconds(text: &str) -> Option<f64> {
     let parts: Vec<f64> = text.rsplit(':').map(number).collect::<Option<_>>()?;
     let units = [1.0, 60.0, 3600.0, 86_400.0];
     let total: f64 = parts
@@ -143,7 +147,7 @@ fn unpacked(path: &Path) -> Result<String> {
 }
 
 /// Visits each child of the root, and those of any file that it includes. Returns the root, without them.
-pub fn each(path: &Path, visit: &mut dyn FnMut(&Element) -> Result<()>) -> Result<Element> {
+pub(crate) fn each(path: &Path, visit: &mut dyn FnMut(&Element) -> Result<()>) -> Result<Element> {
     each_within(path, &[], visit)
 }
 

@@ -7,7 +7,7 @@ use crate::report::data::{self, Algorithm, Effect, Run, Scenario, Streets};
 use crate::report::stats::{self, mean};
 use crate::report::text::{self, hours, number};
 
-pub struct Claim {
+pub(crate) struct Claim {
     /// The claim is checked when the file has values of this table.
     table: &'static str,
     pub statement: &'static str,
@@ -22,7 +22,7 @@ const fn claim(table: &'static str, statement: &'static str, rule: &'static str)
     }
 }
 
-pub const CLAIMS: [Claim; 12] = [
+pub(crate) const CLAIMS: [Claim; 12] = [
     claim(
         "1",
         "On the 5x5 grid, any lane may add time or save it, according to the other lanes.",
@@ -86,7 +86,7 @@ pub const CLAIMS: [Claim; 12] = [
 ];
 
 /// The claims that go with the tables among `values`.
-pub fn expected(values: &[Expected]) -> Vec<Expected> {
+pub(crate) fn expected(values: &[Expected]) -> Vec<Expected> {
     let applies = |claim: &Claim| values.iter().any(|value| value.key.table == claim.table);
     let numbers = CLAIMS.iter().zip(1..).filter(|(claim, _)| applies(claim));
     let holds = |(_, number)| Expected {
@@ -98,7 +98,7 @@ pub fn expected(values: &[Expected]) -> Vec<Expected> {
     numbers.map(holds).collect()
 }
 
-pub fn of(key: &ValueName) -> Option<&'static Claim> {
+pub(crate) fn of(key: &ValueName) -> Option<&'static Claim> {
     CLAIMS
         .iter()
         .zip(1..)
@@ -106,12 +106,12 @@ pub fn of(key: &ValueName) -> Option<&'static Claim> {
         .map(|(claim, _)| claim)
 }
 
-pub struct Enumeration<'a> {
+pub(crate) struct Enumeration<'a> {
     pub scenario: &'a Scenario,
     pub effects: Vec<Effect>,
 }
 
-pub struct Searches<'a> {
+pub(crate) struct Searches<'a> {
     pub scenario: &'a Scenario,
     /// GA1, GA2, BOA and PBIL.
     pub algorithms: [&'a Algorithm; 4],
@@ -146,7 +146,7 @@ fn central(streets: &Streets) -> Vec<bool> {
     streets.candidates.iter().map(is_central).collect()
 }
 
-pub fn on_enumeration(small: &Enumeration) -> Findings {
+pub(crate) fn on_enumeration(small: &Enumeration) -> Findings {
     let effects = &small.effects;
     let inner = central(&small.scenario.streets);
     let both_ways = effects
@@ -193,7 +193,7 @@ pub fn on_enumeration(small: &Enumeration) -> Findings {
     )
 }
 
-pub fn on_searches(large: &Searches) -> Findings {
+pub(crate) fn on_searches(large: &Searches) -> Findings {
     let [ga1, ga2, boa, pbil] = large.algorithms;
     let sd = |algorithm: &Algorithm| algorithm.objective.sd;
     let tried = |algorithm: &Algorithm| algorithm.unique_evaluations.mean;
@@ -235,7 +235,7 @@ impl Searches<'_> {
     }
 
     /// Of the paper's four algorithms alone, whatever else the scenario holds.
-    pub fn best_three(&self) -> Vec<&Run> {
+    pub(crate) fn best_three(&self) -> Vec<&Run> {
         data::best_three(self.runs())
     }
 

@@ -7,7 +7,7 @@ use crate::report::data::Scenario;
 
 /// What the results give for a value, or for a claim: 1 if it holds and 0 if not.
 #[derive(Clone, Default)]
-pub struct Found {
+pub(crate) struct Found {
     pub value: f64,
     /// What the scenario's bus constant was fitted to.
     pub fitted_to: Option<String>,
@@ -15,7 +15,7 @@ pub struct Found {
 }
 
 impl Found {
-    pub fn new(scenario: &Scenario, value: f64) -> Self {
+    pub(crate) fn new(scenario: &Scenario, value: f64) -> Self {
         Self {
             value,
             fitted_to: scenario.setup.fitted_to.clone(),
@@ -24,4 +24,4 @@ impl Found {
     }
 }
 
-pub type Findings = BTreeMap<ValueName, Found>;
+pub(crate) type Findings = BTreeMap<ValueName, Found>;

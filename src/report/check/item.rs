@@ -14,7 +14,7 @@ use crate::report::text;
 const DRIFT: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
+pub(crate) enum Verdict {
     Within,
     Fitted,
     Deviates,
@@ -23,7 +23,7 @@ pub enum Verdict {
 
 /// How much an agreement would show.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Standing {
+pub(crate) enum Standing {
     Test,
     /// It was used to fit a constant or to choose a reading.
     Used,
@@ -31,14 +31,14 @@ pub enum Standing {
     ZeroMatches,
 }
 
-pub struct Item {
+pub(crate) struct Item {
     pub expected: Expected,
     pub found: Option<Found>,
     pub recorded: Option<Entry>,
 }
 
 impl Item {
-    pub fn verdict(&self) -> Verdict {
+    pub(crate) fn verdict(&self) -> Verdict {
         let labelled = self.recorded.as_ref().is_some_and(|entry| entry.fitted);
         match &self.found {
             None => Verdict::Missing,
@@ -48,7 +48,7 @@ impl Item {
         }
     }
 
-    pub fn standing(&self) -> Standing {
+    pub(crate) fn standing(&self) -> Standing {
         let is_used = |entry: &Entry| entry.fitted || entry.chosen_on;
         if self.expected.admits(0.0) {
             Standing::ZeroMatches
@@ -60,7 +60,7 @@ impl Item {
     }
 
     /// Why this item fails the check, if it does.
-    pub fn failure(&self) -> Option<String> {
+    pub(crate) fn failure(&self) -> Option<String> {
         let Some(found) = &self.found else {
             return Some("missing: the results do not hold it".to_owned());
         };
@@ -80,7 +80,7 @@ impl Item {
     }
 }
 
-pub fn write_record(path: &Path, items: &[Item]) -> Result<Option<String>> {
+pub(crate) fn write_record(path: &Path, items: &[Item]) -> Result<Option<String>> {
     let rows = items.iter().filter_map(|item| {
         let entry = item.recorded.as_ref()?;
         let key = &item.expected.key;

@@ -17,7 +17,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use item::{Item, Verdict};
-pub use pins::pin;
+pub(crate) use pins::pin;
 use record::Record;
 use select::{refuse_unfinished, select};
 
@@ -26,7 +26,7 @@ use crate::error::{Error, Result};
 
 /// What to compare with.
 #[derive(Clone, Copy)]
-pub struct Against<'a> {
+pub(crate) struct Against<'a> {
     pub file: &'a Path,
     /// By default beside `file`.
     pub record: Option<&'a Path>,
@@ -34,7 +34,7 @@ pub struct Against<'a> {
     pub scenarios: &'a [String],
 }
 
-pub struct Comparison {
+pub(crate) struct Comparison {
     /// The values in the file's order, then the claims.
     items: Vec<Item>,
     unfinished: Vec<String>,
@@ -42,7 +42,7 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    pub fn new(studies: &[StudyResults], against: Against) -> Result<Self> {
+    pub(crate) fn new(studies: &[StudyResults], against: Against) -> Result<Self> {
         let scenarios = select(studies, against.scenarios)?;
         let mut expected = reference::read(against.file)?;
         expected.extend(claims::expected(&expected));
@@ -69,12 +69,12 @@ impl Comparison {
         })
     }
 
-    pub fn record_path(&self) -> &Path {
+    pub(crate) fn record_path(&self) -> &Path {
         &self.record_path
     }
 
     /// Writes today's values into the record, and keeps its labels and reasons.
-    pub fn update_record(&mut self) -> Result<Option<String>> {
+    pub(crate) fn update_record(&mut self) -> Result<Option<String>> {
         refuse_unfinished(self.unfinished.first())?;
         for item in &mut self.items {
             // A user's own pin within its tolerance gets no row, which would tighten that
@@ -90,7 +90,7 @@ impl Comparison {
     }
 
     /// What the check ends with if it passes.
-    pub fn meaning_of_a_pass(&self) -> String {
+    pub(crate) fn meaning_of_a_pass(&self) -> String {
         let deviating = self
             .items
             .iter()
@@ -110,7 +110,7 @@ impl Comparison {
     }
 
     /// The error that the check ends with, unless it passes.
-    pub fn outcome(&self) -> Result<()> {
+    pub(crate) fn outcome(&self) -> Result<()> {
         let failures = self
             .items
             .iter()

@@ -8,12 +8,12 @@ use crate::report::contests::Contests;
 use crate::report::data::{Algorithm, Landscape, Scenario};
 use crate::report::text;
 
-pub const KINDS: [&str; 4] = ["ga1", "ga2", "boa", "pbil"];
+pub(crate) const KINDS: [&str; 4] = ["ga1", "ga2", "boa", "pbil"];
 const SMALL_GRID: usize = 16;
 const LARGE_GRID: usize = 48;
 
 /// Our values for those of `expected` that are the paper's, where the results hold them.
-pub fn findings(scenarios: &[&Scenario], expected: &[Expected]) -> Result<Findings> {
+pub(crate) fn findings(scenarios: &[&Scenario], expected: &[Expected]) -> Result<Findings> {
     let wanted = |tables: &[&str]| {
         expected
             .iter()
@@ -137,7 +137,7 @@ fn place(row: &str, prefix: &str) -> Option<usize> {
         .checked_sub(1)
 }
 
-pub fn effect(small: &Enumeration, key: &ValueName) -> Option<f64> {
+pub(crate) fn effect(small: &Enumeration, key: &ValueName) -> Option<f64> {
     let effect = small
         .effects
         .get(place(&key.row, "link_")?)

@@ -73,7 +73,7 @@ pub(super) fn findings(scenarios: &[&Scenario]) -> Findings {
 
 /// Writes the pin file, keeping the tolerances of the one it replaces. Returns the number of
 /// values, and any warning.
-pub fn pin(
+pub(crate) fn pin(
     studies: &[StudyResults],
     names: &[String],
     path: &Path,

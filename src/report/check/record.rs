@@ -17,7 +17,7 @@ const REQUIRED: [Names; 6] = [
     &["reason"],
 ];
 /// `expected` and `verdict` are for whoever writes the reasons, and are never read back.
-pub const HEADER: [&str; 9] = [
+pub(crate) const HEADER: [&str; 9] = [
     "table",
     "row",
     "column",
@@ -28,11 +28,11 @@ pub const HEADER: [&str; 9] = [
     "reason",
     "chosen_on",
 ];
-pub const HOLDS: &str = "holds";
-pub const FAILS: &str = "does not hold";
+pub(crate) const HOLDS: &str = "holds";
+pub(crate) const FAILS: &str = "does not hold";
 
 #[derive(Clone, Debug, Default)]
-pub struct Entry {
+pub(crate) struct Entry {
     pub pinned: f64,
     /// The bus constant was fitted to this very value.
     pub fitted: bool,
@@ -43,11 +43,11 @@ pub struct Entry {
 
 /// Each entry with its place in the file.
 #[derive(Default)]
-pub struct Record(BTreeMap<ValueName, (Entry, String)>);
+pub(crate) struct Record(BTreeMap<ValueName, (Entry, String)>);
 
 impl Record {
     /// A file that is not there is an empty record.
-    pub fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
         let mut record = Self::default();
         let Some(table) = CsvTable::open_optional(path, &REQUIRED)? else {
             return Ok(record);
@@ -80,12 +80,12 @@ impl Record {
         Ok(record)
     }
 
-    pub fn take(&mut self, key: &ValueName) -> Option<Entry> {
+    pub(crate) fn take(&mut self, key: &ValueName) -> Option<Entry> {
         self.0.remove(key).map(|(entry, _)| entry)
     }
 
     /// A row that nothing took is a slip, or stands for a value that has dropped out of the check.
-    pub fn refuse_leftovers(&self) -> Result<()> {
+    pub(crate) fn refuse_leftovers(&self) -> Result<()> {
         self.0.iter().next().map_or(Ok(()), |(key, (_, place))| {
             let cause = format!("`{key}` is recorded, but is not among the values to check");
             Err(Error::input(cause, "correct the row or remove it").at(place))
@@ -94,7 +94,7 @@ impl Record {
 }
 
 /// A value as the record holds it.
-pub fn written(key: &ValueName, value: f64) -> String {
+pub(crate) fn written(key: &ValueName, value: f64) -> String {
     match key.is_claim() {
         true if value == 1.0 => HOLDS.to_owned(),
         true => FAILS.to_owned(),

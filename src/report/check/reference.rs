@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::report::text;
 use crate::text::table::{CsvTable, Names, Row};
 
-pub const HEADER: [Names; 7] = [
+pub(crate) const HEADER: [Names; 7] = [
     &["table"],
     &["row"],
     &["column"],
@@ -21,7 +21,7 @@ const CLAIM: &str = "claim";
 
 /// Names a value. `table` is one of the paper's, by number, or a scenario.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ValueName {
+pub(crate) struct ValueName {
     pub table: String,
     pub row: String,
     pub column: String,
@@ -29,7 +29,7 @@ pub struct ValueName {
 
 impl ValueName {
     /// Holds each part as a CSV file does, so that a key read back equals the one written.
-    pub fn new(table: &str, row: &str, column: &str) -> Self {
+    pub(crate) fn new(table: &str, row: &str, column: &str) -> Self {
         let [table, row, column] = [table, row, column].map(|part| {
             // The reader drops padding and outer quotation marks, and takes `#` for a comment.
             let part =
@@ -43,12 +43,12 @@ impl ValueName {
         Self { table, row, column }
     }
 
-    pub fn claim(number: usize) -> Self {
+    pub(crate) fn claim(number: usize) -> Self {
         Self::new(CLAIM, &number.to_string(), "")
     }
 
     /// Reads a row's key, which no row before it may have had.
-    pub fn read(table: &CsvTable, row: &Row, seen: &mut HashSet<ValueName>) -> Result<Self> {
+    pub(crate) fn read(table: &CsvTable, row: &Row, seen: &mut HashSet<ValueName>) -> Result<Self> {
         let part = |at: usize| row.text(table.column(HEADER[at]));
         let key = Self::new(part(0), part(1), part(2));
         if seen.insert(key.clone()) {
@@ -57,15 +57,15 @@ impl ValueName {
         Err(Error::input(format!("`{key}` comes twice"), "keep one of its rows").at(row.place()))
     }
 
-    pub fn is_claim(&self) -> bool {
+    pub(crate) fn is_claim(&self) -> bool {
         self.table == CLAIM
     }
 
-    pub fn is_published(&self) -> bool {
+    pub(crate) fn is_published(&self) -> bool {
         self.is_claim() || self.table.parse::<u8>().is_ok()
     }
 
-    pub fn fields(&self) -> Vec<String> {
+    pub(crate) fn fields(&self) -> Vec<String> {
         vec![self.table.clone(), self.row.clone(), self.column.clone()]
     }
 }
@@ -82,13 +82,13 @@ impl fmt::Display for ValueName {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Tolerance {
+pub(crate) enum Tolerance {
     Absolute(f64),
     Relative(f64),
 }
 
 #[derive(Clone, Debug)]
-pub struct Expected {
+pub(crate) struct Expected {
     pub key: ValueName,
     pub value: f64,
     pub unit: String,
@@ -97,7 +97,7 @@ pub struct Expected {
 
 impl Expected {
     /// How far a value may lie from this one, in its unit.
-    pub fn margin(&self) -> f64 {
+    pub(crate) fn margin(&self) -> f64 {
         match self.tolerance {
             Tolerance::Absolute(margin) => margin,
             Tolerance::Relative(share) => share * self.value.abs(),
@@ -105,12 +105,12 @@ impl Expected {
     }
 
     /// Allows for the ten digits that files keep, so that a tolerance of 0 can be met.
-    pub fn admits(&self, ours: f64) -> bool {
+    pub(crate) fn admits(&self, ours: f64) -> bool {
         (ours - self.value).abs() <= self.margin() + 1e-9 * self.value.abs()
     }
 }
 
-pub fn read(path: &Path) -> Result<Vec<Expected>> {
+pub(crate) fn read(path: &Path) -> Result<Vec<Expected>> {
     let table = CsvTable::open(path, &HEADER)?;
     let [.., value, unit, tolerance, kind] = HEADER.map(|names| table.column(names));
     let mut expected = Vec::new();

@@ -32,7 +32,7 @@ fn names(text: &[u8]) -> HashSet<Vec<Vec<u8>>> {
 
 /// If the file has rows, comments or columns that `text` lacks, it is kept aside, and the warning
 /// about that is returned.
-pub fn rewrite(path: &Path, text: &str) -> Result<Option<String>> {
+pub(crate) fn rewrite(path: &Path, text: &str) -> Result<Option<String>> {
     let earlier = fs::read(path).unwrap_or_default();
     let mut warning = None;
     if !names(&earlier).is_subset(&names(text.as_bytes())) {

@@ -7,7 +7,7 @@ use crate::report::text::count;
 const STANDINGS: [Standing; 3] = [Standing::Test, Standing::Used, Standing::ZeroMatches];
 
 impl Standing {
-    pub fn words(self) -> &'static str {
+    pub(crate) fn words(self) -> &'static str {
         match self {
             Self::Test => "a test",
             Self::Used => "used to fit or choose",
@@ -23,7 +23,7 @@ fn agreeing(items: &[&Item], standing: Standing) -> (usize, usize) {
     (of_standing().filter(agrees).count(), of_standing().count())
 }
 
-pub fn finding(values: &[&Item], claims: &[&Item]) -> String {
+pub(crate) fn finding(values: &[&Item], claims: &[&Item]) -> String {
     let (within, values) = agreeing(values, Standing::Test);
     let (holding, claims) = agreeing(claims, Standing::Test);
     format!(
@@ -34,7 +34,7 @@ pub fn finding(values: &[&Item], claims: &[&Item]) -> String {
     )
 }
 
-pub fn table(values: &[&Item], claims: &[&Item]) -> ReportTable {
+pub(crate) fn table(values: &[&Item], claims: &[&Item]) -> ReportTable {
     let columns = [
         ("standing", "Standing"),
         ("values_within", "Values within tolerance"),

@@ -5,7 +5,10 @@ use crate::report::data::{Scenario, StudyResults};
 use crate::report::text;
 
 /// The scenarios that have one of `names` as their study's, network's, demand's or model's name.
-pub fn select<'a>(studies: &'a [StudyResults], names: &[String]) -> Result<Vec<&'a Scenario>> {
+pub(crate) fn select<'a>(
+    studies: &'a [StudyResults],
+    names: &[String],
+) -> Result<Vec<&'a Scenario>> {
     let all = || studies.iter().flat_map(|study| &study.scenarios);
     let is_named = |scenario: &Scenario, name: &String| {
         scenario.name.parts().contains(&name.as_str()) || scenario.name.to_string() == *name
@@ -28,7 +31,7 @@ pub fn select<'a>(studies: &'a [StudyResults], names: &[String]) -> Result<Vec<&
         .collect())
 }
 
-pub fn refuse_unfinished(unfinished: Option<&String>) -> Result<()> {
+pub(crate) fn refuse_unfinished(unfinished: Option<&String>) -> Result<()> {
     let remedy = "finish it with `buslane run`, since only a whole study can be pinned";
     unfinished.map_or(Ok(()), |sentence| Err(Error::failed(sentence, remedy)))
 }

@@ -71,7 +71,7 @@ fn tally(items: &[&Item]) -> [usize; 4] {
 
 impl Comparison {
     /// Every value and claim, for the terminal.
-    pub fn terminal(&self) -> String {
+    pub(crate) fn terminal(&self) -> String {
         let mut blocks = self.tables(Place::Main);
         blocks.extend(self.findings());
         let sections = vec![Section::new(self.title(), blocks)];
@@ -83,7 +83,7 @@ impl Comparison {
         .terminal()
     }
 
-    pub fn section(&self) -> Section {
+    pub(crate) fn section(&self) -> Section {
         let mut blocks = self.findings();
         blocks.extend(self.tables(Place::Page));
         Section::new(self.title(), blocks)

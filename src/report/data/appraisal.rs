@@ -9,7 +9,7 @@ use crate::store::{self, Folder, ResultTable, Row, Standing};
 /// Hours that round to none in any report count as noise too.
 const LEAST_NOISE: f64 = 0.005;
 
-pub struct Appraisal {
+pub(crate) struct Appraisal {
     /// The scatter of the best layout's saving about its trend, under trifling changes of the demand.
     pub noise: f64,
     /// The best layout is the first.
@@ -22,40 +22,43 @@ pub struct Appraisal {
 }
 
 impl Appraisal {
-    pub fn best(&self) -> &AlternativeRow {
+    pub(crate) fn best(&self) -> &AlternativeRow {
         &self.alternatives[0]
     }
 
     /// What a whole layout saves in each case.
-    pub fn cases_of<'a>(&'a self, layout: &'a AlternativeRow) -> impl Iterator<Item = &'a CaseRow> {
+    pub(crate) fn cases_of<'a>(
+        &'a self,
+        layout: &'a AlternativeRow,
+    ) -> impl Iterator<Item = &'a CaseRow> {
         let is_its = |case: &&CaseRow| case.subject == layout.subject && case.position.is_none();
         self.cases.iter().filter(is_its)
     }
 
     /// The least and the most that it saves, as stated or in any case. `None` without cases.
-    pub fn range(&self, layout: &AlternativeRow) -> Option<(f64, f64)> {
+    pub(crate) fn range(&self, layout: &AlternativeRow) -> Option<(f64, f64)> {
         let savings = self.cases_of(layout).map(|case| case.saved_hours);
         (!self.cases.is_empty()).then(|| stats::extent(savings.chain([layout.saved_hours])))
     }
 
-    pub fn case_count(&self) -> usize {
+    pub(crate) fn case_count(&self) -> usize {
         self.cases_of(self.best()).count()
     }
 
     /// The cases in which a lane of the best layout is worth more than the noise.
-    pub fn pays_in(&self, position: usize) -> usize {
+    pub(crate) fn pays_in(&self, position: usize) -> usize {
         let of_lane = |case: &&CaseRow| case.position == Some(position as i64);
         let cases = self.cases.iter().filter(of_lane);
         cases.filter(|case| case.saved_hours > self.noise).count()
     }
 
-    pub fn corridor(&self, position: usize) -> Option<&CorridorRow> {
+    pub(crate) fn corridor(&self, position: usize) -> Option<&CorridorRow> {
         (self.corridors.iter()).find(|row| row.position == position as i64)
     }
 }
 
 /// The finished appraisals of a folder.
-pub struct Appraisals<'a> {
+pub(crate) struct Appraisals<'a> {
     folder: &'a Folder,
     /// Each one's id and noise.
     found: Vec<(String, Vec<NoiseRow>)>,
@@ -64,7 +67,7 @@ pub struct Appraisals<'a> {
 }
 
 impl<'a> Appraisals<'a> {
-    pub fn find(folder: &'a Folder) -> Result<Self> {
+    pub(crate) fn find(folder: &'a Folder) -> Result<Self> {
         let mut found = Vec::new();
         let mut damage = Vec::new();
         for path in folder.files(ResultTable::Noise)? {
@@ -87,7 +90,7 @@ impl<'a> Appraisals<'a> {
     }
 
     /// That of a network, a demand and a model, unless a lost cell has left another layout the best.
-    pub fn of(&self, labels: [&String; 3], best: &str) -> Result<Option<Appraisal>> {
+    pub(crate) fn of(&self, labels: [&String; 3], best: &str) -> Result<Option<Appraisal>> {
         let is_its =
             |row: &NoiseRow| [&row.keys.network, &row.keys.demand, &row.keys.model] == labels;
         let found = (self.found.iter()).find(|(_, noise)| noise.first().is_some_and(is_its));

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::store::{self, Folder, ResultTable};
 
 /// Results that polars cannot read, or that contradict each other.
-pub fn damaged(why: impl Display) -> Error {
+pub(crate) fn damaged(why: impl Display) -> Error {
     Error::input(
         format!("the results are damaged: {why}"),
         "restore them from a copy, or run the study again into a new folder",
@@ -20,7 +20,7 @@ pub fn damaged(why: impl Display) -> Error {
 }
 
 /// Some columns of some files of one table, stacked in the order given.
-pub fn read(paths: &[PathBuf], columns: &[&str]) -> Result<Frame> {
+pub(crate) fn read(paths: &[PathBuf], columns: &[&str]) -> Result<Frame> {
     let files: Vec<_> = paths.par_iter().map(|path| parts(path, columns)).collect();
     let files: Vec<Vec<DataFrame>> = files.into_iter().collect::<Result<_>>()?;
     let mut parts = files.into_iter().flatten();
@@ -75,7 +75,7 @@ fn column(name: &str, array: &dyn Array) -> Result<Column> {
 }
 
 /// The whole of a table that is not kept cell by cell.
-pub fn read_shared(folder: &Folder, table: ResultTable, columns: &[&str]) -> Result<Frame> {
+pub(crate) fn read_shared(folder: &Folder, table: ResultTable, columns: &[&str]) -> Result<Frame> {
     let files = folder.files(table)?;
     if files.is_empty() {
         return Err(incomplete(format!(
@@ -90,13 +90,13 @@ pub fn read_shared(folder: &Folder, table: ResultTable, columns: &[&str]) -> Res
 }
 
 /// Results that lack a part which `run` makes whenever it is absent.
-pub fn incomplete(cause: String) -> Error {
+pub(crate) fn incomplete(cause: String) -> Error {
     Error::failed(cause, "`buslane run` with the same manifest mends it")
 }
 
 /// What a group's values of one column come to.
 #[derive(Clone, Copy)]
-pub enum Statistic {
+pub(crate) enum Statistic {
     Count,
     Min,
     Mean,
@@ -105,17 +105,17 @@ pub enum Statistic {
     Sd,
 }
 
-pub struct Frame(DataFrame);
+pub(crate) struct Frame(DataFrame);
 
 impl Frame {
     /// The rows whose `column` holds this text.
-    pub fn only(&self, column: &str, text: &str) -> Result<Self> {
+    pub(crate) fn only(&self, column: &str, text: &str) -> Result<Self> {
         let column = self.0.column(column).and_then(Column::str);
         self.filter(&column.map_err(damaged)?.equal(text))
     }
 
     /// The rows whose `column` is true.
-    pub fn flagged(&self, column: &str) -> Result<Self> {
+    pub(crate) fn flagged(&self, column: &str) -> Result<Self> {
         let column = self.0.column(column).and_then(Column::bool);
         self.filter(column.map_err(damaged)?)
     }
@@ -124,20 +124,20 @@ impl Frame {
         self.0.filter_seq(mask).map(Self).map_err(damaged)
     }
 
-    pub fn sorted(&self, by: &[&str]) -> Result<Self> {
+    pub(crate) fn sorted(&self, by: &[&str]) -> Result<Self> {
         let sorted = self.0.sort(by.iter().copied(), Default::default());
         sorted.map(Self).map_err(damaged)
     }
 
     /// Adds a column, with a value for each row.
-    pub fn with(mut self, name: &str, values: Vec<f64>) -> Result<Self> {
+    pub(crate) fn with(mut self, name: &str, values: Vec<f64>) -> Result<Self> {
         let column = Column::new(name.into(), values);
         self.0.with_column(column).map_err(damaged)?;
         Ok(self)
     }
 
     /// Adds the columns of `other`. `None` unless the two have the same `key` row for row.
-    pub fn beside(&self, other: &Self, key: &str) -> Result<Option<Self>> {
+    pub(crate) fn beside(&self, other: &Self, key: &str) -> Result<Option<Self>> {
         if self.texts(key)? != other.texts(key)? {
             return Ok(None);
         }
@@ -151,7 +151,7 @@ impl Frame {
         deprecated,
         reason = "polars points to its lazy frames, which we leave out"
     )]
-    pub fn aggregate(&self, by: &[&str], wanted: &[(&str, Statistic)]) -> Result<Self> {
+    pub(crate) fn aggregate(&self, by: &[&str], wanted: &[(&str, Statistic)]) -> Result<Self> {
         let groups = self
             .0
             .group_by_stable(by.iter().copied())
@@ -173,18 +173,18 @@ impl Frame {
         table.map(Self).map_err(damaged)
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.0.height()
     }
 
-    pub fn row(&self, index: usize) -> Row<'_> {
+    pub(crate) fn row(&self, index: usize) -> Row<'_> {
         Row {
             frame: &self.0,
             index,
         }
     }
 
-    pub fn rows<T>(&self, convert: impl FnMut(Row) -> Result<T>) -> Result<Vec<T>> {
+    pub(crate) fn rows<T>(&self, convert: impl FnMut(Row) -> Result<T>) -> Result<Vec<T>> {
         (0..self.len())
             .map(|index| self.row(index))
             .map(convert)
@@ -192,7 +192,7 @@ impl Frame {
     }
 
     /// A whole column of numbers: much quicker than row by row.
-    pub fn reals(&self, name: &str) -> Result<Vec<f64>> {
+    pub(crate) fn reals(&self, name: &str) -> Result<Vec<f64>> {
         let column = self.0.column(name).map_err(damaged)?;
         let column = column.cast(&DataType::Float64).map_err(damaged)?;
         let column = column.f64().map_err(damaged)?;
@@ -204,7 +204,7 @@ impl Frame {
             .ok_or_else(|| bad_value(name))
     }
 
-    pub fn flags(&self, name: &str) -> Result<Vec<bool>> {
+    pub(crate) fn flags(&self, name: &str) -> Result<Vec<bool>> {
         let column = self
             .0
             .column(name)
@@ -216,7 +216,7 @@ impl Frame {
             .ok_or_else(|| bad_value(name))
     }
 
-    pub fn texts(&self, name: &str) -> Result<Vec<&str>> {
+    pub(crate) fn texts(&self, name: &str) -> Result<Vec<&str>> {
         let column = self.0.column(name).and_then(Column::str).map_err(damaged)?;
         column
             .iter()
@@ -236,7 +236,7 @@ fn bad_value(column: &str) -> Error {
 }
 
 #[derive(Clone, Copy)]
-pub struct Row<'a> {
+pub(crate) struct Row<'a> {
     frame: &'a DataFrame,
     index: usize,
 }
@@ -249,41 +249,41 @@ impl<'a> Row<'a> {
             .map_err(damaged)
     }
 
-    pub fn optional_text(&self, name: &str) -> Result<Option<String>> {
+    pub(crate) fn optional_text(&self, name: &str) -> Result<Option<String>> {
         Ok(self.value(name)?.get_str().map(String::from))
     }
 
-    pub fn text(&self, name: &str) -> Result<String> {
+    pub(crate) fn text(&self, name: &str) -> Result<String> {
         self.optional_text(name)?.ok_or_else(|| bad_value(name))
     }
 
-    pub fn optional_real(&self, name: &str) -> Result<Option<f64>> {
+    pub(crate) fn optional_real(&self, name: &str) -> Result<Option<f64>> {
         Ok(self
             .value(name)?
             .extract::<f64>()
             .filter(|value| value.is_finite()))
     }
 
-    pub fn real(&self, name: &str) -> Result<f64> {
+    pub(crate) fn real(&self, name: &str) -> Result<f64> {
         self.optional_real(name)?.ok_or_else(|| bad_value(name))
     }
 
-    pub fn whole(&self, name: &str) -> Result<i64> {
+    pub(crate) fn whole(&self, name: &str) -> Result<i64> {
         self.value(name)?.extract().ok_or_else(|| bad_value(name))
     }
 
-    pub fn count(&self, name: &str) -> Result<usize> {
+    pub(crate) fn count(&self, name: &str) -> Result<usize> {
         usize::try_from(self.whole(name)?).map_err(|_| bad_value(name))
     }
 
     /// A place in a layout of `length` characters.
-    pub fn position(&self, name: &str, length: usize) -> Result<usize> {
+    pub(crate) fn position(&self, name: &str, length: usize) -> Result<usize> {
         Some(self.count(name)?)
             .filter(|&position| position < length)
             .ok_or_else(|| bad_value(name))
     }
 
-    pub fn flag(&self, name: &str) -> Result<bool> {
+    pub(crate) fn flag(&self, name: &str) -> Result<bool> {
         match self.value(name)? {
             AnyValue::Boolean(flag) => Ok(flag),
             _ => Err(bad_value(name)),

@@ -2,15 +2,15 @@
 
 use crate::scenario::{self, wkt};
 
-pub type Point = [f64; 2];
+pub(crate) type Point = [f64; 2];
 
 /// One line or several, each in the direction of travel.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Shape(pub Vec<Vec<Point>>);
+pub(crate) struct Shape(pub Vec<Vec<Point>>);
 
 impl Shape {
     /// Reads a `LINESTRING` or a `MULTILINESTRING`.
-    pub fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         let line = |line: Vec<_>| {
             line.into_iter()
                 .map(|scenario::Point { x, y }| [x, y])
@@ -19,12 +19,12 @@ impl Shape {
         Some(Self(wkt::lines(text)?.into_iter().map(line).collect()))
     }
 
-    pub fn points(&self) -> impl Iterator<Item = Point> {
+    pub(crate) fn points(&self) -> impl Iterator<Item = Point> {
         self.0.iter().flatten().copied()
     }
 
     /// The same course, with each line that starts where the one before ends joined to it.
-    pub fn joined(&self) -> Self {
+    pub(crate) fn joined(&self) -> Self {
         let mut lines: Vec<Vec<Point>> = Vec::new();
         for line in &self.0 {
             match lines.last_mut() {

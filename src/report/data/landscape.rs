@@ -5,21 +5,21 @@ use super::logs::{Pair, Simulations};
 use crate::error::Result;
 use crate::report::stats::{self, Spread};
 
-pub struct Landscape {
+pub(crate) struct Landscape {
     candidates: usize,
     /// Bit `k` of an index is the lane at position `k`.
     hours: Vec<f64>,
 }
 
 /// The percentage change from adding one lane, over all layouts of the others.
-pub struct Effect {
+pub(crate) struct Effect {
     pub spread: Spread,
     pub skew: f64,
 }
 
 impl Landscape {
     /// `None` unless a finished cell simulated every layout, each with some travel in it.
-    pub fn of(scenario: &Scenario) -> Result<Option<Self>> {
+    pub(crate) fn of(scenario: &Scenario) -> Result<Option<Self>> {
         let Some(run) = scenario.enumeration() else {
             return Ok(None);
         };
@@ -54,7 +54,7 @@ impl Landscape {
         (0..self.hours.len()).filter(move |index| index & lanes == 0)
     }
 
-    pub fn effects(&self) -> Vec<Effect> {
+    pub(crate) fn effects(&self) -> Vec<Effect> {
         let effect = |position: usize| {
             let lane = 1 << position;
             let change = |base: usize| {
@@ -71,7 +71,7 @@ impl Landscape {
 
     /// For each pair, the mean hours by which both lanes together differ from the sum of each
     /// alone.
-    pub fn interactions(&self) -> Vec<Pair> {
+    pub(crate) fn interactions(&self) -> Vec<Pair> {
         let pair = |low: usize, high: usize| {
             let (a, b, hours) = (1 << low, 1 << high, &self.hours);
             let excess = |base: usize| {

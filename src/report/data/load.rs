@@ -45,7 +45,7 @@ const PROVENANCE: [&str; 11] = [
 ];
 
 impl StudyResults {
-    pub fn load(path: &Path) -> Result<Self> {
+    pub(crate) fn load(path: &Path) -> Result<Self> {
         load(&Folder::new(path)).map_err(|error| error.at(path.display()))
     }
 }

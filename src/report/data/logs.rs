@@ -39,7 +39,7 @@ fn from_table<T>(
 }
 
 /// The distinct layouts of a run, in the order it simulated them.
-pub struct Simulations {
+pub(crate) struct Simulations {
     pub layouts: Vec<String>,
     pub objective: Vec<f64>,
     pub total_hours: Vec<f64>,
@@ -51,7 +51,7 @@ pub struct Simulations {
 
 impl Simulations {
     /// One for each run, read in parallel.
-    pub fn of(scenario: &Scenario, runs: &[Run]) -> Result<Vec<Self>> {
+    pub(crate) fn of(scenario: &Scenario, runs: &[Run]) -> Result<Vec<Self>> {
         let files = files(scenario, ResultTable::Evaluations, runs);
         let runs: Vec<_> = files.par_iter().map(|file| Self::read(file)).collect();
         runs.into_iter().collect()
@@ -85,7 +85,7 @@ impl Simulations {
 }
 
 /// For each candidate, the hours that the run's solution loses without it, if it has a lane.
-pub fn worth(scenario: &Scenario, run: &Run) -> Result<Vec<Option<f64>>> {
+pub(crate) fn worth(scenario: &Scenario, run: &Run) -> Result<Vec<Option<f64>>> {
     from_table(scenario, ResultTable::Worth, || {
         let mut worth = vec![None; scenario.streets.candidates.len()];
         let rows = read(
@@ -104,7 +104,7 @@ pub fn worth(scenario: &Scenario, run: &Run) -> Result<Vec<Option<f64>>> {
 }
 
 /// By generation, the mean over the runs of the Hamming distance among the proposals.
-pub fn diversity(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<[f64; 2]>> {
+pub(crate) fn diversity(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<[f64; 2]>> {
     from_table(scenario, ResultTable::Generations, || {
         let means = read(
             scenario,
@@ -120,14 +120,14 @@ pub fn diversity(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<[f64;
 
 /// Two candidates, the lower position first, and a quantity that they share.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Pair {
+pub(crate) struct Pair {
     pub positions: [usize; 2],
     pub value: f64,
 }
 
 /// The share of an algorithm's learnt models that join each pair, in either direction.
 /// A generation without any edge is not logged, and so not counted.
-pub fn edges(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<Pair>> {
+pub(crate) fn edges(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<Pair>> {
     from_table(scenario, ResultTable::Linkage, || {
         let columns = ["cell_id", "generation", "parent", "child"];
         let edges = read(scenario, ResultTable::Linkage, &algorithm.runs, &columns)?;
@@ -156,7 +156,7 @@ pub fn edges(scenario: &Scenario, algorithm: &Algorithm) -> Result<Vec<Pair>> {
 }
 
 /// How a layout did on demand draws that its search never saw.
-pub struct FreshScore {
+pub(crate) struct FreshScore {
     pub cell_id: String,
     /// `solution`, `none` or `all`.
     pub subject: String,
@@ -169,7 +169,7 @@ pub struct FreshScore {
 }
 
 /// Each line's id and peak load under a run's solution. A cell of an earlier release has none.
-pub fn peak_loads(scenario: &Scenario, run: &Run) -> Result<Vec<(String, f64)>> {
+pub(crate) fn peak_loads(scenario: &Scenario, run: &Run) -> Result<Vec<(String, f64)>> {
     if !scenario
         .folder
         .file(ResultTable::Lines, &run.cell_id)
@@ -190,7 +190,7 @@ pub fn peak_loads(scenario: &Scenario, run: &Run) -> Result<Vec<(String, f64)>> 
 }
 
 /// Empty unless the study is robust.
-pub fn fresh_scores(scenario: &Scenario) -> Result<Vec<FreshScore>> {
+pub(crate) fn fresh_scores(scenario: &Scenario) -> Result<Vec<FreshScore>> {
     if scenario.setup.settings["robust"].is_null() {
         return Ok(Vec::new());
     }

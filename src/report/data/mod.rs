@@ -5,10 +5,10 @@ mod frame;
 mod geometry;
 mod landscape;
 mod load;
-pub mod logs;
+pub(crate) mod logs;
 mod study;
 
-pub use appraisal::Appraisal;
-pub use geometry::{Point, Shape};
-pub use landscape::{Effect, Landscape};
-pub use study::*;
+pub(crate) use appraisal::Appraisal;
+pub(crate) use geometry::{Point, Shape};
+pub(crate) use landscape::{Effect, Landscape};
+pub(crate) use study::*;

@@ -11,7 +11,7 @@ use crate::report::text::{self, Precision};
 use crate::sort::Sort;
 use crate::store::{Folder, PlanRow};
 
-pub struct StudyResults {
+pub(crate) struct StudyResults {
     pub name: String,
     pub planned: usize,
     /// Planned cells with no result, or a damaged one.
@@ -23,14 +23,14 @@ pub struct StudyResults {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct ScenarioName {
+pub(crate) struct ScenarioName {
     pub experiment: String,
     pub network: String,
     pub demand: String,
     pub model: String,
 }
 
-pub struct Scenario {
+pub(crate) struct Scenario {
     pub name: ScenarioName,
     pub folder: Folder,
     pub streets: Rc<Streets>,
@@ -45,7 +45,7 @@ pub struct Scenario {
 
 /// What all of a scenario's cells share.
 #[derive(Default)]
-pub struct Setup {
+pub(crate) struct Setup {
     /// The resolved settings of one of them.
     pub settings: Value,
     pub synthetic_demand: bool,
@@ -56,21 +56,21 @@ pub struct Setup {
     pub trips_no_path: f64,
 }
 
-pub struct Streets {
+pub(crate) struct Streets {
     pub links: Vec<Link>,
     pub candidates: Vec<Candidate>,
     pub geographic: bool,
     pub attribution: Option<String>,
 }
 
-pub struct Link {
+pub(crate) struct Link {
     pub id: String,
     pub shape: Shape,
     pub buses: bool,
     pub bus_lane: bool,
 }
 
-pub struct Candidate {
+pub(crate) struct Candidate {
     pub id: String,
     pub street: String,
     pub length_m: f64,
@@ -78,7 +78,7 @@ pub struct Candidate {
 }
 
 /// One algorithm's runs in one scenario.
-pub struct Algorithm {
+pub(crate) struct Algorithm {
     pub label: String,
     pub kind: String,
     pub settings: Value,
@@ -91,7 +91,7 @@ pub struct Algorithm {
     pub first_found_generation: Spread,
 }
 
-pub struct Run {
+pub(crate) struct Run {
     pub cell_id: String,
     pub algorithm: String,
     pub seed: i64,
@@ -100,7 +100,7 @@ pub struct Run {
 
 /// A layout and its measures.
 #[derive(Clone, Debug, Default)]
-pub struct Outcome {
+pub(crate) struct Outcome {
     /// A 0 or a 1 for each candidate.
     pub layout: String,
     pub objective: f64,
@@ -116,14 +116,14 @@ pub struct Outcome {
 
 impl Streets {
     /// The least and greatest of each coordinate.
-    pub fn bounds(&self) -> [(f64, f64); 2] {
+    pub(crate) fn bounds(&self) -> [(f64, f64); 2] {
         let points = || self.links.iter().flat_map(|link| link.shape.points());
         [0, 1].map(|axis| stats::extent(points().map(|point| point[axis])))
     }
 
     /// Which way a candidate leads, taking y for north. `None` for a corridor of several lines or a
     /// loop.
-    pub fn heading(&self, candidate: &Candidate) -> Option<&'static str> {
+    pub(crate) fn heading(&self, candidate: &Candidate) -> Option<&'static str> {
         const COMPASS: [&str; 8] = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
         let shape = candidate.shape.joined();
         let [line] = shape.0.as_slice() else {
@@ -136,7 +136,7 @@ impl Streets {
     }
 
     /// The length of a unit of x in units of y, at some y.
-    pub fn squeeze(&self, y: f64) -> f64 {
+    pub(crate) fn squeeze(&self, y: f64) -> f64 {
         if self.geographic {
             libm::cos(y.to_radians())
         } else {
@@ -146,18 +146,18 @@ impl Streets {
 }
 
 impl Outcome {
-    pub fn has_lane(&self, position: usize) -> bool {
+    pub(crate) fn has_lane(&self, position: usize) -> bool {
         self.layout.as_bytes()[position] == b'1'
     }
 
-    pub fn lanes(&self) -> Vec<usize> {
+    pub(crate) fn lanes(&self) -> Vec<usize> {
         (0..self.layout.len())
             .filter(|&position| self.has_lane(position))
             .collect()
     }
 
     /// A measure by its column's name, with the bus share in percent.
-    pub fn measure(&self, name: &str) -> Option<f64> {
+    pub(crate) fn measure(&self, name: &str) -> Option<f64> {
         Some(match name {
             "objective" => self.objective,
             "total_hours" => self.total_hours,
@@ -172,21 +172,21 @@ impl Outcome {
 }
 
 impl Algorithm {
-    pub fn is_exhaustive(&self) -> bool {
+    pub(crate) fn is_exhaustive(&self) -> bool {
         self.kind == "exhaustive"
     }
 
     /// Whether it samples layouts, rather than try them all or follow a rule.
-    pub fn is_search(&self) -> bool {
+    pub(crate) fn is_search(&self) -> bool {
         !self.is_exhaustive() && self.kind != "delay_ranking"
     }
 
-    pub fn objectives(&self) -> Vec<f64> {
+    pub(crate) fn objectives(&self) -> Vec<f64> {
         self.runs.iter().map(|run| run.outcome.objective).collect()
     }
 
     /// A statistic over the runs by a name such as `total_hours_mean`.
-    pub fn statistic(&self, name: &str) -> Option<f64> {
+    pub(crate) fn statistic(&self, name: &str) -> Option<f64> {
         let (quantity, statistic) = name.rsplit_once('_')?;
         let spread = match quantity {
             "objective" => self.objective,
@@ -201,32 +201,32 @@ impl Algorithm {
 }
 
 impl Scenario {
-    pub fn runs(&self) -> impl Iterator<Item = &Run> {
+    pub(crate) fn runs(&self) -> impl Iterator<Item = &Run> {
         self.algorithms.iter().flat_map(|algorithm| &algorithm.runs)
     }
 
-    pub fn searches(&self) -> impl Iterator<Item = &Algorithm> {
+    pub(crate) fn searches(&self) -> impl Iterator<Item = &Algorithm> {
         self.algorithms
             .iter()
             .filter(|algorithm| algorithm.is_search())
     }
 
     /// Whether the network is a scenario folder, rather than one of the paper's grids.
-    pub fn is_a_place(&self) -> bool {
+    pub(crate) fn is_a_place(&self) -> bool {
         !self.setup.settings["network"]["scenario"].is_null()
     }
 
     /// The hours by which a saving moves for no real cause, if that was measured.
-    pub fn noise(&self) -> Option<f64> {
+    pub(crate) fn noise(&self) -> Option<f64> {
         self.appraisal.as_ref().map(|appraisal| appraisal.noise)
     }
 
-    pub fn precision(&self) -> Precision {
+    pub(crate) fn precision(&self) -> Precision {
         Precision::of(self.noise())
     }
 
     /// The measured window in words.
-    pub fn window(&self) -> String {
+    pub(crate) fn window(&self) -> String {
         let minute = |key: &str| {
             self.setup.settings["model"][key]
                 .as_f64()
@@ -236,7 +236,7 @@ impl Scenario {
         format!("{} minutes of the peak", text::precise(minutes))
     }
 
-    pub fn enumeration(&self) -> Option<&Run> {
+    pub(crate) fn enumeration(&self) -> Option<&Run> {
         let exhaustive = self
             .algorithms
             .iter()
@@ -244,33 +244,33 @@ impl Scenario {
         exhaustive.map(|algorithm| &algorithm.runs[0])
     }
 
-    pub fn best(&self) -> &Run {
+    pub(crate) fn best(&self) -> &Run {
         ranked(self.runs())[0]
     }
 
     /// The hours of objective that a layout saves against no lanes.
-    pub fn saved(&self, outcome: &Outcome) -> f64 {
+    pub(crate) fn saved(&self, outcome: &Outcome) -> f64 {
         self.none.objective - outcome.objective
     }
 
     /// The same as a share of the hours with no lanes, if there are any.
-    pub fn saved_percent(&self, outcome: &Outcome) -> Option<f64> {
+    pub(crate) fn saved_percent(&self, outcome: &Outcome) -> Option<f64> {
         (self.none.objective > 0.0 && !self.counts_benefit())
             .then(|| 100.0 * self.saved(outcome) / self.none.objective)
     }
 
     /// Whether the objective is `user_benefit`, of which only differences mean anything.
-    pub fn counts_benefit(&self) -> bool {
+    pub(crate) fn counts_benefit(&self) -> bool {
         self.setup.settings["model"]["objective"] == "user_benefit"
     }
 
     /// Whether hours are those of whole trips, which carry no penalty for gridlock.
-    pub fn counts_whole_trips(&self) -> bool {
+    pub(crate) fn counts_whole_trips(&self) -> bool {
         self.setup.settings["model"]["measure"] == "whole_trips"
     }
 
     /// Whether the objective is anything but `total_hours`, to the precision that tables show.
-    pub fn objective_differs(&self) -> bool {
+    pub(crate) fn objective_differs(&self) -> bool {
         let solutions = self.runs().map(|run| &run.outcome);
         let mut outcomes = solutions.chain([&self.none, &self.all]);
         outcomes.any(|outcome| (outcome.objective - outcome.total_hours).abs() >= 0.05)
@@ -278,7 +278,7 @@ impl Scenario {
 }
 
 /// Best first; of equal layouts, the shorter.
-pub fn ranked<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a Run> {
+pub(crate) fn ranked<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a Run> {
     let mut runs: Vec<&Run> = runs.into_iter().collect();
     runs.order_by(|a, b| {
         let (a, b) = (&a.outcome, &b.outcome);
@@ -290,7 +290,7 @@ pub fn ranked<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a Run> {
 }
 
 /// One run for each of the best three layouts that `runs` ended on.
-pub fn best_three<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a Run> {
+pub(crate) fn best_three<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a Run> {
     let mut best: Vec<&Run> = Vec::new();
     for run in ranked(runs) {
         if best.len() < 3
@@ -305,14 +305,14 @@ pub fn best_three<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a Run> {
 }
 
 /// The share of `runs` whose answer has a lane at `position`.
-pub fn share_with_lane<'a>(runs: impl IntoIterator<Item = &'a Run>, position: usize) -> f64 {
+pub(crate) fn share_with_lane<'a>(runs: impl IntoIterator<Item = &'a Run>, position: usize) -> f64 {
     let has = |run: &Run| f64::from(run.outcome.has_lane(position));
     stats::mean(runs.into_iter().map(has))
 }
 
 impl StudyResults {
     /// The sentence that says so, if cells are missing.
-    pub fn unfinished(&self) -> Option<String> {
+    pub(crate) fn unfinished(&self) -> Option<String> {
         const NAMED: usize = 3;
         if self.missing.is_empty() {
             return None;
@@ -333,7 +333,7 @@ impl StudyResults {
 }
 
 impl ScenarioName {
-    pub fn parts(&self) -> [&str; 4] {
+    pub(crate) fn parts(&self) -> [&str; 4] {
         [&self.experiment, &self.network, &self.demand, &self.model]
     }
 }

@@ -2,17 +2,17 @@
 
 use super::table::ReportTable;
 
-pub const NUMBERING: &str = "Numbered tables and figures answer to those of Bayrak and Guler (2023), \
+pub(crate) const NUMBERING: &str = "Numbered tables and figures answer to those of Bayrak and Guler (2023), \
     Linkage Problem in Location Optimization of Dedicated Bus Lanes on a Network, Transportation \
     Research Record 2677(6). Their values are this study's own.";
 
-pub struct Document {
+pub(crate) struct Document {
     pub title: String,
     pub warnings: Vec<String>,
     pub sections: Vec<Section>,
 }
 
-pub struct Section {
+pub(crate) struct Section {
     pub title: String,
     /// Where its files go: empty, or a safe name that ends in `/`.
     pub folder: String,
@@ -21,7 +21,7 @@ pub struct Section {
     pub blocks: Vec<Block>,
 }
 
-pub enum Block {
+pub(crate) enum Block {
     Heading(String),
     /// A finding, which the terminal shows too.
     Finding(String),
@@ -39,20 +39,20 @@ pub enum Block {
     },
 }
 
-pub struct Figure {
+pub(crate) struct Figure {
     pub title: String,
     pub caption: String,
     pub panels: Vec<Panel>,
 }
 
-pub struct Panel {
+pub(crate) struct Panel {
     /// The file's name, less `.svg`.
     pub name: String,
     pub svg: String,
 }
 
 impl Panel {
-    pub fn new(name: impl Into<String>, svg: String) -> Self {
+    pub(crate) fn new(name: impl Into<String>, svg: String) -> Self {
         Self {
             name: name.into(),
             svg,
@@ -61,7 +61,7 @@ impl Panel {
 }
 
 impl Block {
-    pub fn figure(title: &str, caption: impl Into<String>, panels: Vec<Panel>) -> Self {
+    pub(crate) fn figure(title: &str, caption: impl Into<String>, panels: Vec<Panel>) -> Self {
         Self::Figure(Figure {
             title: title.to_owned(),
             caption: caption.into(),
@@ -71,7 +71,7 @@ impl Block {
 }
 
 impl Section {
-    pub fn new(title: impl Into<String>, blocks: Vec<Block>) -> Self {
+    pub(crate) fn new(title: impl Into<String>, blocks: Vec<Block>) -> Self {
         Self {
             title: title.into(),
             folder: String::new(),

@@ -7,12 +7,12 @@ const LINE_WIDTH: usize = 100;
 /// What the columns of sentences share of a line.
 const PROSE_WIDTH: usize = 78;
 
-pub fn wrapped(words: &str) -> String {
+pub(crate) fn wrapped(words: &str) -> String {
     wrap(words, LINE_WIDTH).join("\n")
 }
 
 /// Fields that are already safe for spreadsheets, quoted where CSV needs it.
-pub fn csv_text(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+pub(crate) fn csv_text(rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in rows {
         writer
@@ -62,7 +62,7 @@ fn aligned(rows: &[Vec<Vec<String>>], columns: &[Shown]) -> Vec<String> {
 }
 
 impl ReportTable {
-    pub fn terminal(&self) -> String {
+    pub(crate) fn terminal(&self) -> String {
         let columns = self.shown();
         let prose = columns.iter().filter(|column| column.is_prose()).count();
         let share = if columns.len() > 3 { prose.max(2) } else { 1 };

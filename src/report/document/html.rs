@@ -14,7 +14,7 @@ const WIDE_TABLE: usize = 11;
 /// A table with more rows scrolls within its own frame.
 const LONG_TABLE: usize = 20;
 
-pub fn page(document: &Document) -> String {
+pub(crate) fn page(document: &Document) -> String {
     let title = markup(&document.title);
     let warnings: String = document.warnings.iter().map(|line| caution(line)).collect();
     let sections: String = document.sections.iter().zip(1..).map(section).collect();

@@ -8,9 +8,9 @@ mod table;
 use std::collections::BTreeMap;
 
 use content::NUMBERING;
-pub use content::{Block, Document, Panel, Section};
-pub use forms::csv_text;
-pub use table::{Cell, Column, Place, ReportTable, Tone};
+pub(crate) use content::{Block, Document, Panel, Section};
+pub(crate) use forms::csv_text;
+pub(crate) use table::{Cell, Column, Place, ReportTable, Tone};
 
 use super::text;
 
@@ -19,7 +19,7 @@ const READING_LAYOUTS: &str = "In the CSV files, read `layout` as text: pass `dt
 
 impl Document {
     /// The findings and the main tables.
-    pub fn terminal(&self) -> String {
+    pub(crate) fn terminal(&self) -> String {
         let mut parts: Vec<String> = self
             .warnings
             .iter()
@@ -42,7 +42,7 @@ impl Document {
     }
 
     /// Each file's name and text.
-    pub fn files(&self) -> BTreeMap<String, String> {
+    pub(crate) fn files(&self) -> BTreeMap<String, String> {
         let mut files = BTreeMap::from([
             ("index.html".to_owned(), html::page(self)),
             ("report.md".to_owned(), self.markdown()),

@@ -3,7 +3,7 @@
 use crate::report::text::{self, Precision};
 use crate::sort::Sort;
 
-pub struct ReportTable {
+pub(crate) struct ReportTable {
     /// Its files' name, less the extension.
     pub name: &'static str,
     pub title: String,
@@ -16,7 +16,7 @@ pub struct ReportTable {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Place {
+pub(crate) enum Place {
     /// In the terminal and on the page.
     Main,
     Page,
@@ -26,7 +26,7 @@ pub enum Place {
     File,
 }
 
-pub struct Column {
+pub(crate) struct Column {
     /// Its name in CSV.
     pub key: String,
     /// Its name for people. A column without one is in CSV alone.
@@ -34,7 +34,7 @@ pub struct Column {
 }
 
 impl Column {
-    pub fn new(key: impl Into<String>, label: impl Into<String>) -> Self {
+    pub(crate) fn new(key: impl Into<String>, label: impl Into<String>) -> Self {
         Self {
             key: key.into(),
             label: label.into(),
@@ -43,7 +43,7 @@ impl Column {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Cell {
+pub(crate) enum Cell {
     Text(String),
     /// A value, and the decimals that people see of it.
     Number(f64, usize),
@@ -55,26 +55,26 @@ pub enum Cell {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Tone {
+pub(crate) enum Tone {
     Good,
     Neutral,
     Bad,
 }
 
 impl Cell {
-    pub fn text(text: impl Into<String>) -> Self {
+    pub(crate) fn text(text: impl Into<String>) -> Self {
         Self::Text(text.into())
     }
 
-    pub fn count(count: usize) -> Self {
+    pub(crate) fn count(count: usize) -> Self {
         Self::Number(count as f64, 0)
     }
 
-    pub fn maybe(value: Option<f64>, decimals: usize) -> Self {
+    pub(crate) fn maybe(value: Option<f64>, decimals: usize) -> Self {
         value.map_or(Self::Empty, |value| Self::Number(value, decimals))
     }
 
-    pub fn rounded(value: f64, precision: Precision) -> Self {
+    pub(crate) fn rounded(value: f64, precision: Precision) -> Self {
         Self::Worded(value, precision.number(value))
     }
 
@@ -116,14 +116,19 @@ pub(super) struct Shown<'a> {
 
 impl Shown<'_> {
     /// Its cells are sentences, which should wrap.
-    pub fn is_prose(&self) -> bool {
+    pub(crate) fn is_prose(&self) -> bool {
         self.width > 40
     }
 }
 
 impl ReportTable {
     /// `columns` are pairs of a [`Column`]'s key and label.
-    pub fn new(name: &'static str, title: &str, place: Place, columns: &[(&str, &str)]) -> Self {
+    pub(crate) fn new(
+        name: &'static str,
+        title: &str,
+        place: Place,
+        columns: &[(&str, &str)],
+    ) -> Self {
         Self {
             name,
             title: title.to_owned(),
@@ -138,27 +143,27 @@ impl ReportTable {
         }
     }
 
-    pub fn noting(self, note: impl Into<String>) -> Self {
+    pub(crate) fn noting(self, note: impl Into<String>) -> Self {
         Self {
             note: note.into(),
             ..self
         }
     }
 
-    pub fn with_rows(mut self, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+    pub(crate) fn with_rows(mut self, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
         self.rows.extend(rows);
         self
     }
 
     /// Keeps a column for CSV alone.
-    pub fn hide(&mut self, key: &str) {
+    pub(crate) fn hide(&mut self, key: &str) {
         for column in self.columns.iter_mut().filter(|column| column.key == key) {
             column.label.clear();
         }
     }
 
     /// Shows some columns before another, and leaves them where programs expect them in CSV.
-    pub fn show_before(&mut self, other: &str, keys: &[&str]) {
+    pub(crate) fn show_before(&mut self, other: &str, keys: &[&str]) {
         let index = |key: &str| self.columns.iter().position(|column| column.key == key);
         let moves = keys.iter().filter_map(|key| index(key).zip(index(other)));
         self.moved.extend(moves.collect::<Vec<_>>());

@@ -15,7 +15,7 @@ const RUG: f64 = 10.0;
 /// A cloud keeps one point in each square of this many pixels.
 const CLOUD_CELL: f64 = 5.0;
 
-pub struct Axis {
+pub(crate) struct Axis {
     label: String,
     low: f64,
     high: f64,
@@ -25,7 +25,7 @@ pub struct Axis {
 
 impl Axis {
     /// An axis that spans `values`, with a little room at each end.
-    pub fn spanning(label: &str, values: impl IntoIterator<Item = f64>) -> Self {
+    pub(crate) fn spanning(label: &str, values: impl IntoIterator<Item = f64>) -> Self {
         let (low, high) = stats::extent(values);
         let room = if high - low > 1e-6 {
             0.04 * (high - low)
@@ -41,7 +41,7 @@ impl Axis {
     }
 
     /// An axis of whole numbers from 0.
-    pub fn counting(label: &str, most: f64) -> Self {
+    pub(crate) fn counting(label: &str, most: f64) -> Self {
         Self {
             label: label.to_owned(),
             low: 0.0,
@@ -75,7 +75,7 @@ pub(super) fn round_step(rough: f64) -> f64 {
         .unwrap_or(10.0 * power)
 }
 
-pub struct Chart {
+pub(crate) struct Chart {
     title: String,
     axes: [Axis; 2],
     /// In the plot's own pixels.
@@ -84,7 +84,7 @@ pub struct Chart {
 }
 
 impl Chart {
-    pub fn new(title: &str, x: Axis, y: Axis) -> Self {
+    pub(crate) fn new(title: &str, x: Axis, y: Axis) -> Self {
         Self {
             title: title.to_owned(),
             axes: [x, y],
@@ -119,7 +119,12 @@ impl Chart {
             .collect()
     }
 
-    pub fn line(&mut self, label: &str, style: Style, points: impl IntoIterator<Item = Point>) {
+    pub(crate) fn line(
+        &mut self,
+        label: &str,
+        style: Style,
+        points: impl IntoIterator<Item = Point>,
+    ) {
         let paint = format!(
             r#"{} stroke-dasharray="{}""#,
             stroke(style.colour, 2.0),
@@ -130,13 +135,13 @@ impl Chart {
     }
 
     /// A thin line across the plot at the height `y`.
-    pub fn level(&mut self, label: &str, y: f64) {
+    pub(crate) fn level(&mut self, label: &str, y: f64) {
         let (x, paint) = (&self.axes[0], stroke(MUTED, 1.0));
         self.marks += &svg::path(&self.placed([[x.low, y], [x.high, y]]), &paint);
         self.legend.push((svg::swatch(&paint), label.to_owned()));
     }
 
-    pub fn band(&mut self, style: Style, lower: &[Point], upper: &[Point]) {
+    pub(crate) fn band(&mut self, style: Style, lower: &[Point], upper: &[Point]) {
         let outline = self.placed(lower.iter().chain(upper.iter().rev()).copied());
         self.marks += &svg::path(
             &outline,
@@ -145,7 +150,12 @@ impl Chart {
     }
 
     /// Draws nothing, and no legend, if every point lies outside the plot.
-    pub fn markers(&mut self, label: &str, style: Style, points: impl IntoIterator<Item = Point>) {
+    pub(crate) fn markers(
+        &mut self,
+        label: &str,
+        style: Style,
+        points: impl IntoIterator<Item = Point>,
+    ) {
         let marker = |[x, y]: Point| format!("M{} {}{}", px(x), px(y), style.marker);
         let data: String = self.thinned(points, 1.5).into_iter().map(marker).collect();
         if !data.is_empty() {
@@ -158,20 +168,20 @@ impl Chart {
     }
 
     /// Makes room under the lowest value for some rows of [`Chart::rug`].
-    pub fn reserve_rugs(&mut self, rows: usize) {
+    pub(crate) fn reserve_rugs(&mut self, rows: usize) {
         let (y, share) = (&mut self.axes[1], (rows as f64 * RUG / PLOT[1]).min(0.5));
         y.low -= (y.high - y.low) * share / (1.0 - share);
     }
 
     /// A tick at each of `places` along the x axis, in a row counted from the axis.
-    pub fn rug(&mut self, row: usize, style: Style, places: impl IntoIterator<Item = f64>) {
+    pub(crate) fn rug(&mut self, row: usize, style: Style, places: impl IntoIterator<Item = f64>) {
         let top = PLOT[1] - RUG * (row + 1) as f64;
         let tick = |x| format!("M{} {top}v{}", px(self.place([x, 0.0])[0]), RUG - 2.0);
         let data: String = places.into_iter().map(tick).collect();
         self.marks += &svg::path(&data, &stroke(style.colour, 2.0));
     }
 
-    pub fn cloud(&mut self, label: &str, points: impl IntoIterator<Item = Point>) {
+    pub(crate) fn cloud(&mut self, label: &str, points: impl IntoIterator<Item = Point>) {
         let paint = format!(r#"{} stroke-linecap="round""#, stroke("#bcc3cb", 3.5));
         let dot = |[x, y]: Point| format!("M{x:.0} {y:.0}h0");
         let data: String = self
@@ -184,7 +194,7 @@ impl Chart {
             .push((svg::path(&dot([11.0, 0.0]), &paint), label.to_owned()));
     }
 
-    pub fn finish(self) -> String {
+    pub(crate) fn finish(self) -> String {
         let mut svg = Svg::new(WIDTH, &self.title);
         let ([x, y], [width, height]) = (&self.axes, PLOT);
         let bottom = TOP + height;

@@ -1,12 +1,12 @@
 //! Colours that readers with any common colour blindness can tell apart.
 
-pub const INK: &str = "#1c2127";
-pub const MUTED: &str = "#555e68";
-pub const FAINT: &str = "#e3e6ea";
-pub const BLUE: &str = "#0072b2";
-pub const VERMILION: &str = "#d55e00";
-pub const PINK: &str = "#cc79a7";
-pub const GREEN: &str = "#009e73";
+pub(crate) const INK: &str = "#1c2127";
+pub(crate) const MUTED: &str = "#555e68";
+pub(crate) const FAINT: &str = "#e3e6ea";
+pub(crate) const BLUE: &str = "#0072b2";
+pub(crate) const VERMILION: &str = "#d55e00";
+pub(crate) const PINK: &str = "#cc79a7";
+pub(crate) const GREEN: &str = "#009e73";
 
 /// Okabe and Ito's palette, with a dark gold for its yellow, which is lost on white.
 const PALETTE: [&str; 8] = [
@@ -24,14 +24,14 @@ const MARKERS: [&str; 5] = [
 
 /// A series never depends on colour alone.
 #[derive(Clone, Copy)]
-pub struct Style {
+pub(crate) struct Style {
     pub colour: &'static str,
     pub dashes: &'static str,
     pub marker: &'static str,
 }
 
 impl Style {
-    pub fn nth(index: usize) -> Self {
+    pub(crate) fn nth(index: usize) -> Self {
         Self {
             colour: PALETTE[index % PALETTE.len()],
             dashes: DASHES[(index + index / PALETTE.len()) % DASHES.len()],
@@ -39,7 +39,7 @@ impl Style {
         }
     }
 
-    pub fn solid(colour: &'static str, marker: usize) -> Self {
+    pub(crate) fn solid(colour: &'static str, marker: usize) -> Self {
         Self {
             colour,
             dashes: "none",
@@ -50,7 +50,7 @@ impl Style {
 
 /// Colours for the values from `low` to `high`.
 #[derive(Clone, Copy)]
-pub struct Ramp {
+pub(crate) struct Ramp {
     stops: &'static [[u8; 3]],
     pub low: f64,
     pub high: f64,
@@ -58,7 +58,7 @@ pub struct Ramp {
 
 impl Ramp {
     /// Light to dark, through stops of viridis.
-    pub fn rising(high: f64) -> Self {
+    pub(crate) fn rising(high: f64) -> Self {
         let stops = &[
             [240, 215, 35],
             [94, 201, 98],
@@ -74,7 +74,7 @@ impl Ramp {
     }
 
     /// White to dark blue.
-    pub fn shading(high: f64) -> Self {
+    pub(crate) fn shading(high: f64) -> Self {
         Self {
             stops: &[[247, 247, 247], [67, 147, 195], [5, 48, 97]],
             low: 0.0,
@@ -83,7 +83,7 @@ impl Ramp {
     }
 
     /// Blue below zero, white at zero, orange above.
-    pub fn signed(reach: f64) -> Self {
+    pub(crate) fn signed(reach: f64) -> Self {
         let stops = &[
             [5, 70, 130],
             [110, 170, 210],
@@ -98,7 +98,7 @@ impl Ramp {
         }
     }
 
-    pub fn colour(&self, value: f64) -> String {
+    pub(crate) fn colour(&self, value: f64) -> String {
         let span = (self.high - self.low).max(f64::MIN_POSITIVE);
         let along = ((value - self.low) / span).clamp(0.0, 1.0) * (self.stops.len() - 1) as f64;
         let (from, to) = (

@@ -11,7 +11,13 @@ const SIDE: f64 = WIDTH - LEFT - 12.0;
 const LABELS: usize = 16;
 
 /// A pair that is not among `pairs` has the value 0.
-pub fn pairs(title: &str, candidates: usize, pairs: &[Pair], ramp: Ramp, unit: &str) -> String {
+pub(crate) fn pairs(
+    title: &str,
+    candidates: usize,
+    pairs: &[Pair],
+    ramp: Ramp,
+    unit: &str,
+) -> String {
     let mut svg = Svg::new(WIDTH, title);
     let cell = SIDE / candidates as f64;
     let square = |column: usize, row: usize, side: f64| {

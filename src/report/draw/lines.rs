@@ -2,30 +2,30 @@
 
 use crate::report::data::Point;
 
-pub fn distance(a: Point, b: Point) -> f64 {
+pub(crate) fn distance(a: Point, b: Point) -> f64 {
     libm::hypot(b[0] - a[0], b[1] - a[1])
 }
 
-pub fn length(lines: &[Vec<Point>]) -> f64 {
+pub(crate) fn length(lines: &[Vec<Point>]) -> f64 {
     let steps = lines.iter().flat_map(|line| line.windows(2));
     steps.map(|step| distance(step[0], step[1])).sum()
 }
 
 /// The unit vector from `a` to `b`, or zero where they coincide.
-pub fn heading(a: Point, b: Point) -> Point {
+pub(crate) fn heading(a: Point, b: Point) -> Point {
     let span = distance(a, b).max(1e-9);
     [(b[0] - a[0]) / span, (b[1] - a[1]) / span]
 }
 
 /// `point` moved `ahead` and `right` pixels, for one who travels along `heading`.
-pub fn moved(point: Point, [x, y]: Point, ahead: f64, right: f64) -> Point {
+pub(crate) fn moved(point: Point, [x, y]: Point, ahead: f64, right: f64) -> Point {
     [
         point[0] + ahead * x - right * y,
         point[1] + ahead * y + right * x,
     ]
 }
 
-pub fn to_the_right(line: &[Point], offset: f64) -> Vec<Point> {
+pub(crate) fn to_the_right(line: &[Point], offset: f64) -> Vec<Point> {
     let shifted = line.iter().enumerate().map(|(at, &point)| {
         let (before, after) = (
             line[at.saturating_sub(1)],
@@ -37,7 +37,7 @@ pub fn to_the_right(line: &[Point], offset: f64) -> Vec<Point> {
 }
 
 /// The point halfway along some lines, and the heading there.
-pub fn halfway(lines: &[Vec<Point>]) -> Option<(Point, Point)> {
+pub(crate) fn halfway(lines: &[Vec<Point>]) -> Option<(Point, Point)> {
     let mut left = length(lines) / 2.0;
     lines
         .iter()

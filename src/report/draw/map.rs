@@ -19,7 +19,7 @@ const CROWDED: usize = 2000;
 const MOST_LABELS: usize = 60;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Size {
+pub(crate) enum Size {
     /// The page's script can zoom into it.
     Large,
     Small,
@@ -44,13 +44,13 @@ impl Size {
 }
 
 #[derive(Clone)]
-pub struct Pen {
+pub(crate) struct Pen {
     pub colour: String,
     pub dashed: bool,
 }
 
 impl Pen {
-    pub fn solid(colour: impl Into<String>) -> Self {
+    pub(crate) fn solid(colour: impl Into<String>) -> Self {
         Self {
             colour: colour.into(),
             dashed: false,
@@ -68,7 +68,7 @@ impl Pen {
 }
 
 /// A candidate or a link to draw beside its street.
-pub struct Lane<'a> {
+pub(crate) struct Lane<'a> {
     pub shape: &'a Shape,
     pub number: Option<usize>,
     pub pen: Pen,
@@ -78,12 +78,12 @@ pub struct Lane<'a> {
 
 /// What the lanes' colours mean.
 #[derive(Default)]
-pub struct Legend<'a> {
+pub(crate) struct Legend<'a> {
     pub pens: Vec<(Pen, &'a str)>,
     pub ramp: Option<(Ramp, &'a str)>,
 }
 
-pub struct Map<'a> {
+pub(crate) struct Map<'a> {
     streets: &'a Streets,
     size: Size,
     width: f64,
@@ -96,7 +96,7 @@ pub struct Map<'a> {
 }
 
 impl<'a> Map<'a> {
-    pub fn new(streets: &'a Streets, size: Size) -> Self {
+    pub(crate) fn new(streets: &'a Streets, size: Size) -> Self {
         let width = match size {
             Size::Small => 340.0,
             Size::Large if streets.links.len() > CROWDED => 900.0,
@@ -351,7 +351,7 @@ impl<'a> Map<'a> {
     }
 
     /// The first of `lanes` are drawn on top, and on a large map are the first to get a number.
-    pub fn draw(&self, title: &str, lanes: &[Lane], meaning: &Legend) -> String {
+    pub(crate) fn draw(&self, title: &str, lanes: &[Lane], meaning: &Legend) -> String {
         let mut svg = Svg::new(self.width, title);
         if self.size == Size::Large {
             let (width, height) = (self.width, svg::px(self.bottom - LINE));

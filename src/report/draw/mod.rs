@@ -1,8 +1,8 @@
 //! Figures as SVG, the same inside the page and in files of their own.
 
-pub mod chart;
-pub mod colour;
-pub mod heat;
+pub(crate) mod chart;
+pub(crate) mod colour;
+pub(crate) mod heat;
 mod lines;
-pub mod map;
+pub(crate) mod map;
 mod svg;

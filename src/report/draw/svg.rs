@@ -5,32 +5,32 @@ use crate::report::data::Point;
 use crate::report::text;
 
 /// A generous width for a character of the figures' font, since SVG cannot measure or wrap text.
-pub const CHARACTER: f64 = 7.4;
-pub const LINE: f64 = 19.0;
-pub const MARGIN: f64 = 8.0;
+pub(crate) const CHARACTER: f64 = 7.4;
+pub(crate) const LINE: f64 = 19.0;
+pub(crate) const MARGIN: f64 = 8.0;
 const SWATCH: f64 = 28.0;
 /// No legend is wider, so that the page's script can enlarge a wide map's on a narrow screen.
 const KEY_WIDTH: f64 = 540.0;
 
 #[derive(Clone, Copy)]
-pub enum Anchor {
+pub(crate) enum Anchor {
     Start,
     Middle,
     End,
 }
 
-pub struct Svg {
+pub(crate) struct Svg {
     pub width: f64,
     title: String,
     body: String,
 }
 
 /// A coordinate to a tenth of a pixel.
-pub fn px(value: f64) -> f64 {
+pub(crate) fn px(value: f64) -> f64 {
     (value * 10.0).round() / 10.0 + 0.0
 }
 
-pub fn line_path(points: impl IntoIterator<Item = Point>) -> String {
+pub(crate) fn line_path(points: impl IntoIterator<Item = Point>) -> String {
     let pairs: Vec<String> = points
         .into_iter()
         .map(|[x, y]| format!("{} {}", px(x), px(y)))
@@ -42,18 +42,18 @@ pub fn line_path(points: impl IntoIterator<Item = Point>) -> String {
     }
 }
 
-pub fn stroke(colour: &str, width: f64) -> String {
+pub(crate) fn stroke(colour: &str, width: f64) -> String {
     format!(
         r#"fill="none" stroke="{colour}" stroke-width="{}""#,
         px(width)
     )
 }
 
-pub fn fill(colour: &str) -> String {
+pub(crate) fn fill(colour: &str) -> String {
     format!(r#"fill="{colour}""#)
 }
 
-pub fn path(data: &str, paint: &str) -> String {
+pub(crate) fn path(data: &str, paint: &str) -> String {
     if data.is_empty() {
         String::new()
     } else {
@@ -63,7 +63,7 @@ pub fn path(data: &str, paint: &str) -> String {
 
 /// The attribute that tells the page's script what a path or a label stands beside: one point, or
 /// one for each of the path's. Zooming in draws it closer to those.
-pub fn anchor(points: impl IntoIterator<Item = Point>) -> String {
+pub(crate) fn anchor(points: impl IntoIterator<Item = Point>) -> String {
     format!(
         r#" data-at="{}""#,
         line_path(points).trim_start_matches('M')
@@ -71,17 +71,17 @@ pub fn anchor(points: impl IntoIterator<Item = Point>) -> String {
 }
 
 /// A sample of a line for a legend.
-pub fn swatch(paint: &str) -> String {
+pub(crate) fn swatch(paint: &str) -> String {
     path("M0 0h22", paint)
 }
 
-pub fn text_width(words: &str) -> f64 {
+pub(crate) fn text_width(words: &str) -> f64 {
     words.chars().count() as f64 * CHARACTER
 }
 
 impl Svg {
     /// Starts with its title, which takes the first [`LINE`].
-    pub fn new(width: f64, title: &str) -> Self {
+    pub(crate) fn new(width: f64, title: &str) -> Self {
         let mut svg = Self {
             width,
             title: text::markup(title),
@@ -102,12 +102,12 @@ impl Svg {
     }
 
     /// `elements` hold no text of a user's.
-    pub fn add(&mut self, elements: &str) {
+    pub(crate) fn add(&mut self, elements: &str) {
         self.body += elements;
     }
 
     /// The same, with lines of words that show under the pointer.
-    pub fn add_with_tip(&mut self, elements: &str, tip: &[String]) {
+    pub(crate) fn add_with_tip(&mut self, elements: &str, tip: &[String]) {
         let lines: Vec<String> = tip
             .iter()
             .map(|line| text::markup(line.trim_end()))
@@ -119,11 +119,17 @@ impl Svg {
         );
     }
 
-    pub fn text(&mut self, at: Point, anchor: Anchor, words: &str) {
+    pub(crate) fn text(&mut self, at: Point, anchor: Anchor, words: &str) {
         self.styled_text(at, anchor, words, "");
     }
 
-    pub fn styled_text(&mut self, [x, y]: Point, anchor: Anchor, words: &str, attributes: &str) {
+    pub(crate) fn styled_text(
+        &mut self,
+        [x, y]: Point,
+        anchor: Anchor,
+        words: &str,
+        attributes: &str,
+    ) {
         let anchor = match anchor {
             Anchor::Start => "",
             Anchor::Middle => r#" text-anchor="middle""#,
@@ -134,13 +140,13 @@ impl Svg {
     }
 
     /// Text that reads upwards, centred on `at`.
-    pub fn upright_text(&mut self, at: Point, words: &str) {
+    pub(crate) fn upright_text(&mut self, at: Point, words: &str) {
         let turn = format!(r#" transform="rotate(-90 {} {})""#, px(at[0]), px(at[1]));
         self.styled_text(at, Anchor::Middle, words, &turn);
     }
 
     /// Sets entries of a swatch and a label in rows from `top`, and returns where they end.
-    pub fn legend(&mut self, top: f64, entries: &[(String, String)]) -> f64 {
+    pub(crate) fn legend(&mut self, top: f64, entries: &[(String, String)]) -> f64 {
         let (mut x, mut bottom) = (f64::INFINITY, top);
         for (swatch, label) in entries {
             let label = text::shortened(label, 36);
@@ -159,7 +165,7 @@ impl Svg {
     }
 
     /// A labelled scale of colours from `top`; returns where it ends.
-    pub fn colour_bar(&mut self, top: f64, ramp: Ramp, label: &str) -> f64 {
+    pub(crate) fn colour_bar(&mut self, top: f64, ramp: Ramp, label: &str) -> f64 {
         const STEPS: usize = 20;
         const STEP: f64 = 11.0;
         self.text([MARGIN, top + 15.0], Anchor::Start, label);
@@ -191,7 +197,7 @@ impl Svg {
     }
 
     /// Small print from `top`, on as many lines as it needs; returns where it ends.
-    pub fn small_print(&mut self, top: f64, words: &str) -> f64 {
+    pub(crate) fn small_print(&mut self, top: f64, words: &str) -> f64 {
         let lines = text::wrap(words, (self.width.min(KEY_WIDTH) / 6.2) as usize);
         for (number, line) in lines.iter().enumerate() {
             let at = [MARGIN, top + 14.0 * (number + 1) as f64];
@@ -200,7 +206,7 @@ impl Svg {
         top + 14.0 * lines.len() as f64
     }
 
-    pub fn finish(self, bottom: f64) -> String {
+    pub(crate) fn finish(self, bottom: f64) -> String {
         let (width, height) = (self.width, (bottom + MARGIN).ceil());
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \

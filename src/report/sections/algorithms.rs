@@ -9,7 +9,7 @@ use crate::report::draw::chart::{Axis, Chart};
 use crate::report::draw::colour::Style;
 use crate::report::stats::{self, SIGNIFICANCE, Spread};
 
-pub fn blocks(scenario: &Scenario) -> Vec<Block> {
+pub(crate) fn blocks(scenario: &Scenario) -> Vec<Block> {
     if scenario.streets.candidates.is_empty() {
         return Vec::new();
     }
@@ -23,7 +23,7 @@ pub fn blocks(scenario: &Scenario) -> Vec<Block> {
     blocks
 }
 
-pub fn spread_cells(spread: Spread, decimals: [usize; 3]) -> Vec<Cell> {
+pub(crate) fn spread_cells(spread: Spread, decimals: [usize; 3]) -> Vec<Cell> {
     let values = [spread.min, spread.mean, spread.max]
         .into_iter()
         .zip(decimals);

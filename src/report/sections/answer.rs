@@ -7,7 +7,7 @@ use crate::report::data::{self, Outcome, Run, Scenario};
 use crate::report::document::{Block, Cell, Panel, Place, ReportTable};
 use crate::report::text::{Precision, count, hours, number};
 
-pub fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
+pub(crate) fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
     let best = scenario.best();
     let facts = lane_facts::all(scenario)?;
     let chosen = lane_facts::ranked(&facts);
@@ -40,7 +40,7 @@ pub fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
 }
 
 /// What a place's page leaves for the end, and a grid's has in its answer.
-pub fn technicalities(scenario: &Scenario) -> Result<Vec<Block>> {
+pub(crate) fn technicalities(scenario: &Scenario) -> Result<Vec<Block>> {
     if !scenario.is_a_place() {
         return Ok(Vec::new());
     }
@@ -160,7 +160,7 @@ fn finding(scenario: &Scenario, best: &Run) -> String {
     )
 }
 
-pub const OUTCOME_COLUMNS: [(&str, &str); 10] = [
+pub(crate) const OUTCOME_COLUMNS: [(&str, &str); 10] = [
     ("bus_hours", "Bus (h)"),
     ("mean_bus_minutes", "Mean bus trip (min)"),
     ("car_hours", "Car (h)"),
@@ -173,7 +173,7 @@ pub const OUTCOME_COLUMNS: [(&str, &str); 10] = [
     ("layout", ""),
 ];
 
-pub fn outcome_cells(outcome: &Outcome) -> Vec<Cell> {
+pub(crate) fn outcome_cells(outcome: &Outcome) -> Vec<Cell> {
     vec![
         Cell::Number(outcome.bus_hours, 1),
         Cell::Number(outcome.mean_bus_minutes, 2),
@@ -189,7 +189,7 @@ pub fn outcome_cells(outcome: &Outcome) -> Vec<Cell> {
 }
 
 /// Tables 2 and 5, and the layouts of the second.
-pub fn tables(scenario: &Scenario) -> Vec<Block> {
+pub(crate) fn tables(scenario: &Scenario) -> Vec<Block> {
     let columns = [
         &[("case", "Layout")],
         &OUTCOME_COLUMNS[..],

@@ -12,7 +12,7 @@ const NEARLY_ALL: f64 = 0.9;
 /// The terminal lists the steps up to this many.
 const FEW_STEPS: usize = 25;
 
-pub fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
+pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     let steps = &appraisal.steps;
     let Some(last) = steps.last() else {
         return Vec::new();
@@ -29,7 +29,7 @@ pub fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
 }
 
 /// Says so where a few lanes do nearly all the work.
-pub fn core(scenario: &Scenario) -> Option<String> {
+pub(crate) fn core(scenario: &Scenario) -> Option<String> {
     let steps = &scenario.appraisal.as_ref()?.steps;
     let whole = steps.last()?.saved_hours;
     let enough = steps

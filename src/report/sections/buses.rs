@@ -20,7 +20,7 @@ const FAINTEST: f64 = 0.02;
 /// A route's running time changes if it moves by this many minutes, which is 6 s.
 const A_CHANGE_MIN: f64 = 0.1;
 
-pub fn routes(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
+pub(crate) fn routes(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     let mut routes: Vec<&RouteRow> = appraisal.routes.iter().collect();
     if routes.is_empty() {
         return Vec::new();
@@ -76,7 +76,7 @@ pub fn routes(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     vec![Block::Text(summary), Block::Table(table)]
 }
 
-pub fn today(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
+pub(crate) fn today(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     let blocks = [delays(scenario, appraisal), timetables(scenario, appraisal)];
     blocks.into_iter().flatten().collect()
 }

@@ -7,13 +7,13 @@ use crate::report::document::Block;
 use crate::report::text::{self, number};
 use crate::scenario::plausible;
 
-pub fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
+pub(crate) fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
     let all = cautions(scenario).into_iter().chain(doubts(scenario)?);
     Ok(all.map(Block::Caution).collect())
 }
 
 /// Says so if some lanes pay mostly by moving cars to other streets.
-pub fn rerouting(scenario: &Scenario, chosen: &[&LaneFacts]) -> Option<Block> {
+pub(crate) fn rerouting(scenario: &Scenario, chosen: &[&LaneFacts]) -> Option<Block> {
     let worth = |lane: &&LaneFacts| lane.clear_worth().unwrap_or(0.0).max(0.0);
     let rerouting = || chosen.iter().filter(|lane| lane.reroutes_cars());
     let share = rerouting().map(worth).sum::<f64>() / chosen.iter().map(worth).sum::<f64>();
@@ -129,7 +129,7 @@ fn cautions(scenario: &Scenario) -> Vec<String> {
 }
 
 /// Which of the two baselines and the best layout gridlock, if any does.
-pub fn gridlocks(scenario: &Scenario) -> Option<String> {
+pub(crate) fn gridlocks(scenario: &Scenario) -> Option<String> {
     let cases = [
         ("no lanes", &scenario.none),
         ("all lanes", &scenario.all),

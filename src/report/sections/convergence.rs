@@ -13,7 +13,7 @@ use crate::report::stats;
 const SAMPLES: usize = 80;
 
 /// `simulations` are by algorithm, then by run.
-pub fn blocks(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> Result<Vec<Block>> {
+pub(crate) fn blocks(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> Result<Vec<Block>> {
     if scenario.streets.candidates.is_empty() || scenario.searches().next().is_none() {
         return Ok(Vec::new());
     }

@@ -21,7 +21,7 @@ fn parameters(algorithm: &Algorithm) -> &Value {
     &algorithm.settings["algorithm"][&algorithm.kind]
 }
 
-pub fn has_linkage_off(algorithm: &Algorithm) -> bool {
+pub(crate) fn has_linkage_off(algorithm: &Algorithm) -> bool {
     switch(&algorithm.kind).is_some_and(|(key, off)| parameters(algorithm)[key] == off)
 }
 
@@ -40,7 +40,7 @@ fn is_itself_without(learner: &Algorithm, other: &Algorithm) -> bool {
 }
 
 /// The direct test of linkage learning. Empty unless the study has such a pair.
-pub fn against_themselves(scenarios: &[Named]) -> Vec<Block> {
+pub(crate) fn against_themselves(scenarios: &[Named]) -> Vec<Block> {
     let contests = Contests::across(
         scenarios.iter().map(|named| named.scenario),
         is_itself_without,
@@ -75,7 +75,7 @@ pub fn against_themselves(scenarios: &[Named]) -> Vec<Block> {
     vec![Block::Finding(finding), Block::Table(table.with_rows(rows))]
 }
 
-pub fn table(file: &'static str, title: &str, place: Place, note: &str) -> ReportTable {
+pub(crate) fn table(file: &'static str, title: &str, place: Place, note: &str) -> ReportTable {
     let columns = [
         ("scenario", "Scenario"),
         ("learner", "Learner"),
@@ -91,7 +91,12 @@ pub fn table(file: &'static str, title: &str, place: Place, note: &str) -> Repor
     ))
 }
 
-pub fn row(scenario: &str, learner: &Algorithm, other: &Algorithm, contest: &Contest) -> Vec<Cell> {
+pub(crate) fn row(
+    scenario: &str,
+    learner: &Algorithm,
+    other: &Algorithm,
+    contest: &Contest,
+) -> Vec<Cell> {
     let is_ahead = contest.ahead.label == learner.label;
     let chance = contest.test.chance_lower;
     let (verdict, tone) = match (contest.is_significant(), is_ahead) {

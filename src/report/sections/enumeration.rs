@@ -22,7 +22,7 @@ struct Learnt<'a> {
     edges: Vec<Pair>,
 }
 
-pub fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
+pub(crate) fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
     let mut blocks = Vec::new();
     let mut interactions = Vec::new();
     if let Some(landscape) = Landscape::of(scenario)? {

@@ -9,7 +9,7 @@ use crate::report::document::Block;
 /// GeoJSON is longitude and latitude unless it says otherwise; GDAL and QGIS read this as a plane.
 const LOCAL_PLANE: &str = r#"LOCAL_CS["The network's own coordinates",UNIT["metre",1]]"#;
 
-pub fn download(scenario: &Scenario, lanes: &[LaneFacts]) -> Block {
+pub(crate) fn download(scenario: &Scenario, lanes: &[LaneFacts]) -> Block {
     let streets = &scenario.streets;
     let mut members = vec![r#""type":"FeatureCollection""#.to_owned()];
     if let Some(attribution) = &streets.attribution {

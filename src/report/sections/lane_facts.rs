@@ -6,10 +6,10 @@ use crate::report::text::{count, number};
 use crate::sort::Sort;
 use crate::store::appraisal::CorridorRow;
 
-pub const UNNAMED: &str = "an unnamed street";
-pub const WITHIN_NOISE: &str = "within the noise";
+pub(crate) const UNNAMED: &str = "an unnamed street";
+pub(crate) const WITHIN_NOISE: &str = "within the noise";
 
-pub struct LaneFacts<'a> {
+pub(crate) struct LaneFacts<'a> {
     pub position: usize,
     pub chosen: bool,
     pub worth: Option<f64>,
@@ -24,7 +24,7 @@ pub struct LaneFacts<'a> {
 
 /// The runs whose agreement is shown: those of the search with the best mean, among searches with
 /// several seeds. A weak algorithm's disagreement says nothing about a lane.
-pub fn jury(scenario: &Scenario) -> Option<&[Run]> {
+pub(crate) fn jury(scenario: &Scenario) -> Option<&[Run]> {
     let repeated = scenario
         .searches()
         .filter(|algorithm| algorithm.runs.len() > 1);
@@ -33,7 +33,7 @@ pub fn jury(scenario: &Scenario) -> Option<&[Run]> {
 }
 
 /// For every candidate. None is chosen unless the best layout saves something.
-pub fn all(scenario: &Scenario) -> Result<Vec<LaneFacts<'_>>> {
+pub(crate) fn all(scenario: &Scenario) -> Result<Vec<LaneFacts<'_>>> {
     let best = scenario.best();
     let jury = jury(scenario);
     let worths = logs::worth(scenario, best)?.into_iter().enumerate();
@@ -58,7 +58,7 @@ pub fn all(scenario: &Scenario) -> Result<Vec<LaneFacts<'_>>> {
 }
 
 /// The chosen lanes by their worth. Those within the noise come last, in the order of their numbers.
-pub fn ranked<'a>(facts: &'a [LaneFacts<'a>]) -> Vec<&'a LaneFacts<'a>> {
+pub(crate) fn ranked<'a>(facts: &'a [LaneFacts<'a>]) -> Vec<&'a LaneFacts<'a>> {
     let mut chosen: Vec<&LaneFacts> = facts.iter().filter(|lane| lane.chosen).collect();
     let key = |lane: &LaneFacts| lane.clear_worth().unwrap_or(f64::NEG_INFINITY);
     chosen.order_by(|a, b| key(b).total_cmp(&key(a)));
@@ -66,18 +66,18 @@ pub fn ranked<'a>(facts: &'a [LaneFacts<'a>]) -> Vec<&'a LaneFacts<'a>> {
 }
 
 impl LaneFacts<'_> {
-    pub fn clear_worth(&self) -> Option<f64> {
+    pub(crate) fn clear_worth(&self) -> Option<f64> {
         self.worth.filter(|_| !self.within_noise)
     }
 
     /// Whether it has a worth, and owes most of that to cars that take other ways.
-    pub fn reroutes_cars(&self) -> bool {
+    pub(crate) fn reroutes_cars(&self) -> bool {
         let pays = self.clear_worth().is_some_and(|worth| worth > 0.0);
         pays && self.corridor.is_some_and(|corridor| corridor.reroutes_cars)
     }
 
     /// A line for each fact.
-    pub fn in_words(&self, scenario: &Scenario) -> Vec<String> {
+    pub(crate) fn in_words(&self, scenario: &Scenario) -> Vec<String> {
         let precision = scenario.precision();
         let mut lines = Vec::new();
         if let Some(row) = self.corridor {

@@ -75,7 +75,7 @@ fn reasons(scenario: &Scenario, lane: &LaneFacts) -> [Cell; 11] {
     ]
 }
 
-pub fn table(scenario: &Scenario, chosen: &[&LaneFacts]) -> ReportTable {
+pub(crate) fn table(scenario: &Scenario, chosen: &[&LaneFacts]) -> ReportTable {
     let explains = scenario.is_a_place() && scenario.appraisal.is_some();
     let place = if chosen.len() <= FEW_LANES && !explains {
         Place::Main

@@ -152,7 +152,7 @@ fn verdict(records: &[Record]) -> Verdict {
 }
 
 /// `None` unless some scenario has algorithms on both sides.
-pub fn section(scenarios: &[Named]) -> Option<Section> {
+pub(crate) fn section(scenarios: &[Named]) -> Option<Section> {
     let contests = Contests::across(
         scenarios.iter().map(|named| named.scenario),
         |learner, other| is_learner(learner) && is_other(other) || is_counterpart(learner, other),

@@ -9,8 +9,8 @@ use crate::report::draw::map::{Lane, Legend, Map, Pen, Size};
 use crate::report::stats;
 use crate::report::text::{count, hours, number};
 
-pub const RANKS: [&str; 3] = ["Best", "Second", "Third"];
-pub const SIDES: &str = "Each lane is drawn to the right of its direction of travel.";
+pub(crate) const RANKS: [&str; 3] = ["Best", "Second", "Third"];
+pub(crate) const SIDES: &str = "Each lane is drawn to the right of its direction of travel.";
 
 /// `remark` follows its number and street under the pointer.
 fn lane<'a>(scenario: &'a Scenario, position: usize, pen: Pen, remark: &str) -> Lane<'a> {
@@ -45,7 +45,7 @@ fn share_lane(scenario: &Scenario, position: usize, share: f64) -> Lane<'_> {
 }
 
 /// `chosen` starts with the lane that is worth most.
-pub fn chosen(scenario: &Scenario, chosen: &[&LaneFacts]) -> Panel {
+pub(crate) fn chosen(scenario: &Scenario, chosen: &[&LaneFacts]) -> Panel {
     let ranked = || chosen.iter().filter_map(|lane| lane.clear_worth());
     let (least, most) = stats::extent(ranked());
     let harmful = Pen {
@@ -87,7 +87,7 @@ pub fn chosen(scenario: &Scenario, chosen: &[&LaneFacts]) -> Panel {
     Panel::new("chosen-lanes", svg)
 }
 
-pub fn agreement(scenario: &Scenario, chosen: &[&LaneFacts], seeds: usize) -> Panel {
+pub(crate) fn agreement(scenario: &Scenario, chosen: &[&LaneFacts], seeds: usize) -> Panel {
     let lanes = chosen
         .iter()
         .filter_map(|lane| Some(share_lane(scenario, lane.position, lane.agreement?)));
@@ -99,7 +99,7 @@ pub fn agreement(scenario: &Scenario, chosen: &[&LaneFacts], seeds: usize) -> Pa
     Panel::new("seed-agreement", svg)
 }
 
-pub fn best(scenario: &Scenario, runs: &[&Run]) -> Block {
+pub(crate) fn best(scenario: &Scenario, runs: &[&Run]) -> Block {
     let map = Map::new(&scenario.streets, Size::Small);
     let key = Legend {
         pens: vec![(Pen::solid(BLUE), "Bus lane")],
@@ -132,7 +132,7 @@ pub fn best(scenario: &Scenario, runs: &[&Run]) -> Block {
 }
 
 /// `None` unless some search ran with several seeds.
-pub fn frequency(scenario: &Scenario) -> Option<Block> {
+pub(crate) fn frequency(scenario: &Scenario) -> Option<Block> {
     let map = Map::new(&scenario.streets, Size::Small);
     let mut names = FileNames::default();
     let repeated = scenario
@@ -167,7 +167,7 @@ pub fn frequency(scenario: &Scenario) -> Option<Block> {
     })
 }
 
-pub fn network(scenario: &Scenario) -> Block {
+pub(crate) fn network(scenario: &Scenario) -> Block {
     let streets = &scenario.streets;
     let lanes: Vec<Lane> = (0..streets.candidates.len())
         .map(|position| blue_lane(scenario, position))

@@ -33,7 +33,7 @@ use crate::error::Result;
 const OPEN_SCENARIOS: usize = 3;
 
 /// `comparison` is with published or pinned values.
-pub fn document(studies: &[StudyResults], comparison: Option<Section>) -> Result<Document> {
+pub(crate) fn document(studies: &[StudyResults], comparison: Option<Section>) -> Result<Document> {
     let scenarios = named(studies);
     let mut sections = Vec::new();
     if let [only] = scenarios.as_slice() {

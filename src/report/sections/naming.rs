@@ -6,13 +6,13 @@ use crate::report::data::{Scenario, StudyResults};
 use crate::report::text;
 
 /// A scenario, and the name that tells it from the report's others.
-pub struct Named<'a> {
+pub(crate) struct Named<'a> {
     pub name: String,
     pub scenario: &'a Scenario,
 }
 
 /// Names each scenario by those of its study, network, demand and model that vary.
-pub fn named(studies: &[StudyResults]) -> Vec<Named<'_>> {
+pub(crate) fn named(studies: &[StudyResults]) -> Vec<Named<'_>> {
     let mut named = Vec::new();
     for study in studies {
         let planned = study.missing.iter().map(|cell| {
@@ -46,10 +46,10 @@ pub fn named(studies: &[StudyResults]) -> Vec<Named<'_>> {
 
 /// Makes users' names into file names that are safe, and distinct even where case is not.
 #[derive(Default)]
-pub struct FileNames(BTreeSet<String>);
+pub(crate) struct FileNames(BTreeSet<String>);
 
 impl FileNames {
-    pub fn unique(&mut self, prefix: &str, name: &str) -> String {
+    pub(crate) fn unique(&mut self, prefix: &str, name: &str) -> String {
         let stem = text::slug(&format!("{prefix} {name}"));
         let mut unique = stem.clone();
         let mut number = 1;
@@ -62,7 +62,7 @@ impl FileNames {
 }
 
 /// What the tables and axes call the quantity that searches minimise.
-pub fn objective_name(scenario: &Scenario) -> &'static str {
+pub(crate) fn objective_name(scenario: &Scenario) -> &'static str {
     if scenario.objective_differs() {
         "Objective"
     } else {

@@ -7,7 +7,7 @@ use crate::report::data::Scenario;
 use crate::report::document::{Block, Cell, Place, ReportTable, Section};
 use crate::report::text::count;
 
-pub fn section(scenarios: &[Named]) -> Option<Section> {
+pub(crate) fn section(scenarios: &[Named]) -> Option<Section> {
     if scenarios.is_empty() {
         return None;
     }

@@ -5,7 +5,7 @@ use crate::report::document::{Block, Cell, Place, ReportTable};
 use crate::report::text::number;
 use crate::store::appraisal::{AlternativeRow, BEST, RANKING, SHORT_RANKING};
 
-pub fn name(layout: &AlternativeRow) -> String {
+pub(crate) fn name(layout: &AlternativeRow) -> String {
     match (layout.subject.subject.as_str(), &layout.subject.proposal) {
         (_, Some(name)) => format!("Proposal: {name}"),
         (BEST, _) => "Best layout".to_owned(),
@@ -16,7 +16,7 @@ pub fn name(layout: &AlternativeRow) -> String {
 }
 
 /// What the search gains over the ranking, if the study has both.
-pub fn finding(scenario: &Scenario) -> Option<String> {
+pub(crate) fn finding(scenario: &Scenario) -> Option<String> {
     let appraisal = scenario.appraisal.as_ref()?;
     let find = |subject| (appraisal.alternatives.iter()).find(|row| row.subject.subject == subject);
     let ranking = find(RANKING)?;
@@ -47,7 +47,7 @@ pub fn finding(scenario: &Scenario) -> Option<String> {
     ))
 }
 
-pub fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
+pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     if appraisal.alternatives.len() < 2 {
         return Vec::new();
     }

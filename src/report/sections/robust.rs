@@ -16,7 +16,7 @@ const COLUMNS: [(&str, &str); 6] = [
     ("better_percent", "Draws better than no lanes (%)"),
 ];
 
-pub fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
+pub(crate) fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
     let scores = logs::fresh_scores(scenario)?;
     let score = |run: &Run, subject: &str| {
         scores

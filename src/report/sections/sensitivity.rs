@@ -25,7 +25,7 @@ fn name(case: &CaseRow) -> String {
     }
 }
 
-pub fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
+pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     let has_lanes = |layout: &String| layout.contains('1');
     if appraisal.cases.is_empty()
         || !appraisal

@@ -10,7 +10,7 @@ use crate::report::text::number;
 /// Settings that hold a path, which differs between machines.
 const PATHS: [&str; 2] = ["scenario", "file"];
 
-pub fn blocks(scenario: &Scenario) -> Vec<Block> {
+pub(crate) fn blocks(scenario: &Scenario) -> Vec<Block> {
     let setup = &scenario.setup;
     let trips = format!(
         "Of the trips in an hour at the peak, {} are simulated, {} stay within their zone and {} \

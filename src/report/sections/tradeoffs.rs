@@ -39,7 +39,7 @@ fn to_the_metre(km: f64) -> f64 {
     (km * 1000.0).round() / 1000.0
 }
 
-pub fn blocks(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> Result<Vec<Block>> {
+pub(crate) fn blocks(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> Result<Vec<Block>> {
     if scenario.streets.candidates.is_empty() {
         return Ok(Vec::new());
     }

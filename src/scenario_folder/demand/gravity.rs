@@ -13,7 +13,7 @@ use crate::text::some_of;
 use crate::text::table::{Ids, Writer, rounded};
 
 /// Reads a zone file of population and jobs.
-pub fn gravity(
+pub(crate) fn gravity(
     path: &Path,
     network: &Network,
     trips_per_hour: f64,
@@ -31,14 +31,14 @@ pub fn gravity(
 }
 
 /// Population and jobs by zone of the network.
-pub struct Sizes {
+pub(crate) struct Sizes {
     pub population: Vec<f64>,
     pub jobs: Vec<f64>,
 }
 
 impl Sizes {
     /// Places go to the zones of their ids if all have one or lack a position, else to the nearest.
-    pub fn of(places: &mut Places, network: &Network) -> Result<Self> {
+    pub(crate) fn of(places: &mut Places, network: &Network) -> Result<Self> {
         let ids = Ids::of("zone", network.zones.iter().map(|zone| &zone.id));
         let named = ids.pair_with(places.rows.iter().map(|place| &place.id));
         let mut rows = places.rows.iter().zip(&named);
@@ -98,7 +98,7 @@ impl Sizes {
         Ok(sizes)
     }
 
-    pub fn to_csv(&self, network: &Network) -> String {
+    pub(crate) fn to_csv(&self, network: &Network) -> String {
         let mut table = Writer::new(&[places::ID[0], places::POPULATION[0], places::JOBS[0]]);
         for (index, zone) in network.zones.iter().enumerate() {
             table.row(&[

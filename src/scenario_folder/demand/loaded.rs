@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::scenario::{Demand, MAX_ZONES, Network};
 
 #[derive(Debug)]
-pub struct Loaded {
+pub(crate) struct Loaded {
     pub demand: Demand,
     /// Trips an hour that named a zone which is not in the network, or that had nowhere to go.
     pub unplaced_trips: f64,
@@ -13,7 +13,7 @@ pub struct Loaded {
 
 impl Loaded {
     /// A demand of which every trip has its zones.
-    pub fn whole(demand: Demand) -> Self {
+    pub(crate) fn whole(demand: Demand) -> Self {
         Self {
             demand,
             unplaced_trips: 0.0,
@@ -21,7 +21,7 @@ impl Loaded {
         }
     }
 
-    pub fn scaled(self, factor: f64) -> Self {
+    pub(crate) fn scaled(self, factor: f64) -> Self {
         Self {
             demand: self.demand.scaled(factor),
             unplaced_trips: self.unplaced_trips * factor,
@@ -30,13 +30,13 @@ impl Loaded {
     }
 
     /// Trips an hour, placed or not.
-    pub fn total(&self) -> f64 {
+    pub(crate) fn total(&self) -> f64 {
         self.demand.total() + self.unplaced_trips
     }
 }
 
 /// Refuses too few zones, or too many to allocate a matrix for.
-pub fn check_zones(network: &Network) -> Result<()> {
+pub(crate) fn check_zones(network: &Network) -> Result<()> {
     let zones = network.zones.len();
     if (2..=MAX_ZONES).contains(&zones) {
         return Ok(());

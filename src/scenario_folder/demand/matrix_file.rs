@@ -60,13 +60,13 @@ const VOLUME: Names = &[
 ];
 
 /// Takes the file's numbers as trips an hour.
-pub fn matrix(path: &Path, part: &Part, network: &Network) -> Result<Loaded> {
+pub(crate) fn matrix(path: &Path, part: &Part, network: &Network) -> Result<Loaded> {
     check_zones(network)
         .and_then(|()| read(path, part)?.place(network))
         .map_err(|error| error.at(path.display()))
 }
 
-pub fn read(path: &Path, part: &Part) -> Result<Trips> {
+pub(crate) fn read(path: &Path, part: &Part) -> Result<Trips> {
     let place = path.display().to_string();
     let repeated = |(index, name)| part.tables[..index].contains(name).then_some(name);
     let trips = match (

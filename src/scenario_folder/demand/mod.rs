@@ -1,15 +1,15 @@
 //! Demand files: trips between named zones, or the population and jobs to make them from.
 
-pub mod gravity;
+pub(crate) mod gravity;
 mod loaded;
-pub mod matrix_file;
+pub(crate) mod matrix_file;
 mod omx;
-pub mod places;
+pub(crate) mod places;
 mod shapes;
-pub mod trips;
+pub(crate) mod trips;
 
-pub use gravity::gravity;
-pub use loaded::Loaded;
-pub use matrix_file::matrix;
-pub use shapes::shapefile_parts;
-pub use trips::Part;
+pub(crate) use gravity::gravity;
+pub(crate) use loaded::Loaded;
+pub(crate) use matrix_file::matrix;
+pub(crate) use shapes::shapefile_parts;
+pub(crate) use trips::Part;

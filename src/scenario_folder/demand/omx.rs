@@ -22,7 +22,7 @@ fn damaged(why: impl Display) -> Error {
     )
 }
 
-pub fn read(path: &Path, part: &Part) -> Result<Trips> {
+pub(crate) fn read(path: &Path, part: &Part) -> Result<Trips> {
     without_panic(|| decode(path, part)).unwrap_or_else(|| Err(damaged("it is damaged")))
 }
 

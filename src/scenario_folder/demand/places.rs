@@ -16,10 +16,10 @@ use crate::scenario_folder::roads::drawn_line;
 use crate::text::table::{CsvTable, Ids, Names, Records, find, read_parquet};
 use crate::text::{self, Format};
 
-pub const ID: Names = &[
+pub(crate) const ID: Names = &[
     "zone_id", "id", "zone", "taz", "taz_id", "geoid", "hex_id", FEATURE_ID,
 ];
-pub const POPULATION: Names = &[
+pub(crate) const POPULATION: Names = &[
     "population",
     "pop",
     "residents",
@@ -27,21 +27,21 @@ pub const POPULATION: Names = &[
     "people",
     "production",
 ];
-pub const JOBS: Names = &["jobs", "employment", "emp", "workplaces", "attraction"];
+pub(crate) const JOBS: Names = &["jobs", "employment", "emp", "workplaces", "attraction"];
 const SHAPE: Names = &["centroid", "geometry", "boundary", "wkt"];
 
 /// On a geographic network, a place further than this from every node is off the map.
-pub const REACH_M: f64 = 2000.0;
+pub(crate) const REACH_M: f64 = 2000.0;
 
 #[derive(Clone, Debug)]
-pub struct Place {
+pub(crate) struct Place {
     pub id: String,
     pub position: Option<Point>,
     pub population: f64,
     pub jobs: f64,
 }
 
-pub struct Places {
+pub(crate) struct Places {
     /// The file, for messages.
     pub file: String,
     pub rows: Vec<Place>,
@@ -101,7 +101,7 @@ fn with_centres(layer: Layer) -> Result<Records> {
     Ok(records)
 }
 
-pub fn has_counts(path: &Path) -> bool {
+pub(crate) fn has_counts(path: &Path) -> bool {
     open(path).is_ok_and(|table| {
         [POPULATION, JOBS]
             .iter()
@@ -110,7 +110,7 @@ pub fn has_counts(path: &Path) -> bool {
 }
 
 /// `counted`: the file must have population and jobs.
-pub fn read(path: &Path, counted: bool) -> Result<Places> {
+pub(crate) fn read(path: &Path, counted: bool) -> Result<Places> {
     let table = open(path)?;
     if counted {
         table.require(POPULATION)?;
@@ -164,7 +164,7 @@ pub fn read(path: &Path, counted: bool) -> Result<Places> {
 
 impl Places {
     /// Refuses positions of which none is near the network, and says what may be wrong with them.
-    pub fn refuse_off_the_map(&self, network: &Network) -> Result<()> {
+    pub(crate) fn refuse_off_the_map(&self, network: &Network) -> Result<()> {
         let positions = || self.rows.iter().filter_map(|place| place.position);
         let nodes = Locator::new(network, (0..network.nodes.len()).map(NodeId::new));
         let on_map = |point| nodes.near(point).next().is_some();
@@ -200,7 +200,7 @@ impl Places {
 }
 
 /// Finds, among some of a network's nodes, those near a place.
-pub struct Locator {
+pub(crate) struct Locator {
     plane: Plane,
     geographic: bool,
     reach: f64,
@@ -208,7 +208,7 @@ pub struct Locator {
 }
 
 impl Locator {
-    pub fn new(network: &Network, nodes: impl Iterator<Item = NodeId>) -> Self {
+    pub(crate) fn new(network: &Network, nodes: impl Iterator<Item = NodeId>) -> Self {
         let plane = Plane::of(&network.nodes, network.geographic);
         let points: Vec<_> = nodes
             .map(|node| GeomWithData::new(plane.place(network.node(node).position), node))
@@ -234,7 +234,7 @@ impl Locator {
     }
 
     /// Nearest first, with their distances.
-    pub fn near(&self, point: Point) -> impl Iterator<Item = (NodeId, f64)> {
+    pub(crate) fn near(&self, point: Point) -> impl Iterator<Item = (NodeId, f64)> {
         let reach = if self.geographic && !is_lon_lat(point) {
             -1.0
         } else {

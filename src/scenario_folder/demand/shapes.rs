@@ -13,7 +13,7 @@ use crate::scenario_folder::features::Layer;
 use crate::text::Format;
 
 /// The `.shp` and the `.dbf`, if the file is a part of a shapefile.
-pub fn shapefile_parts(path: &Path) -> Result<Option<[PathBuf; 2]>> {
+pub(crate) fn shapefile_parts(path: &Path) -> Result<Option<[PathBuf; 2]>> {
     let format = Format::of_file(path)?;
     let beside = |ending: &str| {
         let spellings = [ending.to_owned(), ending.to_uppercase()];
@@ -35,7 +35,7 @@ pub fn shapefile_parts(path: &Path) -> Result<Option<[PathBuf; 2]>> {
     }
 }
 
-pub fn read([shapes, table]: &[PathBuf; 2]) -> Result<Layer> {
+pub(crate) fn read([shapes, table]: &[PathBuf; 2]) -> Result<Layer> {
     let outlines = decode(shapes, |file| {
         let shapes = ShapeReader::new(file)?.read()?;
         Ok(shapes.iter().map(corners).collect::<Vec<_>>())

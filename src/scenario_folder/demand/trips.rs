@@ -8,11 +8,11 @@ use crate::scenario::{Demand, Network, ZoneId};
 use crate::text::some_of;
 use crate::text::table::{Ids, Writer};
 
-pub const MOST_TRIPS: f64 = 1e9;
+pub(crate) const MOST_TRIPS: f64 = 1e9;
 
 /// What to read from a file that holds more than one matrix.
 #[derive(Debug, Default)]
-pub struct Part {
+pub(crate) struct Part {
     /// The matrices of an OMX file, or the columns of a long table, to add up.
     pub tables: Vec<String>,
     /// The lookup of an OMX file that holds the zones' ids.
@@ -20,7 +20,7 @@ pub struct Part {
 }
 
 #[derive(Debug, Default)]
-pub struct Trips {
+pub(crate) struct Trips {
     pub zones: IndexSet<String>,
     /// Origin and destination as positions in `zones`, and trips above zero.
     pub pairs: Vec<(usize, usize, f64)>,
@@ -28,11 +28,11 @@ pub struct Trips {
 }
 
 impl Trips {
-    pub fn total(&self) -> f64 {
+    pub(crate) fn total(&self) -> f64 {
         self.pairs.iter().map(|pair| pair.2).sum()
     }
 
-    pub fn add(&mut self, origin: &str, destination: &str, trips: f64) {
+    pub(crate) fn add(&mut self, origin: &str, destination: &str, trips: f64) {
         if trips > 0.0 {
             let mut position = |id: &str| {
                 self.zones
@@ -45,7 +45,7 @@ impl Trips {
     }
 
     /// Adds the trips of a pair that comes again to its first, and returns how many came again.
-    pub fn merge_repeats(&mut self) -> usize {
+    pub(crate) fn merge_repeats(&mut self) -> usize {
         let mut sums: IndexMap<(usize, usize), f64> = IndexMap::new();
         for &(origin, destination, trips) in &self.pairs {
             *sums.entry((origin, destination)).or_default() += trips;
@@ -59,11 +59,11 @@ impl Trips {
     }
 
     /// The position in `ids` of each of the matrix's zones.
-    pub fn find_in<'a>(&self, ids: impl Iterator<Item = &'a String>) -> Vec<Option<usize>> {
+    pub(crate) fn find_in<'a>(&self, ids: impl Iterator<Item = &'a String>) -> Vec<Option<usize>> {
         Ids::of("zone", ids).pair_with(self.zones.iter())
     }
 
-    pub fn place(&self, network: &Network) -> Result<Loaded> {
+    pub(crate) fn place(&self, network: &Network) -> Result<Loaded> {
         check_zones(network)?;
         let found = self.find_in(network.zones.iter().map(|zone| &zone.id));
         let strangers = || {
@@ -101,7 +101,7 @@ impl Trips {
         })
     }
 
-    pub fn to_csv(&self) -> String {
+    pub(crate) fn to_csv(&self) -> String {
         let mut table = Writer::new(&["o_zone_id", "d_zone_id", "volume"]);
         for &(origin, destination, trips) in &self.pairs {
             table.row(&[

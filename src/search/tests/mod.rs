@@ -7,20 +7,20 @@ mod problems;
 use super::{Algorithm, Layout, Optimiser, Space};
 use crate::random::Random;
 
-pub fn layout(text: &str) -> Layout {
+pub(crate) fn layout(text: &str) -> Layout {
     Layout::parse(text, text.len()).unwrap()
 }
 
-pub fn layouts(text: &str) -> Vec<Layout> {
+pub(crate) fn layouts(text: &str) -> Vec<Layout> {
     text.split(' ').map(layout).collect()
 }
 
-pub fn stream() -> Random {
+pub(crate) fn stream() -> Random {
     Random::new(1, "test")
 }
 
 /// No budget, and each bit the neighbour of the next.
-pub fn free(bits: usize) -> Space {
+pub(crate) fn free(bits: usize) -> Space {
     Space {
         costs: vec![1.0; bits],
         budget: None,
@@ -28,24 +28,24 @@ pub fn free(bits: usize) -> Space {
     }
 }
 
-pub fn algorithm(json: &str) -> Algorithm {
+pub(crate) fn algorithm(json: &str) -> Algorithm {
     serde_json::from_str(json).unwrap()
 }
 
 /// Every search that accepts `space`, with default parameters.
-pub fn algorithms(space: &Space) -> Vec<Algorithm> {
+pub(crate) fn algorithms(space: &Space) -> Vec<Algorithm> {
     let all = Algorithm::NAMES.iter().filter_map(|n| Algorithm::named(n));
     all.filter(|a| a.check(space).is_ok() && !a.is_ranking())
         .collect()
 }
 
 /// Counts the unset bits.
-pub fn one_max(layout: &Layout) -> f64 {
+pub(crate) fn one_max(layout: &Layout) -> f64 {
     (layout.0.len() - layout.ones().count()) as f64
 }
 
 /// Every proposal of generations `0..=generations`, with its objective.
-pub fn run(
+pub(crate) fn run(
     optimiser: &mut dyn Optimiser,
     generations: usize,
     objective: impl Fn(&Layout) -> f64,
@@ -63,6 +63,6 @@ pub fn run(
     log
 }
 
-pub fn best(log: &[(Layout, f64)]) -> f64 {
+pub(crate) fn best(log: &[(Layout, f64)]) -> f64 {
     log.iter().map(|row| row.1).fold(f64::INFINITY, f64::min)
 }

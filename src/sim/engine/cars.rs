@@ -7,7 +7,7 @@ use crate::sim::traffic::roads::Roads;
 
 /// The outcome of mode choice, at peak demand.
 #[derive(Clone, Copy, Default)]
-pub struct Split {
+pub(crate) struct Split {
     /// People a second.
     pub by_car: f64,
     pub by_bus: f64,
@@ -20,7 +20,7 @@ pub struct Split {
 }
 
 /// The hot loop: everything that is kept by destination. An engine keeps the model that it was made for.
-pub trait Cars {
+pub(crate) trait Cars {
     fn new(prepared: &Arc<Prepared>) -> Self;
 
     fn reset(&mut self);
@@ -55,4 +55,4 @@ pub trait Cars {
 }
 
 /// For smooth routes a turn takes this many seconds at least, so that each brings a car closer.
-pub const LEAST_TURN_S: f64 = 0.5;
+pub(crate) const LEAST_TURN_S: f64 = 0.5;

@@ -5,6 +5,6 @@ mod plain;
 mod plain_routes;
 mod vector;
 
-pub use cars::{Cars, Split};
-pub use plain::Plain;
-pub use vector::{InstructionSet, Vector};
+pub(crate) use cars::{Cars, Split};
+pub(crate) use plain::Plain;
+pub(crate) use vector::{InstructionSet, Vector};

@@ -19,7 +19,7 @@ use crate::sim::traffic::roads::Roads;
 /// Cars by destination.
 type Cohort = Vec<f64>;
 
-pub struct Plain {
+pub(crate) struct Plain {
     prepared: Arc<Prepared>,
     /// For each road, its cars from the first to the last.
     queues: Vec<VecDeque<Cohort>>,

@@ -11,7 +11,7 @@ use crate::sim::traffic::roads::Roads;
 const TIE_BREAK: f64 = 1.0 / (1 << 24) as f64;
 
 #[derive(Default)]
-pub struct Routes {
+pub(crate) struct Routes {
     /// Of the fastest route, by destination and chooser.
     pub seconds: Vec<Vec<f64>>,
     /// For each chooser's roads out, and each destination.
@@ -47,7 +47,7 @@ fn arcs(prepared: &Prepared, roads: &Roads) -> Vec<Vec<Arc>> {
 }
 
 impl Routes {
-    pub fn choose(prepared: &Prepared, roads: &Roads) -> Self {
+    pub(crate) fn choose(prepared: &Prepared, roads: &Roads) -> Self {
         let choices = &prepared.choices;
         let columns = prepared.destinations.zones.len();
         let method = prepared.settings.route_choice.method;
@@ -89,7 +89,7 @@ impl Routes {
     }
 
     /// By destination, the share of a chooser's cars that take one of its roads out.
-    pub fn shares(&self, prepared: &Prepared, chooser: usize, position: usize) -> &[f64] {
+    pub(crate) fn shares(&self, prepared: &Prepared, chooser: usize, position: usize) -> &[f64] {
         &self.shares[prepared.choices.choosers[chooser].first_share + position]
     }
 

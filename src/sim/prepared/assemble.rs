@@ -16,7 +16,7 @@ use crate::sim::clock::Clock;
 use crate::sim::settings::{BannedTurns, Measure, Settings, ShortLinks};
 
 /// All that no layout changes.
-pub struct Prepared {
+pub(crate) struct Prepared {
     pub network: Arc<Network>,
     pub settings: Settings,
     pub clock: Clock,
@@ -32,7 +32,7 @@ pub struct Prepared {
 }
 
 impl Prepared {
-    pub fn new(network: Arc<Network>, demand: &Demand, settings: &Settings) -> Result<Self> {
+    pub(crate) fn new(network: Arc<Network>, demand: &Demand, settings: &Settings) -> Result<Self> {
         network.validate()?;
         settings.validate()?;
         let clock = Clock::new(settings);

@@ -8,7 +8,7 @@ use super::ways::Ways;
 use crate::scenario::{Metres, Network, NodeId};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Target {
+pub(crate) enum Target {
     /// The junction that is this chooser.
     Junction(usize),
     /// The destination in this column.
@@ -17,21 +17,21 @@ pub enum Target {
 
 /// The roads from a chooser to the next junction, or to a destination on the way there.
 #[derive(Clone, Debug)]
-pub struct Turn {
+pub(crate) struct Turn {
     pub roads: Range<usize>,
     pub target: Target,
     /// In the units of [`Scale`], and one at least.
     pub length: u32,
 }
 
-pub struct Chooser {
+pub(crate) struct Chooser {
     pub node: NodeId,
     pub turns: Range<usize>,
     /// It has a row of shares for each road out of its node, banned ones too. This is the first.
     pub first_share: usize,
 }
 
-pub struct Choices {
+pub(crate) struct Choices {
     /// The junctions; a further junction for the cars of each road that has a banned turn; then
     /// the origins that lie between junctions.
     pub choosers: Vec<Chooser>,
@@ -48,7 +48,7 @@ pub struct Choices {
 }
 
 impl Choices {
-    pub fn new(
+    pub(crate) fn new(
         network: &Network,
         ways: &Ways,
         destinations: &Destinations,
@@ -117,7 +117,7 @@ impl Choices {
     }
 
     /// The junctions that a chooser's turns lead to.
-    pub fn next_junctions(&self, chooser: usize) -> impl Iterator<Item = usize> {
+    pub(crate) fn next_junctions(&self, chooser: usize) -> impl Iterator<Item = usize> {
         let turns = self.turns[self.choosers[chooser].turns.clone()].iter();
         turns.filter_map(|turn| match turn.target {
             Target::Junction(next) => Some(next),

@@ -12,7 +12,7 @@ use crate::sim::signal::mean_wait;
 const EQUALLY_CLOSE_M: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Itinerary {
+pub(crate) struct Itinerary {
     pub first: Ride,
     pub second: Option<Ride>,
     /// Seconds on foot.
@@ -26,7 +26,7 @@ pub struct Itinerary {
 /// A stop's node, and the seconds it takes to walk there.
 type Walk = (usize, f64);
 
-pub struct Planner<'a> {
+pub(crate) struct Planner<'a> {
     network: &'a Network,
     settings: &'a Transit,
     /// Every link both ways, in metres.
@@ -42,7 +42,11 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub fn new(network: &'a Network, settings: &'a Transit, columns: &[Option<ZoneId>]) -> Self {
+    pub(crate) fn new(
+        network: &'a Network,
+        settings: &'a Transit,
+        columns: &[Option<ZoneId>],
+    ) -> Self {
         let mut footpaths = vec![Vec::new(); network.nodes.len()];
         for link in &network.links {
             footpaths[link.from.index()].push((link.to.index(), link.length.get()));
@@ -93,7 +97,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The rides that serve the riders of `ride` alike, itself among them.
-    pub fn common_rides(&self, ride: Ride) -> Vec<Ride> {
+    pub(crate) fn common_rides(&self, ride: Ride) -> Vec<Ride> {
         let Some(sections) = &self.sections else {
             return vec![ride];
         };
@@ -136,7 +140,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The itinerary to each column, where there is one.
-    pub fn itineraries(&self, origin: NodeId) -> Vec<Option<Itinerary>> {
+    pub(crate) fn itineraries(&self, origin: NodeId) -> Vec<Option<Itinerary>> {
         let nodes = self.network.nodes.len();
         let mut on_foot = vec![None; nodes];
         for (node, walk) in self.walks(

@@ -15,7 +15,7 @@ const MAX_ROADS_AT_A_NODE: usize = 1000;
 const MAX_TRIPS_PER_HOUR: f64 = 1e9;
 const MAX_BUSES: f64 = 1e6;
 
-pub fn check_roads(
+pub(crate) fn check_roads(
     network: &Network,
     ways: &Ways,
     destinations: &Destinations,
@@ -52,7 +52,7 @@ pub fn check_roads(
 }
 
 /// Averaged buses list every two stops of each line.
-pub fn check_sections(network: &Network, settings: &Settings) -> Result<()> {
+pub(crate) fn check_sections(network: &Network, settings: &Settings) -> Result<()> {
     if settings.transit.buses == Buses::Tracked || settings.logit().is_none() {
         return Ok(());
     }
@@ -63,7 +63,7 @@ pub fn check_sections(network: &Network, settings: &Settings) -> Result<()> {
     check_memory(64.0 * pairs.sum::<f64>(), "list fewer `stops` in line.csv")
 }
 
-pub fn check_fleet(network: &Network, transit: &TransitPlan, clock: &Clock) -> Result<()> {
+pub(crate) fn check_fleet(network: &Network, transit: &TransitPlan, clock: &Clock) -> Result<()> {
     let (buses, legs) = transit.fleet_size(network, clock.until);
     let remedy = "check the lines' headways, and the units of length and speed";
     if buses > MAX_BUSES {

@@ -1,16 +1,16 @@
 //! What is worked out once for a scenario, and shared by all its evaluations.
 
 mod assemble;
-pub mod choices;
+pub(crate) mod choices;
 mod itineraries;
 mod limits;
-pub mod road_plan;
+pub(crate) mod road_plan;
 mod scale;
 mod sections;
-pub mod sites;
+pub(crate) mod sites;
 mod stop_line;
-pub mod transit_plan;
+pub(crate) mod transit_plan;
 mod trips;
 mod ways;
 
-pub use assemble::Prepared;
+pub(crate) use assemble::Prepared;

@@ -22,13 +22,13 @@ const LONGEST_QUEUEING_S: f64 = 1800.0;
 
 /// Rows for the cars at free flow, and for a queue of 32 steps on every road at once.
 /// Past that, cars that enter a road join its last cohort.
-pub fn cohort_budget(roads: usize, free_flow_steps: f64) -> f64 {
+pub(crate) fn cohort_budget(roads: usize, free_flow_steps: f64) -> f64 {
     free_flow_steps + 32.0 * roads as f64
 }
 
 /// In steps.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Delays {
+pub(crate) struct Delays {
     pub free_flow: f64,
     /// The backward wave takes a step at least, which gives a very short road the room it needs to
     /// pass its capacity.
@@ -69,7 +69,7 @@ impl Delays {
 
 /// The past counts at one end of some roads: a row for each of the last few steps.
 #[derive(Clone, Copy)]
-pub struct Ring {
+pub(crate) struct Ring {
     start: usize,
     width: usize,
     /// The oldest row is this many steps old.
@@ -78,7 +78,7 @@ pub struct Ring {
 
 impl Ring {
     #[inline(always)]
-    pub fn row(self, step: u32) -> Range<usize> {
+    pub(crate) fn row(self, step: u32) -> Range<usize> {
         let start = self.start + (step & self.age) as usize * self.width;
         start..start + self.width
     }
@@ -86,7 +86,7 @@ impl Ring {
 
 /// Consecutive roads with the same delays, which are advanced together: on a grid, all of them.
 #[derive(Clone)]
-pub struct Alike {
+pub(crate) struct Alike {
     pub roads: Range<usize>,
     pub delays: Delays,
     pub entered: Ring,
@@ -96,7 +96,7 @@ pub struct Alike {
 impl Alike {
     /// The same, if it is one road, in a form that lets the compiler drop the loops over its roads.
     #[inline(always)]
-    pub fn single(&self) -> Option<Self> {
+    pub(crate) fn single(&self) -> Option<Self> {
         (self.entered.width == 1).then_some(Self {
             roads: self.roads.start..self.roads.start + 1,
             delays: self.delays,
@@ -112,7 +112,7 @@ impl Alike {
     }
 }
 
-pub struct Physics {
+pub(crate) struct Physics {
     pub lanes: f64,
     /// Cars a second.
     pub lane_capacity: f64,
@@ -122,7 +122,7 @@ pub struct Physics {
     pub usable: [f64; 2],
 }
 
-pub struct RoadPlan {
+pub(crate) struct RoadPlan {
     pub physics: Vec<Physics>,
     pub alike: Vec<Alike>,
     /// The distinct signal timings, and which of them each road has.
@@ -151,7 +151,7 @@ pub struct RoadPlan {
 
 impl RoadPlan {
     /// An upper bound on the past counts kept, and the steps that cars spend on the roads at free flow.
-    pub fn size(network: &Network, link_time: LinkTime, clock: &Clock) -> (f64, f64) {
+    pub(crate) fn size(network: &Network, link_time: LinkTime, clock: &Clock) -> (f64, f64) {
         let roads = network
             .links
             .iter()
@@ -165,7 +165,7 @@ impl RoadPlan {
         })
     }
 
-    pub fn new(
+    pub(crate) fn new(
         network: &Network,
         ways: &Ways,
         deferred: &[bool],

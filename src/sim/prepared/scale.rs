@@ -12,7 +12,7 @@ const MOST_LENGTH_BITS: u32 = 12;
 /// Time and length together. Of the two bits left, one is room to add and one marks "no route".
 const KEY_BITS: u32 = 30;
 
-pub struct Scale {
+pub(crate) struct Scale {
     metres: f64,
     pub length_bits: u32,
     /// In seconds: the slowest fastest route at free flow, less the free-flow time of all roads.
@@ -22,7 +22,12 @@ pub struct Scale {
 impl Scale {
     /// The unit of length divides every road's length where it can, as on a grid. Otherwise it is as
     /// fine as leaves room for three times the way across the network.
-    pub fn new(network: &Network, ways: &Ways, destinations: &Destinations, trips: &Trips) -> Self {
+    pub(crate) fn new(
+        network: &Network,
+        ways: &Ways,
+        destinations: &Destinations,
+        trips: &Trips,
+    ) -> Self {
         let roads = || ways.links.iter().map(|&link| network.link(link));
         let mut upstream = vec![Vec::new(); network.nodes.len()];
         roads().for_each(|link| {
@@ -66,23 +71,23 @@ impl Scale {
     }
 
     /// A distance in units of length.
-    pub fn length(&self, metres: f64) -> u32 {
+    pub(crate) fn length(&self, metres: f64) -> u32 {
         ((metres / self.metres).round() as u32).min((1 << (self.length_bits - 1)) - 1)
     }
 
     /// The seconds in a tick: the least power of two that can count a route with all the network's
     /// delays on it. `total_time` is the sum of the roads' current times.
-    pub fn tick(&self, total_time: f64) -> f32 {
+    pub(crate) fn tick(&self, total_time: f64) -> f32 {
         let bound = ((total_time + self.slack) as u64).next_power_of_two();
         bound as f32 / self.most_ticks()
     }
 
-    pub fn most_ticks(&self) -> f32 {
+    pub(crate) fn most_ticks(&self) -> f32 {
         (1 << (KEY_BITS - self.length_bits)) as f32
     }
 
     /// A turn takes a tick at least, so no fastest route goes round in a circle.
-    pub fn ticks(&self, seconds: f32, tick: f32) -> u32 {
+    pub(crate) fn ticks(&self, seconds: f32, tick: f32) -> u32 {
         (seconds / tick + 0.5).clamp(1.0, self.most_ticks()) as u32
     }
 }

@@ -8,16 +8,16 @@ use crate::sort::Sort;
 
 /// A ride on one line. `board` and `alight` count the line's stops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Ride {
+pub(crate) struct Ride {
     pub line: usize,
     pub board: usize,
     pub alight: usize,
 }
 
 /// For each stop of a line: its node, and the seconds from the start of the line.
-pub type Timetable = Vec<(usize, f64)>;
+pub(crate) type Timetable = Vec<(usize, f64)>;
 
-pub struct Section {
+pub(crate) struct Section {
     pub to: usize,
     /// The expected ride, and the weighted wait.
     pub seconds: f64,
@@ -26,7 +26,7 @@ pub struct Section {
 }
 
 /// The sections from each node, in the order of the nodes they lead to.
-pub fn sections(
+pub(crate) fn sections(
     nodes: usize,
     lines: &[Line],
     timetables: &[Timetable],

@@ -17,9 +17,9 @@ use crate::sort::Sort;
 /// Visits that a step may add. What is then left to cross a short road crosses in the next step.
 const EXTRA_PASSES: usize = 8;
 /// Few enough that a batch's cars stay in the processor's nearest cache.
-pub const SITES_IN_BATCH: usize = 16;
+pub(crate) const SITES_IN_BATCH: usize = 16;
 
-pub struct Site {
+pub(crate) struct Site {
     /// Positions in the lists of roads in and out of all sites.
     pub ins: Range<u32>,
     pub outs: Range<u32>,
@@ -35,7 +35,7 @@ pub struct Site {
 }
 
 #[derive(Default)]
-pub struct Sites {
+pub(crate) struct Sites {
     pub all: Vec<Site>,
     ins: Vec<u32>,
     outs: Vec<u32>,
@@ -56,7 +56,7 @@ pub struct Sites {
 }
 
 impl Sites {
-    pub fn new(
+    pub(crate) fn new(
         network: &Network,
         ways: &Ways,
         destinations: &Destinations,
@@ -155,13 +155,13 @@ impl Sites {
     }
 
     #[inline(always)]
-    pub fn revisits(&self) -> bool {
+    pub(crate) fn revisits(&self) -> bool {
         !self.after_short_road.is_empty()
     }
 
     /// The roads into and out of a run of sites.
     #[inline(always)]
-    pub fn roads_of(&self, sites: Range<usize>) -> (&[u32], &[u32]) {
+    pub(crate) fn roads_of(&self, sites: Range<usize>) -> (&[u32], &[u32]) {
         let first = &self.all[sites.start];
         let last = &self.all[sites.end - 1];
         (
@@ -183,7 +183,7 @@ fn short_feeders(network: &Network, ways: &Ways, clock: &Clock) -> Vec<Vec<usize
 
 /// The nodes in the order of a step that visits each once. Roads that are numbered in this order
 /// lie in memory as the step reads them.
-pub fn single_pass(network: &Network, ways: &Ways, clock: &Clock) -> Vec<usize> {
+pub(crate) fn single_pass(network: &Network, ways: &Ways, clock: &Clock) -> Vec<usize> {
     upstream_first(&short_feeders(network, ways, clock), |node| {
         (
             ways.junction[node],
@@ -226,7 +226,7 @@ fn upstream_first<Kind: Ord>(feeders: &[Vec<usize>], kind: impl Fn(usize) -> Kin
 
 /// One step's visits: every batch once, then back and forth over the sites that cars have since reached.
 #[derive(Default)]
-pub struct Round {
+pub(crate) struct Round {
     pass: usize,
     next: usize,
     visited: bool,
@@ -234,7 +234,11 @@ pub struct Round {
 
 impl Round {
     /// The next sites, and whether this is their first visit. `pending` marks those to see again.
-    pub fn next(&mut self, sites: &Sites, pending: &mut [bool]) -> Option<(Range<usize>, bool)> {
+    pub(crate) fn next(
+        &mut self,
+        sites: &Sites,
+        pending: &mut [bool],
+    ) -> Option<(Range<usize>, bool)> {
         if self.pass == 0 {
             if let Some(batch) = sites.batches.get(self.next) {
                 pending[batch.clone()].fill(false);

@@ -12,7 +12,7 @@ const FAR_SIDE_TURN: f64 = 1.05;
 
 /// The share of its lanes' capacity that a link keeps, if a bus lane has taken the first `taken` of
 /// them. Turns from those are then made from the next lane.
-pub fn usable_share(link: &Link, turns: &[TurnLanes], taken: u8) -> f64 {
+pub(crate) fn usable_share(link: &Link, turns: &[TurnLanes], taken: u8) -> f64 {
     let lane = |number: u8| number.max(taken + 1);
     let work = |turn: &TurnLanes| {
         let equivalent = match (link.green, turn.side) {

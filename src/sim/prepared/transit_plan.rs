@@ -13,11 +13,11 @@ use crate::sim::settings::{Buses, Settings, Walks};
 use crate::sim::signal::mean_wait;
 
 /// The leg of trips that the bus does not serve. Nobody boards it.
-pub const NO_RIDE: u32 = 0;
+pub(crate) const NO_RIDE: u32 = 0;
 
 /// Riders who board and alight at the same stops, and then do the same.
 #[derive(Clone, Copy, Default)]
-pub struct Leg {
+pub(crate) struct Leg {
     /// Its position in [`TransitPlan::hops`].
     pub hop: u32,
     /// The leg they change to, or [`NO_RIDE`].
@@ -25,7 +25,7 @@ pub struct Leg {
 }
 
 /// From one stop to another, by whichever of its lines comes first.
-pub struct Hop {
+pub(crate) struct Hop {
     /// Positions in [`TransitPlan::carriers`].
     pub carriers: Range<usize>,
     /// In seconds: half the headway of its lines together.
@@ -33,7 +33,7 @@ pub struct Hop {
 }
 
 /// One line's part in a hop.
-pub struct Carrier {
+pub(crate) struct Carrier {
     pub board: u32,
     pub alight: u32,
     /// Of the hop's riders.
@@ -41,7 +41,7 @@ pub struct Carrier {
 }
 
 /// One call of one line.
-pub struct Stop {
+pub(crate) struct Stop {
     pub position: usize,
     pub headway: f64,
     /// Seconds, before any for its riders.
@@ -51,14 +51,14 @@ pub struct Stop {
 }
 
 /// A link that some line runs on.
-pub struct BusLink {
+pub(crate) struct BusLink {
     pub index: usize,
     pub road: Option<usize>,
     /// The seconds of a bus that meets no traffic, with the mean wait at the signal.
     pub alone: f64,
 }
 
-pub struct Service {
+pub(crate) struct Service {
     pub stops: Range<usize>,
     pub legs: Range<usize>,
     /// Dispatches before time 0 that put buses all along the line.
@@ -66,7 +66,7 @@ pub struct Service {
 }
 
 #[derive(Default)]
-pub struct TransitPlan {
+pub(crate) struct TransitPlan {
     /// One for each line; none when everyone drives.
     pub services: Vec<Service>,
     pub links: Vec<BusLink>,
@@ -85,7 +85,7 @@ pub struct TransitPlan {
 }
 
 impl TransitPlan {
-    pub fn new(
+    pub(crate) fn new(
         network: &Network,
         ways: &Ways,
         settings: &Settings,
@@ -217,7 +217,7 @@ impl TransitPlan {
     }
 
     /// The buses dispatched up to `time`, and the legs that they have room for between them.
-    pub fn fleet_size(&self, network: &Network, time: f64) -> (f64, f64) {
+    pub(crate) fn fleet_size(&self, network: &Network, time: f64) -> (f64, f64) {
         if !self.tracked {
             return (0.0, 0.0);
         }

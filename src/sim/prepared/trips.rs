@@ -9,7 +9,7 @@ use crate::sim::signal::mean_wait;
 use crate::sort::Sort;
 
 /// The zones that trips go to, in groups of near neighbours that each fill one vector.
-pub struct Destinations {
+pub(crate) struct Destinations {
     /// The zone of each column; a group's spare columns have none.
     pub zones: Vec<Option<ZoneId>>,
     /// The column of each node that ends trips.
@@ -17,7 +17,7 @@ pub struct Destinations {
 }
 
 impl Destinations {
-    pub fn new(network: &Network, demand: &Demand) -> Self {
+    pub(crate) fn new(network: &Network, demand: &Demand) -> Self {
         let all = || (0..network.zones.len()).map(ZoneId::new);
         let mut wanted: Vec<(ZoneId, Point)> = all()
             .filter(|&to| all().any(|from| from != to && demand.between(from, to) > 0.0))
@@ -47,7 +47,7 @@ impl Destinations {
     }
 
     /// The last few may be empty.
-    pub fn groups(&self) -> usize {
+    pub(crate) fn groups(&self) -> usize {
         self.zones.len() / LANES
     }
 }
@@ -79,7 +79,7 @@ fn split_into_groups(
     split_into_groups(second, groups - groups / 2, columns);
 }
 
-pub struct Trips {
+pub(crate) struct Trips {
     /// The node of each row.
     pub origins: Vec<NodeId>,
     /// People a second at the peak, by row and group.
@@ -90,7 +90,7 @@ pub struct Trips {
 }
 
 impl Trips {
-    pub fn new(
+    pub(crate) fn new(
         network: &Network,
         ways: &Ways,
         demand: &Demand,
@@ -140,7 +140,7 @@ impl Trips {
         }
     }
 
-    pub fn scale(&mut self, factor: f64) {
+    pub(crate) fn scale(&mut self, factor: f64) {
         for rate in self.per_second.iter_mut().flat_map(|lanes| &mut lanes.0) {
             *rate *= factor as f32;
         }
@@ -229,7 +229,7 @@ impl<'a> Upstream<'a> {
 /// The least seconds to each destination on empty roads, with the mean wait at each signal.
 /// They are 0 where there is no route.
 #[derive(Default)]
-pub struct EmptyRoads {
+pub(crate) struct EmptyRoads {
     /// By road and column, from the road's end.
     pub after_road: Vec<f32>,
     /// By origin and column.
@@ -237,7 +237,7 @@ pub struct EmptyRoads {
 }
 
 impl EmptyRoads {
-    pub fn new(
+    pub(crate) fn new(
         network: &Network,
         ways: &Ways,
         destinations: &Destinations,

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::scenario::{BannedTurn, LinkId, Network};
 
-pub struct Ways {
+pub(crate) struct Ways {
     /// The link of each road. The roads of a way are numbered in the direction of travel.
     pub links: Vec<LinkId>,
     /// For each road, one past the last road of its way.
@@ -27,7 +27,7 @@ pub struct Ways {
 }
 
 impl Ways {
-    pub fn new(network: &Network, banned: &[BannedTurn], order: Vec<usize>) -> Self {
+    pub(crate) fn new(network: &Network, banned: &[BannedTurn], order: Vec<usize>) -> Self {
         let nodes = network.nodes.len();
         let mut ins = vec![Vec::new(); nodes];
         let mut outs = vec![Vec::new(); nodes];
@@ -85,16 +85,16 @@ impl Ways {
     }
 
     /// Whether some turn is banned at the end of a road.
-    pub fn is_restricted(&self, road: usize) -> bool {
+    pub(crate) fn is_restricted(&self, road: usize) -> bool {
         self.banned.range((road, 0)..(road + 1, 0)).next().is_some()
     }
 
-    pub fn may_turn(&self, from: usize, to: usize) -> bool {
+    pub(crate) fn may_turn(&self, from: usize, to: usize) -> bool {
         !self.banned.contains(&(from, to))
     }
 
     /// The roads that cars may take at the end of a road.
-    pub fn onward(&self, network: &Network, road: usize) -> Vec<usize> {
+    pub(crate) fn onward(&self, network: &Network, road: usize) -> Vec<usize> {
         let head = network.link(self.links[road]).to;
         if road + 1 < self.way_end[road] {
             return vec![road + 1];

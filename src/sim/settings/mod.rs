@@ -10,9 +10,9 @@ mod routes;
 mod transit;
 mod whole;
 
-pub use modes::*;
-pub use quantities::*;
-pub use roads::*;
-pub use routes::*;
-pub use transit::*;
-pub use whole::*;
+pub(crate) use modes::*;
+pub(crate) use quantities::*;
+pub(crate) use roads::*;
+pub(crate) use routes::*;
+pub(crate) use transit::*;
+pub(crate) use whole::*;

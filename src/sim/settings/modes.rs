@@ -8,7 +8,7 @@ use crate::scenario::plausible;
 
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum ModeChoice {
+pub(crate) enum ModeChoice {
     /// Nobody takes the bus.
     CarOnly,
     #[serde(untagged)]
@@ -17,7 +17,7 @@ pub enum ModeChoice {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Logit {
+pub(crate) struct Logit {
     pub car_constant: Constant,
     pub bus_constant: Constant,
     /// What `bus_constant` was fitted to, if it was. Reports and checks repeat it.
@@ -43,7 +43,7 @@ impl Default for Logit {
 
 impl Logit {
     /// The warning that is due if the constants were fitted.
-    pub fn doubt(&self) -> Option<String> {
+    pub(crate) fn doubt(&self) -> Option<String> {
         plausible::odd_constant(
             self.bus_constant.get() - self.car_constant.get(),
             self.bus_sensitivity_per_min.get(),

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Signals {
+pub(crate) enum Signals {
     /// Red and green take turns.
     #[default]
     Timed,
@@ -16,7 +16,7 @@ pub enum Signals {
 /// How cars cross a link shorter than a step whose end the step has visited already.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum ShortLinks {
+pub(crate) enum ShortLinks {
     /// The step visits its end again.
     #[default]
     Revisited,
@@ -27,7 +27,7 @@ pub enum ShortLinks {
 /// Which of a link's cars leave it. How many is the same either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Queues {
+pub(crate) enum Queues {
     /// Those that entered first.
     #[default]
     InOrder,
@@ -38,7 +38,7 @@ pub enum Queues {
 /// What cars do about the scenario's banned turns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum BannedTurns {
+pub(crate) enum BannedTurns {
     #[default]
     Ignored,
     Obeyed,
@@ -47,7 +47,7 @@ pub enum BannedTurns {
 /// Whether the scenario's turn lanes limit what an approach passes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum TurnLanes {
+pub(crate) enum TurnLanes {
     /// Every lane serves every turn.
     #[default]
     Ignored,
@@ -57,7 +57,7 @@ pub enum TurnLanes {
 /// The time that drivers expect a link to take.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum LinkTime {
+pub(crate) enum LinkTime {
     /// Free-flow time, plus the queue over the outflow of the last signal cycle.
     QueueOverOutflow,
     /// Free-flow time, plus the queue over the capacity averaged over the signal cycle.

@@ -8,7 +8,7 @@ use crate::range::{Fraction, is_default};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum RouteMethod {
+pub(crate) enum RouteMethod {
     /// A logit over the routes that are as long as the fastest, at every step.
     #[default]
     EqualLength,
@@ -18,7 +18,7 @@ pub enum RouteMethod {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct RouteChoice {
+pub(crate) struct RouteChoice {
     #[serde(skip_serializing_if = "is_default")]
     pub method: RouteMethod,
     /// The logit's `a`.
@@ -32,7 +32,7 @@ pub struct RouteChoice {
 /// The settings of `smooth` route choice.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Smooth {
+pub(crate) struct Smooth {
     /// How often routes are renewed. Longer than a step is quicker, and less steady.
     pub interval_s: Interval,
     /// The weight that drivers give to a link's present delay. The rest goes to its usual one.

@@ -12,7 +12,7 @@ const MOST_SERVED_KM: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Buses {
+pub(crate) enum Buses {
     /// Each bus is followed through the traffic, and riders are counted on and off it.
     #[default]
     Tracked,
@@ -23,7 +23,7 @@ pub enum Buses {
 /// When a tracked bus leaves a link.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum BusExits {
+pub(crate) enum BusExits {
     /// As soon as it can.
     #[default]
     Exact,
@@ -33,7 +33,7 @@ pub enum BusExits {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Transit {
+pub(crate) struct Transit {
     #[serde(skip_serializing_if = "is_default")]
     pub buses: Buses,
     #[serde(skip_serializing_if = "is_default")]
@@ -65,7 +65,7 @@ pub struct Transit {
 /// The walks that count when people choose their mode.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Walks {
+pub(crate) enum Walks {
     /// Only the walk to the first stop.
     ToStop,
     /// To the first stop and from the last one.
@@ -76,7 +76,7 @@ pub enum Walks {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum StopChoice {
+pub(crate) enum StopChoice {
     /// The stops closest to origin and destination, then the fewest transfers.
     Closest,
     /// The stop closest to the origin; from there the least time to the destination.
@@ -88,7 +88,7 @@ pub enum StopChoice {
 impl Transit {
     /// The seconds that a bus stands at one of a line's stops, before any for its riders.
     /// The stops between a line's ends share its length, each serving the part nearest to it.
-    pub fn dwell(&self, network: &Network, line: &Line, stop: usize) -> f64 {
+    pub(crate) fn dwell(&self, network: &Network, line: &Line, stop: usize) -> f64 {
         let last = line.stops.len() - 1;
         if stop == 0 || stop == last {
             return self.dwell_s.get();
@@ -109,7 +109,7 @@ impl Transit {
     }
 
     /// The warning that is due if the stop times were fitted.
-    pub fn doubt(&self) -> Option<String> {
+    pub(crate) fn doubt(&self) -> Option<String> {
         self.dwell_fitted_to.as_ref()?;
         plausible::odd_dwell(self.dwell_s.get(), self.dwell_per_km_s.get())
     }

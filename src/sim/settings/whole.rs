@@ -16,7 +16,7 @@ const LEAST_SENSITIVITY: f64 = 0.001;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Settings {
+pub(crate) struct Settings {
     pub time_step_s: TimeStep,
     /// Demand grows from nothing to its peak over this time.
     pub ramp_min: Minutes,
@@ -48,7 +48,7 @@ pub struct Settings {
 /// Which of the time in cars the hours count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Measure {
+pub(crate) enum Measure {
     /// The time spent in the measured window.
     #[default]
     InWindow,
@@ -58,7 +58,7 @@ pub enum Measure {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub enum Objective {
+pub(crate) enum Objective {
     /// Person-hours in cars and buses.
     InVehicle,
     /// Those, and the hours that riders walk and wait.
@@ -92,7 +92,7 @@ impl Default for Settings {
 
 impl Settings {
     /// The defaults of manifest version 2. docs/model.md gives the source of each number.
-    pub fn city() -> Self {
+    pub(crate) fn city() -> Self {
         let per_minute = Sensitivity::new(0.025);
         Self {
             time_step_s: TimeStep::new(15.0),
@@ -129,7 +129,7 @@ impl Settings {
     }
 
     /// The rules that span several settings.
-    pub fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<()> {
         let from = self.measure_from_min.get();
         let until = self.duration_min.get();
         if from >= until {
@@ -155,7 +155,7 @@ impl Settings {
         Ok(())
     }
 
-    pub fn logit(&self) -> Option<&Logit> {
+    pub(crate) fn logit(&self) -> Option<&Logit> {
         match &self.mode_choice {
             ModeChoice::CarOnly => None,
             ModeChoice::Logit(logit) => Some(logit),

@@ -3,7 +3,7 @@
 use super::*;
 use crate::random::Random;
 
-pub fn grid(json: &str, trips_per_hour: f64, noise: f64, model: &str) -> Model {
+pub(crate) fn grid(json: &str, trips_per_hour: f64, noise: f64, model: &str) -> Model {
     let network = serde_json::from_str::<Grid>(json)
         .unwrap()
         .network()

@@ -6,7 +6,7 @@ use super::roads::Roads;
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::transit_plan::NO_RIDE;
 
-pub struct BusTimes {
+pub(crate) struct BusTimes {
     /// Whether buses have a lane on each link.
     pub own_lane: Vec<bool>,
     pub link_seconds: Vec<f64>,
@@ -23,7 +23,7 @@ pub struct BusTimes {
 }
 
 impl BusTimes {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         let plan = &prepared.transit;
         let links = prepared.network.links.len();
         Self {
@@ -37,7 +37,7 @@ impl BusTimes {
         }
     }
 
-    pub fn reset(&mut self, prepared: &Prepared, layout: &[bool]) {
+    pub(crate) fn reset(&mut self, prepared: &Prepared, layout: &[bool]) {
         for (index, link) in prepared.network.links.iter().enumerate() {
             self.own_lane[index] = link.bus_lane;
             self.link_seconds[index] = link.free_flow_time().get();
@@ -54,7 +54,7 @@ impl BusTimes {
     }
 
     /// Averaged buses take the mean wait at each signal or, in traffic, as long as cars if that is more.
-    pub fn follow_traffic(&mut self, prepared: &Prepared, roads: &Roads) {
+    pub(crate) fn follow_traffic(&mut self, prepared: &Prepared, roads: &Roads) {
         for link in &prepared.transit.links {
             let road = link.road.filter(|_| !self.own_lane[link.index]);
             self.link_seconds[link.index] = road.map_or(link.alone, |road| {
@@ -64,7 +64,7 @@ impl BusTimes {
     }
 
     /// Averaged buses stand at each stop for a headway's riders.
-    pub fn follow_riders(&mut self, prepared: &Prepared, loads: &Loads) {
+    pub(crate) fn follow_riders(&mut self, prepared: &Prepared, loads: &Loads) {
         let settings = &prepared.settings.transit;
         for (index, stop) in prepared.transit.stops.iter().enumerate() {
             let people = (loads.boarding[index] + loads.alighting[index]) * stop.headway;
@@ -73,7 +73,7 @@ impl BusTimes {
     }
 
     /// Works out the times of the stops and the legs from those of the links.
-    pub fn add_up(&mut self, prepared: &Prepared) {
+    pub(crate) fn add_up(&mut self, prepared: &Prepared) {
         let plan = &prepared.transit;
         for (service, line) in plan.services.iter().zip(&prepared.network.lines) {
             let mut time = 0.0;
@@ -110,7 +110,7 @@ impl BusTimes {
     }
 
     /// The seconds of riding, and of waiting, that the riders of one second will spend.
-    pub fn spent_by(&self, prepared: &Prepared, loads: &Loads) -> (f64, f64) {
+    pub(crate) fn spent_by(&self, prepared: &Prepared, loads: &Loads) -> (f64, f64) {
         let hops = prepared.transit.hops.iter().zip(&self.ride_seconds);
         hops.zip(&loads.on_hop)
             .fold((0.0, 0.0), |(riding, waiting), ((hop, ride), riders)| {

@@ -3,10 +3,15 @@
 use crate::sim::prepared::road_plan::Ring;
 
 /// Fewer cars than this are rounding error: they neither move nor block.
-pub const NO_CARS: f64 = 1e-9;
+pub(crate) const NO_CARS: f64 = 1e-9;
 /// The counts of some roads, `delay` steps before the start of `step`.
 #[inline(always)]
-pub fn past(history: &[f64], ring: Ring, step: u32, delay: f64) -> impl Iterator<Item = f64> {
+pub(crate) fn past(
+    history: &[f64],
+    ring: Ring,
+    step: u32,
+    delay: f64,
+) -> impl Iterator<Item = f64> {
     let whole = delay as u32;
     let step = step.wrapping_sub(whole);
     let fraction = delay - f64::from(whole);
@@ -20,11 +25,11 @@ pub fn past(history: &[f64], ring: Ring, step: u32, delay: f64) -> impl Iterator
 
 /// `f64::min` without its handling of NaN, which costs three instructions more.
 #[inline(always)]
-pub fn least(a: f64, b: f64) -> f64 {
+pub(crate) fn least(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
 #[inline(always)]
-pub fn most(a: f64, b: f64) -> f64 {
+pub(crate) fn most(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }

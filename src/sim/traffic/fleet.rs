@@ -37,14 +37,14 @@ struct Bus {
     seats: usize,
 }
 
-pub struct Fleet {
+pub(crate) struct Fleet {
     buses: Vec<Bus>,
     aboard: Vec<f64>,
     dispatched: Vec<usize>,
 }
 
 impl Fleet {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         let plan = &prepared.transit;
         let (buses, seats) = plan.fleet_size(
             &prepared.network,
@@ -57,19 +57,19 @@ impl Fleet {
         }
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.buses.clear();
         self.aboard.clear();
         self.dispatched.fill(0);
     }
 
     #[cfg(test)]
-    pub fn riders_aboard(&self) -> f64 {
+    pub(crate) fn riders_aboard(&self) -> f64 {
         self.aboard.iter().sum()
     }
 
     /// A link's time is that of the last bus on it, or of a slower one that is on it now.
-    pub fn note_late_buses(&self, prepared: &Prepared, times: &mut BusTimes, now: f64) {
+    pub(crate) fn note_late_buses(&self, prepared: &Prepared, times: &mut BusTimes, now: f64) {
         for bus in &self.buses {
             let link = prepared.network.lines[bus.line].links[bus.position];
             let seconds = &mut times.link_seconds[link.index()];
@@ -78,7 +78,7 @@ impl Fleet {
     }
 
     /// Moves the buses through the step from `start`, once the cars have moved.
-    pub fn advance(
+    pub(crate) fn advance(
         &mut self,
         prepared: &Prepared,
         roads: &Roads,

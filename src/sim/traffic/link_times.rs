@@ -9,7 +9,7 @@ const LEAST_OUTFLOW: f64 = 0.05;
 
 /// What the times are read from, between steps.
 #[derive(Clone, Copy)]
-pub struct Counts<'a> {
+pub(crate) struct Counts<'a> {
     pub history: &'a [f64],
     pub reached: &'a [f64],
     pub left: &'a [f64],
@@ -18,7 +18,7 @@ pub struct Counts<'a> {
 }
 
 #[derive(Default)]
-pub struct LinkTimes {
+pub(crate) struct LinkTimes {
     pub present: Vec<f64>,
     /// The sum of the times that drivers expect of the roads before each, and last of them all.
     pub before: Vec<f64>,
@@ -32,7 +32,7 @@ pub struct LinkTimes {
 }
 
 impl LinkTimes {
-    pub fn new(roads: usize) -> Self {
+    pub(crate) fn new(roads: usize) -> Self {
         Self {
             present: vec![0.0; roads],
             before: vec![0.0; roads + 1],
@@ -43,7 +43,7 @@ impl LinkTimes {
         }
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.mean_queue.fill(0.0);
         self.mean_outflow.fill(0.0);
         self.usual_delay.fill(0.0);
@@ -52,7 +52,13 @@ impl LinkTimes {
 
     /// Sets the present times of some roads, where those come from their history.
     #[inline(always)]
-    pub fn time_by_history(&mut self, plan: &RoadPlan, counts: Counts, alike: &Alike, step: u32) {
+    pub(crate) fn time_by_history(
+        &mut self,
+        plan: &RoadPlan,
+        counts: Counts,
+        alike: &Alike,
+        step: u32,
+    ) {
         match plan.link_time {
             LinkTime::QueueOverOutflow => {
                 self.time_by_queue(plan, counts, alike, step, 1.0, LEAST_OUTFLOW)
@@ -68,7 +74,7 @@ impl LinkTimes {
     /// Drivers who all heed the present delay overshoot, since their choice reaches a queue only
     /// minutes later, and traffic swings from street to street. So they heed a part of it at once,
     /// and the rest as they get used to it.
-    pub fn form_expectations(&mut self, plan: &RoadPlan, settings: &Smooth, elapsed: f64) {
+    pub(crate) fn form_expectations(&mut self, plan: &RoadPlan, settings: &Smooth, elapsed: f64) {
         let learning = -libm::expm1(-elapsed / settings.habit_s.get());
         let mut total_time = 0.0;
         for (road, usual) in self.usual_delay.iter_mut().enumerate() {
@@ -83,7 +89,7 @@ impl LinkTimes {
     /// Takes the step that has just ended into the means. Little's law then gives the delay, and
     /// an empty road still has its signal's mean wait.
     #[inline(always)]
-    pub fn time_by_means(&mut self, plan: &RoadPlan, counts: Counts) {
+    pub(crate) fn time_by_means(&mut self, plan: &RoadPlan, counts: Counts) {
         let roads = counts.left.len();
         let reached = &counts.reached[..roads];
         let left = &counts.left[..roads];

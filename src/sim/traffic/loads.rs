@@ -2,7 +2,7 @@
 
 use crate::sim::prepared::transit_plan::{NO_RIDE, Service, TransitPlan};
 
-pub struct Loads {
+pub(crate) struct Loads {
     pub on_hop: Vec<f64>,
     /// By stop.
     pub boarding: Vec<f64>,
@@ -10,7 +10,7 @@ pub struct Loads {
 }
 
 impl Loads {
-    pub fn new(plan: &TransitPlan) -> Self {
+    pub(crate) fn new(plan: &TransitPlan) -> Self {
         Self {
             on_hop: vec![0.0; plan.hops.len()],
             boarding: vec![0.0; plan.stops.len()],
@@ -19,7 +19,7 @@ impl Loads {
     }
 
     /// Sets `on_hop` from the riders whose trip starts with each leg.
-    pub fn load_hops(&mut self, plan: &TransitPlan, first_legs: &[f64]) {
+    pub(crate) fn load_hops(&mut self, plan: &TransitPlan, first_legs: &[f64]) {
         self.on_hop.fill(0.0);
         for (leg, riders) in plan.legs.iter().zip(first_legs).skip(1) {
             self.on_hop[leg.hop as usize] += riders;
@@ -30,7 +30,7 @@ impl Loads {
     }
 
     /// The riders on a line as it leaves each of its stops.
-    pub fn aboard(&self, service: &Service) -> impl Iterator<Item = f64> {
+    pub(crate) fn aboard(&self, service: &Service) -> impl Iterator<Item = f64> {
         service.stops.clone().scan(0.0, |aboard, stop| {
             *aboard += self.boarding[stop] - self.alighting[stop];
             Some(*aboard)
@@ -38,7 +38,7 @@ impl Loads {
     }
 
     /// Shares each hop's riders among its lines.
-    pub fn load_stops(&mut self, plan: &TransitPlan) {
+    pub(crate) fn load_stops(&mut self, plan: &TransitPlan) {
         self.boarding.fill(0.0);
         self.alighting.fill(0.0);
         for (hop, riders) in plan.hops.iter().zip(&self.on_hop) {

@@ -1,10 +1,10 @@
 //! One step of traffic: the roads' counts, the node model, the buses and their riders.
 
-pub mod bus_times;
-pub mod counts;
-pub mod fleet;
+pub(crate) mod bus_times;
+pub(crate) mod counts;
+pub(crate) mod fleet;
 mod link_times;
-pub mod loads;
-pub mod node;
-pub mod riders;
-pub mod roads;
+pub(crate) mod loads;
+pub(crate) mod node;
+pub(crate) mod riders;
+pub(crate) mod roads;

@@ -7,7 +7,7 @@ use super::counts::{NO_CARS, least, most};
 
 /// The same model for two inputs and one output that they would overfill: the fraction of each that moves.
 #[inline(always)]
-pub fn merge(cars: [f64; 2], claims: [f64; 2], room: f64) -> [f64; 2] {
+pub(crate) fn merge(cars: [f64; 2], claims: [f64; 2], room: f64) -> [f64; 2] {
     let claims = [0, 1].map(|input| {
         if cars[input] > NO_CARS {
             claims[input]
@@ -37,7 +37,7 @@ struct Input {
 }
 
 /// One node's problem, in buffers that are used again.
-pub struct NodeModel {
+pub(crate) struct NodeModel {
     inputs: Vec<Input>,
     /// Cars by input and output.
     turning: Vec<f64>,
@@ -46,7 +46,7 @@ pub struct NodeModel {
 
 impl NodeModel {
     /// With room for `degree` roads in and out, and an origin's queue for each road out.
-    pub fn new(degree: usize) -> Self {
+    pub(crate) fn new(degree: usize) -> Self {
         Self {
             inputs: Vec::with_capacity(2 * degree),
             turning: Vec::with_capacity(2 * degree * degree),
@@ -55,7 +55,7 @@ impl NodeModel {
     }
 
     #[inline(always)]
-    pub fn start(&mut self, receiving: impl Iterator<Item = f64>) {
+    pub(crate) fn start(&mut self, receiving: impl Iterator<Item = f64>) {
         self.inputs.clear();
         self.turning.clear();
         self.receiving.clear();
@@ -64,7 +64,7 @@ impl NodeModel {
 
     /// Adds an input. `sending` includes the cars whose trip ends at the node.
     #[inline(always)]
-    pub fn input(&mut self, sending: f64, priority: f64) {
+    pub(crate) fn input(&mut self, sending: f64, priority: f64) {
         self.inputs.push(Input {
             sending,
             claim: priority / most(sending, NO_CARS),
@@ -77,18 +77,18 @@ impl NodeModel {
 
     /// Sets the cars that the last input sends to an output.
     #[inline(always)]
-    pub fn turn(&mut self, output: usize, cars: f64) {
+    pub(crate) fn turn(&mut self, output: usize, cars: f64) {
         let row = self.turning.len() - self.receiving.len();
         self.turning[row + output] = if cars > NO_CARS { cars } else { 0.0 };
     }
 
     /// The fraction of an input that moves, once solved.
     #[inline(always)]
-    pub fn served(&self, input: usize) -> f64 {
+    pub(crate) fn served(&self, input: usize) -> f64 {
         self.inputs[input].served
     }
 
-    pub fn solve(&mut self) {
+    pub(crate) fn solve(&mut self) {
         let outputs = self.receiving.len();
         while let Some((tightest, rate)) = self.tightest_output() {
             let competes = |input: &Input, turns: &[f64]| input.open && turns[tightest] > 0.0;

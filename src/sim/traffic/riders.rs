@@ -17,7 +17,7 @@ struct Queue {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Tally {
+pub(crate) struct Tally {
     /// People who have alighted for good.
     pub arrived: f64,
     pub riding_seconds: f64,
@@ -26,7 +26,7 @@ pub struct Tally {
     pub stranded_seconds: f64,
 }
 
-pub struct Riders {
+pub(crate) struct Riders {
     /// People a second who start each leg, at the peak.
     pub per_second: Vec<f64>,
     queues: Vec<Queue>,
@@ -36,7 +36,7 @@ pub struct Riders {
 }
 
 impl Riders {
-    pub fn new(plan: &TransitPlan) -> Self {
+    pub(crate) fn new(plan: &TransitPlan) -> Self {
         Self {
             per_second: vec![0.0; plan.legs.len()],
             queues: vec![Queue::default(); plan.legs.len()],
@@ -46,7 +46,7 @@ impl Riders {
         }
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.per_second.fill(0.0);
         self.queues.fill(Queue::default());
         self.last_bus.fill(0.0);
@@ -63,7 +63,7 @@ impl Riders {
     }
 
     /// Brings every queue up to `time`, as must be done before the rates change. Returns the people waiting.
-    pub fn settle(&mut self, plan: &TransitPlan, clock: &Clock, time: f64) -> f64 {
+    pub(crate) fn settle(&mut self, plan: &TransitPlan, clock: &Clock, time: f64) -> f64 {
         let demand = clock.demand_by(time);
         let mut total = 0.0;
         for (index, stop) in plan.stops.iter().enumerate() {
@@ -83,7 +83,7 @@ impl Riders {
 
     /// A bus calls. `aboard` holds its riders by leg, from `first_leg` on.
     /// Returns how many boarded or alighted.
-    pub fn exchange(
+    pub(crate) fn exchange(
         &mut self,
         plan: &TransitPlan,
         clock: &Clock,

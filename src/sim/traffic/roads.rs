@@ -9,12 +9,12 @@ use crate::sim::settings::LinkTime;
 use crate::sim::signal::{green_between, green_share};
 
 /// Single precision can make a full flow look this much larger than the road it fits exactly.
-pub const ROUNDING: f64 = 1.0 + 1e-6;
+pub(crate) const ROUNDING: f64 = 1.0 + 1e-6;
 /// The end of a short road is visited again once this share of the step's inflow is due there.
 const WORTH_A_VISIT: f64 = 0.01;
 
 #[derive(Default)]
-pub struct Roads {
+pub(crate) struct Roads {
     /// Cars that have passed the upstream and the downstream end since the start.
     pub entered: Vec<f64>,
     pub left: Vec<f64>,
@@ -55,7 +55,7 @@ macro_rules! counts {
 }
 
 impl Roads {
-    pub fn new(plan: &RoadPlan, sites: &Sites) -> Self {
+    pub(crate) fn new(plan: &RoadPlan, sites: &Sites) -> Self {
         let zeros = || vec![0.0; plan.physics.len()];
         Self {
             entered: zeros(),
@@ -78,7 +78,7 @@ impl Roads {
     }
 
     /// Empties the roads, and takes a lane from each that the layout gives a bus lane.
-    pub fn reset(&mut self, plan: &RoadPlan, loses_a_lane: impl Fn(usize) -> bool) {
+    pub(crate) fn reset(&mut self, plan: &RoadPlan, loses_a_lane: impl Fn(usize) -> bool) {
         for counts in [
             &mut self.history,
             &mut self.entered,
@@ -107,23 +107,23 @@ impl Roads {
     }
 
     #[inline(always)]
-    pub fn sending(&self, road: usize) -> f64 {
+    pub(crate) fn sending(&self, road: usize) -> f64 {
         least(self.reached[road], self.may_leave[road]) - self.left[road]
     }
 
     #[inline(always)]
-    pub fn receiving(&self, road: usize) -> f64 {
+    pub(crate) fn receiving(&self, road: usize) -> f64 {
         most(self.may_enter[road] - self.entered[road], 0.0)
     }
 
     /// Between steps: the cars that would have left by now at free flow.
-    pub fn queue(&self, road: usize) -> f64 {
+    pub(crate) fn queue(&self, road: usize) -> f64 {
         most(self.reached[road] - self.left[road], 0.0)
     }
 
     /// Of the `cars` that have just entered a short road, some reach its end within the step.
     #[inline(always)]
-    pub fn cross(&mut self, plan: &RoadPlan, sites: &Sites, road: usize, cars: f64) {
+    pub(crate) fn cross(&mut self, plan: &RoadPlan, sites: &Sites, road: usize, cars: f64) {
         let crossing = plan.crossing[road];
         self.reached[road] += crossing * cars;
         if plan.averaged && crossing * plan.signal_wait[road] > 0.0 {
@@ -146,7 +146,7 @@ impl Roads {
 
     /// The seconds that the cars now on a road have yet to spend on it, all added up.
     /// `step` has begun, and its cars have not moved.
-    pub fn seconds_to_clear(&self, plan: &RoadPlan, step: u32) -> f64 {
+    pub(crate) fn seconds_to_clear(&self, plan: &RoadPlan, step: u32) -> f64 {
         let mut seconds = 0.0;
         for alike in &plan.alike {
             let free_flow = alike.delays.free_flow;
@@ -174,7 +174,7 @@ impl Roads {
     /// Records the counts at the start of `step`, and sets its limits and travel times.
     /// Returns the cars on the roads.
     #[inline(always)]
-    pub fn begin_step(&mut self, plan: &RoadPlan, step: u32) -> f64 {
+    pub(crate) fn begin_step(&mut self, plan: &RoadPlan, step: u32) -> f64 {
         if plan.link_time == LinkTime::MeanQueueOverOutflow {
             self.times.time_by_means(plan, counts!(self));
         }
@@ -254,7 +254,7 @@ impl Roads {
     }
 
     /// The car-seconds that padding has added to the cars that entered in the step just taken.
-    pub fn padded_seconds(&self, plan: &RoadPlan) -> f64 {
+    pub(crate) fn padded_seconds(&self, plan: &RoadPlan) -> f64 {
         let cars = |road: usize| self.entered[road] - self.entered_before[road];
         plan.padding
             .iter()

@@ -3,10 +3,10 @@
 use super::write::FORMULA_STARTS;
 
 /// A column's proper name, then its other spellings.
-pub type Names = &'static [&'static str];
+pub(crate) type Names = &'static [&'static str];
 
 /// A cell without padding, stray quotation marks, or the marks that keep it text in a spreadsheet.
-pub fn clean(cell: &str) -> &str {
+pub(crate) fn clean(cell: &str) -> &str {
     let cell =
         cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
     let quoted = cell
@@ -23,7 +23,7 @@ pub fn clean(cell: &str) -> &str {
         .unwrap_or(cell)
 }
 
-pub fn shortened(text: &str) -> String {
+pub(crate) fn shortened(text: &str) -> String {
     let shown: String = text
         .chars()
         .take(40)
@@ -37,7 +37,7 @@ pub fn shortened(text: &str) -> String {
 }
 
 /// A name without its case, spaces and punctuation.
-pub fn key(name: &str) -> String {
+pub(crate) fn key(name: &str) -> String {
     name.chars()
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)
@@ -45,7 +45,7 @@ pub fn key(name: &str) -> String {
 }
 
 /// Shapefiles cut column names to ten characters, so those match too.
-pub fn find(header: &[String], names: Names) -> Option<usize> {
+pub(crate) fn find(header: &[String], names: Names) -> Option<usize> {
     let whole = |name: &&str| header.iter().position(|cell| key(cell) == key(name));
     let cut = || {
         header

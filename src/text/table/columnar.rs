@@ -13,7 +13,7 @@ use crate::error::{Error, Result, without_panic};
 use crate::sort::Sort;
 
 /// pandas stores a frame's index after its columns. Here it comes first, as in its CSV files.
-pub fn read_parquet(path: &Path) -> Result<CsvTable> {
+pub(crate) fn read_parquet(path: &Path) -> Result<CsvTable> {
     let file = File::open(path).map_err(|why| Error::unreadable(path, why))?;
     without_panic(|| records(file))
         .unwrap_or_else(|| Err(damaged("its pages make no sense")))

@@ -15,18 +15,18 @@ const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 const HEADER_ROWS: usize = 30;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Column {
+pub(crate) struct Column {
     pub(super) name: &'static str,
     pub(super) index: Option<usize>,
 }
 
 impl Column {
-    pub fn exists(self) -> bool {
+    pub(crate) fn exists(self) -> bool {
         self.index.is_some()
     }
 }
 
-pub struct CsvTable {
+pub(crate) struct CsvTable {
     pub(super) place: String,
     decoded: Decoded,
     pub(super) delimiter: u8,
@@ -43,7 +43,7 @@ pub struct CsvTable {
 }
 
 impl CsvTable {
-    pub fn open(path: &Path, required: &[Names]) -> Result<Self> {
+    pub(crate) fn open(path: &Path, required: &[Names]) -> Result<Self> {
         Self::new(
             path.display().to_string(),
             decode::read_decoded(path)?,
@@ -52,7 +52,7 @@ impl CsvTable {
     }
 
     /// A file that is absent, or holds nothing, is no table.
-    pub fn open_optional(path: &Path, required: &[Names]) -> Result<Option<Self>> {
+    pub(crate) fn open_optional(path: &Path, required: &[Names]) -> Result<Option<Self>> {
         if !path.exists() {
             return Ok(None);
         }
@@ -63,7 +63,7 @@ impl CsvTable {
         )
     }
 
-    pub fn unless_empty(
+    pub(crate) fn unless_empty(
         place: String,
         decoded: Decoded,
         required: &[Names],
@@ -75,7 +75,7 @@ impl CsvTable {
     }
 
     /// The header must name all the `required` columns.
-    pub fn new(place: String, decoded: Decoded, required: &[Names]) -> Result<Self> {
+    pub(crate) fn new(place: String, decoded: Decoded, required: &[Names]) -> Result<Self> {
         let table = Self::naming_most(place, decoded, required)?;
         for names in required {
             table.require(names)?;
@@ -84,7 +84,7 @@ impl CsvTable {
     }
 
     /// The header is the row that names the most of the `known` columns.
-    pub fn naming_most(place: String, decoded: Decoded, known: &[Names]) -> Result<Self> {
+    pub(crate) fn naming_most(place: String, decoded: Decoded, known: &[Names]) -> Result<Self> {
         let named = |cells: &[String]| {
             known
                 .iter()
@@ -97,7 +97,7 @@ impl CsvTable {
     }
 
     /// The header is the first row with the highest `score`; failing any, the first widest row.
-    pub fn with_best_header(
+    pub(crate) fn with_best_header(
         place: String,
         decoded: Decoded,
         score: impl Fn(&[String]) -> Option<usize>,
@@ -153,29 +153,29 @@ impl CsvTable {
     }
 
     /// From now on `7.0` is not the id `7`, `NA` is an id, and so is `# 1` in a full row.
-    pub fn with_exact_ids(self) -> Self {
+    pub(crate) fn with_exact_ids(self) -> Self {
         Self {
             exact_ids: true,
             ..self
         }
     }
 
-    pub fn place(&self) -> &str {
+    pub(crate) fn place(&self) -> &str {
         &self.place
     }
 
-    pub fn header(&self) -> &[String] {
+    pub(crate) fn header(&self) -> &[String] {
         &self.header
     }
 
     /// What the user should know about how the file was read.
-    pub fn caveat(&self) -> Option<String> {
+    pub(crate) fn caveat(&self) -> Option<String> {
         let place = &self.place;
         self.decoded.legacy.then(|| format!("{place} is not Unicode and was read as Windows-1252; if names look wrong, save it as UTF-8"))
     }
 
     /// A column that may be absent, in which case all its cells are blank.
-    pub fn column(&self, names: Names) -> Column {
+    pub(crate) fn column(&self, names: Names) -> Column {
         Column {
             name: names[0],
             index: find(&self.header, names),
@@ -183,7 +183,7 @@ impl CsvTable {
     }
 
     /// The same, but a name cut to ten characters is taken for another column.
-    pub fn column_in_full(&self, names: Names) -> Column {
+    pub(crate) fn column_in_full(&self, names: Names) -> Column {
         let named = |cell: &String| names.iter().any(|name| key(cell) == key(name));
         Column {
             name: names[0],
@@ -191,14 +191,14 @@ impl CsvTable {
         }
     }
 
-    pub fn column_at(&self, index: usize) -> Column {
+    pub(crate) fn column_at(&self, index: usize) -> Column {
         Column {
             name: "",
             index: Some(index),
         }
     }
 
-    pub fn require(&self, names: Names) -> Result<Column> {
+    pub(crate) fn require(&self, names: Names) -> Result<Column> {
         let column = self.column(names);
         if column.exists() {
             return Ok(column);
@@ -218,7 +218,7 @@ impl CsvTable {
     }
 
     /// Refuses a header that is nearly, but not quite, that of an absent column.
-    pub fn refuse_misspelt(&self, known: &[Names]) -> Result<()> {
+    pub(crate) fn refuse_misspelt(&self, known: &[Names]) -> Result<()> {
         let strange = |cell: &&String| {
             known
                 .iter()
@@ -240,7 +240,11 @@ impl CsvTable {
         Ok(())
     }
 
-    pub fn header_error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
+    pub(crate) fn header_error(
+        &self,
+        cause: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Error {
         Error::input(cause, remedy).at(match self.row_name {
             Some(_) => self.place.clone(),
             None => format!("{}:{}", self.place, self.header_line),
@@ -290,13 +294,13 @@ impl CsvTable {
 }
 
 /// The rows of a file that is not CSV, on their way to being a [`CsvTable`].
-pub struct Records {
+pub(crate) struct Records {
     header: Vec<String>,
     text: String,
 }
 
 impl Records {
-    pub fn new(header: Vec<String>) -> Self {
+    pub(crate) fn new(header: Vec<String>) -> Self {
         let header: Vec<String> = header.iter().map(|name| clean(name).to_owned()).collect();
         let text = Self::line(header.iter().cloned());
         Self { header, text }
@@ -307,7 +311,7 @@ impl Records {
         cells.map(quoted).collect::<Vec<_>>().join(",") + "\n"
     }
 
-    pub fn push(&mut self, cells: impl Iterator<Item = String>) -> Result<()> {
+    pub(crate) fn push(&mut self, cells: impl Iterator<Item = String>) -> Result<()> {
         self.text += &Self::line(cells);
         if self.text.len() as u64 > MAX_BYTES {
             return Err(decode::too_large());
@@ -316,7 +320,7 @@ impl Records {
     }
 
     /// Messages call a row `row_name`, and count from 1.
-    pub fn table(self, place: String, row_name: &'static str) -> CsvTable {
+    pub(crate) fn table(self, place: String, row_name: &'static str) -> CsvTable {
         CsvTable {
             place,
             decoded: Decoded {

@@ -10,13 +10,13 @@ use crate::error::Result;
 
 /// The positions of a table's rows, by id.
 #[derive(Debug)]
-pub struct Ids {
+pub(crate) struct Ids {
     what: &'static str,
     positions: HashMap<String, usize>,
 }
 
 /// An id made from any name, which reads back the same once it is written.
-pub fn stable_id(name: &str) -> String {
+pub(crate) fn stable_id(name: &str) -> String {
     let name = name.replace(|c: char| c.is_control() || c == '"', " ");
     let name = name.replace(['\u{feff}', '\u{200b}'], "");
     let name = plain_id(clean(name.trim().trim_start_matches(['\'', ' '])));
@@ -33,14 +33,14 @@ fn without_leading_zeros(id: &str) -> &str {
 
 impl Ids {
     /// `what` is the thing that the ids name, such as `node`.
-    pub fn new(what: &'static str) -> Self {
+    pub(crate) fn new(what: &'static str) -> Self {
         Self {
             what,
             positions: HashMap::new(),
         }
     }
 
-    pub fn of<'a>(what: &'static str, ids: impl Iterator<Item = &'a String>) -> Self {
+    pub(crate) fn of<'a>(what: &'static str, ids: impl Iterator<Item = &'a String>) -> Self {
         Self {
             what,
             positions: ids.cloned().zip(0..).collect(),
@@ -48,7 +48,7 @@ impl Ids {
     }
 
     /// Gives the row's id the next position.
-    pub fn add(&mut self, row: &Row<'_>, column: Column) -> Result<String> {
+    pub(crate) fn add(&mut self, row: &Row<'_>, column: Column) -> Result<String> {
         let id = row.id(column)?;
         match self.positions.insert(id.clone(), self.positions.len()) {
             None => Ok(id),
@@ -56,13 +56,16 @@ impl Ids {
         }
     }
 
-    pub fn get(&self, id: &str) -> Option<usize> {
+    pub(crate) fn get(&self, id: &str) -> Option<usize> {
         self.positions.get(id).copied()
     }
 
     /// The position of each of another file's ids. Spreadsheets drop leading zeros, so an id with no
     /// exact match takes the only one that differs just in those, if that has no exact match either.
-    pub fn pair_with<'a>(&self, others: impl Iterator<Item = &'a String>) -> Vec<Option<usize>> {
+    pub(crate) fn pair_with<'a>(
+        &self,
+        others: impl Iterator<Item = &'a String>,
+    ) -> Vec<Option<usize>> {
         let others: Vec<&String> = others.collect();
         let taken: HashSet<usize> = others.iter().filter_map(|id| self.get(id)).collect();
         let mut free: HashMap<&str, Option<usize>> = HashMap::new();
@@ -78,7 +81,7 @@ impl Ids {
         paired.collect()
     }
 
-    pub fn find(&self, id: &str, row: &Row<'_>, column: Column) -> Result<usize> {
+    pub(crate) fn find(&self, id: &str, row: &Row<'_>, column: Column) -> Result<usize> {
         self.get(id).ok_or_else(|| {
             let what = self.what;
             let alike = |other: &&String| without_leading_zeros(other) == without_leading_zeros(id);
@@ -97,11 +100,11 @@ impl Ids {
         })
     }
 
-    pub fn named(&self, row: &Row<'_>, column: Column) -> Result<usize> {
+    pub(crate) fn named(&self, row: &Row<'_>, column: Column) -> Result<usize> {
         self.find(&row.id(column)?, row, column)
     }
 
-    pub fn listed(&self, row: &Row<'_>, column: Column) -> Result<Vec<usize>> {
+    pub(crate) fn listed(&self, row: &Row<'_>, column: Column) -> Result<Vec<usize>> {
         if let Some(only) = self.get(row.text(column)) {
             return Ok(vec![only]);
         }

@@ -8,13 +8,13 @@ mod number;
 mod row;
 mod write;
 
-pub use cell::{Names, find, key, shortened};
-pub use columnar::read_parquet;
-pub use header::{Column, CsvTable, Records};
-pub use ids::{Ids, stable_id};
-pub use number::plain_id;
-pub use row::Row;
-pub use write::{Writer, round, rounded};
+pub(crate) use cell::{Names, find, key, shortened};
+pub(crate) use columnar::read_parquet;
+pub(crate) use header::{Column, CsvTable, Records};
+pub(crate) use ids::{Ids, stable_id};
+pub(crate) use number::plain_id;
+pub(crate) use row::Row;
+pub(crate) use write::{Writer, round, rounded};
 
 #[cfg(test)]
 mod tests {

@@ -2,7 +2,7 @@
 
 /// What one cell says, alone.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Reading {
+pub(crate) enum Reading {
     /// The value, and the decimal mark that it reveals.
     Certain(f64, Option<char>),
     /// As in `1,234`: `mark` is either the decimal mark or groups thousands.
@@ -14,7 +14,7 @@ pub enum Reading {
     NotANumber,
 }
 
-pub fn read(cell: &str) -> Reading {
+pub(crate) fn read(cell: &str) -> Reading {
     let finite = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
     let text = cell.replace('\u{2212}', "-");
     let Some(last) = text.chars().rfind(|c| matches!(c, '.' | ',')) else {
@@ -56,33 +56,33 @@ fn ungrouped(text: &str) -> Option<String> {
 
 /// The decimal marks seen in a column.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Marks {
+pub(crate) struct Marks {
     point: bool,
     comma: bool,
 }
 
 impl Marks {
-    pub fn see(&mut self, cell: &str) {
+    pub(crate) fn see(&mut self, cell: &str) {
         if let Reading::Certain(_, Some(mark)) = read(cell) {
             self.point |= mark == '.';
             self.comma |= mark == ',';
         }
     }
 
-    pub fn with(self, other: Self) -> Self {
+    pub(crate) fn with(self, other: Self) -> Self {
         Self {
             point: self.point || other.point,
             comma: self.comma || other.comma,
         }
     }
 
-    pub fn decimal(self) -> Option<char> {
+    pub(crate) fn decimal(self) -> Option<char> {
         (self.point != self.comma).then_some(if self.point { '.' } else { ',' })
     }
 }
 
 /// `19.0` is `19`: data frames and spreadsheets turn whole ids into reals.
-pub fn plain_id(id: &str) -> &str {
+pub(crate) fn plain_id(id: &str) -> &str {
     match id.split_once(['.', ',']) {
         Some((whole, "0" | "00")) if whole.parse::<i64>().is_ok() => whole,
         _ => id,

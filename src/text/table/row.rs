@@ -15,7 +15,7 @@ const MISSING: [&str; 7] = ["na", "n/a", "#n/a", "nan", "null", "none", "<na>"];
 
 impl CsvTable {
     /// Visits the data rows: not blank rows, `#` comments or repeats of the header.
-    pub fn each(&self, mut visit: impl FnMut(&Row<'_>) -> Result<()>) -> Result<()> {
+    pub(crate) fn each(&self, mut visit: impl FnMut(&Row<'_>) -> Result<()>) -> Result<()> {
         self.visit_rows(&mut visit)
     }
 
@@ -37,7 +37,7 @@ impl CsvTable {
     }
 }
 
-pub struct Row<'a> {
+pub(crate) struct Row<'a> {
     table: &'a CsvTable,
     record: &'a StringRecord,
 }
@@ -95,7 +95,7 @@ impl<'a> Row<'a> {
         Ok(())
     }
 
-    pub fn place(&self) -> String {
+    pub(crate) fn place(&self) -> String {
         let body = self.table.body().as_bytes();
         let start = self
             .record
@@ -115,13 +115,13 @@ impl<'a> Row<'a> {
     }
 
     /// Whether it has fewer cells than the header has names.
-    pub fn is_short(&self) -> bool {
+    pub(crate) fn is_short(&self) -> bool {
         let mut missing = self.table.header.iter().skip(self.record.len());
         missing.any(|name| !name.is_empty())
     }
 
     /// The error for an id that an earlier row has. `what` is the thing that it names.
-    pub fn repeated(&self, column: Column, what: &str) -> Error {
+    pub(crate) fn repeated(&self, column: Column, what: &str) -> Error {
         let id = self.id(column).unwrap_or_default();
         let remedy = if id.contains("E+") {
             "a spreadsheet has rounded the long ids: restore them, and keep the column as text"
@@ -135,7 +135,7 @@ impl<'a> Row<'a> {
         )
     }
 
-    pub fn error(
+    pub(crate) fn error(
         &self,
         column: Column,
         cause: impl Into<String>,
@@ -148,7 +148,7 @@ impl<'a> Row<'a> {
     }
 
     /// The error for a cell that is not what it should be.
-    pub fn not(&self, column: Column, what: &str, remedy: impl Into<String>) -> Error {
+    pub(crate) fn not(&self, column: Column, what: &str, remedy: impl Into<String>) -> Error {
         self.error(
             column,
             format!("`{}` is not {what}", shortened(self.text(column))),
@@ -156,24 +156,24 @@ impl<'a> Row<'a> {
         )
     }
 
-    pub fn text(&self, column: Column) -> &'a str {
+    pub(crate) fn text(&self, column: Column) -> &'a str {
         column
             .index
             .and_then(|index| self.record.get(index))
             .map_or("", clean)
     }
 
-    pub fn is_blank(&self, column: Column) -> bool {
+    pub(crate) fn is_blank(&self, column: Column) -> bool {
         let text = self.text(column);
         text.is_empty() || MISSING.iter().any(|word| text.eq_ignore_ascii_case(word))
     }
 
-    pub fn optional_id(&self, column: Column) -> Option<String> {
+    pub(crate) fn optional_id(&self, column: Column) -> Option<String> {
         let given = self.table.exact_ids || !self.is_blank(column);
         (given && !self.text(column).is_empty()).then(|| self.spelt_id(column))
     }
 
-    pub fn id(&self, column: Column) -> Result<String> {
+    pub(crate) fn id(&self, column: Column) -> Result<String> {
         match self.text(column) {
             "" => Err(self.blank(column)),
             _ => Ok(self.spelt_id(column)),
@@ -194,7 +194,7 @@ impl<'a> Row<'a> {
         self.error(column, "the cell is blank", "fill it in, or remove the row")
     }
 
-    pub fn optional_number(&self, column: Column) -> Result<Option<f64>> {
+    pub(crate) fn optional_number(&self, column: Column) -> Result<Option<f64>> {
         let (Some(index), false) = (column.index, self.is_blank(column)) else {
             return Ok(None);
         };
@@ -220,12 +220,12 @@ impl<'a> Row<'a> {
         }
     }
 
-    pub fn number(&self, column: Column) -> Result<f64> {
+    pub(crate) fn number(&self, column: Column) -> Result<f64> {
         self.optional_number(column)?
             .ok_or_else(|| self.blank(column))
     }
 
-    pub fn optional_within(
+    pub(crate) fn optional_within(
         &self,
         column: Column,
         range: RangeInclusive<f64>,
@@ -235,7 +235,7 @@ impl<'a> Row<'a> {
             .transpose()
     }
 
-    pub fn within(&self, column: Column, range: RangeInclusive<f64>) -> Result<f64> {
+    pub(crate) fn within(&self, column: Column, range: RangeInclusive<f64>) -> Result<f64> {
         let value = self.number(column)?;
         if range.contains(&value) {
             return Ok(value);
@@ -248,7 +248,7 @@ impl<'a> Row<'a> {
         ))
     }
 
-    pub fn optional_whole(&self, column: Column, most: u32) -> Result<Option<u32>> {
+    pub(crate) fn optional_whole(&self, column: Column, most: u32) -> Result<Option<u32>> {
         match self.optional_within(column, 0.0..=f64::from(most))? {
             Some(value) if value.fract() != 0.0 => {
                 Err(self.not(column, "a whole number", "round it"))
@@ -257,12 +257,12 @@ impl<'a> Row<'a> {
         }
     }
 
-    pub fn whole(&self, column: Column, most: u32) -> Result<u32> {
+    pub(crate) fn whole(&self, column: Column, most: u32) -> Result<u32> {
         self.optional_whole(column, most)?
             .ok_or_else(|| self.blank(column))
     }
 
-    pub fn flag(&self, column: Column) -> Result<Option<bool>> {
+    pub(crate) fn flag(&self, column: Column) -> Result<Option<bool>> {
         let text = self.text(column).to_lowercase();
         match (text.as_str(), number::read(&text)) {
             ("true" | "yes" | "y" | "t", _) | (_, Reading::Certain(1.0, _)) => Ok(Some(true)),
@@ -273,7 +273,7 @@ impl<'a> Row<'a> {
     }
 
     /// The ids in a cell: between bars if it has any, otherwise between spaces, commas or semicolons.
-    pub fn list(&self, column: Column) -> Vec<&'a str> {
+    pub(crate) fn list(&self, column: Column) -> Vec<&'a str> {
         let text = self.text(column);
         let barred = text.contains('|');
         let parts = text.split(|c| {

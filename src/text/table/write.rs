@@ -7,10 +7,10 @@ pub(super) fn separates(c: char) -> bool {
     c.is_whitespace() || matches!(c, ',' | ';')
 }
 
-pub struct Writer(csv::Writer<Vec<u8>>);
+pub(crate) struct Writer(csv::Writer<Vec<u8>>);
 
 impl Writer {
-    pub fn new(header: &[&str]) -> Self {
+    pub(crate) fn new(header: &[&str]) -> Self {
         let mut writer = Self(
             csv::WriterBuilder::new()
                 .flexible(true)
@@ -20,7 +20,7 @@ impl Writer {
         writer
     }
 
-    pub fn row(&mut self, cells: &[impl AsRef<str>]) {
+    pub(crate) fn row(&mut self, cells: &[impl AsRef<str>]) {
         let guarded = cells.iter().map(|cell| {
             let cell = cell.as_ref().trim().replace(char::is_control, " ");
             let numbers = cell.split(' ').all(|part| part.parse::<f64>().is_ok());
@@ -36,7 +36,7 @@ impl Writer {
     }
 
     /// A cell that `Row::list` reads back.
-    pub fn list<'a>(ids: impl Iterator<Item = &'a String>) -> String {
+    pub(crate) fn list<'a>(ids: impl Iterator<Item = &'a String>) -> String {
         let ids: Vec<&str> = ids.map(String::as_str).collect();
         ids.join(if ids.iter().any(|id| id.contains(separates)) {
             " | "
@@ -45,17 +45,17 @@ impl Writer {
         })
     }
 
-    pub fn finish(self) -> String {
+    pub(crate) fn finish(self) -> String {
         String::from_utf8_lossy(&self.0.into_inner().expect("memory takes any record")).into_owned()
     }
 }
 
 /// To so many decimals, and never a negative zero.
-pub fn round(value: f64, decimals: usize) -> f64 {
+pub(crate) fn round(value: f64, decimals: usize) -> f64 {
     format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
 }
 
 /// At most so many decimals, and no trailing zeros.
-pub fn rounded(value: f64, decimals: usize) -> String {
+pub(crate) fn rounded(value: f64, decimals: usize) -> String {
     round(value, decimals).to_string()
 }

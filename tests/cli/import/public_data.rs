@@ -3,7 +3,7 @@
 use super::*;
 
 /// A sandbox in which `data` leads to the data sets.
-pub fn with_data() -> Sandbox {
+pub(crate) fn with_data() -> Sandbox {
     let data = in_repository("../shared/data");
     assert!(data.is_dir(), "these tests need ../shared/data");
     let sandbox = Sandbox::new();

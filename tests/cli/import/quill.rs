@@ -3,7 +3,7 @@
 
 use super::*;
 
-pub fn tags(text: &str) -> String {
+pub(crate) fn tags(text: &str) -> String {
     let tag = |(key, value)| format!(r#"<tag k="{key}" v="{value}"/>"#);
     text.split(", ")
         .filter_map(|tag| tag.split_once('='))
@@ -12,7 +12,7 @@ pub fn tags(text: &str) -> String {
 }
 
 /// Writes `map.osm`, with these tags on the street and on node 7 in its middle.
-pub fn write_map(sandbox: &Sandbox, street: &str, middle: &str) {
+pub(crate) fn write_map(sandbox: &Sandbox, street: &str, middle: &str) {
     let highway = if street.contains("highway=") {
         ""
     } else {
@@ -32,10 +32,10 @@ pub fn write_map(sandbox: &Sandbox, street: &str, middle: &str) {
     sandbox.write("map.osm", xml);
 }
 
-pub const WEEKDAYS: &str = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\nwk,1,1,1,1,1,0,0,20300107,20300201\n";
-pub const CALLS: &str = "trip_id,departure_time,stop_id,stop_sequence";
+pub(crate) const WEEKDAYS: &str = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\nwk,1,1,1,1,1,0,0,20300107,20300201\n";
+pub(crate) const CALLS: &str = "trip_id,departure_time,stop_id,stop_sequence";
 
-pub fn write_feed(sandbox: &Sandbox, folder: &str, route: &str) {
+pub(crate) fn write_feed(sandbox: &Sandbox, folder: &str, route: &str) {
     for (name, text) in [
         ("calendar", WEEKDAYS),
         (
@@ -62,7 +62,7 @@ pub fn write_feed(sandbox: &Sandbox, folder: &str, route: &str) {
 }
 
 /// With four lanes, and the route Q in `feed`.
-pub fn quill() -> Sandbox {
+pub(crate) fn quill() -> Sandbox {
     let sandbox = Sandbox::new();
     write_map(&sandbox, "lanes=4", "");
     write_feed(&sandbox, "feed", "Q");
@@ -70,13 +70,13 @@ pub fn quill() -> Sandbox {
 }
 
 /// `options` follow the map's.
-pub fn import_quill(sandbox: &Sandbox, options: &str) -> Ran {
+pub(crate) fn import_quill(sandbox: &Sandbox, options: &str) -> Ran {
     import(
         sandbox,
         format!("--osm map.osm --trips-per-hour 100 {options}").trim_end(),
     )
 }
 
-pub fn append(sandbox: &Sandbox, file: &str, rows: &str) {
+pub(crate) fn append(sandbox: &Sandbox, file: &str, rows: &str) {
     sandbox.write(file, sandbox.read(file) + rows);
 }

@@ -12,14 +12,14 @@ use crate::sort::Sort;
 
 impl Draft {
     /// Adds to the bans, which stay in order and without repeats.
-    pub fn ban(&mut self, turns: impl IntoIterator<Item = BannedTurn>) {
+    pub(crate) fn ban(&mut self, turns: impl IntoIterator<Item = BannedTurn>) {
         let banned = &mut self.network.banned_turns;
         banned.extend(turns);
         banned.sort_unstable();
         banned.dedup();
     }
 
-    pub fn is_banned(&self, from: LinkId, to: LinkId) -> bool {
+    pub(crate) fn is_banned(&self, from: LinkId, to: LinkId) -> bool {
         let turn = BannedTurn { from, to };
         self.network.banned_turns.binary_search(&turn).is_ok()
     }
@@ -89,7 +89,7 @@ impl Draft {
     /// Drops the bans on turns that the model's cars never make: on busways, through centroids, and
     /// back along a street between junctions. A ban makes a junction of its node, so the last stay
     /// where another does.
-    pub fn drop_idle_bans(&mut self) {
+    pub(crate) fn drop_idle_bans(&mut self) {
         let network = &self.network;
         let roads = CarRoads::of(network);
         let node = |turn: &BannedTurn| network.link(turn.from).to;
@@ -108,7 +108,7 @@ impl Draft {
 
     /// Once the roads and the zones are final: lifts the bans that cut a zone off, unless they
     /// `are_sure`, and tells what became of all the others.
-    pub fn finish_bans(&mut self, are_sure: bool, summary: &mut Summary) {
+    pub(crate) fn finish_bans(&mut self, are_sure: bool, summary: &mut Summary) {
         let stranding = if are_sure {
             HashSet::new()
         } else {

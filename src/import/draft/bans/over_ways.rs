@@ -6,7 +6,7 @@ use crate::scenario::{BannedTurn, LinkId};
 
 impl Restriction {
     /// The runs of links that cars may not drive from end to end.
-    pub fn banned_paths(&self, roads: &CarRoads<'_>) -> Vec<Vec<LinkId>> {
+    pub(crate) fn banned_paths(&self, roads: &CarRoads<'_>) -> Vec<Vec<LinkId>> {
         if self.rule == Rule::No {
             return vec![self.path.clone()];
         }
@@ -25,7 +25,7 @@ impl Restriction {
 impl Draft {
     /// Best done on the thinned roads, where fewer side streets join a restriction's path. Must be
     /// done before links are merged or cut.
-    pub fn settle_restrictions(&mut self, summary: &mut Summary) {
+    pub(crate) fn settle_restrictions(&mut self, summary: &mut Summary) {
         let restrictions = std::mem::take(&mut self.restrictions);
         let roads = CarRoads::of(&self.network);
         let mut turns = Vec::new();

@@ -16,7 +16,7 @@ type Turns = Vec<Vec<(usize, f64)>>;
 
 /// Few bans without which cars can drive from every node of a zone to every other zone. Nodes that
 /// are cut off even with no bans are passed over.
-pub fn bans_to_lift(draft: &Draft) -> HashSet<BannedTurn> {
+pub(crate) fn bans_to_lift(draft: &Draft) -> HashSet<BannedTurn> {
     let network = &draft.network;
     if network.banned_turns.is_empty() {
         return HashSet::new();

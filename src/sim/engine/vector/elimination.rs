@@ -24,7 +24,7 @@ struct Relaxation {
     arc: u32,
 }
 
-pub struct Elimination {
+pub(crate) struct Elimination {
     /// The arc of each edge that it was made from.
     arc_of: Vec<u32>,
     seconds: Unchecked<f32>,
@@ -64,7 +64,7 @@ impl Graph {
 
 impl Elimination {
     /// `edges` are pairs of junctions.
-    pub fn new(junctions: usize, edges: impl Iterator<Item = (u32, u32)>) -> Self {
+    pub(crate) fn new(junctions: usize, edges: impl Iterator<Item = (u32, u32)>) -> Self {
         Self::with_limit(junctions, edges, MOST_SHORTCUTS)
     }
 
@@ -130,7 +130,7 @@ impl Elimination {
 
     /// Takes each edge's time. Not inlined, or it would be compiled to gather instructions.
     #[inline(never)]
-    pub fn set_times(&mut self, edges: impl Iterator<Item = f32>) {
+    pub(crate) fn set_times(&mut self, edges: impl Iterator<Item = f32>) {
         self.seconds.fill(f32::INFINITY);
         let seconds = self.seconds.as_mut_slice();
         let least = |a: f32, b: f32| if a < b { a } else { b };
@@ -147,7 +147,7 @@ impl Elimination {
     /// `least` has a row of `tiles` for each junction. It comes with the times straight to the
     /// destinations, all finite, and leaves with those of the fastest routes.
     #[inline(always)]
-    pub fn solve<S: Simd>(&self, simd: S, least: &mut [Tile], tiles: usize) {
+    pub(crate) fn solve<S: Simd>(&self, simd: S, least: &mut [Tile], tiles: usize) {
         for tile in 0..tiles {
             self.sweep(simd, &self.forward, &mut least[tile..], tiles);
             while self.sweep(simd, &self.core, &mut least[tile..], tiles) {}

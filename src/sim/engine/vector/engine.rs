@@ -41,7 +41,7 @@ impl Traffic {
     }
 }
 
-pub struct Vector {
+pub(crate) struct Vector {
     /// All the other parts were made from this, and are given no other.
     prepared: Checked,
     pub instructions: InstructionSet,

@@ -19,5 +19,5 @@ mod tables;
 mod tile;
 mod unchecked;
 
-pub use engine::Vector;
-pub use simd::InstructionSet;
+pub(crate) use engine::Vector;
+pub(crate) use simd::InstructionSet;

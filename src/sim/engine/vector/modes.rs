@@ -15,7 +15,7 @@ use crate::sort::Sort;
 /// So many trips' riders are added up before the next, since they stay in the second cache.
 const TRIPS_IN_CACHE: u32 = 1 << 16;
 
-pub struct Modes {
+pub(crate) struct Modes {
     /// The trips that the bus serves, in runs with one first leg. Each run has its leg and its end.
     served: Vec<u32>,
     runs: Vec<(u32, u32)>,
@@ -26,7 +26,7 @@ pub struct Modes {
 }
 
 impl Modes {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         let legs = prepared.transit.first_leg.iter().flatten();
         let mut trips: Vec<(u32, u32)> = legs
             .copied()
@@ -52,7 +52,7 @@ impl Modes {
 
     /// Sets `cars_per_step`, and adds to the `riders` a second of each leg.
     #[inline(always)]
-    pub fn choose<S: Simd>(
+    pub(crate) fn choose<S: Simd>(
         &mut self,
         simd: S,
         prepared: &Prepared,

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::tile::{EMPTY_TILE, Tile, Wide, add_to};
 use super::unchecked::Unchecked;
 
-pub struct Origins {
+pub(crate) struct Origins {
     /// The cars that set out in a full step at the peak.
     pub per_step: Unchecked<Tile>,
     /// Those that could not enter in the last step. A row means something only while its `queued` is set.
@@ -21,7 +21,7 @@ pub struct Origins {
 }
 
 impl Origins {
-    pub fn new(origins: usize, tiles: usize) -> Self {
+    pub(crate) fn new(origins: usize, tiles: usize) -> Self {
         let rows = |count: usize| Unchecked(vec![EMPTY_TILE; count * tiles]);
         let flags = || Unchecked(vec![false; origins]);
         Self {
@@ -36,11 +36,11 @@ impl Origins {
         }
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.still_queued.fill(false);
     }
 
-    pub fn begin_step(&mut self) {
+    pub(crate) fn begin_step(&mut self) {
         std::mem::swap(&mut self.waiting, &mut self.kept);
         std::mem::swap(&mut self.queued, &mut self.still_queued);
         self.still_queued.fill(false);
@@ -49,7 +49,7 @@ impl Origins {
 
     /// The cars that want to leave an origin in a step with this share of the peak's demand.
     #[inline(always)]
-    pub fn starting<S: Simd>(&mut self, simd: S, origin: usize, demand: f32) -> &[Tile] {
+    pub(crate) fn starting<S: Simd>(&mut self, simd: S, origin: usize, demand: f32) -> &[Tile] {
         let first = origin * self.tiles;
         if demand == 1.0 && !self.queued[origin] {
             return self.per_step.run(first as u32, self.tiles);
@@ -67,7 +67,7 @@ impl Origins {
     }
 
     /// Between steps: adds the cars that wait at an origin to a `row` by destination.
-    pub fn add_cars_at(&self, origin: usize, row: &mut [f64]) {
+    pub(crate) fn add_cars_at(&self, origin: usize, row: &mut [f64]) {
         if self.still_queued[origin] {
             add_to(
                 row,
@@ -77,7 +77,7 @@ impl Origins {
         }
     }
 
-    pub fn add_cars_from(&self, origin: usize, steps: f64, row: &mut [f64]) {
+    pub(crate) fn add_cars_from(&self, origin: usize, steps: f64, row: &mut [f64]) {
         add_to(
             row,
             self.per_step.run((origin * self.tiles) as u32, self.tiles),
@@ -87,7 +87,7 @@ impl Origins {
 
     /// Keeps a row of cars at an origin for the next step.
     #[inline(always)]
-    pub fn keep<S: Simd>(&mut self, simd: S, origin: usize, row: &[Tile]) {
+    pub(crate) fn keep<S: Simd>(&mut self, simd: S, origin: usize, row: &[Tile]) {
         let adding = std::mem::replace(&mut self.still_queued[origin], true);
         let mut sum = Wide::zero(simd);
         for (tile, cars) in row.iter().enumerate() {

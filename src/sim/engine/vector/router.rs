@@ -11,7 +11,7 @@ use crate::sim::lanes::Lanes;
 
 /// One visit to a site.
 #[derive(Clone, Copy)]
-pub struct Visit {
+pub(crate) struct Visit {
     /// Positions in the batch's roads in, and out.
     pub first_in: usize,
     pub ins: usize,
@@ -25,7 +25,7 @@ pub struct Visit {
 }
 
 /// A batch's buffers, borrowed in a form that stays in registers.
-pub struct Filler<'a> {
+pub(crate) struct Filler<'a> {
     pub rows: Rows<'a>,
     pub inflows: &'a [Inflow],
     pub outflows: &'a mut [Outflow],
@@ -35,7 +35,7 @@ pub struct Filler<'a> {
     pub choosing: &'a mut [Tile],
 }
 
-pub trait Router {
+pub(crate) trait Router {
     /// Whether nearly every junction has four roads out and cars at every step, as on a grid.
     const GRID: bool;
 
@@ -72,14 +72,14 @@ pub trait Router {
 }
 
 /// The seconds of the fastest route from a chooser to a group's destinations; 0 where there is none.
-pub trait CarTimes {
+pub(crate) trait CarTimes {
     fn seconds<S: Simd>(&self, simd: S, chooser: usize, group: usize) -> f32x16<S>;
 }
 
 impl Filler<'_> {
     /// Cars that only pass a site on a way. Those of an origin are in the cohorts already.
     #[inline(always)]
-    pub fn pass_through<S: Simd>(&mut self, simd: S, visit: Visit) {
+    pub(crate) fn pass_through<S: Simd>(&mut self, simd: S, visit: Visit) {
         for direction in 0..visit.ins {
             let inflow = at(self.inflows, visit.first_in + direction);
             let output = visit.first_out + direction;
@@ -107,7 +107,7 @@ impl Filler<'_> {
 
     /// The cohort and factor that make what a road sends: mixed in the cohort `onward`, if need be.
     #[inline(always)]
-    pub fn one_piece<S: Simd>(&mut self, simd: S, input: usize, onward: u32) -> (u32, f32) {
+    pub(crate) fn one_piece<S: Simd>(&mut self, simd: S, input: usize, onward: u32) -> (u32, f32) {
         let inflow = at(self.inflows, input);
         if !inflow.several {
             return (inflow.cohort, inflow.factor);

@@ -9,24 +9,24 @@ use crate::sim::lanes::Lanes;
 
 impl Lanes {
     #[inline(always)]
-    pub fn get<S: Simd>(&self, simd: S) -> f32x16<S> {
+    pub(crate) fn get<S: Simd>(&self, simd: S) -> f32x16<S> {
         f32x16::load_array_ref(simd, &self.0)
     }
 
     #[inline(always)]
-    pub fn set<S: Simd>(&mut self, value: f32x16<S>) {
+    pub(crate) fn set<S: Simd>(&mut self, value: f32x16<S>) {
         value.store_array(&mut self.0);
     }
 }
 
 #[inline(always)]
-pub fn splat<S: Simd>(simd: S, value: f32) -> f32x16<S> {
+pub(crate) fn splat<S: Simd>(simd: S, value: f32) -> f32x16<S> {
     f32x16::splat(simd, value)
 }
 
 /// `a·b + c`, rounded once. SSE2 has no such instruction and takes a slow way to the same bits.
 #[inline(always)]
-pub fn fused<S: Simd>(a: f32x16<S>, b: f32x16<S>, c: f32x16<S>) -> f32x16<S> {
+pub(crate) fn fused<S: Simd>(a: f32x16<S>, b: f32x16<S>, c: f32x16<S>) -> f32x16<S> {
     #[cfg(target_arch = "x86_64")]
     if let Level::Sse2(_) = a.simd.level() {
         #[inline(never)]
@@ -39,14 +39,14 @@ pub fn fused<S: Simd>(a: f32x16<S>, b: f32x16<S>, c: f32x16<S>) -> f32x16<S> {
 }
 
 /// Adding this to a small number leaves its nearest whole number in the last bits of the mantissa.
-pub const ROUND: f32 = 12_582_912.0;
+pub(crate) const ROUND: f32 = 12_582_912.0;
 
 /// The largest exponent, either way, that [`exp`] follows.
 const EXP_LIMIT: f32 = 80.0;
 
 /// `e^x` to about one part in ten million, for `x` clamped to `± EXP_LIMIT`.
 #[inline(always)]
-pub fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
+pub(crate) fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
     // ln 2 in two parts; the first has so few bits that its products are exact.
     const LN_2_HIGH: f32 = 355.0 / 512.0;
     const LN_2_LOW: f32 = (std::f64::consts::LN_2 - 355.0 / 512.0) as f32;
@@ -68,7 +68,7 @@ pub fn exp<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
 
 /// `ln(1 + e^x)` to about one part in ten million.
 #[inline(always)]
-pub fn softplus<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
+pub(crate) fn softplus<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
     // ln(1 + y) is 2·atanh(z) for z = y / (2 + y), and z is a third at most.
     let y = exp(simd, x.min(-x));
     let z = y / (y + 2.0);
@@ -82,7 +82,7 @@ pub fn softplus<S: Simd>(simd: S, x: f32x16<S>) -> f32x16<S> {
 
 /// The instructions that the kernel runs with. Each is a copy of the kernel, so there are few.
 #[derive(Clone, Copy, Debug)]
-pub enum InstructionSet {
+pub(crate) enum InstructionSet {
     #[cfg(target_arch = "x86_64")]
     Avx512(fearless_simd::Avx512),
     #[cfg(target_arch = "x86_64")]
@@ -98,7 +98,7 @@ pub enum InstructionSet {
 /// those processors keep their clock speed.
 #[cfg(target_arch = "x86_64")]
 #[derive(Clone, Copy, Debug)]
-pub struct Avx512Vl(fearless_simd::Avx2);
+pub(crate) struct Avx512Vl(fearless_simd::Avx2);
 
 #[cfg(target_arch = "x86_64")]
 impl Avx512Vl {
@@ -112,7 +112,7 @@ impl Avx512Vl {
 
     #[allow(unsafe_code)]
     #[inline]
-    pub fn run<T>(self, work: impl FnOnce(fearless_simd::Avx2) -> T) -> T {
+    pub(crate) fn run<T>(self, work: impl FnOnce(fearless_simd::Avx2) -> T) -> T {
         #[target_feature(
             enable = "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave"
         )]
@@ -129,7 +129,7 @@ impl Avx512Vl {
 }
 
 #[cfg(target_arch = "x86_64")]
-pub fn baseline() -> (impl Simd, &'static str) {
+pub(crate) fn baseline() -> (impl Simd, &'static str) {
     (
         Level::baseline().as_sse2().expect("x86-64 has SSE2"),
         "SSE2",
@@ -137,7 +137,7 @@ pub fn baseline() -> (impl Simd, &'static str) {
 }
 
 #[cfg(target_arch = "aarch64")]
-pub fn baseline() -> (impl Simd, &'static str) {
+pub(crate) fn baseline() -> (impl Simd, &'static str) {
     (
         Level::baseline().as_neon().expect("AArch64 has NEON"),
         "NEON",
@@ -145,7 +145,7 @@ pub fn baseline() -> (impl Simd, &'static str) {
 }
 
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-pub fn baseline() -> (impl Simd, &'static str) {
+pub(crate) fn baseline() -> (impl Simd, &'static str) {
     (fearless_simd::Fallback::new(), "scalar")
 }
 
@@ -184,7 +184,7 @@ pub(super) use dispatch;
 
 impl InstructionSet {
     /// Those that this processor has, the best first.
-    pub fn available() -> impl Iterator<Item = Self> {
+    pub(crate) fn available() -> impl Iterator<Item = Self> {
         #[cfg(target_arch = "x86_64")]
         let optional = [
             Level::new().as_avx512().map(Self::Avx512),
@@ -196,11 +196,11 @@ impl InstructionSet {
         optional.into_iter().flatten().chain([Self::Baseline])
     }
 
-    pub fn best() -> Self {
+    pub(crate) fn best() -> Self {
         Self::available().next().unwrap_or(Self::Baseline)
     }
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => "AVX-512",

@@ -44,7 +44,7 @@ impl Stretch {
     }
 }
 
-pub struct SmoothRoutes {
+pub(crate) struct SmoothRoutes {
     tiles: usize,
     /// By chooser, with one more to end the last.
     first_edge: Unchecked<u32>,
@@ -64,7 +64,7 @@ pub struct SmoothRoutes {
 }
 
 impl SmoothRoutes {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         let choices = &prepared.choices;
         let tiles = prepared.destinations.groups() / GROUPS_IN_TILE;
         let dead_end = Edge {
@@ -132,7 +132,7 @@ impl SmoothRoutes {
     }
 
     #[inline(always)]
-    pub fn choose<S: Simd>(&mut self, simd: S, prepared: &Prepared, time_before: &[f64]) {
+    pub(crate) fn choose<S: Simd>(&mut self, simd: S, prepared: &Prepared, time_before: &[f64]) {
         self.least.fill(NO_ROUTE);
         self.time_edges(time_before);
         self.solver.solve(simd, &mut self.least, self.tiles);

@@ -10,7 +10,7 @@ use crate::sim::prepared::sites::{Round, SITES_IN_BATCH};
 use crate::sim::traffic::roads::Roads;
 
 /// Tables that have passed the checks. They are shared, so nothing can change them any more.
-pub struct Checked(Arc<Prepared>);
+pub(crate) struct Checked(Arc<Prepared>);
 
 impl Deref for Checked {
     type Target = Prepared;
@@ -23,7 +23,7 @@ impl Deref for Checked {
 
 impl Checked {
     /// Panics at a table that does not fit the others, which only a bug can make.
-    pub fn new(prepared: &Arc<Prepared>) -> Self {
+    pub(crate) fn new(prepared: &Arc<Prepared>) -> Self {
         check_trips(prepared);
         check_choices(prepared);
         check_sites(prepared);
@@ -32,7 +32,7 @@ impl Checked {
     }
 
     /// The counts change with each step, so their lengths are checked with each.
-    pub fn check_counts(&self, roads: &Roads) {
+    pub(crate) fn check_counts(&self, roads: &Roads) {
         let count = self.ways.links.len();
         let counts = [
             &roads.entered,

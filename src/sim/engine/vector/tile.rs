@@ -12,20 +12,20 @@ use crate::sim::lanes::{GROUPS_IN_TILE, LANES, Lanes};
 const TRACE: f32 = 1e-18;
 
 /// With more tiles than this in a row, the rows outgrow the caches, and are asked for ahead.
-pub const FEW_TILES: usize = 4;
+pub(crate) const FEW_TILES: usize = 4;
 
 /// In memory.
-pub type Tile = [Lanes; GROUPS_IN_TILE];
-pub const EMPTY_TILE: Tile = [Lanes::ZERO; GROUPS_IN_TILE];
+pub(crate) type Tile = [Lanes; GROUPS_IN_TILE];
+pub(crate) const EMPTY_TILE: Tile = [Lanes::ZERO; GROUPS_IN_TILE];
 
 /// One column, counted through rows of tiles.
 #[inline(always)]
-pub fn column(rows: &mut [Tile], column: usize) -> &mut f32 {
+pub(crate) fn column(rows: &mut [Tile], column: usize) -> &mut f32 {
     &mut super::unchecked::at_mut(rows.as_flattened_mut(), column / LANES).0[column % LANES]
 }
 
 /// Adds `factor` times a row of tiles to a plain row.
-pub fn add_to(row: &mut [f64], tiles: &[Tile], factor: f32) {
+pub(crate) fn add_to(row: &mut [f64], tiles: &[Tile], factor: f32) {
     for (sums, lanes) in row.chunks_exact_mut(LANES).zip(tiles.as_flattened()) {
         for (sum, value) in sums.iter_mut().zip(lanes.0) {
             *sum += f64::from(factor * value);
@@ -35,7 +35,7 @@ pub fn add_to(row: &mut [f64], tiles: &[Tile], factor: f32) {
 
 /// In registers.
 #[derive(Clone, Copy)]
-pub struct Wide<S: Simd>(pub [f32x16<S>; GROUPS_IN_TILE]);
+pub(crate) struct Wide<S: Simd>(pub [f32x16<S>; GROUPS_IN_TILE]);
 
 /// An array of a value for each part of a tile. A closure might not be compiled with the caller's
 /// instruction set, so the three are spelt out.
@@ -61,43 +61,43 @@ pub(super) use each;
 
 impl<S: Simd> Wide<S> {
     #[inline(always)]
-    pub fn zero(simd: S) -> Self {
+    pub(crate) fn zero(simd: S) -> Self {
         Self([splat(simd, 0.0); GROUPS_IN_TILE])
     }
 
     #[inline(always)]
-    pub fn splat(simd: S, value: f32) -> Self {
+    pub(crate) fn splat(simd: S, value: f32) -> Self {
         Self([splat(simd, value); GROUPS_IN_TILE])
     }
 
     #[inline(always)]
-    pub fn min(self, other: Self) -> Self {
+    pub(crate) fn min(self, other: Self) -> Self {
         Self(each!(k => self.0[k].min(other.0[k])))
     }
 
     #[inline(always)]
-    pub fn load(simd: S, tile: &Tile) -> Self {
+    pub(crate) fn load(simd: S, tile: &Tile) -> Self {
         Self(each!(k => tile[k].get(simd)))
     }
 
     #[inline(always)]
-    pub fn store(self, tile: &mut Tile) {
+    pub(crate) fn store(self, tile: &mut Tile) {
         each!(k => tile[k].set(self.0[k]));
     }
 
     /// With `factor` times a tile added.
     #[inline(always)]
-    pub fn plus(self, simd: S, tile: &Tile, factor: f32) -> Self {
+    pub(crate) fn plus(self, simd: S, tile: &Tile, factor: f32) -> Self {
         Self(each!(k => fused(tile[k].get(simd), splat(simd, factor), self.0[k])))
     }
 
     #[inline(always)]
-    pub fn without_traces(self, simd: S) -> Self {
+    pub(crate) fn without_traces(self, simd: S) -> Self {
         Self(each!(k => self.0[k].simd_gt(TRACE).select(self.0[k], splat(simd, 0.0))))
     }
 
     #[inline(always)]
-    pub fn fold(self) -> f32x16<S> {
+    pub(crate) fn fold(self) -> f32x16<S> {
         self.0[0] + self.0[1] + self.0[2]
     }
 }
@@ -131,7 +131,7 @@ impl<S: Simd> Mul<f32> for Wide<S> {
 
 /// The cars of a row that take a road with these `shares`.
 #[inline(always)]
-pub fn turning<S: Simd>(simd: S, row: &[Tile], shares: &[Tile]) -> f64 {
+pub(crate) fn turning<S: Simd>(simd: S, row: &[Tile], shares: &[Tile]) -> f64 {
     let mut sum = Wide::zero(simd);
     for (cars, shares) in row.iter().zip(shares) {
         sum = sum + Wide::load(simd, cars) * Wide::load(simd, shares);

@@ -15,12 +15,12 @@ use crate::sim::lanes::{LANES, Lanes};
 const CHECKED: bool = cfg!(any(test, debug_assertions));
 
 #[repr(transparent)]
-pub struct Unchecked<T>(pub Vec<T>);
+pub(crate) struct Unchecked<T>(pub Vec<T>);
 
 /// `count` entries from `first`.
 #[allow(unsafe_code)]
 #[inline(always)]
-pub fn run<T>(items: &[T], first: u32, count: usize) -> &[T] {
+pub(crate) fn run<T>(items: &[T], first: u32, count: usize) -> &[T] {
     let range = first as usize..first as usize + count;
     if CHECKED {
         return &items[range];
@@ -31,7 +31,7 @@ pub fn run<T>(items: &[T], first: u32, count: usize) -> &[T] {
 
 #[allow(unsafe_code)]
 #[inline(always)]
-pub fn run_mut<T>(items: &mut [T], first: usize, count: usize) -> &mut [T] {
+pub(crate) fn run_mut<T>(items: &mut [T], first: usize, count: usize) -> &mut [T] {
     if CHECKED {
         return &mut items[first..first + count];
     }
@@ -41,14 +41,14 @@ pub fn run_mut<T>(items: &mut [T], first: usize, count: usize) -> &mut [T] {
 
 impl<T> Unchecked<T> {
     #[inline(always)]
-    pub fn run(&self, first: u32, count: usize) -> &[T] {
+    pub(crate) fn run(&self, first: u32, count: usize) -> &[T] {
         run(&self.0, first, count)
     }
 }
 
 #[allow(unsafe_code)]
 #[inline(always)]
-pub fn at<T>(items: &[T], index: usize) -> &T {
+pub(crate) fn at<T>(items: &[T], index: usize) -> &T {
     if CHECKED {
         return &items[index];
     }
@@ -58,7 +58,7 @@ pub fn at<T>(items: &[T], index: usize) -> &T {
 
 #[allow(unsafe_code)]
 #[inline(always)]
-pub fn at_mut<T>(items: &mut [T], index: usize) -> &mut T {
+pub(crate) fn at_mut<T>(items: &mut [T], index: usize) -> &mut T {
     if CHECKED {
         return &mut items[index];
     }
@@ -101,7 +101,7 @@ impl<T> DerefMut for Unchecked<T> {
 /// One value, counted through rows of lanes.
 #[allow(unsafe_code)]
 #[inline(always)]
-pub fn value(rows: &[Lanes], index: usize) -> f32 {
+pub(crate) fn value(rows: &[Lanes], index: usize) -> f32 {
     const { assert!(size_of::<Lanes>() == LANES * size_of::<f32>()) };
     // SAFETY: `Lanes` is an array of `f32` with no padding, as the assertion shows.
     let values = unsafe { std::slice::from_raw_parts(rows.as_ptr().cast(), rows.len() * LANES) };
@@ -111,7 +111,7 @@ pub fn value(rows: &[Lanes], index: usize) -> f32 {
 /// Asks the processor to bring some values into its cache.
 #[allow(unsafe_code, unused_variables)]
 #[inline(always)]
-pub fn prefetch<T>(value: &T) {
+pub(crate) fn prefetch<T>(value: &T) {
     #[cfg(target_arch = "x86_64")]
     for line in (0..size_of::<T>()).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};

@@ -6,5 +6,5 @@
 mod pool;
 mod sent;
 
-pub use pool::{Cohorts, Outflow};
-pub use sent::{Inflow, Rows};
+pub(crate) use pool::{Cohorts, Outflow};
+pub(crate) use sent::{Inflow, Rows};

@@ -24,7 +24,7 @@ struct Task {
 
 /// What a batch sends to a road out.
 #[derive(Clone, Copy, Default)]
-pub struct Outflow {
+pub(crate) struct Outflow {
     pub cohort: u32,
     pub cars: f32,
 }
@@ -40,7 +40,7 @@ struct Queue {
 
 const NO_COLUMN: u32 = u32::MAX;
 
-pub struct Cohorts {
+pub(crate) struct Cohorts {
     rows: Unchecked<Tile>,
     tiles: usize,
     cohorts: Unchecked<Cohort>,
@@ -57,7 +57,7 @@ pub struct Cohorts {
 
 impl Cohorts {
     /// Reserves all the memory there will be, but touches only the rows that come to be used.
-    pub fn new(
+    pub(crate) fn new(
         endings: impl ExactSizeIterator<Item = Option<u32>>,
         tiles: usize,
         budget: usize,
@@ -87,11 +87,11 @@ impl Cohorts {
     }
 
     /// The most cohorts there can be.
-    pub fn most(&self) -> usize {
+    pub(crate) fn most(&self) -> usize {
         self.free.len()
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.queues.iter_mut().for_each(|queue| queue.first = NONE);
         self.free_count = self.cohorts.len() - 1;
         self.free
@@ -119,7 +119,7 @@ impl Cohorts {
 
     /// Cohorts that are on no road. Their rows hold anything.
     #[inline(always)]
-    pub fn take_spares(&mut self, count: usize) -> &[u32] {
+    pub(crate) fn take_spares(&mut self, count: usize) -> &[u32] {
         while self.free_count < count {
             self.grow();
         }
@@ -128,7 +128,7 @@ impl Cohorts {
     }
 
     #[inline(always)]
-    pub fn rows(&mut self) -> Rows<'_> {
+    pub(crate) fn rows(&mut self) -> Rows<'_> {
         Rows {
             all: &mut self.rows,
             tiles: self.tiles,
@@ -137,7 +137,7 @@ impl Cohorts {
     }
 
     /// Adds the cars on a road, of which `left` have left, to a `row` by destination.
-    pub fn add_cars_on(&self, road: usize, mut left: f64, row: &mut [f64]) {
+    pub(crate) fn add_cars_on(&self, road: usize, mut left: f64, row: &mut [f64]) {
         let mut index = self.queues[road].first;
         while index != NONE {
             let cohort = &self.cohorts[index as usize];
@@ -150,7 +150,7 @@ impl Cohorts {
 
     /// Lets out all that the roads `ins` send, where each goes on along its way.
     #[inline(always)]
-    pub fn let_out(&mut self, ins: &[u32], roads: &mut Roads, inflows: &mut [Inflow]) {
+    pub(crate) fn let_out(&mut self, ins: &[u32], roads: &mut Roads, inflows: &mut [Inflow]) {
         let cohorts = self.cohorts.as_slice();
         let queues = self.queues.as_mut_slice();
         let spent = self.spent.as_mut_slice();
@@ -184,7 +184,7 @@ impl Cohorts {
     /// Lets out all that the roads `ins` send, and adds it to the `pooled` rows of their `sites`.
     /// How many cohorts a road sends is hard to predict, so one list of tasks stands in for a loop over each.
     #[inline(always)]
-    pub fn pool<S: Simd>(
+    pub(crate) fn pool<S: Simd>(
         &mut self,
         simd: S,
         ins: &[u32],
@@ -246,7 +246,7 @@ impl Cohorts {
 
     /// Only the fraction `served` of an inflow leaves. The rest goes back to the road's front as one mixed `row`.
     #[inline(always)]
-    pub fn hold(
+    pub(crate) fn hold(
         &mut self,
         road: usize,
         roads: &mut Roads,
@@ -276,7 +276,7 @@ impl Cohorts {
     /// Puts the filled cohorts on the roads `outs`, and ends the batch. Cars that end their trip at a
     /// road's end count in their cohort's size but leave its row now, so no node has to pick them out.
     #[inline(always)]
-    pub fn let_in(&mut self, outs: &[u32], roads: &mut Roads, outflows: &[Outflow]) {
+    pub(crate) fn let_in(&mut self, outs: &[u32], roads: &mut Roads, outflows: &[Outflow]) {
         let cohorts = self.cohorts.as_mut_slice();
         let queues = self.queues.as_mut_slice();
         let free = self.free.as_mut_slice();

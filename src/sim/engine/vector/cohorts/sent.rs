@@ -37,7 +37,7 @@ impl Cohort {
 
 /// What a road in sends to a batch: its cars between two counts.
 #[derive(Clone, Copy, Default)]
-pub struct Inflow {
+pub(crate) struct Inflow {
     pub from: f64,
     pub(super) to: f64,
     /// The cohort they start in, or `NONE` if there are none.
@@ -49,18 +49,18 @@ pub struct Inflow {
 
 impl Inflow {
     #[inline(always)]
-    pub fn sends(&self) -> bool {
+    pub(crate) fn sends(&self) -> bool {
         self.cohort != NONE
     }
 
     #[inline(always)]
-    pub fn cars(&self) -> f64 {
+    pub(crate) fn cars(&self) -> f64 {
         self.to - self.from
     }
 }
 
 /// The cohorts' rows, borrowed in a form that stays in registers.
-pub struct Rows<'a> {
+pub(crate) struct Rows<'a> {
     pub all: &'a mut [Tile],
     pub tiles: usize,
     pub(super) cohorts: &'a [Cohort],
@@ -68,18 +68,18 @@ pub struct Rows<'a> {
 
 impl Rows<'_> {
     #[inline(always)]
-    pub fn row(&mut self, cohort: u32) -> &mut [Tile] {
+    pub(crate) fn row(&mut self, cohort: u32) -> &mut [Tile] {
         run_mut(self.all, cohort as usize * self.tiles, self.tiles)
     }
 
     #[inline(always)]
-    pub fn tile(&mut self, cohort: u32, tile: usize) -> &mut Tile {
+    pub(crate) fn tile(&mut self, cohort: u32, tile: usize) -> &mut Tile {
         at_mut(self.row(cohort), tile)
     }
 
     /// One tile of the cars that a road sends.
     #[inline(always)]
-    pub fn sent<S: Simd>(&self, simd: S, inflow: &Inflow, tile: usize) -> Wide<S> {
+    pub(crate) fn sent<S: Simd>(&self, simd: S, inflow: &Inflow, tile: usize) -> Wide<S> {
         let mut cars = Wide::zero(simd);
         let mut from = inflow.from;
         let mut index = inflow.cohort as usize;

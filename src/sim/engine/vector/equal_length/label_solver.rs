@@ -40,7 +40,7 @@ const LAST_FEEDER: Feeder = Feeder {
     edge: 0,
 };
 
-pub struct LabelSolver {
+pub(crate) struct LabelSolver {
     plan: Vec<Visit>,
     /// Each junction's last visit in the plan. Their order gives the junctions their ranks.
     by_rank: Vec<Visit>,
@@ -63,7 +63,7 @@ fn onward(
 }
 
 impl LabelSolver {
-    pub fn new(prepared: &Prepared, graph: &RouteGraph, group: usize) -> Self {
+    pub(crate) fn new(prepared: &Prepared, graph: &RouteGraph, group: usize) -> Self {
         let sequence = schedule::visits(prepared, group);
         let mut last_visit = vec![0; prepared.choices.junctions];
         sequence
@@ -121,7 +121,7 @@ impl LabelSolver {
     /// `stale` has a clear bit for each junction.
     /// Stale junctions go before the plan's next, the lowest rank first.
     #[inline(always)]
-    pub fn run<S: Simd, const SIMPLE: bool>(
+    pub(crate) fn run<S: Simd, const SIMPLE: bool>(
         &self,
         simd: S,
         graph: Graph<SIMPLE>,

@@ -9,36 +9,36 @@ use crate::sim::engine::vector::simd::{ROUND, fused, splat};
 use crate::sim::lanes::{LANES, Lanes};
 
 /// The key of no route.
-pub const NO_ROUTE_KEY: u32 = 1 << 31;
+pub(crate) const NO_ROUTE_KEY: u32 = 1 << 31;
 /// Keeps a sum over astronomically many routes finite.
-pub const LARGEST_SUM: f32 = 1e25;
+pub(crate) const LARGEST_SUM: f32 = 1e25;
 /// A route's weight is at least 2 to this power times the fastest route's, so that none underflows.
 const LEAST_POWER: i32 = -60;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Label {
+pub(crate) struct Label {
     /// The fastest route: its ticks in the high bits, its length in the low ones.
     pub key: [u32; LANES],
     /// `Σ exp(-a·time)` over the route set, scaled by [`Rule::power`] of the key unless the rule is simple.
     pub sum: Lanes,
 }
 
-pub const NO_ROUTE: Label = Label {
+pub(crate) const NO_ROUTE: Label = Label {
     key: [NO_ROUTE_KEY; LANES],
     sum: Lanes::ZERO,
 };
 
 /// A label in registers.
 #[derive(Clone, Copy)]
-pub struct LoadedLabel<S: Simd> {
+pub(crate) struct LoadedLabel<S: Simd> {
     pub key: u32x16<S>,
     pub sum: f32x16<S>,
 }
 
 impl Label {
     #[inline(always)]
-    pub fn get<S: Simd>(&self, simd: S) -> LoadedLabel<S> {
+    pub(crate) fn get<S: Simd>(&self, simd: S) -> LoadedLabel<S> {
         LoadedLabel {
             key: u32x16::load_array_ref(simd, &self.key),
             sum: self.sum.get(simd),
@@ -46,7 +46,7 @@ impl Label {
     }
 
     #[inline(always)]
-    pub fn set<S: Simd>(&mut self, label: LoadedLabel<S>) {
+    pub(crate) fn set<S: Simd>(&mut self, label: LoadedLabel<S>) {
         label.key.store_array(&mut self.key);
         self.sum.set(label.sum);
     }
@@ -54,7 +54,7 @@ impl Label {
 
 /// A turn to a junction.
 #[derive(Clone, Copy)]
-pub struct Edge {
+pub(crate) struct Edge {
     /// The junction's label for the first group.
     pub label: u32,
     pub key: u32,
@@ -72,7 +72,7 @@ pub struct Edge {
 /// Otherwise there is a tolerance, and each sum is scaled by a power of two that follows the time of
 /// its fastest route, which keeps it from underflowing however slow that is.
 #[derive(Clone, Copy)]
-pub struct Rule<const SIMPLE: bool> {
+pub(crate) struct Rule<const SIMPLE: bool> {
     pub length_bits: u32,
     pub tolerance: u32,
     pub tick: f32,
@@ -88,7 +88,7 @@ impl<const SIMPLE: bool> Rule<SIMPLE> {
 
     /// The step to a seed: a label that holds a chooser's turns straight to destinations.
     #[inline(always)]
-    pub fn to_seed(self) -> Edge {
+    pub(crate) fn to_seed(self) -> Edge {
         Edge {
             label: 0,
             key: 0,
@@ -100,14 +100,19 @@ impl<const SIMPLE: bool> Rule<SIMPLE> {
 
     /// The time of the fastest route; nothing where there is none.
     #[inline(always)]
-    pub fn seconds<S: Simd>(self, key: u32x16<S>) -> f32x16<S> {
+    pub(crate) fn seconds<S: Simd>(self, key: u32x16<S>) -> f32x16<S> {
         let ticks: i32x16<S> = ((key & !NO_ROUTE_KEY) >> self.length_bits).cast_signed();
         ticks.to_float::<f32x16<S>>() * self.tick
     }
 
     /// Whether the routes over `edge` are in the route set.
     #[inline(always)]
-    pub fn admits<S: Simd>(self, edge: &Edge, here: u32x16<S>, next: u32x16<S>) -> mask32x16<S> {
+    pub(crate) fn admits<S: Simd>(
+        self,
+        edge: &Edge,
+        here: u32x16<S>,
+        next: u32x16<S>,
+    ) -> mask32x16<S> {
         if SIMPLE {
             return ((next + edge.key) & self.length_mask()).simd_eq(here & self.length_mask());
         }
@@ -116,7 +121,7 @@ impl<const SIMPLE: bool> Rule<SIMPLE> {
 
     /// The power of two nearest to `exp(a·time)` for a key's time, plus a constant.
     #[inline(always)]
-    pub fn power<S: Simd>(self, key: u32x16<S>) -> i32x16<S> {
+    pub(crate) fn power<S: Simd>(self, key: u32x16<S>) -> i32x16<S> {
         let ticks: f32x16<S> = (key >> self.length_bits).cast_signed().to_float();
         (ticks * (self.sensitivity * LOG2_E) + ROUND)
             .to_bits()
@@ -144,7 +149,7 @@ impl<const SIMPLE: bool> Rule<SIMPLE> {
 
     /// An edge's part of the sum here.
     #[inline(always)]
-    pub fn term<S: Simd>(
+    pub(crate) fn term<S: Simd>(
         self,
         simd: S,
         edge: &Edge,
@@ -157,7 +162,7 @@ impl<const SIMPLE: bool> Rule<SIMPLE> {
     }
 
     #[inline(always)]
-    pub fn add_term<S: Simd>(
+    pub(crate) fn add_term<S: Simd>(
         self,
         simd: S,
         so_far: f32x16<S>,
@@ -176,7 +181,7 @@ impl<const SIMPLE: bool> Rule<SIMPLE> {
 
     /// One lane of a seed's part.
     #[inline(always)]
-    pub fn seed_term(self, here: u32, key: u32, sum: f32) -> f32 {
+    pub(crate) fn seed_term(self, here: u32, key: u32, sum: f32) -> f32 {
         let admitted = (key - here + self.tolerance) & self.length_mask() <= 2 * self.tolerance;
         let power = |key: u32| {
             ((key >> self.length_bits) as f32 * (self.sensitivity * LOG2_E) + ROUND).to_bits()

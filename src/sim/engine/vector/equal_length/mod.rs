@@ -9,5 +9,5 @@ mod routes;
 mod schedule;
 mod turning;
 
-pub use routes::Routes;
-pub use turning::Turning;
+pub(crate) use routes::Routes;
+pub(crate) use turning::Turning;

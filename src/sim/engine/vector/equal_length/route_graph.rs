@@ -18,7 +18,7 @@ const LARGEST_RESIDUAL: f32 = 30.0;
 
 /// A chooser has an edge for each road out, in order, and some turns straight to destinations.
 #[derive(Clone, Copy)]
-pub struct Chooser {
+pub(crate) struct Chooser {
     pub first_edge: u32,
     pub edges: u32,
     pub first_exit: u32,
@@ -27,7 +27,7 @@ pub struct Chooser {
 
 /// A turn straight to a destination. It fills one lane of a seed.
 #[derive(Clone, Copy)]
-pub struct Exit {
+pub(crate) struct Exit {
     seed: u32,
     /// Its chooser's label for the destination's group.
     label: u32,
@@ -38,7 +38,7 @@ pub struct Exit {
 
 /// The edges and seeds that one label is made from: that of one chooser for one group.
 #[derive(Clone, Copy)]
-pub struct LabelInputs {
+pub(crate) struct LabelInputs {
     /// Its label, counted from the group's first.
     pub label: u32,
     first_edge: u32,
@@ -49,7 +49,7 @@ pub struct LabelInputs {
 
 impl LabelInputs {
     /// For a table that holds one label for each chooser.
-    pub fn in_own_table(mut self, chooser: usize) -> Self {
+    pub(crate) fn in_own_table(mut self, chooser: usize) -> Self {
         self.label = chooser as u32;
         self
     }
@@ -57,7 +57,7 @@ impl LabelInputs {
 
 /// The arrays by turn hold the edges, then the exits, then padding to whole vectors.
 #[derive(Default)]
-pub struct RouteGraph {
+pub(crate) struct RouteGraph {
     pub choosers: Vec<Chooser>,
     /// By chooser and group.
     pub inputs_by_label: Vec<LabelInputs>,
@@ -80,7 +80,7 @@ pub struct RouteGraph {
 }
 
 impl RouteGraph {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         let mut graph = Self {
             groups: prepared.destinations.groups(),
             ..Self::default()
@@ -177,7 +177,7 @@ impl RouteGraph {
 
     /// Not inlined, or it would be compiled to gather instructions, which are slower.
     #[inline(never)]
-    pub fn time_turns(&mut self, time_before: &[f64]) {
+    pub(crate) fn time_turns(&mut self, time_before: &[f64]) {
         for (seconds, &(first, end)) in self.seconds.iter_mut().zip(&self.roads) {
             *seconds = (at(time_before, end as usize) - at(time_before, first as usize)) as f32;
         }
@@ -185,7 +185,7 @@ impl RouteGraph {
 
     /// Sets the keys and weights of the edges and the seeds. Returns the longest time of a turn.
     #[inline(always)]
-    pub fn weigh_turns<S: Simd, const SIMPLE: bool>(
+    pub(crate) fn weigh_turns<S: Simd, const SIMPLE: bool>(
         &mut self,
         simd: S,
         rule: Rule<SIMPLE>,
@@ -228,7 +228,10 @@ impl RouteGraph {
 
     /// For a table that holds one label for each chooser, which stays in the nearest cache.
     #[inline(always)]
-    pub fn view_of_one_group<const SIMPLE: bool>(&self, rule: Rule<SIMPLE>) -> Graph<'_, SIMPLE> {
+    pub(crate) fn view_of_one_group<const SIMPLE: bool>(
+        &self,
+        rule: Rule<SIMPLE>,
+    ) -> Graph<'_, SIMPLE> {
         Graph {
             targets: &self.heads,
             ..self.view(rule)
@@ -236,7 +239,7 @@ impl RouteGraph {
     }
 
     #[inline(always)]
-    pub fn view<const SIMPLE: bool>(&self, rule: Rule<SIMPLE>) -> Graph<'_, SIMPLE> {
+    pub(crate) fn view<const SIMPLE: bool>(&self, rule: Rule<SIMPLE>) -> Graph<'_, SIMPLE> {
         let Self {
             choosers,
             inputs_by_label,
@@ -267,7 +270,7 @@ impl RouteGraph {
 
 /// The graph in this step, borrowed in a form that stays in registers.
 #[derive(Clone, Copy)]
-pub struct Graph<'a, const SIMPLE: bool> {
+pub(crate) struct Graph<'a, const SIMPLE: bool> {
     pub choosers: &'a [Chooser],
     pub exits: &'a [Exit],
     pub groups: usize,
@@ -283,7 +286,7 @@ pub struct Graph<'a, const SIMPLE: bool> {
 
 impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
     #[inline(always)]
-    pub fn edge(&self, edge: usize) -> Edge {
+    pub(crate) fn edge(&self, edge: usize) -> Edge {
         Edge {
             label: *at(self.targets, edge),
             key: *at(self.keys, edge),
@@ -295,7 +298,7 @@ impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
 
     /// A label from those beyond it; `labels` starts at its group. A grid's junctions get loops of a known length.
     #[inline(always)]
-    pub fn label_from<S: Simd>(
+    pub(crate) fn label_from<S: Simd>(
         &self,
         simd: S,
         labels: &[Label],
@@ -374,7 +377,7 @@ impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
 
     /// Brings the label of an origin between junctions up to date.
     #[inline(always)]
-    pub fn label_origin<S: Simd>(&self, simd: S, labels: &mut [Label], chooser: usize) {
+    pub(crate) fn label_origin<S: Simd>(&self, simd: S, labels: &mut [Label], chooser: usize) {
         for group in 0..self.groups {
             let label = match self.inputs(labels, chooser, group) {
                 (
@@ -399,7 +402,7 @@ impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
 
     /// The seconds of the fastest route from any chooser.
     #[inline(always)]
-    pub fn car_seconds<S: Simd>(
+    pub(crate) fn car_seconds<S: Simd>(
         &self,
         simd: S,
         labels: &[Label],
@@ -428,7 +431,7 @@ impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
 
     /// An exit's part of its chooser's sum.
     #[inline(always)]
-    pub fn exit_term(&self, labels: &[Label], exit: &Exit) -> f32 {
+    pub(crate) fn exit_term(&self, labels: &[Label], exit: &Exit) -> f32 {
         let lane = exit.column as usize % LANES;
         let seed = at(self.seeds, exit.seed as usize);
         self.rule.seed_term(

@@ -14,7 +14,7 @@ use crate::sim::prepared::Prepared;
 /// The largest `a·time` at which plain weights leave single precision room to spare.
 const SIMPLE_LIMIT: f32 = 60.0;
 
-pub struct Routes {
+pub(crate) struct Routes {
     pub graph: RouteGraph,
     /// By chooser and group. Those of origins between junctions are kept only on request.
     pub labels: Vec<Label>,
@@ -28,7 +28,7 @@ pub struct Routes {
 }
 
 impl Routes {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         let graph = RouteGraph::new(prepared);
         let choices = &prepared.choices;
         let filled = (0..graph.groups)
@@ -51,12 +51,12 @@ impl Routes {
         }
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.simple = self.rule.tolerance == 0;
     }
 
     #[inline(always)]
-    pub fn rule<const SIMPLE: bool>(&self) -> Rule<SIMPLE> {
+    pub(crate) fn rule<const SIMPLE: bool>(&self) -> Rule<SIMPLE> {
         let Rule {
             length_bits,
             tolerance,
@@ -72,7 +72,7 @@ impl Routes {
     }
 
     #[inline(always)]
-    pub fn choose<S: Simd>(&mut self, simd: S, prepared: &Prepared, time_before: &[f64]) {
+    pub(crate) fn choose<S: Simd>(&mut self, simd: S, prepared: &Prepared, time_before: &[f64]) {
         let per_second = (prepared.settings.route_choice.sensitivity_per_min.get() / 60.0) as f32;
         self.rule.tick = prepared
             .choices

@@ -9,7 +9,7 @@ use crate::sort::Sort;
 type Set = u16;
 
 /// Expects a junction's routes to go on through the junctions that are nearer at free flow.
-pub fn visits(prepared: &Prepared, group: usize) -> Vec<usize> {
+pub(crate) fn visits(prepared: &Prepared, group: usize) -> Vec<usize> {
     let choices = &prepared.choices;
     let groups = prepared.destinations.groups();
     let times = |junction: usize| {

@@ -14,7 +14,7 @@ use crate::sim::lanes::GROUPS_IN_TILE;
 /// Stands in for a logit sum of zero as a divisor. No car at that site has such a destination.
 const NO_SUM: f32 = 1e-30;
 
-pub struct Turning<'a, const SIMPLE: bool> {
+pub(crate) struct Turning<'a, const SIMPLE: bool> {
     graph: Graph<'a, SIMPLE>,
     labels: &'a mut [Label],
 }
@@ -127,7 +127,7 @@ impl<const SIMPLE: bool> Router for Turning<'_, SIMPLE> {
 
 impl<'a, const SIMPLE: bool> Turning<'a, SIMPLE> {
     #[inline(always)]
-    pub fn new(routes: &'a mut Routes) -> Self {
+    pub(crate) fn new(routes: &'a mut Routes) -> Self {
         Self {
             graph: routes.graph.view(routes.rule::<SIMPLE>()),
             labels: &mut routes.labels,

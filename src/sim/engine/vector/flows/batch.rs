@@ -44,7 +44,7 @@ impl Batch<'_> {
     }
 }
 
-pub struct Flows {
+pub(crate) struct Flows {
     pub origins: Origins,
     #[cfg(test)]
     pub arrived: f64,
@@ -68,7 +68,7 @@ pub struct Flows {
 }
 
 impl Flows {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         let tiles = prepared.destinations.groups() / GROUPS_IN_TILE;
         let sites = &prepared.sites;
         let endings = sites
@@ -98,7 +98,7 @@ impl Flows {
         }
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.cohorts.reset();
         self.origins.reset();
         #[cfg(test)]

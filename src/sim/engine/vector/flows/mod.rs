@@ -9,4 +9,4 @@ mod free;
 mod held;
 mod step;
 
-pub use batch::Flows;
+pub(crate) use batch::Flows;

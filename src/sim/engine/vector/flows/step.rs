@@ -13,7 +13,7 @@ use crate::sim::traffic::roads::{ROUNDING, Roads};
 
 impl Flows {
     #[inline(always)]
-    pub fn step<S: Simd, R: Router>(
+    pub(crate) fn step<S: Simd, R: Router>(
         &mut self,
         simd: S,
         prepared: &Prepared,

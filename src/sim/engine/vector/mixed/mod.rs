@@ -8,4 +8,4 @@ mod held;
 mod rows;
 mod step;
 
-pub use rows::MixedFlows;
+pub(crate) use rows::MixedFlows;

@@ -12,7 +12,7 @@ use crate::sim::traffic::counts::{NO_CARS, least, most};
 use crate::sim::traffic::node::NodeModel;
 use crate::sim::traffic::roads::Roads;
 
-pub struct MixedFlows {
+pub(crate) struct MixedFlows {
     pub origins: Origins,
     #[cfg(test)]
     pub arrived: f64,
@@ -53,7 +53,7 @@ pub(super) fn sent(roads: &Roads, road: usize) -> (f64, f32) {
 }
 
 impl MixedFlows {
-    pub fn new(prepared: &Prepared) -> Self {
+    pub(crate) fn new(prepared: &Prepared) -> Self {
         let tiles = prepared.destinations.groups() / GROUPS_IN_TILE;
         let sites = &prepared.sites;
         let width = tiles * COLUMNS_IN_TILE;
@@ -83,7 +83,7 @@ impl MixedFlows {
         }
     }
 
-    pub fn reset(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.rows.fill(EMPTY_TILE);
         self.origins.reset();
         #[cfg(test)]
@@ -92,7 +92,7 @@ impl MixedFlows {
         }
     }
 
-    pub fn add_cars_on(&self, road: usize, row: &mut [f64]) {
+    pub(crate) fn add_cars_on(&self, road: usize, row: &mut [f64]) {
         add_to(
             row,
             self.rows.run((road * self.tiles) as u32, self.tiles),

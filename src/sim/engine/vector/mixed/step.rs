@@ -15,7 +15,7 @@ use crate::sim::traffic::roads::Roads;
 
 impl MixedFlows {
     #[inline(always)]
-    pub fn step<S: Simd, R: Router>(
+    pub(crate) fn step<S: Simd, R: Router>(
         &mut self,
         simd: S,
         prepared: &Prepared,
