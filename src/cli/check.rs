@@ -82,12 +82,15 @@ impl Comparing {
 /// Reads the studies, and names each damaged file.
 #[cfg(feature = "report")]
 pub(crate) fn load(folders: &[PathBuf]) -> Result<Vec<StudyResults>> {
-    let studies = report::load(folders)?;
-    studies
-        .iter()
-        .flat_map(|study| &study.damage)
-        .for_each(print::warning);
+    let studies = report::load(folders, crate::store::Unhashed::ReadThrough)?;
+    warn_of_damage(&studies);
     Ok(studies)
+}
+
+#[cfg(feature = "report")]
+pub(crate) fn warn_of_damage(studies: &[StudyResults]) {
+    let damage = studies.iter().flat_map(|study| &study.damage);
+    damage.for_each(print::warning);
 }
 
 #[cfg(feature = "report")]

@@ -15,12 +15,13 @@ pub(crate) use data::StudyResults;
 pub(crate) use sections::document;
 
 use crate::error::{Error, Result};
+use crate::store::Unhashed;
 
 /// Reads each folder's study. Their names must differ, since reports and pins go by them.
-pub(crate) fn load(folders: &[PathBuf]) -> Result<Vec<StudyResults>> {
+pub(crate) fn load(folders: &[PathBuf], unhashed: Unhashed) -> Result<Vec<StudyResults>> {
     let mut studies: Vec<StudyResults> = Vec::new();
     for folder in folders {
-        let study = StudyResults::load(folder)?;
+        let study = StudyResults::load(folder, unhashed)?;
         if studies.iter().any(|other| other.name == study.name) {
             let refusal = Error::input(
                 format!(

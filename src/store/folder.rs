@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use walkdir::WalkDir;
 
-use super::reader::{self, Footer};
+use super::reader::{self, Footer, Unhashed};
 use super::writer::{Notes, Writer};
 use super::{PlanRow, ResultTable, Row};
 use crate::error::{Error, Result};
@@ -20,6 +20,7 @@ pub(crate) const WITH: &str = "buslane.with";
 #[derive(Clone, Debug)]
 pub(crate) struct Folder {
     root: PathBuf,
+    unhashed: Unhashed,
 }
 
 /// What a folder holds of one cell.
@@ -48,7 +49,12 @@ pub(crate) fn folder_name(name: &str) -> Result<&str> {
 
 impl Folder {
     pub(crate) fn new(root: impl Into<PathBuf>) -> Self {
-        Self { root: root.into() }
+        Self::checking(root, Unhashed::ReadThrough)
+    }
+
+    pub(crate) fn checking(root: impl Into<PathBuf>, unhashed: Unhashed) -> Self {
+        let root = root.into();
+        Self { root, unhashed }
     }
 
     pub(crate) fn root(&self) -> &Path {
@@ -174,7 +180,7 @@ impl Folder {
     /// Why a file that should be here must be made anew, if it must.
     pub(crate) fn damage(&self, table: ResultTable, id: &str) -> Result<Option<Error>> {
         let path = self.file(table, id);
-        match reader::check(&path) {
+        match reader::check_with(&path, self.unhashed) {
             Ok(_) => Ok(None),
             Err(_) if !path.exists() => {
                 let remedy = "`buslane run` with the same manifest makes it anew";

@@ -9,8 +9,8 @@ mod seal;
 mod writer;
 
 pub(crate) use folder::{Folder, SIMULATES, Standing, WITH, folder_name};
-#[cfg(feature = "report")]
-pub(crate) use reader::batches;
 pub(crate) use reader::{Footer, check, each, is_damage, read};
+#[cfg(feature = "report")]
+pub(crate) use reader::{Unhashed, batches};
 pub(crate) use rows::*;
 pub(crate) use writer::{Writer, add_hash};

@@ -75,16 +75,35 @@ fn decoding<T, E: Display>(path: &Path, decode: impl FnOnce() -> Result<T, E>) -
     outcome.map_err(|why| damaged(path, why))
 }
 
-/// Verifies the hash. A file that has none is read through instead, which finds only some damage.
+/// How far a file is checked if it has no hash.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Unhashed {
+    /// This finds only some damage.
+    ReadThrough,
+    /// For a caller that goes on to read the file, and so meets the damage in the columns it uses.
+    #[cfg_attr(not(feature = "report"), allow(dead_code))]
+    FooterOnly,
+}
+
+/// Verifies the hash, or reads the file through if it has none.
 /// A damaged file is [`ErrorKind::Failed`]; one in another format is bad input.
 pub(crate) fn check(path: &Path) -> Result<Footer> {
+    check_with(path, Unhashed::ReadThrough)
+}
+
+pub(super) fn check_with(path: &Path, unhashed: Unhashed) -> Result<Footer> {
     let footer = Footer::peek(path)?;
     let tail = Tail::of(&open(path)?).map_err(|why| Error::unreadable(path, why))?;
     let intact = tail.is_intact().or(footer.note(seal::KEY).map(|_| false));
     let changed = || damaged(path, "it does not match its hash");
     let refusal = match (footer.note(FORMAT_KEY), intact) {
         (Some(FORMAT_VERSION), Some(true)) => return Ok(footer),
-        (Some(FORMAT_VERSION), None) => return batches(path, None, |_| Ok(())).map(|()| footer),
+        (Some(FORMAT_VERSION), None) => {
+            if let Unhashed::ReadThrough = unhashed {
+                batches(path, None, |_| Ok(()))?;
+            }
+            return Ok(footer);
+        }
         (Some(FORMAT_VERSION) | None, Some(false)) => return Err(changed()),
         // A newer format may hash in another way, so this asks whether the version itself is damaged.
         (Some(version), Some(false))

@@ -66,6 +66,29 @@ fn a_released_folder_is_done_and_gains_hashes_with_every_row_kept() {
 }
 
 #[test]
+fn a_report_leaves_out_a_released_cell_whose_pages_are_damaged() {
+    for table in [
+        "cells",
+        "solutions",
+        "evaluations",
+        "generations",
+        "linkage",
+    ] {
+        let sandbox = released();
+        let file = &files(&sandbox.path("results").join(table))[0];
+        let mut bytes = fs::read(file).unwrap();
+        // A Parquet file ends with its footer, the footer's length and four letters.
+        let end = bytes.len() - 8;
+        let footer = u32::from_le_bytes(bytes[end..end + 4].try_into().unwrap());
+        bytes[4..end - footer as usize].fill(0);
+        fs::write(file, bytes).unwrap();
+        let ran = sandbox.run(&["report", "results"]).succeeds();
+        assert_eq!(ran.stderr.matches("truncated or damaged").count(), 1);
+        ran.says("1 of its 2 cells");
+    }
+}
+
+#[test]
 fn a_released_folders_simulations_are_reused_and_are_todays_to_the_bit() {
     let sandbox = released();
     let run = |out, more: &[&str]| {

@@ -11,7 +11,7 @@ use super::{Shape, study::*};
 use crate::error::Result;
 use crate::report::stats::Spread;
 use crate::report::text;
-use crate::store::{Folder, PlanRow, ResultTable, Standing};
+use crate::store::{Folder, PlanRow, ResultTable, Standing, Unhashed};
 
 const OUTCOME: [&str; 10] = [
     "layout",
@@ -45,8 +45,8 @@ const PROVENANCE: [&str; 11] = [
 ];
 
 impl StudyResults {
-    pub(crate) fn load(path: &Path) -> Result<Self> {
-        load(&Folder::new(path)).map_err(|error| error.at(path.display()))
+    pub(crate) fn load(path: &Path, unhashed: Unhashed) -> Result<Self> {
+        load(&Folder::checking(path, unhashed)).map_err(|error| error.at(path.display()))
     }
 }
 
