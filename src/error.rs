@@ -4,7 +4,6 @@ use std::cell::Cell;
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::sync::Once;
 
 /// What every function that can fail returns.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -123,21 +122,18 @@ pub(crate) fn without_crashing<T, E: From<Error>>(
     })
 }
 
-/// Calls another crate's decoder that may panic at a damaged file. A panic gives `None`, and prints
-/// nothing.
+thread_local!(static DECODING: Cell<bool> = const { Cell::new(false) });
+
+/// Calls another crate's decoder that may panic at a damaged file. A panic gives `None`.
 pub(crate) fn without_panic<T>(decode: impl FnOnce() -> T) -> Option<T> {
-    thread_local!(static EXPECTED: Cell<bool> = const { Cell::new(false) });
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let report = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !EXPECTED.get() {
-                report(panic);
-            }
-        }));
-    });
-    let before = EXPECTED.replace(true);
+    let before = DECODING.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
-    EXPECTED.set(before);
+    DECODING.set(before);
     outcome.ok()
+}
+
+/// Whether this thread is inside [`without_panic`]. The library leaves the panic hook to the program,
+/// and the command's hook asks this.
+pub(crate) fn panic_is_handled() -> bool {
+    DECODING.get()
 }

@@ -1,14 +1,19 @@
-//! What the targets of `fuzz/` call: each parser, with the promises that it must keep on any input.
+//! What the targets of `fuzz/` call: each parser and the simulator, with the promises that they
+//! must keep on any input.
 //!
 //! An input is a bundle of files as `tail -v -n +1` prints them, each below a line `==> name <==`.
 
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::error::{ErrorKind, Result};
-use crate::experiment::manifest::Source;
-use crate::import::{Options, build};
+use crate::import::build;
+use crate::import::options::{Options, Source};
+use crate::manifest;
 use crate::scenario_folder::{self, demand, save};
+use crate::sim::settings::Minutes;
+use crate::sim::{Engine, Model, Settings};
 
 /// Unpacks the bundle and reads it. Bad input must be refused with a place and a remedy.
 fn attempt(bundle: &[u8], read: impl FnOnce(&Path) -> Result<()>) -> bool {
@@ -59,10 +64,7 @@ pub(crate) fn import(options: Options) -> Result<()> {
 /// `streets.osm`. Like the others, it returns whether the input was accepted.
 pub fn osm(bundle: &[u8]) -> bool {
     attempt(bundle, |folder| {
-        import(Options {
-            osm: Some(folder.join("streets.osm")),
-            ..Options::default()
-        })
+        import(Options::of(Source::Osm(folder.join("streets.osm"))))
     })
 }
 
@@ -70,39 +72,28 @@ pub fn osm(bundle: &[u8]) -> bool {
 pub fn gtfs(bundle: &[u8]) -> bool {
     let map = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/import/village.osm");
     attempt(bundle, |folder| {
-        import(Options {
-            osm: Some(map),
-            gtfs: vec![folder.into()],
-            ..Options::default()
-        })
+        let mut options = Options::of(Source::Osm(map));
+        options.feeds.paths = vec![folder.into()];
+        import(options)
     })
 }
 
 pub fn gmns(bundle: &[u8]) -> bool {
     attempt(bundle, |folder| {
-        import(Options {
-            gmns: Some(folder.into()),
-            ..Options::default()
-        })
+        import(Options::of(Source::Gmns(folder.into())))
     })
 }
 
 pub fn tntp(bundle: &[u8]) -> bool {
     attempt(bundle, |folder| {
-        import(Options {
-            tntp: Some(folder.into()),
-            ..Options::default()
-        })
+        import(Options::of(Source::Tntp(folder.into())))
     })
 }
 
 /// `run.sumocfg` and the files that it names.
 pub fn sumo(bundle: &[u8]) -> bool {
     attempt(bundle, |folder| {
-        import(Options {
-            sumo: Some(folder.join("run.sumocfg")),
-            ..Options::default()
-        })
+        import(Options::of(Source::Sumo(folder.join("run.sumocfg"))))
     })
 }
 
@@ -123,10 +114,40 @@ pub fn scenario(bundle: &[u8]) -> bool {
     })
 }
 
+/// A scenario folder with `trips.csv`, simulated for a few minutes under each version's defaults.
+pub fn simulation(bundle: &[u8]) -> bool {
+    attempt(bundle, |folder| {
+        let network = Arc::new(scenario_folder::read(folder)?);
+        let trips = demand::matrix(
+            &folder.join("trips.csv"),
+            &demand::Part::default(),
+            &network,
+        )?;
+        let every_other: Vec<bool> = (0..network.candidates.len())
+            .map(|bit| bit % 2 == 0)
+            .collect();
+        for defaults in [Settings::default(), Settings::city()] {
+            let settings = Settings {
+                ramp_min: Minutes::new(0.0),
+                measure_from_min: Minutes::new(1.0),
+                duration_min: Minutes::new(4.0),
+                ..defaults
+            };
+            let model = Model::new(network.clone(), &trips.demand, &settings)
+                .map_err(|error| error.at(folder.display()))?;
+            let measures = model.details(Engine::Vector, &every_other).measures;
+            assert!(measures.checked().is_ok(), "{measures:?}");
+            let again = model.evaluate(&every_other);
+            assert_eq!(measures, again, "buffers that are used again");
+        }
+        Ok(())
+    })
+}
+
 /// `every-form.yaml`, without the files that it names.
 pub fn manifest(bundle: &[u8]) -> bool {
     attempt(bundle, |folder| {
-        Source::read(&folder.join("every-form.yaml"), &[]).map(drop)
+        manifest::Source::read(&folder.join("every-form.yaml"), &[]).map(drop)
     })
 }
 
@@ -146,6 +167,7 @@ mod tests {
             ("tntp", tntp),
             ("sumo", sumo),
             ("scenario", scenario),
+            ("simulation", simulation),
             ("manifest", manifest),
         ];
         for (name, target) in targets {

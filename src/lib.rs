@@ -28,17 +28,22 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
+mod appraisal;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
+mod evaluation;
 mod experiment;
 #[cfg(feature = "cli")]
 mod export;
+#[cfg(feature = "cli")]
+mod fit;
 #[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod fuzzing;
 #[cfg(feature = "cli")]
 mod import;
+mod manifest;
 mod output;
 mod random;
 mod range;
@@ -48,15 +53,16 @@ mod scenario;
 mod scenario_folder;
 mod search;
 mod sim;
-mod sort;
 mod store;
+mod study;
 mod text;
 
 pub use api::{Candidate, Control, Labels, Manifest, Progress, Results, Solution, Summary};
 pub use error::{Error, ErrorKind, Result};
-pub use experiment::{Ending, Evaluation, Simulator, Study};
+pub use evaluation::{Ending, Evaluation, Simulator};
 pub use search::{Layout, Optimiser, Space};
 pub use sim::Measures;
+pub use study::Study;
 
 /// For the Python package's `buslane` command. It is no part of the interface.
 #[cfg(feature = "cli")]

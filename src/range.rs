@@ -35,8 +35,8 @@ macro_rules! ranged {
             fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
                 let value = $crate::range::within(input, $min as f64, $max as f64)?;
                 if value as $type as f64 != value {
-                    let cause = format!("{value} has a fraction: use a whole number");
-                    return Err(serde::de::Error::custom(cause));
+                    let cause = format!("{value} has a fraction");
+                    return Err($crate::range::refusal(&cause, "a whole number"));
                 }
                 Ok(Self { value: value as $type })
             }
@@ -45,7 +45,12 @@ macro_rules! ranged {
 }
 pub(crate) use ranged;
 
-/// Reads a number in `min..=max`. Messages have the form `cause: use ...`.
+/// Refuses a value in a manifest, with the cause and what to use in its place.
+pub(crate) fn refusal<E: serde::de::Error>(cause: &str, wanted: &str) -> E {
+    E::invalid_value(serde::de::Unexpected::Other(cause), &wanted)
+}
+
+/// Reads a number in `min..=max`.
 pub(crate) fn within<'de, D: serde::Deserializer<'de>>(
     input: D,
     min: f64,
@@ -66,9 +71,10 @@ pub(crate) fn within<'de, D: serde::Deserializer<'de>>(
                 // Adding zero turns -0 into 0, so that equal settings hash alike.
                 return Ok(value + 0.0);
             }
-            Err(E::custom(format!(
-                "{value} is out of range: use a value from {min} to {max}"
-            )))
+            Err(refusal(
+                &format!("{value} is out of range"),
+                &format!("a value from {min} to {max}"),
+            ))
         }
 
         fn visit_i64<E: serde::de::Error>(self, value: i64) -> Result<f64, E> {

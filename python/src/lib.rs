@@ -157,6 +157,15 @@ mod _native {
     #[pymodule_export]
     use super::{Simulator, blank_row, command, run, tables};
 
+    /// Every panic reaches Python as an exception or a warning, so none is printed too.
+    #[pymodule_init]
+    fn hide_panics(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        if std::env::var_os("RUST_BACKTRACE").is_none() {
+            std::panic::set_hook(Box::new(|_| {}));
+        }
+        Ok(())
+    }
+
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

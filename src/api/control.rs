@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use crate::experiment::all_cores;
+use crate::evaluation::all_cores;
 
 /// How a study or a batch runs. By default it takes all cores, tells nothing and runs to its end.
 ///

@@ -3,11 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use serde::Deserialize;
-use serde::de::value::{self, StrDeserializer};
-
 use crate::error::{Error, Result, without_crashing};
-use crate::experiment::manifest::{Label, Source};
+use crate::manifest::{Label, Source};
 use crate::search::{Algorithm, Optimiser, Plugin, Space};
 
 /// A study as its YAML file describes it. The networks and demands that it names are not read yet.
@@ -80,13 +77,15 @@ impl Manifest {
         version: &str,
         start: impl Fn(&Space, u64) -> O + Send + Sync + 'static,
     ) -> Result<()> {
-        let refuse =
-            |cause| Error::input(cause, "choose another label").at(format!("optimiser {label:?}"));
-        let checked = Label::deserialize(StrDeserializer::<value::Error>::new(label))
-            .map_err(|why| refuse(why.to_string()))?;
+        let refuse = |cause, remedy| Error::input(cause, remedy).at(format!("optimiser {label:?}"));
+        let checked = Label::new(label.to_owned())
+            .map_err(|(cause, wanted)| refuse(cause, format!("use {wanted}")))?;
         let manifest = &mut self.0.manifest;
         if manifest.all_algorithms().iter().any(|one| one.0 == label) {
-            return Err(refuse("the study has an algorithm with this label".into()));
+            return Err(refuse(
+                "the study has an algorithm with this label",
+                "choose another label".into(),
+            ));
         }
         let plugin = Plugin {
             version: version.to_owned(),

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result, without_crashing};
 use crate::search::Layout;
 use crate::sim::Measures;
-use crate::sort::Sort;
 use crate::store::{self, Folder, ResultTable, SolutionRow, Standing};
 use crate::text::count;
 
@@ -125,7 +124,7 @@ impl Results {
                     _ => {}
                 }
             }
-            files.order();
+            files.sort();
             if !files.is_empty() {
                 tables.push((table, files.into_iter().map(|(_, file)| file).collect()));
             }

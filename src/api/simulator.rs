@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::{Control, Manifest, Progress};
 use crate::error::{Error, Result, without_crashing};
-use crate::experiment::{Evaluation, Scenario, Simulator, lock, thread_pool};
+use crate::evaluation::{Evaluation, Simulator, lock, thread_pool};
 use crate::search::{Layout, Space};
 use crate::sim::Engine;
+use crate::study::Scenario;
 
 /// Picks one scenario of a manifest. A label is needed only where there are several to choose from.
 #[derive(Clone, Copy, Debug, Default)]

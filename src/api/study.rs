@@ -5,8 +5,10 @@ use std::sync::Mutex;
 
 use super::{Control, Manifest, Progress};
 use crate::error::{Error, Result, without_crashing};
-use crate::experiment::{self, Event, Message, Options, Shard, Study, Tally, lock};
+use crate::evaluation::lock;
+use crate::experiment::{self, Event, Message, Options, Shard, Tally};
 use crate::store::Folder;
+use crate::study::Study;
 use crate::text::count;
 
 /// So many failures are spelt out in an error.
@@ -78,28 +80,28 @@ impl Study {
             shard: Shard::WHOLE,
             interrupted: control.cancelled,
         };
-        let heard = Mutex::new(Heard::default());
+        let log = Mutex::new(RunLog::default());
         let tell = |event: Event| {
-            let mut heard = lock(&heard);
-            if let Some(progress) = heard.hear(&event) {
+            let mut log = lock(&log);
+            if let Some(progress) = log.record(&event) {
                 (control.tell)(progress);
             }
         };
         let run = || experiment::run(self, Folder::new(folder), &options, &tell);
         let summary = without_crashing(Error::bug, run)?;
-        let heard = lock(&heard);
+        let log = lock(&log);
         if summary.interrupted {
             let remedy = "run the study again; it goes on from here";
             return Err(Error::cancelled(remedy).at(folder.display()));
         }
-        if !heard.failures.is_empty() {
-            return Err(failed(&heard.failures).at(folder.display()));
+        if !log.failures.is_empty() {
+            return Err(failed(&log.failures).at(folder.display()));
         }
         Ok(Summary {
             cells_run: summary.finished,
             cells_done_before: summary.done_before,
             simulations: summary.simulations,
-            warnings: heard.warnings.clone(),
+            warnings: log.warnings.clone(),
         })
     }
 }
@@ -115,15 +117,15 @@ fn failed(failures: &[String]) -> Error {
 
 /// A run's events so far.
 #[derive(Default)]
-struct Heard {
+struct RunLog {
     tally: Tally,
     warnings: Vec<String>,
     failures: Vec<String>,
 }
 
-impl Heard {
+impl RunLog {
     /// Gives the progress, if the event changed it.
-    fn hear(&mut self, event: &Event) -> Option<Progress> {
+    fn record(&mut self, event: &Event) -> Option<Progress> {
         for message in event.messages() {
             match message {
                 Message::Note(_) => {}

@@ -6,9 +6,10 @@ use std::time::Duration;
 use super::print;
 use super::progress::if_slow;
 use crate::error::Result;
-use crate::experiment::manifest::Source;
-use crate::experiment::{Scenario, Study, all_cores};
+use crate::evaluation::all_cores;
+use crate::manifest::Source;
 use crate::store::Folder;
+use crate::study::{Scenario, Study};
 
 #[derive(clap::Args)]
 pub(crate) struct ManifestArgs {

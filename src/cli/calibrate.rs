@@ -5,11 +5,13 @@ use serde_json::json;
 use super::arguments::ScenarioArgs;
 use super::print;
 use crate::error::{Error, Result};
-use crate::experiment::calibrate::{self, Target};
-use crate::experiment::{Scenario, dwell, lines};
+use crate::evaluation::lines;
+use crate::fit::bus_constant::{self, Target};
+use crate::fit::dwell;
 use crate::search::Layout;
 use crate::sim::settings::{Buses, Constant, Logit};
 use crate::sim::{Details, Engine};
+use crate::study::Scenario;
 
 /// A relative miss worth a warning.
 const POOR_FIT: f64 = 0.01;
@@ -68,7 +70,7 @@ fn fit_dwell(scenario: &Scenario, layout: &Layout, as_json: bool) -> Result<()> 
     } = scenario
         .model_with(&settings)?
         .details(Engine::Vector, &layout.0);
-    let error = lines::median_error(network, &after).unwrap_or_default();
+    let error = dwell::median_error(network, &after).unwrap_or_default();
     fit.doubt().iter().for_each(print::warning);
     if as_json {
         let mut answer = json!(measures);
@@ -90,7 +92,7 @@ fn fit_dwell(scenario: &Scenario, layout: &Layout, as_json: bool) -> Result<()> 
 
 fn fit_constant(scenario: &Scenario, layout: &Layout, target: Target, as_json: bool) -> Result<()> {
     let mut model = scenario.model_with(&scenario.settings)?;
-    let fit = calibrate::bus_constant(&mut model, &layout.0, target)?;
+    let fit = bus_constant::fit(&mut model, &layout.0, target)?;
     fit.measures.checked()?;
     model.set_bus_constant(Constant::nearest(fit.bus_constant));
     model

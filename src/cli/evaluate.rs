@@ -7,9 +7,10 @@ use super::arguments::ScenarioArgs;
 use super::choices::Engine;
 use super::print;
 use crate::error::{Error, Result};
-use crate::experiment::{Evaluation, LineFile, Simulator, lines, proposal};
+use crate::evaluation::{Evaluation, LineFile, Simulator, lines};
 use crate::search::Layout;
 use crate::sim::settings::Buses;
+use crate::study::proposal;
 
 /// Room on a line of standard input for spaces around the layout.
 const LINE_SLACK: usize = 1024;

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use super::arguments::ScenarioArgs;
 use super::print::{self, count};
+use crate::appraisal;
 use crate::error::Result;
-use crate::experiment::{Scenario, appraisal, proposal};
 use crate::export;
 use crate::output::Ledger;
 use crate::search::Layout;
+use crate::study::{Scenario, proposal};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

@@ -22,7 +22,7 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser};
 
-use crate::error::{ErrorKind, Result};
+use crate::error::{ErrorKind, Result, panic_is_handled};
 
 /// Find where dedicated bus lanes should go
 #[derive(Parser)]
@@ -83,12 +83,23 @@ impl Command {
     }
 }
 
+/// A decoder's panic at a damaged file becomes an error message, so it is not printed too.
+fn hide_handled_panics() {
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic_is_handled() {
+            print(panic);
+        }
+    }));
+}
+
 /// Runs one command, and gives its exit status. `program` holds the words that start buslane in a
 /// Slurm job, or none for this executable.
 pub fn command(program: &[OsString], arguments: impl IntoIterator<Item = OsString>) -> u8 {
     // Caught, a limit on file size fails the write as a full disk does, and kills nothing.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+    hide_handled_panics();
     let words = std::iter::once("buslane".into()).chain(arguments);
     let Err(error) = Cli::parse_from(words).command.run(program) else {
         return 0;

@@ -3,9 +3,11 @@
 use super::arguments::{JobsArgs, StudyArgs};
 use super::print::{self, count};
 use super::status;
+use crate::appraisal;
 use crate::error::Result;
-use crate::experiment::{self, Cell, Estimate, State, Takeover, appraisal};
+use crate::experiment::{self, Estimate, State, Takeover};
 use crate::store::Keys;
+use crate::study::Cell;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

@@ -2,7 +2,7 @@
 
 use super::print;
 use crate::error::Result;
-use crate::experiment::manifest::json_schema;
+use crate::manifest::json_schema;
 
 pub(crate) fn run() -> Result<()> {
     print::result(format_args!("{:#}", json_schema()))

@@ -8,10 +8,12 @@ use super::arguments::StudyArgs;
 use super::print::{self, count};
 use super::progress::announce;
 use super::status;
+use crate::appraisal;
 use crate::error::{Error, Result};
+use crate::experiment::Workspace;
 use crate::experiment::slurm::{Answer, Array, Batch, JobId, Jobs, Queue, Request};
-use crate::experiment::{Study, Workspace, appraisal};
 use crate::store::Folder;
+use crate::study::Study;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

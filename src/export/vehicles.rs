@@ -8,7 +8,6 @@ use crate::error::{Error, Result};
 use crate::random::Random;
 use crate::scenario::{Line, LinkId, NodeId};
 use crate::sim::{ChosenModes, Clock, Flow, Settings};
-use crate::sort::Sort;
 use crate::text::table::rounded;
 
 const MOST_CARS: f64 = 5e6;
@@ -116,7 +115,7 @@ pub(crate) fn cars(
             .take_while(|&demand| demand < peak_seconds);
         departures.extend(due.map(|demand| (clock.time_of_demand(demand), flow)));
     }
-    departures.order_by(|a, b| a.0.total_cmp(&b.0));
+    departures.sort_by(|a, b| a.0.total_cmp(&b.0));
     let zones = zone_ids(streets);
     let mut xml = Xml::new("routes");
     xml.leaf("vType", &[("id", &"car"), ("vClass", &"passenger")]);
@@ -154,7 +153,7 @@ pub(crate) fn buses(streets: &Streets, modes: &ChosenModes, settings: &Settings)
             )
         })
         .collect();
-    starts.order_by(|a, b| a.0.total_cmp(&b.0));
+    starts.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut xml = Xml::new("routes");
     xml.open("vType", &[("id", &"bus"), ("vClass", &"bus")]);
     xml.leaf(

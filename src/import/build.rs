@@ -1,23 +1,23 @@
 //! The steps from outside files to the tables of a scenario folder.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::class::Class;
 use super::draft::{Draft, Marks, fresh_id};
 use super::moment::Moment;
-use super::options::Options;
-use super::study::{Given, riders};
+use super::options::{Options, RoadOptions, Source, Units};
+use super::study::Given;
 use super::summary::{Summary, Topic};
 use super::travel::{DemandKind, Travel};
 use super::{candidates, gmns, gtfs, osm, signals, sumo, tntp};
 use crate::error::{Error, Result};
+use crate::fit::riders;
 use crate::scenario::Area;
 use crate::scenario::graph::{Direction, Graph};
-use crate::scenario::{Link, Metres, Seconds};
+use crate::scenario::{Link, Metres};
 use crate::scenario_folder::demand::trips::Trips;
 use crate::scenario_folder::{self, write::Road};
-use crate::sort::Sort;
 
 /// With fewer junctions than this on the main roads, minor streets are kept too.
 const FEW_JUNCTIONS: usize = 20;
@@ -46,62 +46,87 @@ struct Raw {
     files: Vec<(&'static str, String)>,
     cars: Option<Trips>,
     given: Given,
+    finish: Finish,
+}
+
+/// How finished the source's network is, which decides how much the import tidies it.
+#[derive(Clone, Copy, PartialEq)]
+enum Finish {
+    /// Every street is there, cut into many pieces.
+    Map,
+    /// A modeller has chosen the links.
+    Model,
+    /// Its stops lie on its links, and it lists every turn that may be made.
+    Simulation,
 }
 
 fn at(path: &Path) -> impl Fn(Error) -> Error {
     move |error| error.at(path.display())
 }
 
-fn from_sumo(source: &Path, options: &Options, summary: &mut Summary) -> Result<Raw> {
+fn from_sumo(config: &Path, options: &Options, summary: &mut Summary) -> Result<Raw> {
+    let demand = &options.demand;
     let sumo::Read {
         mut draft,
         marks,
         cars,
         given,
-    } = sumo::read(source, options, summary)?;
-    let own = options.demand.is_none() && options.zones.is_none() && !cars.pairs.is_empty();
+    } = sumo::read(config, options.when.hour, demand.zone_count, summary)?;
+    let own = demand.matrix.is_none() && demand.zones.is_none() && !cars.pairs.is_empty();
     let travel = match own {
         true => Travel::Matrix(
-            source.to_owned(),
+            config.to_owned(),
             riders::people(&cars, &draft.network, None),
             None,
         ),
-        false => Travel::read(options, None, &mut draft.network, summary)?,
-    };
-    let cars = own.then_some(cars);
-    let given = Given {
-        from_empty: given.from_empty.filter(|_| own),
-        ..given
+        false => Travel::read(demand, None, None, &mut draft.network, summary)?,
     };
     Ok(Raw {
         draft,
         marks,
         travel,
         files: Vec::new(),
-        cars,
-        given,
+        cars: own.then_some(cars),
+        given: Given {
+            from_empty: given.from_empty.filter(|_| own),
+            ..given
+        },
+        finish: Finish::Simulation,
     })
 }
 
-fn from_roads(source: &Path, options: &Options, summary: &mut Summary) -> Result<Raw> {
-    let roads = Roads::open(source, options).map_err(at(source))?;
-    let draft_at =
-        |moment, summary: &mut Summary| roads.draft(moment, options, summary).map_err(at(source));
-    let mut moment = Moment::stated(options);
+fn from_roads(roads: &Roads, options: &Options, summary: &mut Summary) -> Result<Raw> {
+    let source = &options.source;
+    let draft_at = |moment, summary: &mut Summary| {
+        let draft = roads.draft(moment, &options.roads, options.units, summary);
+        draft.map_err(at(source.path()))
+    };
+    let mut moment = Moment::stated(options.when);
     let mut service = None;
-    if !options.gtfs.is_empty() {
+    if !options.feeds.paths.is_empty() {
         // The buses on the map choose the hour, and the hour then decides the part-time rules.
         let mut provisional = draft_at(moment, &mut Summary::default())?;
         if provisional.network.zones.is_empty() {
             provisional.drop_islands();
         }
-        let found = gtfs::Service::read(&provisional, options, summary)?;
+        let found = gtfs::Service::read(&provisional, &options.feeds, options.when, summary)?;
         moment = found.moment;
         service = Some(found);
     }
     let mut draft = draft_at(moment, summary)?;
-    let own_matrix = roads.matrix(options);
-    let travel = Travel::read(options, own_matrix, &mut draft.network, summary)?;
+    let (own_matrix, finish) = match roads {
+        Roads::Osm(_) => (None, Finish::Map),
+        Roads::Gmns(_) => (source.own_table(scenario_folder::DEMAND), Finish::Model),
+        Roads::Tntp(files) => (files.trips.clone(), Finish::Model),
+    };
+    let own_zones = source.own_table(scenario_folder::ZONES);
+    let travel = Travel::read(
+        &options.demand,
+        own_matrix,
+        own_zones,
+        &mut draft.network,
+        summary,
+    )?;
     // A network with zones keeps its unconnected parts, so that their trips count as having no path.
     if draft.network.zones.is_empty() {
         summary.count(Topic::Roads, CUT_OFF, draft.drop_islands());
@@ -109,7 +134,7 @@ fn from_roads(source: &Path, options: &Options, summary: &mut Summary) -> Result
     let mut files = Vec::new();
     let mut marks = Vec::new();
     if let Some(service) = service {
-        let buses = service.lay_on(&draft, options, summary)?;
+        let buses = service.lay_on(&draft, &options.feeds, summary)?;
         (draft.network.lines, marks) = (buses.lines, buses.marks);
         files.push((scenario_folder::MATCHING, buses.matching.finish()));
     }
@@ -120,17 +145,24 @@ fn from_roads(source: &Path, options: &Options, summary: &mut Summary) -> Result
         files,
         cars: None,
         given: Given::default(),
+        finish,
     })
 }
 
+/// Calls the reader of the source's format.
+fn read(options: &Options, summary: &mut Summary) -> Result<Raw> {
+    let in_source = at(options.source.path());
+    let roads = match &options.source {
+        Source::Osm(file) => osm::Extract::read(file, options.roads.area).map(Roads::Osm),
+        Source::Gmns(folder) => Ok(Roads::Gmns(folder)),
+        Source::Tntp(folder) => tntp::Files::find(folder).map(Roads::Tntp),
+        Source::Sumo(config) => return from_sumo(config, options, summary).map_err(in_source),
+    };
+    from_roads(&roads.map_err(in_source)?, options, summary)
+}
+
 pub(crate) fn build(options: &Options) -> Result<Imported> {
-    let source = [&options.osm, &options.gmns, &options.tntp, &options.sumo]
-        .into_iter()
-        .flatten()
-        .next();
-    let source = source.ok_or_else(|| {
-        Error::input("no network is named", "use --osm, --gmns, --tntp or --sumo")
-    })?;
+    let source = options.source.path();
     let mut summary = Summary::default();
     let Raw {
         mut draft,
@@ -139,27 +171,38 @@ pub(crate) fn build(options: &Options) -> Result<Imported> {
         mut files,
         cars,
         given,
-    } = match options.sumo {
-        Some(_) => from_sumo(source, options, &mut summary).map_err(at(source))?,
-        None => from_roads(source, options, &mut summary)?,
-    };
-    simplify(&mut draft, &marks, options, &mut summary).map_err(at(source))?;
+        finish,
+    } = read(options, &mut summary)?;
+    simplify(
+        &mut draft,
+        &marks,
+        finish,
+        &options.roads.classes,
+        &mut summary,
+    )
+    .map_err(at(source))?;
     let own_lines = options
-        .in_gmns(scenario_folder::LINES)
-        .filter(|_| options.gtfs.is_empty());
+        .source
+        .own_table(scenario_folder::LINES)
+        .filter(|_| options.feeds.paths.is_empty());
     if let Some(path) = options.lines.clone().or(own_lines) {
         add_written_lines(&mut draft, &path, &mut summary)?;
     }
     let demand = travel.kind();
     files.extend(
         travel
-            .finish(&mut draft, options, &mut summary)
+            .finish(
+                &mut draft,
+                &options.demand,
+                options.roads.area,
+                &mut summary,
+            )
             .map_err(at(source))?,
     );
-    draft.finish_bans(options.sumo.is_some(), &mut summary);
+    draft.finish_bans(finish == Finish::Simulation, &mut summary);
     draft.network.validate().map_err(at(source))?;
     note_sizes(&draft, &mut summary);
-    let stretches = candidates::find(&draft, options, &mut summary);
+    let stretches = candidates::find(&draft, options.corridors, &mut summary);
     let roads: Vec<Road> = draft
         .streets
         .iter()
@@ -189,39 +232,26 @@ enum Roads<'a> {
     Tntp(tntp::Files),
 }
 
-impl<'a> Roads<'a> {
-    fn open(source: &'a Path, options: &Options) -> Result<Self> {
-        Ok(if options.osm.is_some() {
-            Self::Osm(osm::Extract::read(source, options.area)?)
-        } else if options.gmns.is_some() {
-            Self::Gmns(source)
-        } else {
-            Self::Tntp(tntp::Files::find(source)?)
-        })
-    }
-
+impl Roads<'_> {
     /// The roads in the area, with their signals timed.
-    fn draft(&self, moment: Moment, options: &Options, summary: &mut Summary) -> Result<Draft> {
+    fn draft(
+        &self,
+        moment: Moment,
+        options: &RoadOptions,
+        units: Units,
+        summary: &mut Summary,
+    ) -> Result<Draft> {
         let (mut draft, signals) = match self {
-            Self::Osm(extract) => osm::read(extract, moment, options, summary)?,
-            Self::Gmns(folder) => gmns::read(folder, moment, options, summary)?,
-            Self::Tntp(files) => (tntp::read(files, options, summary)?, Vec::new()),
+            Self::Osm(extract) => osm::read(extract, moment, options, units.speed, summary)?,
+            Self::Gmns(folder) => gmns::read(folder, moment, units, summary)?,
+            Self::Tntp(files) => (tntp::read(files, units, summary)?, Vec::new()),
         };
         draft.fill_jam_densities();
-        let cycle = Seconds::new(options.signal_cycle_s);
-        signals::time(&mut draft, &signals, cycle, summary);
+        signals::time(&mut draft, &signals, options.signal_cycle, summary);
         if let Some(area) = options.area {
             crop(&mut draft, area, summary)?;
         }
         Ok(draft)
-    }
-
-    /// The matrix that lies beside the network.
-    fn matrix(&self, options: &Options) -> Option<PathBuf> {
-        match self {
-            Self::Tntp(files) => files.trips.clone(),
-            _ => options.in_gmns(scenario_folder::DEMAND),
-        }
     }
 }
 
@@ -242,14 +272,15 @@ fn crop(draft: &mut Draft, area: Area, summary: &mut Summary) -> Result<()> {
 fn simplify(
     draft: &mut Draft,
     marks: &[Marks],
-    options: &Options,
+    finish: Finish,
+    classes: &[Class],
     summary: &mut Summary,
 ) -> Result<()> {
-    let from_map = options.osm.is_some();
-    let classes = if from_map && options.roads.is_empty() {
+    let from_map = finish == Finish::Map;
+    let classes = if from_map && classes.is_empty() {
         usual_classes(draft)
     } else {
-        options.roads.clone()
+        classes.to_vec()
     };
     if !classes.is_empty() {
         let names: Vec<String> = classes.iter().map(|class| class.name()).collect();
@@ -279,7 +310,7 @@ fn simplify(
         "lines whose stops all fall on one node, left out",
         draft.place_stops(
             marks,
-            if options.sumo.is_some() {
+            if finish == Finish::Simulation {
                 sumo::SNAP
             } else {
                 SNAP
@@ -312,7 +343,7 @@ fn usual_classes(draft: &Draft) -> Vec<Class> {
         .map(|street| street.class)
         .filter(|&class| class <= least)
         .collect();
-    classes.order();
+    classes.sort();
     classes.dedup();
     classes
 }

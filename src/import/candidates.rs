@@ -5,23 +5,20 @@ use std::collections::{BTreeMap, HashMap};
 use super::class::Class;
 use super::draft::{Draft, chains};
 use super::effort;
-use super::options::Options;
+use super::options::CorridorOptions;
 use super::summary::{Summary, Topic};
-use crate::scenario::LinkId;
+use crate::scenario::{LinkId, Metres};
 use crate::scenario_folder::write::Stretch;
-use crate::sort::Sort;
 
 /// For when there are more stretches than a search can take, or than [`MOST_STRETCHES`].
 const CORRIDOR_M: f64 = 1000.0;
 const MOST_STRETCHES: usize = 300;
 
-pub(crate) fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> Vec<Stretch> {
+pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summary) -> Vec<Stretch> {
     let stretches = stretches(draft);
-    let most = options
-        .max_candidates
-        .unwrap_or(effort::candidates(&draft.network));
-    let corridor_m = options.corridor_m.unwrap_or(
-        if stretches.len() > most.min(options.max_candidates.unwrap_or(MOST_STRETCHES)) {
+    let most = options.most.unwrap_or(effort::candidates(&draft.network));
+    let corridor_m = options.length.map(Metres::get).unwrap_or(
+        if stretches.len() > most.min(options.most.unwrap_or(MOST_STRETCHES)) {
             CORRIDOR_M
         } else {
             0.0
@@ -48,7 +45,7 @@ pub(crate) fn find(draft: &Draft, options: &Options, summary: &mut Summary) -> V
             .sum::<f64>()
     };
     let mut ranking: Vec<usize> = (0..runs.len()).collect();
-    ranking.order_by(|&a, &b| bus_metres(&runs[b]).total_cmp(&bus_metres(&runs[a])));
+    ranking.sort_by(|&a, &b| bus_metres(&runs[b]).total_cmp(&bus_metres(&runs[a])));
     let closed = ranking.split_off(most.min(runs.len()));
     if !closed.is_empty() {
         let [open, shut] = [&ranking, &closed]
@@ -143,7 +140,7 @@ fn corridors(draft: &Draft, stretches: &[Stretch], longest: f64) -> Vec<Vec<usiz
         }
     }
     let mut flows: Vec<_> = flows.into_iter().collect();
-    flows.order_by(|a, b| b.1.total_cmp(&a.1));
+    flows.sort_by(|a, b| b.1.total_cmp(&a.1));
     let (mut next, mut entered) = (vec![None; stretches.len()], vec![false; stretches.len()]);
     for ((from, to), _) in flows {
         if next[from].is_none() && !entered[to] {

@@ -2,10 +2,10 @@
 //! and roads to a margin round the lines.
 
 use super::draft::Draft;
-use super::options::Options;
 use super::summary::{Summary, Topic};
 use super::zones;
 use crate::error::Result;
+use crate::scenario::Area;
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::{LinkId, Metres, Network, NodeId};
 use crate::scenario_folder::demand::places::{Locator, Place};
@@ -22,18 +22,19 @@ const NEARLY_ALL: f64 = 0.9;
 pub(crate) fn narrow(
     draft: &mut Draft,
     places: &mut Vec<Place>,
-    options: &Options,
+    whole_map: bool,
+    area: Option<Area>,
     summary: &mut Summary,
 ) -> Result<Vec<NodeId>> {
-    let everywhere = zones::doors(draft, |_| true)?;
-    if options.whole_map || draft.network.lines.is_empty() {
+    let everywhere = zones::access_nodes(draft, |_| true)?;
+    if whole_map || draft.network.lines.is_empty() {
         return Ok(everywhere);
     }
     let network = &draft.network;
     let walkable = near_stops(network);
     let (served, beyond) = divide(places, network, &everywhere, &walkable);
     let [inside, outside] = [&served, &beyond].map(|places| Totals::of(places));
-    let kept = match options.area {
+    let kept = match area {
         Some(_) => vec![true; network.links.len()],
         None => within_margin(network),
     };
@@ -58,7 +59,7 @@ pub(crate) fn narrow(
         return Ok(everywhere);
     }
     let lifeless = !places.is_empty() && (inside.people == 0.0 || inside.jobs == 0.0);
-    if lifeless || zones::doors(draft, |node| walkable[node.index()]).is_err() {
+    if lifeless || zones::access_nodes(draft, |node| walkable[node.index()]).is_err() {
         summary.warn("too few roads, people or jobs are within a walk of a stop to make zones there, so zones cover the whole map; check that the lines and --zones belong to this map");
         return Ok(everywhere);
     }
@@ -90,7 +91,7 @@ pub(crate) fn narrow(
         dropped,
     );
     let walkable = near_stops(&draft.network);
-    zones::doors(draft, |node| walkable[node.index()])
+    zones::access_nodes(draft, |node| walkable[node.index()])
 }
 
 struct Totals {
@@ -140,10 +141,10 @@ fn near_stops(network: &Network) -> Vec<bool> {
 fn divide(
     places: &[Place],
     network: &Network,
-    doors: &[NodeId],
+    access_nodes: &[NodeId],
     walkable: &[bool],
 ) -> (Vec<Place>, Vec<Place>) {
-    let doors = Locator::new(network, doors.iter().copied());
+    let access_nodes = Locator::new(network, access_nodes.iter().copied());
     let stops = Locator::new(network, stops(network).into_iter());
     places.iter().cloned().partition(|place| {
         place.position.is_none_or(|position| {
@@ -153,10 +154,10 @@ fn divide(
                     .near(position)
                     .next()
                     .is_some_and(|(_, away)| away <= WALK.get());
-            near && doors
+            near && access_nodes
                 .near(position)
                 .next()
-                .is_some_and(|(door, _)| walkable[door.index()])
+                .is_some_and(|(node, _)| walkable[node.index()])
         })
     })
 }

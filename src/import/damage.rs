@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Options;
+use super::options::{Options, Source};
 use crate::error::{ErrorKind, Result};
 use crate::fuzzing::import;
 use crate::random::Random;
@@ -125,13 +125,13 @@ fn damaged_scenario_folders() {
         let network = scenario_folder::read(path)?;
         let demand: Demand =
             demand::gravity(&path.join(scenario_folder::ZONES), &network, 5000.0, 0.2)?.demand;
-        let brief = Settings {
+        let short = Settings {
             measure_from_min: Minutes::new(0.0),
             duration_min: Minutes::new(2.0),
             ..Settings::default()
         };
         let layout = vec![true; network.candidates.len()];
-        let model = Model::new(Arc::new(network), &demand, &brief)
+        let model = Model::new(Arc::new(network), &demand, &short)
             .map_err(|error| error.at(path.display()))?;
         assert!(model.evaluate(&layout).objective.is_finite());
         Ok(())
@@ -141,30 +141,21 @@ fn damaged_scenario_folders() {
 #[test]
 fn damaged_gmns() {
     survives(&["data/town"], 150, |path| {
-        import(Options {
-            gmns: Some(path.into()),
-            ..Options::default()
-        })
+        import(Options::of(Source::Gmns(path.into())))
     });
 }
 
 #[test]
 fn damaged_tntp() {
     survives(&["tests/fixtures/import/tntp"], 300, |path| {
-        import(Options {
-            tntp: Some(path.into()),
-            ..Options::default()
-        })
+        import(Options::of(Source::Tntp(path.into())))
     });
 }
 
 #[test]
 fn damaged_sumo() {
     survives(&["tests/fixtures/import/sumo"], 600, |path| {
-        import(Options {
-            sumo: Some(path.join("run.sumocfg")),
-            ..Options::default()
-        })
+        import(Options::of(Source::Sumo(path.join("run.sumocfg"))))
     });
 }
 
@@ -178,10 +169,7 @@ fn damaged_maps() {
         "streets.osm",
     ] {
         survives(&[&format!("tests/fixtures/import/{name}")], 300, |path| {
-            import(Options {
-                osm: Some(path.join(name)),
-                ..Options::default()
-            })
+            import(Options::of(Source::Osm(path.join(name))))
         });
     }
 }
@@ -193,11 +181,9 @@ fn damaged_feeds() {
         "tests/fixtures/import/village.osm",
     ];
     survives(&sources, 250, |path| {
-        import(Options {
-            osm: Some(path.join("village.osm")),
-            gtfs: vec![path.into()],
-            ..Options::default()
-        })
+        let mut options = Options::of(Source::Osm(path.join("village.osm")));
+        options.feeds.paths = vec![path.into()];
+        import(options)
     });
 }
 

@@ -1,7 +1,7 @@
 //! Holds a file's link lengths against its coordinates, and finds their unit.
 
 use super::draft::Draft;
-use super::options::Options;
+use super::options::Units;
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::scenario::geometry::{course_length, is_lon_lat, median};
@@ -119,7 +119,7 @@ impl Lengths {
     pub(crate) fn judge(
         &self,
         draft: &Draft,
-        options: &Options,
+        units: Units,
         summary: &mut Summary,
     ) -> Result<Verdict> {
         let geographic = draft.network.geographic;
@@ -131,9 +131,9 @@ impl Lengths {
                 .filter(|&length| length > 0.0)
                 .collect(),
         );
-        let Some(usual) = usual.filter(|_| !options.measure_lengths) else {
+        let Some(usual) = usual.filter(|_| !units.measure_lengths) else {
             let to_scale = geographic || self.plane_metres.is_some();
-            if options.measure_lengths && !to_scale {
+            if units.measure_lengths && !to_scale {
                 return Err(Error::input(
                     "lengths cannot be measured: the coordinates are not longitude and latitude",
                     "name the lengths' unit with --length-unit",
@@ -146,29 +146,25 @@ impl Lengths {
             );
             return Ok(Verdict::Measured);
         };
-        if options.length_unit.is_none() && self.are_mercator(draft) {
+        if units.length.is_none() && self.are_mercator(draft) {
             summary.warn("the lengths were measured on a Web Mercator map, which stretches them, so they are measured again from the coordinates (--length-unit keeps them)");
             return Ok(Verdict::Measured);
         }
-        let given = options.length_unit.or(self.claimed);
+        let given = units.length.or(self.claimed);
         let believable = |unit: LengthUnit| (1.0..=50_000.0).contains(&(usual * unit.metres()));
         // A plane in km or miles agrees with any lengths in metres, but makes the links tiny.
         let agreeing = self
             .agreeing_unit(draft, given)
             .filter(|&unit| geographic || Some(unit) == given || usual * unit.metres() >= 10.0);
         let unit = match (agreeing, given) {
-            (_, Some(given))
-                if !geographic && options.length_unit.is_some() && believable(given) =>
-            {
-                given
-            }
+            (_, Some(given)) if !geographic && units.length.is_some() && believable(given) => given,
             (Some(unit), Some(given)) if unit != given => {
                 let cause = format!(
                     "lengths in {} contradict the coordinates, which show that they are in {}",
                     name(given),
                     name(unit)
                 );
-                if options.length_unit.is_some() {
+                if units.length.is_some() {
                     return Err(Error::input(
                         cause,
                         format!("use --length-unit {}", name(unit)),
@@ -180,7 +176,7 @@ impl Lengths {
                 unit
             }
             (Some(unit), _) => unit,
-            (None, _) if geographic && options.length_unit.is_none() => {
+            (None, _) if geographic && units.length.is_none() => {
                 summary.warn("the lengths contradict the coordinates in every unit, so they are measured from the coordinates, with speeds that keep the free-flow times (--length-unit keeps the lengths)");
                 return Ok(Verdict::NotDistances);
             }

@@ -16,7 +16,7 @@ mod gmns;
 mod gtfs;
 mod lengths;
 mod moment;
-mod options;
+pub(crate) mod options;
 mod osm;
 mod run;
 mod signals;
@@ -30,6 +30,5 @@ mod zones;
 #[cfg(any(test, fuzzing))]
 pub(crate) use build::build;
 pub(crate) use class::Class;
-pub(crate) use options::Options;
 pub(crate) use run::{Outcome, Request, run};
 pub(crate) use study::StudyOptions;

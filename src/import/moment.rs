@@ -5,7 +5,7 @@ use std::fmt;
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, date};
 
-use super::options::Options;
+use super::options::When;
 
 /// Seconds since the midnight that starts the day of service.
 pub(crate) type Clock = u32;
@@ -28,10 +28,10 @@ pub(crate) fn spelt(time: Clock) -> String {
 
 impl Moment {
     /// As the options give it, and otherwise a weekday's morning peak.
-    pub(crate) fn stated(options: &Options) -> Self {
+    pub(crate) fn stated(when: When) -> Self {
         Self {
-            day: options.date.unwrap_or(ORDINARY_DAY),
-            start: options.hour.unwrap_or(8 * HOUR),
+            day: when.date.unwrap_or(ORDINARY_DAY),
+            start: when.hour.unwrap_or(8 * HOUR),
         }
     }
 

@@ -1,94 +1,141 @@
-//! What to import, and how.
+//! What to import, and how. Each step of the import is given only its own part of the options.
+//!
+//! The fields stand for the flags of `buslane import`, and `None` leaves the choice to the import.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use jiff::civil::Date;
 
 use super::class::Class;
-use crate::scenario::Area;
+use crate::scenario::{Area, Metres, Seconds};
 use crate::scenario_folder::demand::Part;
 use crate::scenario_folder::units::{LengthUnit, SpeedUnit, TimeUnit};
 
-/// Each field is the flag of `buslane import` with the same name, and `None` leaves it to the import.
+pub(crate) const USUAL_SIGNAL_CYCLE: Seconds = Seconds::new(90.0);
+pub(crate) const USUAL_MATCH_RADIUS: Metres = Metres::new(50.0);
+
+/// The file or folder that holds the roads.
 #[derive(Debug)]
-pub(crate) struct Options {
-    pub osm: Option<PathBuf>,
-    pub gmns: Option<PathBuf>,
-    pub tntp: Option<PathBuf>,
-    pub sumo: Option<PathBuf>,
-
-    pub area: Option<Area>,
-    pub whole_map: bool,
-    pub roads: Vec<Class>,
-    pub length_unit: Option<LengthUnit>,
-    pub measure_lengths: bool,
-    pub speed_unit: Option<SpeedUnit>,
-    pub time_unit: Option<TimeUnit>,
-    pub left_hand_traffic: bool,
-    pub signal_cycle_s: f64,
-
-    pub gtfs: Vec<PathBuf>,
-    pub date: Option<Date>,
-    /// Seconds since midnight.
-    pub hour: Option<u32>,
-    pub match_radius_m: f64,
-    pub lines: Option<PathBuf>,
-    pub corridor_m: Option<f64>,
-    pub max_candidates: Option<usize>,
-
-    pub demand: Option<PathBuf>,
-    /// `--demand-tables` and `--demand-lookup`.
-    pub demand_part: Part,
-    pub zones: Option<PathBuf>,
-    pub zone_count: Option<u16>,
+pub(crate) enum Source {
+    Osm(PathBuf),
+    Gmns(PathBuf),
+    Tntp(PathBuf),
+    Sumo(PathBuf),
 }
 
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            osm: None,
-            gmns: None,
-            tntp: None,
-            sumo: None,
-            area: None,
-            whole_map: false,
-            roads: Vec::new(),
-            length_unit: None,
-            measure_lengths: false,
-            speed_unit: None,
-            time_unit: None,
-            left_hand_traffic: false,
-            signal_cycle_s: 90.0,
-            gtfs: Vec::new(),
-            date: None,
-            hour: None,
-            match_radius_m: 50.0,
-            lines: None,
-            corridor_m: None,
-            max_candidates: None,
-            demand: None,
-            demand_part: Part::default(),
-            zones: None,
-            zone_count: None,
+impl Source {
+    pub(crate) fn path(&self) -> &Path {
+        let (Self::Osm(path) | Self::Gmns(path) | Self::Tntp(path) | Self::Sumo(path)) = self;
+        path
+    }
+
+    /// A table of a scenario folder that lies beside the roads, as it may in a GMNS folder.
+    pub(crate) fn own_table(&self, name: &str) -> Option<PathBuf> {
+        match self {
+            Self::Gmns(folder) => Some(folder.join(name)).filter(|path| path.is_file()),
+            _ => None,
         }
     }
 }
 
+#[derive(Debug)]
+pub(crate) struct Options {
+    pub source: Source,
+    pub roads: RoadOptions,
+    pub units: Units,
+    pub when: When,
+    pub feeds: Feeds,
+    /// A table of lines written by hand.
+    pub lines: Option<PathBuf>,
+    pub corridors: CorridorOptions,
+    pub demand: DemandOptions,
+}
+
+#[derive(Debug)]
+pub(crate) struct RoadOptions {
+    pub area: Option<Area>,
+    /// The classes to keep. If there are none, the import chooses.
+    pub classes: Vec<Class>,
+    pub left_hand_traffic: bool,
+    pub signal_cycle: Seconds,
+}
+
+/// The units of the source's figures.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Units {
+    pub length: Option<LengthUnit>,
+    /// Lengths are measured from the coordinates, whatever the source states.
+    pub measure_lengths: bool,
+    pub speed: Option<SpeedUnit>,
+    pub time: Option<TimeUnit>,
+}
+
+/// The hour to study.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct When {
+    pub date: Option<Date>,
+    /// Seconds since midnight.
+    pub hour: Option<u32>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Feeds {
+    pub paths: Vec<PathBuf>,
+    /// How far a stop or a shape may lie from its road.
+    pub match_radius: Metres,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct CorridorOptions {
+    pub length: Option<Metres>,
+    /// How many candidates are left open.
+    pub most: Option<usize>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct DemandOptions {
+    pub matrix: Option<PathBuf>,
+    pub part: Part,
+    pub zones: Option<PathBuf>,
+    pub zone_count: Option<u16>,
+    /// Zones are spread over the roads far from every bus line too.
+    pub whole_map: bool,
+}
+
 impl Options {
+    /// With every choice left to the import.
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn of(source: Source) -> Self {
+        Self {
+            source,
+            roads: RoadOptions {
+                area: None,
+                classes: Vec::new(),
+                left_hand_traffic: false,
+                signal_cycle: USUAL_SIGNAL_CYCLE,
+            },
+            units: Units::default(),
+            when: When::default(),
+            feeds: Feeds {
+                paths: Vec::new(),
+                match_radius: USUAL_MATCH_RADIUS,
+            },
+            lines: None,
+            corridors: CorridorOptions::default(),
+            demand: DemandOptions::default(),
+        }
+    }
+
     /// The single files that an import reads and that could have the name of one that it writes.
     pub(crate) fn inputs(&self) -> Vec<PathBuf> {
-        [&self.osm, &self.lines, &self.demand, &self.zones]
+        let map = match &self.source {
+            Source::Osm(file) => Some(file.clone()),
+            _ => None,
+        };
+        [&map, &self.lines, &self.demand.matrix, &self.demand.zones]
             .into_iter()
             .flatten()
             .cloned()
             .collect()
-    }
-
-    /// The file of that name in the GMNS folder, if there is one.
-    pub(crate) fn in_gmns(&self, name: &str) -> Option<PathBuf> {
-        self.gmns
-            .as_ref()
-            .map(|folder| folder.join(name))
-            .filter(|path| path.is_file())
     }
 }

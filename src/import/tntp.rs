@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 use super::class::Class;
 use super::draft::{Access, Draft, Street, fresh_id};
 use super::lengths::{Lengths, keep_time, usual_speed};
-use super::options::Options;
+use super::options::Units;
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::scenario::geometry::{is_lon_lat, median};
 use crate::scenario::*;
 use crate::scenario_folder::roads::{MAX_LANES, plain_link, share_out_capacity};
 use crate::scenario_folder::units::{LengthUnit, TimeUnit, name};
-use crate::sort::Sort;
 use crate::text;
 use crate::text::table::key;
 
@@ -35,7 +34,7 @@ impl Files {
         let folder = if path.is_file() { parent } else { path };
         let entries = std::fs::read_dir(folder).map_err(|why| Error::unreadable(folder, why))?;
         let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
-        paths.order();
+        paths.sort();
         let lower = |path: &Path| {
             path.file_name()
                 .unwrap_or_default()
@@ -240,7 +239,7 @@ fn read_positions(files: &Files) -> Result<HashMap<u64, Point>> {
     Ok(positions)
 }
 
-pub(crate) fn read(files: &Files, options: &Options, summary: &mut Summary) -> Result<Draft> {
+pub(crate) fn read(files: &Files, units: Units, summary: &mut Summary) -> Result<Draft> {
     let net = read_net(&files.net)?;
     let mut draft = Draft::default();
     let nodes = add_nodes(&net, &read_positions(files)?, &mut draft.network, summary);
@@ -295,12 +294,8 @@ pub(crate) fn read(files: &Files, options: &Options, summary: &mut Summary) -> R
         plane_metres: None,
     };
     draft.network.geographic = lengths.look_geographic(&draft);
-    lengths.apply(
-        lengths.judge(&draft, options, summary)?,
-        &mut draft,
-        summary,
-    );
-    set_speeds(&net, &mut draft.network.links, options, summary);
+    lengths.apply(lengths.judge(&draft, units, summary)?, &mut draft, summary);
+    set_speeds(&net, &mut draft.network.links, units, summary);
     set_capacities(&net, &mut draft.network.links, summary);
     Ok(draft)
 }
@@ -355,7 +350,7 @@ fn add_nodes(
     nodes
 }
 
-fn set_speeds(net: &Net, links: &mut [Link], options: &Options, summary: &mut Summary) {
+fn set_speeds(net: &Net, links: &mut [Link], units: Units, summary: &mut Summary) {
     let times = || net.records.iter().map(|record| record.time);
     let per_second = usual_speed(links, times()).unwrap_or(0.0);
     // Minutes are the format's custom, so they get the benefit of the doubt.
@@ -368,7 +363,7 @@ fn set_speeds(net: &Net, links: &mut [Link], options: &Options, summary: &mut Su
         .into_iter()
         .find(|(unit, speeds)| speeds.contains(&(per_second / unit.seconds())))
         .map(|(unit, _)| unit);
-    let Some(unit) = options.time_unit.or(fitting) else {
+    let Some(unit) = units.time.or(fitting) else {
         return summary.warn(format!(
             "the free-flow times give a usual speed of {:.1} km/h as minutes and {per_second:.0} km/h as seconds, so they are left out and every link gets {} km/h (--time-unit keeps them)",
             per_second / 60.0,

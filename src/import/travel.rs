@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use super::draft::Draft;
-use super::options::Options;
+use super::options::DemandOptions;
 use super::summary::{Summary, Topic};
 use super::{catchment, zones};
 use crate::error::{Error, Result};
-use crate::scenario::{Network, NodeId, Zone};
+use crate::scenario::{Area, Network, NodeId, Zone};
 use crate::scenario_folder;
 use crate::scenario_folder::demand::gravity::Sizes;
 use crate::scenario_folder::demand::matrix_file;
@@ -34,20 +34,21 @@ impl Travel {
     /// Reads the files that the user named, or else those beside the network. Leaves the network
     /// with the zones that it is to keep, which may be none.
     pub(crate) fn read(
-        options: &Options,
+        options: &DemandOptions,
         mut own_matrix: Option<PathBuf>,
+        own_zones: Option<PathBuf>,
         network: &mut Network,
         summary: &mut Summary,
     ) -> Result<Self> {
         let counted = |path: &PathBuf| places::has_counts(path);
-        let overruled = options.demand.is_some()
+        let overruled = options.matrix.is_some()
             || options.zone_count.is_some()
             || options.zones.as_ref().is_some_and(counted);
         if let Some(path) = own_matrix.take_if(|_| overruled) {
             summary.note(Topic::Demand, format!("not read: {}", path.display()));
         }
-        if let Some(path) = options.demand.clone().or(own_matrix) {
-            let matrix = matrix_file::read(&path, &options.demand_part)?;
+        if let Some(path) = options.matrix.clone().or(own_matrix) {
+            let matrix = matrix_file::read(&path, &options.part)?;
             summary.note(
                 Topic::Demand,
                 format!(
@@ -57,16 +58,14 @@ impl Travel {
                 ),
             );
             summary.warn_all(matrix.warnings.iter().cloned());
-            let places = locate(&matrix, options, network, summary)
+            let places = locate(&matrix, options, own_zones, network, summary)
                 .map_err(|error| error.at(path.display()))?;
             return Ok(Self::Matrix(path, matrix, places));
         }
         if options.zone_count.is_some() || network.zones.len() < 2 {
             network.zones.clear();
         }
-        let own_zones = options
-            .in_gmns(scenario_folder::ZONES)
-            .filter(|path| options.zone_count.is_none() && counted(path));
+        let own_zones = own_zones.filter(|path| options.zone_count.is_none() && counted(path));
         let Some(path) = options.zones.clone().or(own_zones) else {
             return Ok(Self::Uniform);
         };
@@ -91,14 +90,20 @@ impl Travel {
     pub(crate) fn finish(
         self,
         draft: &mut Draft,
-        options: &Options,
+        options: &DemandOptions,
+        area: Option<Area>,
         summary: &mut Summary,
     ) -> Result<Option<(&'static str, String)>> {
         let mut cluster = |places: &mut Vec<Place>| -> Result<()> {
             if draft.network.zones.is_empty() {
-                let doors = catchment::narrow(draft, places, options, summary)?;
-                draft.network.zones =
-                    zones::cluster(draft, &doors, places, options.zone_count.map(usize::from));
+                let access_nodes =
+                    catchment::narrow(draft, places, options.whole_map, area, summary)?;
+                draft.network.zones = zones::cluster(
+                    draft,
+                    &access_nodes,
+                    places,
+                    options.zone_count.map(usize::from),
+                );
                 summary.note(Topic::Demand, "zones are clusters of nodes (--zone-count)");
             }
             Ok(())
@@ -154,13 +159,12 @@ impl Travel {
 /// Finds the matrix's zones: in a zone file, which it returns, or else in the network.
 fn locate(
     matrix: &Trips,
-    options: &Options,
+    options: &DemandOptions,
+    own_zones: Option<PathBuf>,
     network: &mut Network,
     summary: &mut Summary,
 ) -> Result<Option<Places>> {
-    let own = options
-        .in_gmns(scenario_folder::ZONES)
-        .filter(|_| network.zones.is_empty());
+    let own = own_zones.filter(|_| network.zones.is_empty());
     if let Some(path) = options.zones.clone().or(own) {
         let places = places::read(&path, false)?;
         if places.named && places.rows.iter().any(|place| place.position.is_some()) {

@@ -10,14 +10,13 @@ use crate::random::Random;
 use crate::scenario::geometry::{Plane, Xy, distance};
 use crate::scenario::{NodeId, Zone};
 use crate::scenario_folder::demand::places::{Locator, Place};
-use crate::sort::Sort;
 
 const NODES_A_ZONE: usize = 6;
 const ROUNDS: usize = 30;
 
 /// The `wanted` nodes where trips may start and end: those that cars can reach and leave, and if
 /// there are enough such, off motorways and roundabouts.
-pub(crate) fn doors(draft: &Draft, wanted: impl Fn(NodeId) -> bool) -> Result<Vec<NodeId>> {
+pub(crate) fn access_nodes(draft: &Draft, wanted: impl Fn(NodeId) -> bool) -> Result<Vec<NodeId>> {
     let core = draft.car_core(|_| true);
     let links = || draft.network.links.iter().zip(&draft.streets);
     let unfit: HashSet<NodeId> = links()
@@ -46,16 +45,16 @@ pub(crate) fn doors(draft: &Draft, wanted: impl Fn(NodeId) -> bool) -> Result<Ve
     })
 }
 
-/// Clusters the doors, weighted by the people and jobs nearest to them or else by their roads.
+/// Clusters the access nodes, weighted by the people and jobs nearest to them or else by their roads.
 pub(crate) fn cluster(
     draft: &Draft,
-    doors: &[NodeId],
+    access_nodes: &[NodeId],
     places: &[Place],
     count: Option<usize>,
 ) -> Vec<Zone> {
     let network = &draft.network;
     let mut weights = vec![0.0; network.nodes.len()];
-    let locator = Locator::new(network, doors.iter().copied());
+    let locator = Locator::new(network, access_nodes.iter().copied());
     for place in places {
         if let Some((node, _)) = place
             .position
@@ -71,29 +70,29 @@ pub(crate) fn cluster(
             .for_each(|link| weights[link.from.index()] += link.length.get() + 1.0);
     }
     let plane = Plane::of(&network.nodes, network.geographic);
-    let site = |node: NodeId| Site {
+    let weighted = |node: NodeId| WeightedNode {
         node,
         at: plane.place(network.node(node).position),
         weight: weights[node.index()],
     };
-    let sites: Vec<Site> = doors
+    let nodes: Vec<WeightedNode> = access_nodes
         .iter()
-        .map(|&node| site(node))
-        .filter(|site| site.weight > 0.0)
+        .map(|&node| weighted(node))
+        .filter(|node| node.weight > 0.0)
         .collect();
-    let count = count.unwrap_or((doors.len() / 3).clamp(2, effort::ZONES));
-    let zone = |(index, members): (usize, &Vec<Site>)| {
+    let count = count.unwrap_or((access_nodes.len() / 3).clamp(2, effort::ZONES));
+    let zone = |(index, members): (usize, &Vec<WeightedNode>)| {
         let mut nodes: Vec<NodeId> = k_means(members, NODES_A_ZONE)
             .iter()
-            .map(|part| part[nearest(part.iter().map(|site| site.at), centre(part))].node)
+            .map(|part| part[nearest(part.iter().map(|node| node.at), centre(part))].node)
             .collect();
-        nodes.order();
+        nodes.sort();
         Zone {
             id: (index + 1).to_string(),
             nodes,
         }
     };
-    k_means(&sites, count)
+    k_means(&nodes, count)
         .iter()
         .enumerate()
         .map(zone)
@@ -103,8 +102,8 @@ pub(crate) fn cluster(
 /// Makes a zone of each place, from the free nodes that are nearest to it. A place that is off the
 /// map gets none.
 pub(crate) fn at_places(draft: &Draft, places: &[Place]) -> Result<Vec<Zone>> {
-    let doors = doors(draft, |_| true)?;
-    let locator = Locator::new(&draft.network, doors.iter().copied());
+    let nodes = access_nodes(draft, |_| true)?;
+    let locator = Locator::new(&draft.network, nodes.iter().copied());
     let mut zones: Vec<Zone> = places
         .iter()
         .map(|place| Zone {
@@ -113,7 +112,7 @@ pub(crate) fn at_places(draft: &Draft, places: &[Place]) -> Result<Vec<Zone>> {
         })
         .collect();
     let mut taken = HashSet::new();
-    for _ in 0..(doors.len() / (4 * places.len().max(1))).clamp(1, NODES_A_ZONE) {
+    for _ in 0..(nodes.len() / (4 * places.len().max(1))).clamp(1, NODES_A_ZONE) {
         for (zone, place) in zones.iter_mut().zip(places) {
             let free = place
                 .position
@@ -126,18 +125,18 @@ pub(crate) fn at_places(draft: &Draft, places: &[Place]) -> Result<Vec<Zone>> {
 }
 
 #[derive(Clone, Copy)]
-struct Site {
+struct WeightedNode {
     node: NodeId,
     at: Xy,
     weight: f64,
 }
 
-fn centre(sites: &[Site]) -> Xy {
-    let weight: f64 = sites.iter().map(|site| site.weight).sum();
+fn centre(nodes: &[WeightedNode]) -> Xy {
+    let weight: f64 = nodes.iter().map(|node| node.weight).sum();
     [0, 1].map(|axis| {
-        sites
+        nodes
             .iter()
-            .map(|site| site.at[axis] * site.weight)
+            .map(|node| node.at[axis] * node.weight)
             .sum::<f64>()
             / weight
     })
@@ -152,38 +151,38 @@ fn nearest(points: impl Iterator<Item = Xy>, to: Xy) -> usize {
 }
 
 /// Up to `count` clusters, none empty: Lloyd's method from k-means++ seeds.
-fn k_means(sites: &[Site], count: usize) -> Vec<Vec<Site>> {
+fn k_means(nodes: &[WeightedNode], count: usize) -> Vec<Vec<WeightedNode>> {
     let mut random = Random::new(0, "zones");
     let mut centres: Vec<Xy> = Vec::new();
-    let mut gaps = vec![f64::INFINITY; sites.len()];
-    for _ in 0..count.min(sites.len()) {
+    let mut gaps = vec![f64::INFINITY; nodes.len()];
+    for _ in 0..count.min(nodes.len()) {
         let chance = |index: usize| {
-            sites[index].weight
+            nodes[index].weight
                 * if centres.is_empty() {
                     1.0
                 } else {
                     gaps[index] * gaps[index]
                 }
         };
-        let mut left = random.unit() * (0..sites.len()).map(chance).sum::<f64>();
-        let drawn = (0..sites.len()).find(|&index| {
+        let mut left = random.unit() * (0..nodes.len()).map(chance).sum::<f64>();
+        let drawn = (0..nodes.len()).find(|&index| {
             left -= chance(index);
             left < 0.0
         });
         let Some(drawn) = drawn else { break };
-        centres.push(sites[drawn].at);
+        centres.push(nodes[drawn].at);
         gaps.iter_mut()
-            .zip(sites)
-            .for_each(|(gap, site)| *gap = gap.min(distance(site.at, sites[drawn].at)));
+            .zip(nodes)
+            .for_each(|(gap, node)| *gap = gap.min(distance(node.at, nodes[drawn].at)));
     }
     let mut clusters = Vec::new();
     for _ in 0..ROUNDS {
-        let mut members: BTreeMap<usize, Vec<Site>> = BTreeMap::new();
-        for site in sites {
+        let mut members: BTreeMap<usize, Vec<WeightedNode>> = BTreeMap::new();
+        for node in nodes {
             members
-                .entry(nearest(centres.iter().copied(), site.at))
+                .entry(nearest(centres.iter().copied(), node.at))
                 .or_default()
-                .push(*site);
+                .push(*node);
         }
         clusters = members.into_values().collect::<Vec<_>>();
         centres = clusters.iter().map(|cluster| centre(cluster)).collect();

@@ -1,9 +1,7 @@
-//! Descriptive statistics and rank tests.
+//! Descriptive statistics, the rank test of Mann and Whitney (1947), and the correction of Holm (1979).
 
 use statrs::stats_tests::Alternative;
 use statrs::stats_tests::mannwhitneyu::{MannWhitneyUMethod, mannwhitneyu};
-
-use crate::sort::Sort;
 
 /// A corrected p-value below this is called significant.
 pub(crate) const SIGNIFICANCE: f64 = 0.05;
@@ -83,7 +81,7 @@ pub(crate) fn skew(values: &[f64]) -> f64 {
 
 /// Interpolates between neighbouring ranks; zeros for no values.
 pub(crate) fn quantiles<const N: usize>(mut values: Vec<f64>, shares: [f64; N]) -> [f64; N] {
-    values.order_by(f64::total_cmp);
+    values.sort_by(f64::total_cmp);
     let Some(last) = values.len().checked_sub(1) else {
         return [0.0; N];
     };
@@ -118,7 +116,7 @@ pub(crate) fn rank_test(first: &[f64], second: &[f64]) -> Option<RankTest> {
 /// Holm's step-down correction, in the order given.
 pub(crate) fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..p_values.len()).collect();
-    order.order_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
     let mut corrected = vec![0.0; p_values.len()];
     let mut highest: f64 = 0.0;
     for (rank, &index) in order.iter().enumerate() {

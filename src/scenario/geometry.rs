@@ -1,7 +1,6 @@
 //! Distances and directions on the ground.
 
 use super::{Metres, Node, Point};
-use crate::sort::Sort;
 
 const METRES_PER_DEGREE: f64 = 111_195.08;
 
@@ -81,7 +80,7 @@ pub(crate) fn is_lon_lat(point: Point) -> bool {
 }
 
 pub(crate) fn median(mut values: Vec<f64>) -> Option<f64> {
-    values.order_by(f64::total_cmp);
+    values.sort_by(f64::total_cmp);
     values.get(values.len() / 2).copied()
 }
 

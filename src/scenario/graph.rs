@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use super::parts::largest_part;
 use super::paths::{Labels, dijkstra};
 use super::{Link, LinkId, Network, NodeId};
-use crate::sort::Sort;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Direction {
@@ -77,7 +76,7 @@ impl Graph {
     /// How many other nodes this one's arcs lead to.
     pub(crate) fn neighbours(&self, node: NodeId) -> usize {
         let mut others: Vec<NodeId> = self.arcs(node).iter().map(|arc| arc.to).collect();
-        others.order();
+        others.sort();
         others.dedup();
         others.len()
     }
@@ -140,7 +139,7 @@ impl Tree {
             .iter()
             .map(|(&node, &(cost, _))| (cost.to_bits(), node))
             .collect();
-        nodes.order();
+        nodes.sort();
         nodes.into_iter().map(|(_, node)| node).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! Strongly connected parts, for whatever graph the caller describes.
+//! Strongly connected parts by Kosaraju's algorithm, for whatever graph the caller describes.
 
 /// Marks the nodes of the strongly connected part whose edges cost the most (Kosaraju).
 /// `edges[node]` holds (neighbour, cost).

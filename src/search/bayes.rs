@@ -1,11 +1,14 @@
-//! Bayesian networks over bits: greedy structure search by the Bayesian information criterion
-//! (BIC), and forward sampling.
+//! Bayesian networks over bits, as the Bayesian optimisation algorithm learns them (Pelikan, Goldberg
+//! and Cantú-Paz 1999).
+//!
+//! The structure is found greedily. Each move adds, removes or reverses the edge that most improves
+//! the Bayesian information criterion (BIC). New layouts are drawn by sampling each bit after its
+//! parents.
 
 use super::Layout;
 use super::columns::{BitSet, Columns};
 use crate::random::Random;
 use crate::range::ranged;
-use crate::sort::Sort;
 
 ranged!(
     /// A count that is added to the data.
@@ -176,7 +179,7 @@ impl<'a> StructureSearch<'a> {
         }
         let mut wanted = self.varying.clone();
         wanted.retain(|&bit| gains[bit] > LEAST_GAIN && bit != child && !parents.contains(&bit));
-        wanted.order_by(|&a, &b| gains[b].total_cmp(&gains[a]));
+        wanted.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
         (self.gains[child], self.wanted[child]) = (gains, wanted);
     }
 

@@ -1,5 +1,12 @@
-//! The Bayesian optimisation algorithm (Pelikan, Goldberg and Cantú-Paz 1999), with the selection
-//! and replacement of Bayrak and Guler (2023).
+//! `boa`: the Bayesian optimisation algorithm of Pelikan, Goldberg and Cantú-Paz (1999), with the
+//! selection and replacement of Bayrak and Guler (2023).
+//!
+//! Each generation fits a Bayesian network to the winners of tournaments, and samples the offspring
+//! from it. The network's edges are the linkage between lanes. The population is 80 by default.
+//!
+//! ```yaml
+//! algorithms: [{boa: {population: 80, tournament_size: 2}}]
+//! ```
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

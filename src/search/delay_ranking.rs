@@ -1,10 +1,11 @@
-//! The planner's usual method: lanes where riders lose most time for each km, until the budget is spent.
+//! `delay_ranking`: the planner's usual method, which is the greedy rule for a knapsack.
+//!
+//! It takes the lanes where riders lose most time for each km, until the budget is spent.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Clue, Layout, Optimiser, Space};
-use crate::sort::Sort;
 
 /// Ranks the candidates by rider-hours of delay a km with no lanes, and builds from the top.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -16,7 +17,7 @@ pub(crate) fn layout(space: &Space, clues: &[Clue]) -> Layout {
     let delayed = Layout(clues.iter().map(|clue| clue.gain > 0.0).collect());
     let mut ranked: Vec<usize> = delayed.ones().collect();
     let for_its_cost = |bit: usize| clues[bit].gain / space.costs[bit];
-    ranked.order_by(|&a, &b| for_its_cost(b).total_cmp(&for_its_cost(a)));
+    ranked.sort_by(|&a, &b| for_its_cost(b).total_cmp(&for_its_cost(a)));
     space.keep_in_order(delayed, ranked)
 }
 

@@ -1,4 +1,12 @@
-//! The two genetic algorithms of Bayrak and Guler (2023). GA2 is GA1 with diversity management.
+//! `ga1` and `ga2`: the two genetic algorithms of Bayrak and Guler (2023).
+//!
+//! Parents are chosen by tournament, crossed at one point and mutated, and their offspring replace
+//! the worse half of the population. GA2 also brings in random layouts while the search has stalled
+//! and the population is not diverse. By default the population is 80 and the chance of a mutation 0.05.
+//!
+//! ```yaml
+//! algorithms: [ga1, {ga2: {stall_generations: 10}}]
+//! ```
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,5 +1,12 @@
-//! Gene-pool optimal mixing with a linkage tree (Thierens and Bosman 2011). The members mix side by
-//! side, so that their trials form a batch; a population that stalls gives way to one twice as large.
+//! `gomea`: gene-pool optimal mixing with a linkage tree (Thierens and Bosman 2011).
+//!
+//! Each member copies one cluster of bits at a time from another member, and keeps the change unless
+//! it is worse. The members mix side by side, so that their trials form a batch. The population starts
+//! at 8 by default, and one that stalls gives way to one twice as large.
+//!
+//! ```yaml
+//! algorithms: [{gomea: {population: 8}}]
+//! ```
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,4 +1,11 @@
-//! Iterated local search (Lourenço, Martin and Stützle 2003), a batch of neighbours at a time.
+//! `ils`: iterated local search (Lourenço, Martin and Stützle 2003).
+//!
+//! It tries a batch of single flips, and moves to the best that improves the layout. At a local
+//! optimum it starts again a few random flips from the best layout, four by default.
+//!
+//! ```yaml
+//! algorithms: [{ils: {kick: 4}}]
+//! ```
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -7,7 +14,6 @@ use super::history::History;
 use super::{Batch, Layout, Optimiser, Space};
 use crate::random::Random;
 use crate::range::ranged;
-use crate::sort::Sort;
 
 ranged!(Flips(usize), 1, 1000);
 
@@ -129,7 +135,7 @@ impl Optimiser for LocalSearch {
         let batch = self.history.batch().into_iter();
         let mut better: Vec<(Layout, f64)> = batch.zip(objectives.iter().copied()).collect();
         self.history.record(objectives);
-        better.order_by(|a, b| a.1.total_cmp(&b.1));
+        better.sort_by(|a, b| a.1.total_cmp(&b.1));
         if let Some((current, objective)) = &self.current {
             better.retain(|moved| moved.1 < *objective);
             self.combined = combine(current, &better, &self.space);

@@ -1,4 +1,5 @@
-//! Clusters bits by their mutual information, with average linkage.
+//! The linkage tree of Thierens and Bosman (2011): bits clustered by their mutual information, with
+//! average linkage (UPGMA).
 
 use super::Layout;
 use super::columns::Columns;

@@ -1,4 +1,12 @@
-//! Population-based incremental learning: equations 5 and 6 of Bayrak and Guler (2023).
+//! `pbil`: population-based incremental learning (Baluja 1994), as in equations 5 and 6 of Bayrak and
+//! Guler (2023).
+//!
+//! It keeps a chance for each bit, draws a generation from those chances, and moves them toward the
+//! generation's best layout. By default it draws 40 layouts and moves a tenth of the way.
+//!
+//! ```yaml
+//! algorithms: [{pbil: {population: 40, learning_rate: 0.1}}]
+//! ```
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

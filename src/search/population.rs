@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 use super::Layout;
 use crate::random::Random;
 use crate::range::ranged;
-use crate::sort::Sort;
 
 ranged!(
     /// A number of layouts.
@@ -77,7 +76,7 @@ impl Population {
         }
         self.0
             .extend(newcomers.into_iter().zip(objectives.iter().copied()));
-        self.0.order_by(|a, b| a.1.total_cmp(&b.1));
+        self.0.sort_by(|a, b| a.1.total_cmp(&b.1));
         self.0.truncate(size);
     }
 }

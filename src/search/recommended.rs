@@ -1,4 +1,4 @@
-//! Scouting, then the surrogate.
+//! `recommended`: scouting, then the surrogate. Scouting is this project's own variant of PBIL.
 //!
 //! A congested network has several families of good layouts, and the surrogate settles in the first
 //! it meets. Scouting picks the family: it samples each bit on its own, starting from few lanes, and
@@ -11,7 +11,6 @@ use super::surrogate::{Pairs, Surrogate, SurrogateOptimiser};
 use super::{Batch, Layout, Optimiser, Space};
 use crate::random::Random;
 use crate::range::{is_default, ranged};
-use crate::sort::Sort;
 
 ranged!(Simulations(usize), 0, 1_000_000);
 
@@ -78,7 +77,7 @@ impl RecommendedOptimiser {
 
 /// A step along the natural gradient of the mean rank.
 fn learn(chances: &mut [f64], group: &mut [(&Layout, f64)], margin: f64) {
-    group.order_by(|a, b| a.1.total_cmp(&b.1));
+    group.sort_by(|a, b| a.1.total_cmp(&b.1));
     let middle = (group.len() - 1) as f64 / 2.0;
     for (place, (layout, _)) in group.iter().enumerate() {
         for bit in layout.ones() {

@@ -1,4 +1,5 @@
-//! A local search for hundreds of candidates, of which few matter and few interact.
+//! `screening`: a local search for hundreds of candidates, of which few matter and few interact.
+//! The method is this project's own, and its first stage is adaptive group testing.
 //!
 //! Clues from one simulation order the bits, and tell which of them should change nothing. Those
 //! are tried many at a time, and a group is split only if it has an effect. The rest are tried one
@@ -13,7 +14,6 @@ use serde::{Deserialize, Serialize};
 use super::history::History;
 use super::{Batch, Clue, Layout, Optimiser, Space};
 use crate::random::Random;
-use crate::sort::Sort;
 
 /// A lane must earn this share of the whole saving, or of all the clues' gains if that is more.
 /// Otherwise the answer would fill up with idle lanes.
@@ -138,7 +138,7 @@ impl ScreeningOptimiser {
             false => self.effects[bit].unwrap_or(0.0) / self.space.costs[bit].max(1e-9),
         };
         let mut ones: Vec<usize> = layout.ones().collect();
-        ones.order_by(|&a, &b| worth(b).total_cmp(&worth(a)));
+        ones.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
         self.space.keep_in_order(layout, ones)
     }
 
@@ -177,7 +177,7 @@ impl ScreeningOptimiser {
                     let worth = self.effects[bits[0]].unwrap_or(0.0);
                     if change < STAND_IN_LOSS * worth {
                         self.stand_ins.push((worth - change, *bits));
-                        self.stand_ins.order_by(|a, b| a.0.total_cmp(&b.0));
+                        self.stand_ins.sort_by(|a, b| a.0.total_cmp(&b.0));
                     }
                 }
                 Trial::Group(bits) if change < -tolerance || change > HIDES_A_GAIN * tolerance => {
@@ -192,7 +192,7 @@ impl ScreeningOptimiser {
                 gains.push((self.score(&layout), trial, layout));
             }
         }
-        gains.order_by(|a, b| a.0.total_cmp(&b.0));
+        gains.sort_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, taken, best)) = gains.first().cloned() else {
             return;
         };
@@ -214,7 +214,7 @@ impl ScreeningOptimiser {
         let matters = |&bit: &usize| self.effects[bit].is_some_and(|effect| effect.abs() > least);
         let unset = (0..self.space.bits()).filter(|&bit| !self.centre.0[bit]);
         let mut bits: Vec<usize> = unset.filter(matters).collect();
-        bits.order_by(|&a, &b| self.promise[a].total_cmp(&self.promise[b]));
+        bits.sort_by(|&a, &b| self.promise[a].total_cmp(&self.promise[b]));
         bits.truncate(SHORTLIST);
         bits.extend(self.centre.ones());
         bits
@@ -241,7 +241,7 @@ impl ScreeningOptimiser {
         };
         let (quiet, mut lively): (Vec<usize>, Vec<usize>) = bits.into_iter().partition(is_quiet);
         // Within a factor of two the order stays random, so that seeds take different ways.
-        lively.order_by_key(|&bit| {
+        lively.sort_by_key(|&bit| {
             std::cmp::Reverse(libm::ilogb(clue(bit).gain.max(f64::MIN_POSITIVE)))
         });
         self.queue.extend(lively.into_iter().map(Trial::One));

@@ -2,7 +2,6 @@
 
 use super::Layout;
 use crate::random::Random;
-use crate::sort::Sort;
 
 /// Lets three costs of 0.4 fit a budget of 1.2, which their rounded sum exceeds.
 const ROUNDING: f64 = 1e-12;
@@ -53,7 +52,7 @@ impl Space {
     /// The most bits that a layout within the budget can have set.
     pub(crate) fn most_ones(&self) -> usize {
         let mut cheapest: Vec<usize> = (0..self.bits()).collect();
-        cheapest.order_by(|&a, &b| self.costs[a].total_cmp(&self.costs[b]));
+        cheapest.sort_by(|&a, &b| self.costs[a].total_cmp(&self.costs[b]));
         let fullest = self.keep_in_order(Layout::all(self.bits()), cheapest);
         fullest.ones().count()
     }
@@ -81,7 +80,7 @@ impl Space {
         }
         let mut ones: Vec<usize> = layout.ones().collect();
         random.shuffle(&mut ones);
-        ones.order_by_key(|&other| other != bit);
+        ones.sort_by_key(|&other| other != bit);
         self.keep_in_order(layout, ones)
     }
 

@@ -1,5 +1,12 @@
-//! Thompson sampling from a regression with pairwise terms, after BOCS (Baptista and Poloczek 2018).
-//! The regression is fitted anew for each batch, around the best layout so far.
+//! `surrogate`: Thompson sampling from a Bayesian regression with pairwise terms, after BOCS (Baptista
+//! and Poloczek 2018).
+//!
+//! The regression is fitted anew for each batch, around the best layout so far. Each proposal is a
+//! good layout under one random draw of its weights. By default the pairs are lanes that share a node.
+//!
+//! ```yaml
+//! algorithms: [{surrogate: {batch: 16, pairs: neighbours}}]
+//! ```
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -10,7 +17,6 @@ use super::terms::Terms;
 use super::{Batch, Layout, Optimiser, Space};
 use crate::random::Random;
 use crate::range::is_default;
-use crate::sort::Sort;
 
 /// Layouts tried before the first fit.
 const FIRST_SAMPLE: usize = 48;
@@ -119,7 +125,7 @@ impl SurrogateOptimiser {
 /// 0 for the best and 1 at the quantile, then logarithmic, so that gridlock cannot swamp the fit.
 fn targets(objectives: &[f64]) -> Vec<f64> {
     let mut sorted = objectives.to_vec();
-    sorted.order_by(f64::total_cmp);
+    sorted.sort_by(f64::total_cmp);
     let best = sorted[0];
     let rest = &sorted[(sorted.len() as f64 * SCALE_QUANTILE) as usize..];
     let gap = rest.iter().map(|y| y - best).find(|&gap| gap > 0.0);

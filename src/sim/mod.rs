@@ -2,16 +2,16 @@
 //!
 //! The code stands in floors, and each uses only those below it:
 //!
-//! 1. `settings`, `clock`, `signal`, `lanes` and `outcome`: the words that the rest is written in.
+//! 1. `settings`, `clock`, `signal`, `columns` and `outcome`: the words that the rest is written in.
 //! 2. `prepared`: what is worked out once for a scenario, and that no layout changes.
-//! 3. `traffic`: one step of the roads, the nodes and the buses.
+//! 3. `traffic`: one step of the links, the nodes and the buses.
 //! 4. `engine`: the cars by destination, in a `plain` reference and in the `vector` code that users run.
 //! 5. `run`, the step loop, with `totals`, `unfinished` and `window_log`, which help it measure.
-//! 6. `model`, the door to it all.
+//! 6. `model`, which the other modules call.
 
 mod clock;
+mod columns;
 mod engine;
-mod lanes;
 mod model;
 mod outcome;
 mod prepared;

@@ -87,7 +87,7 @@ impl Model {
             .trips
             .per_second
             .iter()
-            .flat_map(|lanes| lanes.0);
+            .flat_map(|group| group.0);
         let legs = self.prepared.transit.first_leg.iter().flatten();
         let served = rates.zip(legs).filter(|(_, leg)| **leg != NO_RIDE);
         let per_hour: f64 = served.map(|(rate, _)| 3600.0 * f64::from(rate)).sum();

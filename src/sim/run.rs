@@ -2,28 +2,28 @@
 
 use std::sync::Arc;
 
+use super::columns::COLUMNS_IN_GROUP;
 use super::engine::Cars;
-use super::lanes::LANES;
 use super::outcome::{ChosenModes, Details, Drained, Flow, LinkSample, Measures};
 use super::prepared::Prepared;
 use super::settings::{Buses, Measure, RouteChoice, RouteMethod};
 use super::totals::{Rates, Totals};
 use super::traffic::bus_times::BusTimes;
 use super::traffic::fleet::Fleet;
+use super::traffic::links::Links;
 use super::traffic::loads::Loads;
 use super::traffic::riders::Riders;
-use super::traffic::roads::Roads;
 use super::unfinished::Unfinished;
 use super::window_log::WindowLog;
 use crate::scenario::{Seconds, VehiclesPerHour};
 
-/// A road is locked when its queue fills this share of it at the end of the measured window,
+/// A link is locked when its queue fills this share of it at the end of the measured window,
 const LOCKED_FILL: f64 = 0.5;
 /// and it has let out less than this share of its capacity
 const LOCKED_FLOW: f64 = 0.01;
 /// over this time.
 const LOCKED_FOR_S: f64 = 300.0;
-/// With whole trips a locked street is one delay among others, until locked roads hold this share of the cars.
+/// With whole trips a locked street is one delay among others, until locked links hold this share of the cars.
 const LOCKED_SHARE: f64 = 0.1;
 /// The network is empty when fewer people than this are on their way.
 const EMPTY: f64 = 0.01;
@@ -35,7 +35,7 @@ const LONGEST_DRAIN_S: f64 = 86_400.0;
 /// All that changes during an evaluation. It is used again for the next, so nothing is allocated.
 pub(crate) struct Run<C> {
     pub cars: C,
-    pub roads: Roads,
+    pub links: Links,
     pub fleet: Fleet,
     pub riders: Riders,
     pub totals: Totals,
@@ -48,7 +48,7 @@ pub(crate) struct Run<C> {
     bus_times: BusTimes,
     loads: Loads,
     unfinished: Unfinished,
-    /// The step from which outflow is watched for gridlock, and each road's count then.
+    /// The step from which outflow is watched for gridlock, and each link's count then.
     watched_from: usize,
     left_when_watched: Vec<f64>,
 }
@@ -57,7 +57,7 @@ impl<C: Cars> Run<C> {
     pub(crate) fn new(prepared: &Arc<Prepared>) -> Self {
         Self {
             cars: C::new(prepared),
-            roads: Roads::new(&prepared.roads, &prepared.sites),
+            links: Links::new(&prepared.links, &prepared.nodes),
             fleet: Fleet::new(prepared),
             riders: Riders::new(&prepared.transit),
             totals: Totals::default(),
@@ -72,7 +72,7 @@ impl<C: Cars> Run<C> {
                 .clock
                 .steps()
                 .saturating_sub(prepared.clock.in_steps(LOCKED_FOR_S).ceil() as usize),
-            left_when_watched: vec![0.0; prepared.ways.links.len()],
+            left_when_watched: vec![0.0; prepared.ways.link_ids.len()],
         }
     }
 
@@ -86,11 +86,11 @@ impl<C: Cars> Run<C> {
         self.riders.reset();
         self.fleet.reset();
         self.bus_times.reset(prepared, layout);
-        self.roads.reset(&prepared.roads, |road| {
-            let link = prepared.ways.links[road];
-            self.bus_times.own_lane[link.index()] && !prepared.network.link(link).bus_lane
+        self.links.reset(&prepared.links, |link| {
+            let id = prepared.ways.link_ids[link];
+            self.bus_times.own_lane[id.index()] && !prepared.network.link(id).bus_lane
         });
-        self.roads.begin_step(&prepared.roads, 0);
+        self.links.begin_step(&prepared.links, 0);
         self.totals = Totals::default();
         self.driving = 0.0;
         self.step = 0;
@@ -109,7 +109,7 @@ impl<C: Cars> Run<C> {
         let clock = &prepared.clock;
         let start = self.now(prepared);
         if self.step == self.watched_from {
-            self.left_when_watched.copy_from_slice(&self.roads.left);
+            self.left_when_watched.copy_from_slice(&self.links.left);
         }
         self.choose_routes(prepared, start);
         let interval =
@@ -118,23 +118,23 @@ impl<C: Cars> Run<C> {
             self.choose_modes(prepared, start);
         }
         let demand = clock.demand_by(start + clock.step) - clock.demand_by(start);
-        self.cars.move_cars(&mut self.roads, demand);
+        self.cars.move_cars(&mut self.links, demand);
         if prepared.settings.transit.buses == Buses::Tracked {
             self.fleet.advance(
                 prepared,
-                &self.roads,
+                &self.links,
                 &mut self.riders,
                 &mut self.bus_times,
                 start,
             );
         }
         let padded =
-            self.roads.padded_seconds(&prepared.roads) * prepared.settings.car_occupancy.get();
+            self.links.padded_seconds(&prepared.links) * prepared.settings.car_occupancy.get();
         self.step += 1;
         if let Some(observer) = observer {
             self.observe(prepared, observer);
         }
-        let cars = self.cars.begin_step(&mut self.roads, self.step as u32) + self.cars.at_origins();
+        let cars = self.cars.begin_step(&mut self.links, self.step as u32) + self.cars.at_origins();
         self.count_cars(
             prepared,
             start,
@@ -158,11 +158,11 @@ impl<C: Cars> Run<C> {
                 return;
             }
             let elapsed = now - std::mem::replace(&mut self.routed_at, now);
-            self.roads
+            self.links
                 .times
-                .form_expectations(&prepared.roads, smooth, elapsed);
+                .form_expectations(&prepared.links, smooth, elapsed);
         }
-        self.cars.choose_routes(&self.roads);
+        self.cars.choose_routes(&self.links);
     }
 
     fn choose_modes(&mut self, prepared: &Prepared, now: f64) {
@@ -173,7 +173,7 @@ impl<C: Cars> Run<C> {
                 self.fleet
                     .note_late_buses(prepared, &mut self.bus_times, now);
             }
-            Buses::Averaged => self.bus_times.follow_traffic(prepared, &self.roads),
+            Buses::Averaged => self.bus_times.follow_traffic(prepared, &self.links),
         }
         self.bus_times.add_up(prepared);
         let riders = &mut self.riders.per_second;
@@ -211,21 +211,21 @@ impl<C: Cars> Run<C> {
         let weight = nearness(clock.until) - nearness(clock.from);
         if whole_trips && weight != 0.0 {
             let seconds =
-                (self.unfinished).seconds(prepared, &self.cars, &self.roads, self.step as u32);
+                (self.unfinished).seconds(prepared, &self.cars, &self.links, self.step as u32);
             self.totals.car_seconds += weight * seconds * prepared.settings.car_occupancy.get();
         }
     }
 
     fn observe(&self, prepared: &Prepared, observer: &mut dyn FnMut(LinkSample)) {
-        for (index, &link) in prepared.ways.links.iter().enumerate() {
+        for (index, &link) in prepared.ways.link_ids.iter().enumerate() {
             observer(LinkSample {
                 time: Seconds::new(self.now(prepared)),
                 link,
-                entered: self.roads.entered[index],
-                left: self.roads.left[index],
-                queue: self.roads.queue(index),
+                entered: self.links.entered[index],
+                left: self.links.left[index],
+                queue: self.links.queue(index),
                 travel_time: Seconds::new(
-                    self.roads.times.before[index + 1] - self.roads.times.before[index],
+                    self.links.times.before[index + 1] - self.links.times.before[index],
                 ),
             });
         }
@@ -237,14 +237,14 @@ impl<C: Cars> Run<C> {
 
     fn gridlocked(&self, prepared: &Prepared) -> bool {
         let watched = (self.step - self.watched_from) as f64 * prepared.clock.step;
-        let roads = &self.roads;
-        let cars = |road: usize| roads.entered[road] - roads.left[road];
-        let is_locked = |&road: &usize| {
-            cars(road) > LOCKED_FILL * roads.storage[road]
-                && roads.left[road] - self.left_when_watched[road]
-                    < LOCKED_FLOW * roads.mean_capacity[road] * watched
+        let links = &self.links;
+        let cars = |link: usize| links.entered[link] - links.left[link];
+        let is_locked = |&link: &usize| {
+            cars(link) > LOCKED_FILL * links.storage[link]
+                && links.left[link] - self.left_when_watched[link]
+                    < LOCKED_FLOW * links.mean_capacity[link] * watched
         };
-        let all = || 0..roads.left.len();
+        let all = || 0..links.left.len();
         let locked_in: f64 = all().filter(is_locked).map(cars).sum();
         match prepared.settings.measure {
             Measure::InWindow => locked_in > 0.0,
@@ -276,7 +276,7 @@ impl<C: Cars> Run<C> {
             log.add(
                 prepared,
                 start,
-                &self.roads,
+                &self.links,
                 &self.bus_times,
                 &self.riders.per_second,
             );
@@ -305,8 +305,9 @@ impl<C: Cars> Run<C> {
         let mut flows = Vec::new();
         for (origin, &from) in trips.origins.iter().enumerate() {
             for (column, zone) in destinations.zones.iter().enumerate() {
-                let people = trips.per_second[origin * destinations.groups() + column / LANES].0
-                    [column % LANES];
+                let people = trips.per_second
+                    [origin * destinations.groups() + column / COLUMNS_IN_GROUP]
+                    .0[column % COLUMNS_IN_GROUP];
                 flows.extend(zone.filter(|_| people > 0.0).map(|to| Flow {
                     from,
                     to,

@@ -6,7 +6,7 @@
 
 use super::engine::Cars;
 use super::prepared::Prepared;
-use super::traffic::roads::Roads;
+use super::traffic::links::Links;
 
 pub(crate) struct Unfinished {
     /// A row by destination, kept so that nothing is allocated.
@@ -25,15 +25,15 @@ impl Unfinished {
         &mut self,
         prepared: &Prepared,
         engine: &impl Cars,
-        roads: &Roads,
+        links: &Links,
         step: u32,
     ) -> f64 {
         let cars = &mut self.cars;
-        let times = &prepared.empty_roads;
-        let mut total = roads.seconds_to_clear(&prepared.roads, step);
-        for (road, seconds) in times.after_road.chunks_exact(cars.len()).enumerate() {
+        let times = &prepared.empty_network;
+        let mut total = links.seconds_to_clear(&prepared.links, step);
+        for (link, seconds) in times.after_link.chunks_exact(cars.len()).enumerate() {
             cars.fill(0.0);
-            engine.add_cars_on(roads, road, cars);
+            engine.add_cars_on(links, link, cars);
             total += product(cars, seconds);
         }
         for (origin, seconds) in times.from_origin.chunks_exact(cars.len()).enumerate() {
@@ -41,9 +41,9 @@ impl Unfinished {
             engine.add_cars_at(origin, cars);
             let queue: f64 = cars.iter().sum();
             if queue > 0.0 {
-                // The queue is taken to enter at the capacity of the roads out.
+                // The queue is taken to enter at the capacity of the links out.
                 let outs = prepared.ways.outs[prepared.trips.origins[origin].index()].iter();
-                let capacity: f64 = outs.map(|&road| roads.mean_capacity[road]).sum();
+                let capacity: f64 = outs.map(|&link| links.mean_capacity[link]).sum();
                 total += product(cars, seconds) + queue * queue / (2.0 * capacity);
             }
         }

@@ -4,8 +4,8 @@ use super::outcome::{CandidateOutcome, Details, LineOutcome, Measures, Passage};
 use super::prepared::Prepared;
 use super::signal::green_share;
 use super::traffic::bus_times::BusTimes;
+use super::traffic::links::Links;
 use super::traffic::loads::Loads;
-use super::traffic::roads::Roads;
 use crate::scenario::{LinkId, Seconds};
 
 pub(crate) struct WindowLog {
@@ -13,11 +13,11 @@ pub(crate) struct WindowLog {
     runs: Vec<f64>,
     /// People a second whose trip starts with each leg.
     first_legs: Vec<f64>,
-    /// By link: what buses take beyond their time in a lane of their own.
+    /// By `LinkId`: what buses take beyond their time in a lane of their own.
     bus_delays: Vec<f64>,
-    /// By road, in cars a second.
+    /// By link, in cars a second.
     flows: Vec<f64>,
-    /// The cars that had left each road a step ago.
+    /// The cars that had left each link a step ago.
     left: Vec<f64>,
 }
 
@@ -27,8 +27,8 @@ impl WindowLog {
             runs: vec![0.0; prepared.transit.services.len()],
             first_legs: vec![0.0; prepared.transit.legs.len()],
             bus_delays: vec![0.0; prepared.network.links.len()],
-            flows: vec![0.0; prepared.ways.links.len()],
-            left: vec![0.0; prepared.ways.links.len()],
+            flows: vec![0.0; prepared.ways.link_ids.len()],
+            left: vec![0.0; prepared.ways.link_ids.len()],
         }
     }
 
@@ -37,7 +37,7 @@ impl WindowLog {
         &mut self,
         prepared: &Prepared,
         start: f64,
-        roads: &Roads,
+        links: &Links,
         times: &BusTimes,
         first_legs: &[f64],
     ) {
@@ -48,11 +48,11 @@ impl WindowLog {
             self.bus_delays[link.index] +=
                 (times.link_seconds[link.index] - link.alone) * (until - from) / window;
         }
-        for (road, flow) in self.flows.iter_mut().enumerate() {
-            let outflow = (roads.left[road] - self.left[road]) / clock.step;
+        for (link, flow) in self.flows.iter_mut().enumerate() {
+            let outflow = (links.left[link] - self.left[link]) / clock.step;
             *flow += outflow * (until - from) / window;
         }
-        self.left.copy_from_slice(&roads.left);
+        self.left.copy_from_slice(&links.left);
         for (run, service) in self.runs.iter_mut().zip(&prepared.transit.services) {
             if service.stops.len() > 1 {
                 let first = service.stops.start;
@@ -90,14 +90,14 @@ impl WindowLog {
             for (aboard, ends) in loads.aboard(service).zip(line.stops.windows(2)) {
                 passages.extend(line.links[ends[0]..ends[1]].iter().map(|&link| {
                     let delay = self.bus_delays[link.index()];
-                    let road = prepared.ways.road_of[link.index()];
+                    let for_cars = prepared.ways.index_of[link.index()];
                     Passage {
                         line: index,
                         link,
                         riders_per_hour: 3600.0 * aboard.max(0.0),
                         time: Seconds::new(alone[link.index()] + delay),
                         delay: Seconds::new(delay.max(0.0)),
-                        cars_per_hour: road.map_or(0.0, |road| 3600.0 * self.flows[road]),
+                        cars_per_hour: for_cars.map_or(0.0, |index| 3600.0 * self.flows[index]),
                     }
                 }));
             }
@@ -116,7 +116,7 @@ impl WindowLog {
             let link = network.link(*id);
             let capacity = f64::from(link.lanes - 1) * link.lane_capacity.get() / 3600.0
                 * green_share(link.green);
-            prepared.ways.road_of[id.index()].map_or(0.0, |road| self.flows[road] / capacity)
+            prepared.ways.index_of[id.index()].map_or(0.0, |link| self.flows[link] / capacity)
         };
         let outcomes = network.candidates.iter().map(|candidate| CandidateOutcome {
             rider_delay_hours: candidate.links.iter().map(delay).sum::<f64>()

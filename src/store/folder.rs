@@ -10,7 +10,6 @@ use super::reader::{self, Footer, Unhashed};
 use super::writer::{Notes, Writer};
 use super::{PlanRow, ResultTable, Row};
 use crate::error::{Error, Result};
-use crate::sort::Sort;
 
 /// A note on a file whose rows are single simulations: the id of what was simulated.
 pub(crate) const SIMULATES: &str = "buslane.simulates";
@@ -91,7 +90,7 @@ impl Folder {
                 files.push(entry.into_path());
             }
         }
-        files.order();
+        files.sort();
         Ok(files)
     }
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use jiff::civil::Date;
 
 use crate::cli::choices::{Class, LengthUnit, SpeedUnit, TimeUnit};
-use crate::import::Options;
-use crate::scenario::{Area, MAX_ZONES, Point};
+use crate::import::options::*;
+use crate::scenario::{Area, MAX_ZONES, Metres, Point, Seconds};
 use crate::scenario_folder::demand::Part;
 
 #[derive(clap::Args)]
@@ -68,7 +68,7 @@ pub(crate) struct SourceArgs {
     #[arg(long, help_heading = "Roads")]
     left_hand_traffic: bool,
     /// The cycle of every signal
-    #[arg(long, value_name = "S", default_value_t = Options::default().signal_cycle_s, value_parser = within(30.0, 600.0), help_heading = "Roads")]
+    #[arg(long, value_name = "S", default_value_t = USUAL_SIGNAL_CYCLE.get(), value_parser = within(30.0, 600.0), help_heading = "Roads")]
     signal_cycle_s: f64,
 
     /// A GTFS feed; repeat it for each operator's
@@ -81,7 +81,7 @@ pub(crate) struct SourceArgs {
     #[arg(long, value_name = "H[:MM]", value_parser = clock, help_heading = "Buses")]
     hour: Option<u32>,
     /// How far a stop or a shape may lie from its road
-    #[arg(long, value_name = "M", default_value_t = Options::default().match_radius_m, value_parser = within(5.0, 1000.0), help_heading = "Buses")]
+    #[arg(long, value_name = "M", default_value_t = USUAL_MATCH_RADIUS.get(), value_parser = within(5.0, 1000.0), help_heading = "Buses")]
     match_radius_m: f64,
     /// Lines written by hand: line_id, headway_min, nodes, stops, timetable_min
     #[arg(long, value_name = "FILE", help_heading = "Buses")]
@@ -123,34 +123,47 @@ pub(crate) struct SourceArgs {
 
 impl From<SourceArgs> for Options {
     fn from(args: SourceArgs) -> Self {
+        let source = (args.osm.map(Source::Osm))
+            .or(args.gmns.map(Source::Gmns))
+            .or(args.tntp.map(Source::Tntp))
+            .or(args.sumo.map(Source::Sumo));
         Self {
-            osm: args.osm,
-            gmns: args.gmns,
-            tntp: args.tntp,
-            sumo: args.sumo,
-            area: args.area,
-            whole_map: args.whole_map,
-            roads: args.roads.into_iter().map(Into::into).collect(),
-            length_unit: args.length_unit.map(Into::into),
-            measure_lengths: args.measure_lengths,
-            speed_unit: args.speed_unit.map(Into::into),
-            time_unit: args.time_unit.map(Into::into),
-            left_hand_traffic: args.left_hand_traffic,
-            signal_cycle_s: args.signal_cycle_s,
-            gtfs: args.gtfs,
-            date: args.date,
-            hour: args.hour,
-            match_radius_m: args.match_radius_m,
-            lines: args.lines,
-            corridor_m: args.corridor_m,
-            max_candidates: args.max_candidates,
-            demand: args.demand,
-            demand_part: Part {
-                tables: args.demand_tables,
-                lookup: args.demand_lookup,
+            source: source.expect("clap requires one source"),
+            roads: RoadOptions {
+                area: args.area,
+                classes: args.roads.into_iter().map(Into::into).collect(),
+                left_hand_traffic: args.left_hand_traffic,
+                signal_cycle: Seconds::new(args.signal_cycle_s),
             },
-            zones: args.zones,
-            zone_count: args.zone_count,
+            units: Units {
+                length: args.length_unit.map(Into::into),
+                measure_lengths: args.measure_lengths,
+                speed: args.speed_unit.map(Into::into),
+                time: args.time_unit.map(Into::into),
+            },
+            when: When {
+                date: args.date,
+                hour: args.hour,
+            },
+            feeds: Feeds {
+                paths: args.gtfs,
+                match_radius: Metres::new(args.match_radius_m),
+            },
+            lines: args.lines,
+            corridors: CorridorOptions {
+                length: args.corridor_m.map(Metres::new),
+                most: args.max_candidates,
+            },
+            demand: DemandOptions {
+                matrix: args.demand,
+                part: Part {
+                    tables: args.demand_tables,
+                    lookup: args.demand_lookup,
+                },
+                zones: args.zones,
+                zone_count: args.zone_count,
+                whole_map: args.whole_map,
+            },
         }
     }
 }

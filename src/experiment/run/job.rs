@@ -5,11 +5,11 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use crate::error::Result;
-use crate::experiment::evaluator::DrawModel;
-use crate::experiment::scenario::Scenario;
+use crate::evaluation::DrawModel;
 use crate::experiment::shard::Shard;
-use crate::experiment::study::{Cell, Study};
 use crate::store::{Folder, ResultTable, Standing};
+use crate::study::Scenario;
+use crate::study::{Cell, Study};
 
 /// A cell, or with no cell a scenario's baselines.
 pub(crate) struct Job<'a> {

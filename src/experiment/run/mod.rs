@@ -3,6 +3,7 @@
 //! A few driver threads each take one job at a time and hand all of its work to one pool of
 //! `threads` workers. So one cell fills every core, and so do many.
 
+mod estimate;
 mod job;
 
 use std::collections::HashSet;
@@ -10,18 +11,21 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
+pub(crate) use estimate::{Estimate, estimate};
 pub(crate) use job::Job;
 
-use super::evaluator::{DrawModel, Evaluator, Halt, Machine};
+use super::cell;
+use super::cell::enumerate_part;
 use super::event::Event;
-use super::scenario::Scenario;
-use super::search_loop::enumerate_part;
+use super::folder::Workspace;
 use super::shard::Shard;
-use super::study::{Brief, Study};
-use super::workspace::Workspace;
-use super::{appraisal, cell, lock};
+use crate::appraisal;
 use crate::error::{Error, Result, without_crashing};
+use crate::evaluation::lock;
+use crate::evaluation::{DrawModel, Evaluator, Halt, Machine};
 use crate::store::{Folder, ResultTable, Standing};
+use crate::study::Scenario;
+use crate::study::{AppraisalJob, Study};
 
 /// How often to look whether another process has finished a job.
 const POLL: Duration = Duration::from_millis(100);
@@ -83,8 +87,8 @@ pub(crate) fn run(
         std::thread::sleep(POLL);
         jobs = runner.drive(jobs, drivers);
     }
-    for brief in &study.briefs {
-        runner.appraise(study, brief);
+    for job in &study.appraisals {
+        runner.appraise(study, job);
     }
     let summary = *lock(&runner.summary);
     Ok(Summary {
@@ -127,8 +131,8 @@ fn with_work_left<'a>(
 ) -> Result<Vec<&'a Scenario>> {
     let busy: HashSet<&String> = jobs.iter().map(|job| &job.scenario.id).collect();
     let mut scenarios = Vec::new();
-    for (scenario, brief) in study.scenarios.iter().zip(&study.briefs) {
-        if busy.contains(&scenario.id) || appraisal::is_due(study, brief, folder)? {
+    for (scenario, job) in study.scenarios.iter().zip(&study.appraisals) {
+        if busy.contains(&scenario.id) || appraisal::is_due(study, job, folder)? {
             scenarios.push(scenario.as_ref());
         }
     }
@@ -201,12 +205,12 @@ impl Runner<'_> {
     }
 
     /// Whichever process first finds all of a scenario's cells finished does this.
-    fn appraise(&self, study: &Study, brief: &Brief) {
-        match without_crashing(Error::bug, || self.attempt_appraisal(study, brief)) {
+    fn appraise(&self, study: &Study, job: &AppraisalJob) {
+        match without_crashing(Error::bug, || self.attempt_appraisal(study, job)) {
             Ok(()) => {}
             Err(Halt::Interrupted) => lock(&self.summary).interrupted = true,
             Err(Halt::Failed(error)) => {
-                let scenario = &study.cells[brief.cells.start].scenario;
+                let scenario = &study.cells[job.cells.start].scenario;
                 let job = format!("the appraisal of {scenario}");
                 (self.tell)(Event::Failed(&job, &error));
                 lock(&self.summary).failed += 1;
@@ -214,36 +218,36 @@ impl Runner<'_> {
         }
     }
 
-    fn attempt_appraisal(&self, study: &Study, brief: &Brief) -> Result<(), Halt> {
+    fn attempt_appraisal(&self, study: &Study, job: &AppraisalJob) -> Result<(), Halt> {
         let workspace = &self.workspace;
         let folder = &workspace.folder;
         let _claim = loop {
-            if !appraisal::is_due(study, brief, folder)? {
+            if !appraisal::is_due(study, job, folder)? {
                 return Ok(());
             }
             self.machine.go_on()?;
-            match workspace.claim(&brief.id)? {
+            match workspace.claim(&job.id)? {
                 Some(claim) => break claim,
                 None => std::thread::sleep(POLL),
             }
         };
-        let standing = folder.standing_in(&ResultTable::APPRAISAL, &brief.id)?;
+        let standing = folder.standing_in(&ResultTable::APPRAISAL, &job.id)?;
         if let Standing::Damaged(damage) = &standing {
             (self.tell)(Event::Damaged(damage));
-            workspace.set_aside_damaged(&ResultTable::APPRAISAL, &brief.id)?;
+            workspace.set_aside_damaged(&ResultTable::APPRAISAL, &job.id)?;
         }
         if !matches!(standing, Standing::Finished) {
-            let cells = &study.cells[brief.cells.clone()];
+            let cells = &study.cells[job.cells.clone()];
             let scenario = &cells[0].scenario;
             if !scenario.cases.is_empty() {
                 (self.tell)(Event::Appraising(scenario));
             }
             let models: Vec<_> = scenario.draws().into_iter().map(DrawModel::new).collect();
-            let journal = workspace.journal(&brief.id);
+            let journal = workspace.journal(&job.id);
             let mut evaluator = Evaluator::new(&self.machine, scenario, &models, journal)?;
-            appraisal::complete(&brief.id, cells, &mut evaluator, folder)?;
+            appraisal::complete(&job.id, cells, &mut evaluator, folder)?;
         }
-        workspace.clear_up_after(&brief.id);
+        workspace.clear_up_after(&job.id);
         Ok(())
     }
 

@@ -9,8 +9,8 @@ use crate::error::{Error, Result};
 use crate::experiment::event::Event;
 use crate::experiment::run::{Job, survey};
 use crate::experiment::shard::Shard;
-use crate::experiment::study::Study;
 use crate::store::{self, Folder};
+use crate::study::Study;
 
 const USUAL_TASKS: usize = 32;
 

@@ -7,7 +7,6 @@ use crate::scenario::geometry::{between, course_length};
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::*;
 use crate::scenario_folder::lines::link_between;
-use crate::sort::Sort;
 
 /// Distances along a line that is made of whole links.
 pub(crate) struct Marks {
@@ -46,7 +45,7 @@ impl Draft {
             }
         }
         for (&link, offsets) in &mut cuts {
-            offsets.order_by(f64::total_cmp);
+            offsets.sort_by(f64::total_cmp);
             offsets
                 .iter_mut()
                 .for_each(|offset| *offset /= self.network.link(link).length.get());

@@ -16,7 +16,7 @@ use super::class::Class;
 use super::draft::Draft;
 use super::lengths::{Lengths, Verdict, keep_time, usual_speed};
 use super::moment::Moment;
-use super::options::Options;
+use super::options::Units;
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::scenario::geometry::median;
@@ -27,7 +27,6 @@ use crate::scenario_folder::units::{LengthUnit, SpeedUnit, name};
 use crate::scenario_folder::{
     ALL_FILES, BANNED_TURNS, CONFIG, LINKS, NODES, TURN_LANES, banned_turns, turn_lanes,
 };
-use crate::sort::Sort;
 use crate::text::table::{CsvTable, Ids, key, shortened};
 
 /// No lane carries more vehicles an hour.
@@ -58,7 +57,7 @@ const NO_SIGNAL: [&str; 8] = [
 pub(crate) fn read(
     folder: &Path,
     moment: Moment,
-    options: &Options,
+    units: Units,
     summary: &mut Summary,
 ) -> Result<(Draft, Vec<NodeId>)> {
     if let Some(missing) = [NODES, LINKS]
@@ -114,14 +113,14 @@ pub(crate) fn read(
         }
     };
     lengths.plane_metres = crs.and_then(|crs| crs.metres(draft.network.nodes[0].position));
-    let verdict = lengths.judge(&draft, options, summary)?;
+    let verdict = lengths.judge(&draft, units, summary)?;
     let length_unit = match verdict {
         Verdict::In(unit) => Some(unit),
         _ => lengths.own_unit(&draft),
     };
     lengths.apply(verdict, &mut draft, summary);
     let imperial = matches!(length_unit, Some(LengthUnit::Ft | LengthUnit::Mi));
-    let speed_unit = options.speed_unit.or(config.speed).unwrap_or(if imperial {
+    let speed_unit = units.speed.or(config.speed).unwrap_or(if imperial {
         SpeedUnit::Mph
     } else {
         SpeedUnit::Kmh
@@ -161,7 +160,7 @@ fn note_unread(folder: &Path, summary: &mut Summary) {
     let mut unread: Vec<String> = names
         .filter(|name| name.ends_with(".csv") && !is_read(name))
         .collect();
-    unread.order();
+    unread.sort();
     if !unread.is_empty() {
         summary.note(Topic::Roads, format!("not read: {}", unread.join(", ")));
     }

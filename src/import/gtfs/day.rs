@@ -9,10 +9,9 @@ use super::feed::Feed;
 use super::trip::Trip;
 use crate::error::{Error, Result};
 use crate::import::moment::{Clock, HOUR, Moment, spelt};
-use crate::import::options::Options;
+use crate::import::options::When;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::geometry::median;
-use crate::sort::Sort;
 
 const DAY: Clock = 24 * HOUR;
 /// A day with less than this share of a busy day's trips is a holiday, or past the timetable's end.
@@ -54,7 +53,7 @@ fn full_days(feed: &Feed, days: &BTreeSet<Date>) -> IndexMap<Date, f64> {
         days.retain(|day, _| is_weekday(day));
     }
     let mut ranking: Vec<f64> = days.values().copied().collect();
-    ranking.order_by(|a, b| b.total_cmp(a));
+    ranking.sort_by(|a, b| b.total_cmp(a));
     let busy = ranking
         .get(FREAK_DAYS.min(ranking.len() / 2))
         .copied()
@@ -130,11 +129,7 @@ fn runs<'a>(feeds: &'a [Feed], days: &[Date]) -> Vec<Run<'a>> {
     runs
 }
 
-pub(crate) fn choose(
-    feeds: &[Feed],
-    options: &Options,
-    summary: &mut Summary,
-) -> Result<Departures> {
+pub(crate) fn choose(feeds: &[Feed], when: When, summary: &mut Summary) -> Result<Departures> {
     let calendar_days: BTreeSet<Date> =
         feeds.iter().flat_map(|feed| feed.calendar.days()).collect();
     let full: Vec<_> = feeds
@@ -147,12 +142,12 @@ pub(crate) fn choose(
             "add one of them, with the `service_id`s of trips.txt",
         )
     })?;
-    let day = options.date.unwrap_or(usual);
+    let day = when.date.unwrap_or(usual);
     let mut days = vec![day; feeds.len()];
     for ((feed, full), own_day) in feeds.iter().zip(&full).zip(&mut days) {
         let place = feed.archive.place();
         match typical(std::slice::from_ref(full)) {
-            Some(own) if options.date.is_none() && !full.contains_key(&day) => {
+            Some(own) if when.date.is_none() && !full.contains_key(&day) => {
                 summary.warn(format!("{place} has no full service on {day}, so its buses are those of {own}; --date gives all feeds one day"));
                 *own_day = own;
             }
@@ -167,7 +162,7 @@ pub(crate) fn choose(
     }
     let (copies, runs): (Vec<_>, Vec<_>) = runs(feeds, &days).into_iter().partition(|run| run.copy);
     let total = |runs: &[Run<'_>], start| runs.iter().map(|run| run.departures(start)).sum::<f64>();
-    let hours = (0..if options.date.is_some() { 24 } else { 48 })
+    let hours = (0..if when.date.is_some() { 24 } else { 48 })
         .map(|hour| (hour * HOUR, total(&runs, hour * HOUR)));
     let busiest = hours
         .filter(|hour| hour.1 > 0.0)
@@ -184,7 +179,7 @@ pub(crate) fn choose(
     };
     let moment = Moment {
         day,
-        start: options.hour.unwrap_or(busiest),
+        start: when.hour.unwrap_or(busiest),
     };
     let [buses, copies] = [&runs, &copies].map(|runs| total(runs, moment.start));
     if buses == 0.0 {

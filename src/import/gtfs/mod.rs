@@ -24,7 +24,7 @@ use self::lines::Buses;
 use self::map::Map;
 use super::draft::Draft;
 use super::moment::Moment;
-use super::options::Options;
+use super::options::{Feeds, When};
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::scenario::Area;
@@ -39,8 +39,13 @@ pub(crate) struct Service {
 
 impl Service {
     /// The options must name at least one feed.
-    pub(crate) fn read(draft: &Draft, options: &Options, summary: &mut Summary) -> Result<Self> {
-        let first = options.gtfs[0].display();
+    pub(crate) fn read(
+        draft: &Draft,
+        options: &Feeds,
+        when: When,
+        summary: &mut Summary,
+    ) -> Result<Self> {
+        let first = options.paths[0].display();
         if !draft.network.geographic {
             let remedy = "use a network in longitude and latitude, or write the lines by hand and pass them with --lines";
             return Err(Error::input(
@@ -48,9 +53,9 @@ impl Service {
                 remedy,
             ).at(first));
         }
-        let map = Map::new(draft, options.match_radius_m);
+        let map = Map::new(draft, options.match_radius.get());
         let (mut feeds, mut useless) = (Vec::new(), Vec::new());
-        for path in &options.gtfs {
+        for path in &options.paths {
             for archive in Archive::all_in(path, summary)? {
                 let place = archive.place();
                 let mut feed = Feed::read(archive, summary).map_err(|error| error.at(&place))?;
@@ -70,7 +75,7 @@ impl Service {
             ));
         }
         let Departures { moment, counts } =
-            day::choose(&feeds, options, summary).map_err(|error| error.at(first))?;
+            day::choose(&feeds, when, summary).map_err(|error| error.at(first))?;
         Ok(Self {
             moment,
             feeds,
@@ -81,10 +86,10 @@ impl Service {
     pub(crate) fn lay_on(
         &self,
         draft: &Draft,
-        options: &Options,
+        options: &Feeds,
         summary: &mut Summary,
     ) -> Result<Buses> {
-        let map = Map::new(draft, options.match_radius_m);
+        let map = Map::new(draft, options.match_radius.get());
         let mut buses = Buses::new();
         for (feed, counts) in self.feeds.iter().zip(&self.counts) {
             let place = feed.archive.place();

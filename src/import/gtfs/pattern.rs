@@ -12,7 +12,6 @@ use super::trip::Trip;
 use crate::error::Result;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::LinkId;
-use crate::sort::Sort;
 
 /// A pattern joins a more frequent one of its route if they have this share of their stops alike,
 const ALIKE: f64 = 0.8;
@@ -112,7 +111,7 @@ fn merged<'a>(
     takes: impl Fn(&Pattern<'_>, &Pattern<'_>) -> bool,
 ) -> Vec<Pattern<'a>> {
     let way = |pattern: &Pattern<'a>| (pattern.trip.route, &pattern.trip.direction);
-    patterns.order_by(|a, b| {
+    patterns.sort_by(|a, b| {
         way(a)
             .cmp(&way(b))
             .then(b.per_hour.total_cmp(&a.per_hour))

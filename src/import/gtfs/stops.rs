@@ -4,7 +4,6 @@ use super::map::Map;
 use super::trace::Piece;
 use crate::scenario::Metres;
 use crate::scenario::geometry::Xy;
-use crate::sort::Sort;
 
 /// A stop may lie this many radii from its route: the nearest road can be another one.
 const REACH: f64 = 1.5;
@@ -107,7 +106,7 @@ fn passes(map: &Map<'_>, pieces: &[Piece], stops: &[Xy]) -> Vec<Call> {
             .filter(lowest)
             .map(|index| near[index])
             .collect();
-        own.order_by(|a, b| a.away.total_cmp(&b.away));
+        own.sort_by(|a, b| a.away.total_cmp(&b.away));
         passes.extend(own.into_iter().take(PASSES));
     }
     passes

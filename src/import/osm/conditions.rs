@@ -227,21 +227,21 @@ fn split_rules(rules: &str) -> Vec<&str> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::import::Options;
     use crate::import::moment::HOUR;
+    use crate::import::options::When;
 
     /// On a Wednesday in October.
     fn at(hour: u32, key: &str, plain: &str, rules: &str) -> (String, usize) {
-        let options = Options {
+        let when = When {
             hour: Some(hour * HOUR),
-            ..Options::default()
+            date: None,
         };
         let conditional = format!("{key}:conditional");
         let tags = [(key, plain), (&conditional, rules)]
             .into_iter()
             .filter(|tag| !tag.1.is_empty());
         let mut summary = Summary::default();
-        let tags = Conditions::at(Moment::stated(&options)).resolve(&tags.collect(), &mut summary);
+        let tags = Conditions::at(Moment::stated(when)).resolve(&tags.collect(), &mut summary);
         (
             tags.get(key).unwrap_or_default().to_owned(),
             summary.warnings().count(),

@@ -10,7 +10,6 @@ use super::road::{Kin, Road};
 use super::speed;
 use super::tags::Heading;
 use crate::import::draft::{Access, Draft, Street};
-use crate::import::options::Options;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::geometry::{course_length, median};
 use crate::scenario::*;
@@ -20,7 +19,7 @@ use crate::scenario_folder::units::SpeedUnit;
 pub(crate) struct Builder<'a> {
     extract: &'a Extract,
     controls: Controls,
-    options: &'a Options,
+    speed_unit: Option<SpeedUnit>,
     summary: &'a mut Summary,
     /// How many times ways pass each node.
     passes: HashMap<i64, u32>,
@@ -38,7 +37,7 @@ impl<'a> Builder<'a> {
         extract: &'a Extract,
         roads: &'a [Road<'a>],
         controls: Controls,
-        options: &'a Options,
+        speed_unit: Option<SpeedUnit>,
         summary: &'a mut Summary,
     ) -> Self {
         let mut passes = HashMap::new();
@@ -62,7 +61,7 @@ impl<'a> Builder<'a> {
         Self {
             extract,
             controls,
-            options,
+            speed_unit,
             summary,
             passes,
             tagged_lanes,
@@ -184,7 +183,7 @@ impl<'a> Builder<'a> {
         heading: Heading,
     ) -> Link {
         let (tags, class) = (&road.tags, road.class());
-        let speed = speed::limit(tags, heading, self.options.speed_unit, self.summary);
+        let speed = speed::limit(tags, heading, self.speed_unit, self.summary);
         let mut count =
             |what, happened: bool| self.summary.count(Topic::Roads, what, happened.into());
         let from_street =

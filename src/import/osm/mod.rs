@@ -25,10 +25,11 @@ use self::road::Road;
 use self::tags::Heading;
 use super::draft::Draft;
 use super::moment::Moment;
-use super::options::Options;
+use super::options::RoadOptions;
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::scenario::{Area, NodeId};
+use crate::scenario_folder::units::SpeedUnit;
 
 pub(crate) const ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL";
 
@@ -36,7 +37,8 @@ pub(crate) const ATTRIBUTION: &str = "© OpenStreetMap contributors, ODbL";
 pub(crate) fn read(
     extract: &Extract,
     moment: Moment,
-    options: &Options,
+    options: &RoadOptions,
+    speed_unit: Option<SpeedUnit>,
     summary: &mut Summary,
 ) -> Result<(Draft, Vec<NodeId>)> {
     let mut conditions = Conditions::at(moment);
@@ -78,7 +80,7 @@ pub(crate) fn read(
         "ways closed to both cars and buses, left out",
         extract.ways.len() - roads.len(),
     );
-    let mut builder = Builder::new(extract, &roads, controls, options, summary);
+    let mut builder = Builder::new(extract, &roads, controls, speed_unit, summary);
     roads.iter().for_each(|road| builder.add_way(road));
     let Builder {
         mut draft,

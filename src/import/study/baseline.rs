@@ -3,29 +3,27 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Given, StudyOptions, level, riders};
+use super::{Given, StudyOptions};
 use crate::error::{Error, Result};
-use crate::experiment::calibrate::{self, Target};
-use crate::experiment::{dwell, lines};
+use crate::evaluation::lines;
+use crate::fit::bus_constant::{self, Target};
+use crate::fit::dwell;
+use crate::fit::{demand_level, riders};
 use crate::import::effort;
 use crate::import::summary::{Summary, Topic};
 use crate::import::travel::DemandKind;
-use crate::scenario::plausible;
 use crate::scenario::{Demand, Network};
 use crate::scenario_folder::demand::trips::Trips;
 use crate::scenario_folder::demand::{self, Loaded};
 use crate::scenario_folder::{DEMAND, ZONES, save};
 use crate::sim::settings::{Dwell, Logit, Minutes, ModeChoice};
 use crate::sim::{Details, Engine, LineOutcome, Measures, Model, Settings, TripAccount};
-use crate::sort::Sort;
 use crate::text::significant;
 
 const USUAL_BUS_SHARE: f64 = 0.3;
 const LEAST_BUS_SHARE: f64 = 0.001;
 /// Where there is no timetable to fit it to.
 const USUAL_DWELL: Dwell = Dwell::new(20.0);
-/// An assumed share puts about this many on the fullest bus: a little under what it can hold.
-const FULLEST: f64 = 0.93 * plausible::MOST_ON_A_BUS;
 /// Riders are added to a matrix of cars so many times, since they and the bus constant decide each other.
 const RIDER_ROUNDS: usize = 3;
 pub(crate) const UNIFORM_NOISE: f64 = 0.2;
@@ -130,7 +128,7 @@ pub(crate) fn fit(
             .clone()
             .scaled(1.0 / unit.total().max(f64::MIN_POSITIVE));
         Model::new(network.clone(), &one_trip, &fitter.car_only())
-            .map(|model| level::busy(network, model))
+            .map(|model| demand_level::busy(network, model))
     };
     let level = match (options.trips_per_hour, kind) {
         (Some(trips), DemandKind::Matrix) => Level::Stated(significant(trips / unit.total(), 6)),
@@ -221,7 +219,7 @@ impl Fitter<'_> {
             measures,
             lines,
             trips,
-            is_steady: level::is_steady(&mut model, &self.no_lanes),
+            is_steady: demand_level::is_steady(&mut model, &self.no_lanes),
         })
     }
 
@@ -244,7 +242,7 @@ impl Fitter<'_> {
             return Ok(None);
         };
         model.scale_demand(level.at(share));
-        calibrate::bus_constant_quickly(&mut model, &self.no_lanes, share)?;
+        bus_constant::fit_quickly(&mut model, &self.no_lanes, share)?;
         let outcomes = model.details(Engine::Vector, &self.no_lanes).lines;
         settings = model.settings().clone();
         match dwell::fit(self.network, &outcomes, &settings.transit) {
@@ -257,7 +255,7 @@ impl Fitter<'_> {
             None if self.given.dwell.is_some() => summary.note(Topic::Study, format!("{} s at each stop, which is the mean of the source's", dwell.get())),
             None => summary.note(Topic::Study, format!("assumed: {} s at each stop, for want of a timetable (`timetable_min` in line.csv)", USUAL_DWELL.get())),
         }
-        let room = FULLEST / high_load(self.network, &outcomes);
+        let room = riders::room_on_buses(self.network, &outcomes);
         if self.options.bus_share.is_none() && room < 1.0 {
             let carried = self
                 .given
@@ -270,8 +268,7 @@ impl Fitter<'_> {
 
         let level = level.at(share);
         let (mut model, trips) = self.model(level, &settings)?;
-        let constant =
-            calibrate::bus_constant_quickly(&mut model, &self.no_lanes, share)?.bus_constant;
+        let constant = bus_constant::fit_quickly(&mut model, &self.no_lanes, share)?.bus_constant;
         let Details {
             measures, lines, ..
         } = model.details(Engine::Vector, &self.no_lanes);
@@ -294,7 +291,7 @@ impl Fitter<'_> {
             measures,
             lines,
             trips,
-            is_steady: level::is_steady(&mut model, &self.no_lanes),
+            is_steady: demand_level::is_steady(&mut model, &self.no_lanes),
         }))
     }
 
@@ -336,22 +333,6 @@ impl Fitter<'_> {
     }
 }
 
-/// The load of the fullest bus. So that one odd line cannot set the share for a whole city, it
-/// counts as at most twice the load that 19 in 20 buses keep within.
-fn high_load(network: &Network, outcomes: &[LineOutcome]) -> f64 {
-    let lines = network.lines.iter().zip(outcomes);
-    let mut loads: Vec<(f64, f64)> = lines
-        .map(|(line, outcome)| (outcome.peak_load, 1.0 / line.headway.get()))
-        .collect();
-    loads.order_by(|a, b| b.0.total_cmp(&a.0));
-    let mut buses_left = 0.05 * loads.iter().map(|line| line.1).sum::<f64>();
-    let high = loads.iter().find(|(_, buses)| {
-        buses_left -= buses;
-        buses_left < 0.0
-    });
-    high.map_or(0.0, |line| loads[0].0.min(2.0 * line.0))
-}
-
 fn note_outcome(network: &Network, baseline: &Baseline, summary: &mut Summary) {
     let TripAccount {
         simulated,
@@ -370,7 +351,7 @@ fn note_outcome(network: &Network, baseline: &Baseline, summary: &mut Summary) {
         ..
     } = baseline.measures;
     summary.note(Topic::Study, format!("with no new lanes: {total_hours:.0} person-hours, {mean_car_minutes:.1} minutes a car trip, {:.1}% by bus", 100.0 * bus_share));
-    if let Some(error) = lines::median_error(network, &baseline.lines) {
+    if let Some(error) = dwell::median_error(network, &baseline.lines) {
         summary.note(Topic::Study, format!("running times differ from the timetable's by a median of {:.1}% (`buslane evaluate --lines`)", 100.0 * error));
     }
     summary.warn_all(lines::overfull(network, &baseline.lines));

@@ -6,10 +6,10 @@ use serde_json::json;
 
 use super::baseline::{Baseline, UNIFORM_NOISE, UNIFORM_SEED};
 use super::{Given, StudyOptions};
-use crate::experiment::manifest::Sensitivity;
 use crate::import::effort::{self, SEEDS};
 use crate::import::summary::{Summary, Topic};
 use crate::import::travel::DemandKind;
+use crate::manifest::Sensitivity;
 use crate::scenario::Network;
 use crate::scenario_folder;
 use crate::sim::Settings;

@@ -1,9 +1,7 @@
 //! The first study of an imported scenario.
 
 pub(crate) mod baseline;
-mod level;
 pub(crate) mod manifest;
-pub(crate) mod riders;
 pub(crate) mod verdict;
 
 use crate::scenario::Seconds;

@@ -2,7 +2,8 @@
 
 use super::StudyOptions;
 use super::baseline::Baseline;
-use crate::experiment::lines;
+use crate::evaluation::lines;
+use crate::fit::dwell;
 use crate::import::travel::DemandKind;
 use crate::scenario::Network;
 use crate::sim::settings::Logit;
@@ -24,7 +25,7 @@ pub(crate) fn verdict(
     let no_path = format!("{:.0}% of the trips have no path", 100.0 * lost);
     let logit = baseline.settings.logit();
     let transit = &baseline.settings.transit;
-    let time_error = lines::median_error(network, &baseline.lines);
+    let time_error = dwell::median_error(network, &baseline.lines);
     let faults = reasons(&[
         (logit.is_none(), "nobody can take a bus"),
         (

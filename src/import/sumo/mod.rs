@@ -24,7 +24,6 @@ use router::Router;
 use traffic::Traffic;
 
 use super::draft::{Draft, Marks};
-use super::options::Options;
 use super::study::Given;
 use super::summary::{Summary, Topic};
 use crate::error::Result;
@@ -40,12 +39,18 @@ pub(crate) struct Read {
     pub given: Given,
 }
 
-pub(crate) fn read(path: &Path, options: &Options, summary: &mut Summary) -> Result<Read> {
+/// `hour` is in seconds since midnight.
+pub(crate) fn read(
+    path: &Path,
+    hour: Option<u32>,
+    zone_count: Option<u16>,
+    summary: &mut Summary,
+) -> Result<Read> {
     let config = Config::read(path)?;
     let mut net = Net::read(&config.net)?;
     let (mut draft, links) = roads::draft(&net, summary);
     let traffic = Traffic::read(&config, &mut net, summary)?;
-    let period = Period::of(&traffic, &config, options.hour)?;
+    let period = Period::of(&traffic, &config, hour)?;
     let Period { start, seconds, .. } = period;
     summary.note(Topic::Demand, format!("the cars are those that leave from {start} to {} s (--hour), as a rate an hour; each lorry counts as one", start + seconds));
 
@@ -140,10 +145,7 @@ pub(crate) fn read(path: &Path, options: &Options, summary: &mut Summary) -> Res
     let cars = matrix::zones_and_trips(
         &mut draft,
         &cars,
-        options
-            .zone_count
-            .map(usize::from)
-            .filter(|_| !cars.is_empty()),
+        zone_count.map(usize::from).filter(|_| !cars.is_empty()),
         summary,
     );
     let dwells = &traffic.dwells;

@@ -105,6 +105,28 @@ pub(crate) enum Statistic {
     Sd,
 }
 
+impl Statistic {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Count => "count",
+            Self::Min => "min",
+            Self::Mean => "mean",
+            Self::Max => "max",
+            Self::Sd => "sd",
+        }
+    }
+
+    fn of(self, values: &Float64Chunked) -> Option<f64> {
+        match self {
+            Self::Count => Some(values.len() as f64),
+            Self::Min => values.min(),
+            Self::Mean => values.mean(),
+            Self::Max => values.max(),
+            Self::Sd => values.std(1),
+        }
+    }
+}
+
 pub(crate) struct Frame(DataFrame);
 
 impl Frame {
@@ -147,30 +169,30 @@ impl Frame {
 
     /// A row for each group, in the order that they first appear. Its columns are those of `by`, then
     /// each statistic, named as in `hours_mean`.
-    #[expect(
-        deprecated,
-        reason = "polars points to its lazy frames, which we leave out"
-    )]
     pub(crate) fn aggregate(&self, by: &[&str], wanted: &[(&str, Statistic)]) -> Result<Self> {
-        let groups = self
+        let grouped = self
             .0
             .group_by_stable(by.iter().copied())
             .map_err(damaged)?;
-        let mut columns = groups.keys();
+        let groups = grouped.get_groups();
+        let mut columns = grouped.keys();
         for &(name, statistic) in wanted {
-            let values = groups.clone().select([name]);
-            let (suffix, table) = match statistic {
-                Statistic::Count => ("count", values.count()),
-                Statistic::Min => ("min", values.min()),
-                Statistic::Mean => ("mean", values.mean()),
-                Statistic::Max => ("max", values.max()),
-                Statistic::Sd => ("sd", values.std(1)),
+            let values = self.0.column(name).map_err(damaged)?;
+            let values = values.cast(&DataType::Float64).map_err(damaged)?;
+            let values = values.f64().map_err(damaged)?;
+            let of_group = |group| match group {
+                GroupsIndicator::Idx((_, rows)) => Ok(statistic.of(&values.take(&rows[..])?)),
+                GroupsIndicator::Slice([first, rows]) => {
+                    Ok(statistic.of(&values.slice(first.into(), rows as usize)))
+                }
             };
-            let column = table.map_err(damaged)?.columns()[by.len()].clone();
-            columns.push(column.with_name(format!("{name}_{suffix}").into()));
+            let results: PolarsResult<Vec<_>> = groups.iter().map(of_group).collect();
+            let name = format!("{name}_{}", statistic.name());
+            columns.push(Column::new(name.into(), results.map_err(damaged)?));
         }
-        let table = DataFrame::new(groups.get_groups().len(), columns);
-        table.map(Self).map_err(damaged)
+        DataFrame::new(groups.len(), columns)
+            .map(Self)
+            .map_err(damaged)
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::{Appraisal, Shape};
 use crate::report::stats::{self, Spread};
 use crate::report::text::{self, Precision};
-use crate::sort::Sort;
+use crate::store::Merit;
 use crate::store::{Folder, PlanRow};
 
 pub(crate) struct StudyResults {
@@ -277,15 +277,14 @@ impl Scenario {
     }
 }
 
-/// Best first; of equal layouts, the shorter.
+/// The best first.
 pub(crate) fn ranked<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a Run> {
     let mut runs: Vec<&Run> = runs.into_iter().collect();
-    runs.order_by(|a, b| {
-        let (a, b) = (&a.outcome, &b.outcome);
-        a.objective
-            .total_cmp(&b.objective)
-            .then(a.lane_km.total_cmp(&b.lane_km))
-    });
+    let merit = |run: &Run| Merit {
+        objective: run.outcome.objective,
+        lane_km: run.outcome.lane_km,
+    };
+    runs.sort_by(|a, b| merit(a).best_first(merit(b)));
     runs
 }
 

@@ -1,7 +1,6 @@
 //! The one table model behind every form.
 
 use crate::report::text::{self, Precision};
-use crate::sort::Sort;
 
 pub(crate) struct ReportTable {
     /// Its files' name, less the extension.
@@ -186,7 +185,7 @@ impl ReportTable {
         let mut shown: Vec<Shown> = columns
             .filter(|column| !column.label.is_empty() && column.width > 0)
             .collect();
-        shown.order_by_key(|column| {
+        shown.sort_by_key(|column| {
             let moved = self.moved.iter().find(|(index, _)| *index == column.index);
             moved.map_or((column.index, true), |&(_, before)| (before, false))
         });

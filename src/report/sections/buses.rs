@@ -10,7 +10,6 @@ use crate::report::draw::colour::{BLUE, MUTED, Ramp, Style};
 use crate::report::draw::map::{Lane, Legend, Map, Pen, Size};
 use crate::report::stats;
 use crate::report::text::{Precision, count, hours, number};
-use crate::sort::Sort;
 use crate::store::appraisal::{BusLinkRow, RouteRow};
 
 /// The darkest colour is for this quantile of the delays, since a few short links lie far above.
@@ -25,7 +24,7 @@ pub(crate) fn routes(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     if routes.is_empty() {
         return Vec::new();
     }
-    routes.order_by(|a, b| b.minutes_saved.total_cmp(&a.minutes_saved));
+    routes.sort_by(|a, b| b.minutes_saved.total_cmp(&a.minutes_saved));
     let changed = |sign: f64| {
         let routes = routes.iter();
         routes
@@ -124,7 +123,7 @@ fn delays(scenario: &Scenario, appraisal: &Appraisal) -> Option<Block> {
     }
     let mut delayed: Vec<&BusLinkRow> = appraisal.links.iter().collect();
     delayed.retain(|link| link.rider_delay_hours > 0.0);
-    delayed.order_by(|a, b| delay_per_km(b).total_cmp(&delay_per_km(a)));
+    delayed.sort_by(|a, b| delay_per_km(b).total_cmp(&delay_per_km(a)));
     let [darkest] = stats::quantiles(
         delayed.iter().map(|link| delay_per_km(link)).collect(),
         [DARKEST],

@@ -10,7 +10,6 @@ use crate::report::draw::colour::Ramp;
 use crate::report::draw::heat;
 use crate::report::stats;
 use crate::report::text::number;
-use crate::sort::Sort;
 
 /// With more candidates, a grid of all pairs is too fine to read.
 const READABLE: usize = 64;
@@ -45,7 +44,7 @@ pub(crate) fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
 }
 
 fn strongest_first(mut pairs: Vec<Pair>) -> Vec<Pair> {
-    pairs.order_by(|a, b| b.value.abs().total_cmp(&a.value.abs()));
+    pairs.sort_by(|a, b| b.value.abs().total_cmp(&a.value.abs()));
     pairs
 }
 

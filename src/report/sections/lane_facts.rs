@@ -3,7 +3,6 @@
 use crate::error::Result;
 use crate::report::data::{self, Run, Scenario, logs};
 use crate::report::text::{count, number};
-use crate::sort::Sort;
 use crate::store::appraisal::CorridorRow;
 
 pub(crate) const UNNAMED: &str = "an unnamed street";
@@ -61,7 +60,7 @@ pub(crate) fn all(scenario: &Scenario) -> Result<Vec<LaneFacts<'_>>> {
 pub(crate) fn ranked<'a>(facts: &'a [LaneFacts<'a>]) -> Vec<&'a LaneFacts<'a>> {
     let mut chosen: Vec<&LaneFacts> = facts.iter().filter(|lane| lane.chosen).collect();
     let key = |lane: &LaneFacts| lane.clear_worth().unwrap_or(f64::NEG_INFINITY);
-    chosen.order_by(|a, b| key(b).total_cmp(&key(a)));
+    chosen.sort_by(|a, b| key(b).total_cmp(&key(a)));
     chosen
 }
 

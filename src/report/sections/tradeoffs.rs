@@ -7,7 +7,6 @@ use crate::report::document::{Block, Cell, Panel, Place, ReportTable};
 use crate::report::draw::chart::{Axis, Chart};
 use crate::report::draw::colour::{BLUE, GREEN, INK, Style, VERMILION};
 use crate::report::stats;
-use crate::sort::Sort;
 
 /// The axes take in the layouts whose objective is within this quantile, since gridlocks lie far
 /// off.
@@ -115,7 +114,7 @@ pub(crate) fn blocks(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> R
 /// The items that no other beats on both costs, by rising first cost.
 fn frontier<T: Copy>(items: &[T], costs: impl Fn(&T) -> Point) -> Vec<T> {
     let mut order: Vec<(Point, usize)> = items.iter().map(costs).zip(0..).collect();
-    order.order_by(|(a, _), (b, _)| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+    order.sort_by(|(a, _), (b, _)| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
     let mut lowest = f64::INFINITY;
     order.retain(|&([_, second], _)| {
         let is_new_low = second < lowest;

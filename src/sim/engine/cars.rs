@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::sim::prepared::Prepared;
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
 
 /// The outcome of mode choice, at peak demand.
 #[derive(Clone, Copy, Default)]
@@ -26,22 +26,22 @@ pub(crate) trait Cars {
     fn reset(&mut self);
 
     /// Renews the routes of every chooser and destination.
-    fn choose_routes(&mut self, roads: &Roads);
+    fn choose_routes(&mut self, links: &Links);
 
     /// Equations 1 to 3, on the routes just chosen. Adds each leg's riders a second to `riders`.
     fn choose_modes(&mut self, leg_seconds: &[f32], riders: &mut [f64]) -> Split;
 
     /// Starts `demand` seconds' worth of trips, and moves the cars through every node.
-    fn move_cars(&mut self, roads: &mut Roads, demand: f64);
+    fn move_cars(&mut self, links: &mut Links, demand: f64);
 
-    /// [`Roads::begin_step`], which an engine may compile for its own instructions.
-    fn begin_step(&self, roads: &mut Roads, step: u32) -> f64;
+    /// [`Links::begin_step`], which an engine may compile for its own instructions.
+    fn begin_step(&self, links: &mut Links, step: u32) -> f64;
 
     /// Cars that wait to enter the network.
     fn at_origins(&self) -> f64;
 
-    /// Adds the cars on a road to `row`, by destination. It may leave out those that end with the road.
-    fn add_cars_on(&self, roads: &Roads, road: usize, row: &mut [f64]);
+    /// Adds the cars on a link to `row`, by destination. It may leave out those that end with the link.
+    fn add_cars_on(&self, links: &Links, link: usize, row: &mut [f64]);
 
     /// Adds the cars that wait at an origin to `row`.
     fn add_cars_at(&self, origin: usize, row: &mut [f64]);

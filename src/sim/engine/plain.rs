@@ -7,21 +7,21 @@ use std::sync::Arc;
 
 use super::cars::{Cars, Split};
 use super::plain_routes::Routes;
-use crate::sim::lanes::LANES;
+use crate::sim::columns::COLUMNS_IN_GROUP;
 use crate::sim::prepared::Prepared;
-use crate::sim::prepared::sites::Round;
+use crate::sim::prepared::nodes::Round;
 use crate::sim::prepared::transit_plan::NO_RIDE;
 use crate::sim::settings::{Objective, Queues};
 use crate::sim::traffic::counts::NO_CARS;
-use crate::sim::traffic::node::NodeModel;
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
+use crate::sim::traffic::node_model::NodeModel;
 
 /// Cars by destination.
 type Cohort = Vec<f64>;
 
 pub(crate) struct Plain {
     prepared: Arc<Prepared>,
-    /// For each road, its cars from the first to the last.
+    /// For each link, its cars from the first to the last.
     queues: Vec<VecDeque<Cohort>>,
     /// By origin.
     waiting: Vec<Cohort>,
@@ -32,12 +32,12 @@ pub(crate) struct Plain {
 
 impl Cars for Plain {
     fn new(prepared: &Arc<Prepared>) -> Self {
-        let roads = prepared.ways.links.len();
+        let links = prepared.ways.link_ids.len();
         let origins = prepared.trips.origins.len();
         let none = vec![0.0; prepared.destinations.zones.len()];
         Self {
             prepared: prepared.clone(),
-            queues: vec![VecDeque::new(); roads],
+            queues: vec![VecDeque::new(); links],
             waiting: vec![none.clone(); origins],
             cars_per_second: vec![none.clone(); origins],
             routes: Routes::default(),
@@ -51,9 +51,9 @@ impl Cars for Plain {
         self.arrived = 0.0;
     }
 
-    fn choose_routes(&mut self, roads: &Roads) {
+    fn choose_routes(&mut self, links: &Links) {
         let prepared = &*self.prepared.clone();
-        self.routes = Routes::choose(prepared, roads);
+        self.routes = Routes::choose(prepared, links);
     }
 
     fn choose_modes(&mut self, leg_seconds: &[f32], riders: &mut [f64]) -> Split {
@@ -64,15 +64,15 @@ impl Cars for Plain {
             let chooser =
                 prepared.choices.chooser_at[node.index()].expect("every origin is a chooser");
             for column in 0..prepared.destinations.zones.len() {
-                let cell = origin * prepared.destinations.groups() + column / LANES;
-                let lane = column % LANES;
-                let people = f64::from(prepared.trips.per_second[cell].0[lane]);
-                let leg = transit.first_leg[cell][lane];
+                let cell = origin * prepared.destinations.groups() + column / COLUMNS_IN_GROUP;
+                let slot = column % COLUMNS_IN_GROUP;
+                let people = f64::from(prepared.trips.per_second[cell].0[slot]);
+                let leg = transit.first_leg[cell][slot];
                 let mut by_bus = 0.0;
                 if let Some(logit) = prepared.settings.logit().filter(|_| leg != NO_RIDE) {
                     let car_minutes = self.routes.seconds[column][chooser] / 60.0;
                     let bus_minutes =
-                        f64::from(leg_seconds[leg as usize] + transit.counted_walk[cell].0[lane])
+                        f64::from(leg_seconds[leg as usize] + transit.counted_walk[cell].0[slot])
                             / 60.0;
                     let car_utility = logit.car_constant.get()
                         - logit.car_sensitivity_per_min.get() * car_minutes;
@@ -88,7 +88,7 @@ impl Cars for Plain {
                                 0.0
                             }
                         };
-                        let walk_minutes = f64::from(transit.counted_walk[cell].0[lane]) / 60.0;
+                        let walk_minutes = f64::from(transit.counted_walk[cell].0[slot]) / 60.0;
                         let of_a_rider = logit.bus_constant.get()
                             - logit.car_constant.get()
                             - logit.bus_sensitivity_per_min.get() * walk_minutes;
@@ -101,33 +101,33 @@ impl Cars for Plain {
                 riders[leg as usize] += by_bus;
                 split.by_car += people - by_bus;
                 split.by_bus += by_bus;
-                split.walking += by_bus * f64::from(transit.walk[cell].0[lane]);
+                split.walking += by_bus * f64::from(transit.walk[cell].0[slot]);
             }
         }
         split
     }
 
-    fn move_cars(&mut self, roads: &mut Roads, demand: f64) {
+    fn move_cars(&mut self, links: &mut Links, demand: f64) {
         let prepared = &*self.prepared.clone();
         for (waiting, rates) in self.waiting.iter_mut().zip(&self.cars_per_second) {
             add(waiting, demand, rates);
         }
         let mut round = Round::default();
-        while let Some((sites, first_visit)) = round.next(&prepared.sites, &mut roads.pending) {
-            sites.for_each(|site| self.visit(prepared, roads, site, first_visit));
+        while let Some((nodes, first_visit)) = round.next(&prepared.nodes, &mut links.pending) {
+            nodes.for_each(|node| self.visit(prepared, links, node, first_visit));
         }
     }
 
-    fn begin_step(&self, roads: &mut Roads, step: u32) -> f64 {
-        roads.begin_step(&self.prepared.roads, step)
+    fn begin_step(&self, links: &mut Links, step: u32) -> f64 {
+        links.begin_step(&self.prepared.links, step)
     }
 
     fn at_origins(&self) -> f64 {
         self.waiting.iter().flatten().sum()
     }
 
-    fn add_cars_on(&self, _: &Roads, road: usize, row: &mut [f64]) {
-        self.queues[road]
+    fn add_cars_on(&self, _: &Links, link: usize, row: &mut [f64]) {
+        self.queues[link]
             .iter()
             .for_each(|cars| add(row, 1.0, cars));
     }
@@ -147,37 +147,37 @@ impl Cars for Plain {
 }
 
 impl Plain {
-    fn visit(&mut self, prepared: &Prepared, roads: &mut Roads, site: usize, first_visit: bool) {
-        let indices = |roads: &[u32]| roads.iter().map(|&road| road as usize).collect::<Vec<_>>();
-        let (ins, outs) = prepared.sites.roads_of(site..site + 1);
+    fn visit(&mut self, prepared: &Prepared, links: &mut Links, node: usize, first_visit: bool) {
+        let indices = |links: &[u32]| links.iter().map(|&link| link as usize).collect::<Vec<_>>();
+        let (ins, outs) = prepared.nodes.links_of(node..node + 1);
         let ins = indices(ins);
         let outs = indices(outs);
-        let site = &prepared.sites.all[site];
-        let origin = site.origin.filter(|_| first_visit);
+        let node = &prepared.nodes.all[node];
+        let origin = node.origin.filter(|_| first_visit);
         let none = vec![0.0; prepared.destinations.zones.len()];
-        let mut node = NodeModel::new(prepared.sites.degree);
-        node.start(outs.iter().map(|&out| roads.receiving(out)));
+        let mut node_model = NodeModel::new(prepared.nodes.degree);
+        node_model.start(outs.iter().map(|&out| links.receiving(out)));
         let mut pose = |cars: Cohort, priority: f64, turns: Vec<Cohort>| {
-            node.input(total(&cars), priority);
+            node_model.input(total(&cars), priority);
             turns
                 .iter()
                 .enumerate()
-                .for_each(|(output, turn)| node.turn(output, total(turn)));
+                .for_each(|(output, turn)| node_model.turn(output, total(turn)));
             (cars, turns)
         };
 
         // Each input's cars, and how they would turn.
         let mut inputs: Vec<(Cohort, Vec<Cohort>)> = Vec::new();
-        for (position, &road) in ins.iter().enumerate() {
+        for (position, &link) in ins.iter().enumerate() {
             if prepared.settings.queues == Queues::Mixed {
-                let all = take_first(&mut self.queues[road], f64::INFINITY, none.clone());
-                self.queues[road].push_back(all);
+                let all = take_first(&mut self.queues[link], f64::INFINITY, none.clone());
+                self.queues[link].push_back(all);
             }
-            let head = take_first(&mut self.queues[road], roads.sending(road), none.clone());
+            let head = take_first(&mut self.queues[link], links.sending(link), none.clone());
             let mut onward = head.clone();
-            site.column.inspect(|&column| onward[column as usize] = 0.0);
-            let chooser = prepared.choices.chooser_after[road].unwrap_or(site.chooser as usize);
-            let turn = |out_position: usize| match site.junction {
+            node.column.inspect(|&column| onward[column as usize] = 0.0);
+            let chooser = prepared.choices.chooser_after[link].unwrap_or(node.chooser as usize);
+            let turn = |out_position: usize| match node.junction {
                 true => product(&onward, self.routes.shares(prepared, chooser, out_position)),
                 false => {
                     if out_position == position {
@@ -189,61 +189,61 @@ impl Plain {
             };
             inputs.push(pose(
                 head,
-                roads.priority[road],
+                links.priority[link],
                 (0..outs.len()).map(turn).collect(),
             ));
         }
-        // An origin has a queue of its own for each road out.
-        for (origin, (position, &road)) in origin
+        // An origin has a queue of its own for each link out.
+        for (origin, (position, &link)) in origin
             .iter()
-            .flat_map(|&origin| outs.iter().enumerate().map(move |road| (origin, road)))
+            .flat_map(|&origin| outs.iter().enumerate().map(move |link| (origin, link)))
         {
             let shares = self
                 .routes
-                .shares(prepared, site.chooser as usize, position);
+                .shares(prepared, node.chooser as usize, position);
             let starting = product(&self.waiting[origin as usize], shares);
             let turns = outs
                 .iter()
                 .map(|&out| {
-                    if out == road {
+                    if out == link {
                         starting.clone()
                     } else {
                         none.clone()
                     }
                 })
                 .collect();
-            inputs.push(pose(starting, roads.capacity[road], turns));
+            inputs.push(pose(starting, links.capacity[link], turns));
         }
-        node.solve();
+        node_model.solve();
 
         let mut entering = vec![none.clone(); outs.len()];
         for (index, (cars, turns)) in inputs.into_iter().enumerate() {
-            let served = node.served(index);
+            let served = node_model.served(index);
             entering
                 .iter_mut()
                 .zip(&turns)
                 .for_each(|(entering, turn)| add(entering, served, turn));
-            if let Some(&road) = ins.get(index) {
-                roads.left[road] += served * total(&cars);
-                self.arrived += site
+            if let Some(&link) = ins.get(index) {
+                links.left[link] += served * total(&cars);
+                self.arrived += node
                     .column
                     .map_or(0.0, |column| served * cars[column as usize]);
                 if served < 1.0 {
-                    self.queues[road]
+                    self.queues[link]
                         .push_front(cars.iter().map(|cars| cars * (1.0 - served)).collect());
                 }
             } else if let Some(origin) = origin {
                 add(&mut self.waiting[origin as usize], -served, &cars);
             }
         }
-        for (road, cars) in outs
+        for (link, cars) in outs
             .into_iter()
             .zip(entering)
             .filter(|(_, cars)| total(cars) > 0.0)
         {
-            roads.entered[road] += total(&cars);
-            roads.cross(&prepared.roads, &prepared.sites, road, total(&cars));
-            self.queues[road].push_back(cars);
+            links.entered[link] += total(&cars);
+            links.cross(&prepared.links, &prepared.nodes, link, total(&cars));
+            self.queues[link].push_back(cars);
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::scenario::paths::least_costs;
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::choices::Target;
 use crate::sim::settings::RouteMethod;
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
 
 /// The ticks that a unit of length counts for: so few that length decides only between equal times.
 const TIE_BREAK: f64 = 1.0 / (1 << 24) as f64;
@@ -14,7 +14,7 @@ const TIE_BREAK: f64 = 1.0 / (1 << 24) as f64;
 pub(crate) struct Routes {
     /// Of the fastest route, by destination and chooser.
     pub seconds: Vec<Vec<f64>>,
-    /// For each chooser's roads out, and each destination.
+    /// For each chooser's links out, and each destination.
     shares: Vec<Vec<f64>>,
 }
 
@@ -23,12 +23,12 @@ struct Arc {
     to: usize,
     seconds: f64,
     length: f64,
-    /// The row of shares of its first road.
+    /// The row of shares of its first link.
     row: usize,
 }
 
 /// The arcs from each chooser.
-fn arcs(prepared: &Prepared, roads: &Roads) -> Vec<Vec<Arc>> {
+fn arcs(prepared: &Prepared, links: &Links) -> Vec<Vec<Arc>> {
     let choices = &prepared.choices;
     let arcs = choices.choosers.iter().map(|chooser| {
         let outs = &prepared.ways.outs[chooser.node.index()];
@@ -37,9 +37,9 @@ fn arcs(prepared: &Prepared, roads: &Roads) -> Vec<Vec<Arc>> {
                 Target::Junction(junction) => junction,
                 Target::Column(column) => choices.choosers.len() + column,
             },
-            seconds: roads.times.before[turn.roads.end] - roads.times.before[turn.roads.start],
+            seconds: links.times.before[turn.links.end] - links.times.before[turn.links.start],
             length: f64::from(turn.length),
-            row: chooser.first_share + outs.partition_point(|&road| road < turn.roads.start),
+            row: chooser.first_share + outs.partition_point(|&link| link < turn.links.start),
         });
         arcs.collect()
     });
@@ -47,14 +47,14 @@ fn arcs(prepared: &Prepared, roads: &Roads) -> Vec<Vec<Arc>> {
 }
 
 impl Routes {
-    pub(crate) fn choose(prepared: &Prepared, roads: &Roads) -> Self {
+    pub(crate) fn choose(prepared: &Prepared, links: &Links) -> Self {
         let choices = &prepared.choices;
         let columns = prepared.destinations.zones.len();
         let method = prepared.settings.route_choice.method;
         let tick = choices
             .scale
-            .tick(roads.times.before[roads.times.before.len() - 1]);
-        let arcs = arcs(prepared, roads);
+            .tick(links.times.before[links.times.before.len() - 1]);
+        let arcs = arcs(prepared, links);
         let mut upstream = vec![Vec::new(); arcs.len() + columns];
         for (here, arcs) in arcs.iter().enumerate() {
             for arc in arcs {
@@ -88,7 +88,7 @@ impl Routes {
         routes
     }
 
-    /// By destination, the share of a chooser's cars that take one of its roads out.
+    /// By destination, the share of a chooser's cars that take one of its links out.
     pub(crate) fn shares(&self, prepared: &Prepared, chooser: usize, position: usize) -> &[f64] {
         &self.shares[prepared.choices.choosers[chooser].first_share + position]
     }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::choices::Choices;
 use super::limits;
-use super::road_plan::RoadPlan;
+use super::link_plan::LinkPlan;
+use super::nodes::{Nodes, single_pass};
 use super::scale::Scale;
-use super::sites::{Sites, single_pass};
 use super::transit_plan::TransitPlan;
-use super::trips::{Destinations, EmptyRoads, Trips};
+use super::trips::{Destinations, EmptyNetwork, Trips};
 use super::ways::Ways;
 use crate::error::Result;
 use crate::scenario::{Demand, Metres, Network};
@@ -24,10 +24,10 @@ pub(crate) struct Prepared {
     pub destinations: Destinations,
     pub trips: Trips,
     /// Only for whole trips.
-    pub empty_roads: EmptyRoads,
+    pub empty_network: EmptyNetwork,
     pub choices: Choices,
-    pub sites: Sites,
-    pub roads: RoadPlan,
+    pub nodes: Nodes,
+    pub links: LinkPlan,
     pub transit: TransitPlan,
 }
 
@@ -45,7 +45,7 @@ impl Prepared {
             ways = Ways::new(&network, banned, single_pass(&network, &ways, &clock));
         }
         let destinations = Destinations::new(&network, demand);
-        limits::check_roads(&network, &ways, &destinations, demand, settings)?;
+        limits::check_links(&network, &ways, &destinations, demand, settings)?;
         let trips = Trips::new(&network, &ways, demand, &destinations);
         limits::check_sections(&network, settings)?;
         let transit = TransitPlan::new(&network, &ways, settings, &destinations, &trips);
@@ -60,7 +60,7 @@ impl Prepared {
             scale,
             tolerance,
         );
-        let sites = Sites::new(
+        let nodes = Nodes::new(
             &network,
             &ways,
             &destinations,
@@ -70,15 +70,15 @@ impl Prepared {
             settings.short_links,
         );
         Ok(Self {
-            empty_roads: match settings.measure {
+            empty_network: match settings.measure {
                 Measure::WholeTrips => {
-                    EmptyRoads::new(&network, &ways, &destinations, &trips.origins)
+                    EmptyNetwork::new(&network, &ways, &destinations, &trips.origins)
                 }
-                Measure::InWindow => EmptyRoads::default(),
+                Measure::InWindow => EmptyNetwork::default(),
             },
             choices,
-            roads: RoadPlan::new(&network, &ways, &sites.deferred, settings, &clock),
-            sites,
+            links: LinkPlan::new(&network, &ways, &nodes.deferred, settings, &clock),
+            nodes,
             settings: settings.clone(),
             network,
             clock,

@@ -15,10 +15,10 @@ pub(crate) enum Target {
     Column(usize),
 }
 
-/// The roads from a chooser to the next junction, or to a destination on the way there.
+/// The links from a chooser to the next junction, or to a destination on the way there.
 #[derive(Clone, Debug)]
 pub(crate) struct Turn {
-    pub roads: Range<usize>,
+    pub links: Range<usize>,
     pub target: Target,
     /// In the units of [`Scale`], and one at least.
     pub length: u32,
@@ -27,18 +27,18 @@ pub(crate) struct Turn {
 pub(crate) struct Chooser {
     pub node: NodeId,
     pub turns: Range<usize>,
-    /// It has a row of shares for each road out of its node, banned ones too. This is the first.
+    /// It has a row of shares for each link out of its node, banned ones too. This is the first.
     pub first_share: usize,
 }
 
 pub(crate) struct Choices {
-    /// The junctions; a further junction for the cars of each road that has a banned turn; then
+    /// The junctions; a further junction for the cars of each link that has a banned turn; then
     /// the origins that lie between junctions.
     pub choosers: Vec<Chooser>,
     pub junctions: usize,
     /// The chooser at each node.
     pub chooser_at: Vec<Option<usize>>,
-    /// The chooser for the cars that leave each road, if they go on from a junction.
+    /// The chooser for the cars that leave each link, if they go on from a junction.
     pub chooser_after: Vec<Option<usize>>,
     pub turns: Vec<Turn>,
     pub share_rows: usize,
@@ -56,16 +56,16 @@ impl Choices {
         scale: Scale,
         tolerance: Metres,
     ) -> Self {
-        // Each chooser's node, and the restricted road that it is for.
+        // Each chooser's node, and the restricted link that it is for.
         let junctions = ways
             .order
             .iter()
             .copied()
             .filter(|&node| ways.junction[node]);
         let mut places: Vec<(usize, Option<usize>)> = junctions.map(|node| (node, None)).collect();
-        let head = |road: usize| network.link(ways.links[road]).to.index();
-        let restricted = (0..ways.links.len()).filter(|&road| ways.is_restricted(road));
-        places.extend(restricted.map(|road| (head(road), Some(road))));
+        let head = |link: usize| network.link(ways.link_ids[link]).to.index();
+        let restricted = (0..ways.link_ids.len()).filter(|&link| ways.is_restricted(link));
+        places.extend(restricted.map(|link| (head(link), Some(link))));
         let junctions = places.len();
         let origins = origins.iter().map(|node| node.index());
         places.extend(
@@ -75,18 +75,18 @@ impl Choices {
         );
 
         let mut chooser_at = vec![None; network.nodes.len()];
-        let mut chooser_after = vec![None; ways.links.len()];
+        let mut chooser_after = vec![None; ways.link_ids.len()];
         for (chooser, &(node, restricted)) in places.iter().enumerate() {
             if restricted.is_none() {
                 chooser_at[node] = Some(chooser);
             }
             if ways.junction[node] && network.nodes[node].through {
-                let roads = restricted
+                let links = restricted
                     .as_ref()
                     .map_or(&ways.ins[node][..], std::slice::from_ref);
-                roads
+                links
                     .iter()
-                    .for_each(|&road| chooser_after[road] = Some(chooser));
+                    .for_each(|&link| chooser_after[link] = Some(chooser));
             }
         }
         let mut choices = Self {
@@ -101,9 +101,9 @@ impl Choices {
         };
         for (node, restricted) in places {
             let first = choices.turns.len();
-            for &road in &ways.outs[node] {
-                if restricted.is_none_or(|from| ways.may_turn(from, road)) {
-                    choices.add_turns(network, ways, destinations, road);
+            for &link in &ways.outs[node] {
+                if restricted.is_none_or(|from| ways.may_turn(from, link)) {
+                    choices.add_turns(network, ways, destinations, link);
                 }
             }
             choices.choosers.push(Chooser {
@@ -134,19 +134,19 @@ impl Choices {
     ) {
         let before = self.turns.len();
         let mut metres = 0.0;
-        for road in first..ways.way_end[first] {
-            let link = network.link(ways.links[road]);
+        for index in first..ways.way_end[first] {
+            let link = network.link(ways.link_ids[index]);
             metres += link.length.get();
             let length = self.scale.length(metres).max(1);
             let column = destinations.column_at[link.to.index()].map(Target::Column);
-            let junction = self.chooser_after[road].map(Target::Junction);
+            let junction = self.chooser_after[index].map(Target::Junction);
             for target in column.into_iter().chain(junction) {
                 if self.turns[before..]
                     .iter()
                     .all(|turn| turn.target != target)
                 {
                     self.turns.push(Turn {
-                        roads: first..road + 1,
+                        links: first..index + 1,
                         target,
                         length,
                     });

@@ -1,6 +1,6 @@
 //! Refuses a scenario too large to simulate, before its memory is asked for.
 
-use super::road_plan::{RoadPlan, cohort_budget};
+use super::link_plan::{LinkPlan, cohort_budget};
 use super::transit_plan::TransitPlan;
 use super::trips::Destinations;
 use super::ways::Ways;
@@ -11,11 +11,11 @@ use crate::sim::settings::{Buses, Settings};
 
 /// What one thread may reserve. Most of it is room for queues, which only congestion touches.
 const MAX_GB: f64 = 16.0;
-const MAX_ROADS_AT_A_NODE: usize = 1000;
+const MAX_LINKS_AT_A_NODE: usize = 1000;
 const MAX_TRIPS_PER_HOUR: f64 = 1e9;
 const MAX_BUSES: f64 = 1e6;
 
-pub(crate) fn check_roads(
+pub(crate) fn check_links(
     network: &Network,
     ways: &Ways,
     destinations: &Destinations,
@@ -30,11 +30,11 @@ pub(crate) fn check_roads(
         return Err(Error::input(cause, "check the demand's unit and its scale"));
     }
     let degree = |node: &usize| ways.ins[*node].len().max(ways.outs[*node].len());
-    if let Some(node) = (0..network.nodes.len()).find(|node| degree(node) > MAX_ROADS_AT_A_NODE) {
+    if let Some(node) = (0..network.nodes.len()).find(|node| degree(node) > MAX_LINKS_AT_A_NODE) {
         let id = &network.nodes[node].id;
         let links = degree(&node);
         let cause = format!(
-            "node {id} has {links} links in or out, and the limit is {MAX_ROADS_AT_A_NODE}"
+            "node {id} has {links} links in or out, and the limit is {MAX_LINKS_AT_A_NODE}"
         );
         return Err(Error::input(
             cause,
@@ -42,8 +42,9 @@ pub(crate) fn check_roads(
         ));
     }
     let (counts, free_flow_steps) =
-        RoadPlan::size(network, settings.link_time, &Clock::new(settings));
-    let rows = cohort_budget(ways.links.len(), free_flow_steps) + 10.0 * network.nodes.len() as f64;
+        LinkPlan::size(network, settings.link_time, &Clock::new(settings));
+    let rows =
+        cohort_budget(ways.link_ids.len(), free_flow_steps) + 10.0 * network.nodes.len() as f64;
     let bytes = 8.0 * counts + 4.0 * rows * destinations.zones.len() as f64;
     check_memory(
         bytes,

@@ -15,12 +15,12 @@ const KEY_BITS: u32 = 30;
 pub(crate) struct Scale {
     metres: f64,
     pub length_bits: u32,
-    /// In seconds: the slowest fastest route at free flow, less the free-flow time of all roads.
+    /// In seconds: the slowest fastest route at free flow, less the free-flow time of all links.
     slack: f64,
 }
 
 impl Scale {
-    /// The unit of length divides every road's length where it can, as on a grid. Otherwise it is as
+    /// The unit of length divides every link's length where it can, as on a grid. Otherwise it is as
     /// fine as leaves room for three times the way across the network.
     pub(crate) fn new(
         network: &Network,
@@ -28,9 +28,9 @@ impl Scale {
         destinations: &Destinations,
         trips: &Trips,
     ) -> Self {
-        let roads = || ways.links.iter().map(|&link| network.link(link));
+        let links = || ways.link_ids.iter().map(|&link| network.link(link));
         let mut upstream = vec![Vec::new(); network.nodes.len()];
-        roads().for_each(|link| {
+        links().for_each(|link| {
             upstream[link.to.index()].push((link.from.index(), link.length.get()))
         });
         let samples = destinations.zones.iter().flatten();
@@ -49,20 +49,20 @@ impl Scale {
             * distances
                 .filter(|metres| metres.is_finite())
                 .fold(1.0, f64::max);
-        let common = roads().fold(0, |common, link| {
+        let common = links().fold(0, |common, link| {
             greatest_divisor(common, link.length.get().round() as u64)
         });
         let metres = (common as f64).max((room / f64::from(1 << MOST_LENGTH_BITS)).ceil());
-        let all_roads = (2.0 * network.length(&ways.links).get() / metres)
+        let all_links = (2.0 * network.length(&ways.link_ids).get() / metres)
             .min(f64::from(1 << MOST_LENGTH_BITS));
-        let length_bits = (all_roads as u32).next_power_of_two().ilog2().max(8);
+        let length_bits = (all_links as u32).next_power_of_two().ilog2().max(8);
         let times = trips
             .free_flow
             .iter()
-            .flat_map(|lanes| lanes.0)
+            .flat_map(|group| group.0)
             .filter(|time| time.is_finite());
         let slack = f64::from(times.fold(1.0, f32::max))
-            - roads().map(|link| link.free_flow_time().get()).sum::<f64>();
+            - links().map(|link| link.free_flow_time().get()).sum::<f64>();
         Self {
             metres,
             length_bits,
@@ -76,7 +76,7 @@ impl Scale {
     }
 
     /// The seconds in a tick: the least power of two that can count a route with all the network's
-    /// delays on it. `total_time` is the sum of the roads' current times.
+    /// delays on it. `total_time` is the sum of the links' current times.
     pub(crate) fn tick(&self, total_time: f64) -> f32 {
         let bound = ((total_time + self.slack) as u64).next_power_of_two();
         bound as f32 / self.most_ticks()

@@ -4,7 +4,6 @@
 //! quickest on, while the next one's ride is shorter than the wait and ride expected so far.
 
 use crate::scenario::Line;
-use crate::sort::Sort;
 
 /// A ride on one line. `board` and `alight` count the line's stops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,7 +54,7 @@ pub(crate) fn sections(
                 )
             }));
         }
-        offers.order_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        offers.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let to_each_node = offers.chunk_by(|a, b| a.0 == b.0);
         to_each_node
             .map(|offers| worth_boarding(offers, lines, wait_weight))

@@ -1,7 +1,8 @@
 //! What an approach passes when its turns have lanes and greens of their own.
 //!
-//! Drivers spread over the lanes that their turn allows. The group of lanes that fills first then
-//! holds back the whole approach, as a blocked turn does at a node.
+//! This is the critical lane group of the Highway Capacity Manual (2010). Drivers spread over the
+//! lanes that their turn allows. The group of lanes that fills first then holds back the whole
+//! approach, as a blocked turn does at a node.
 
 use crate::scenario::{Link, Side, TurnLanes};
 use crate::sim::signal::green_share;

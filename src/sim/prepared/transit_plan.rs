@@ -8,7 +8,7 @@ use super::sections::Ride;
 use super::trips::{Destinations, Trips};
 use super::ways::Ways;
 use crate::scenario::Network;
-use crate::sim::lanes::{LANES, Lanes};
+use crate::sim::columns::{COLUMNS_IN_GROUP, Group};
 use crate::sim::settings::{Buses, Settings, Walks};
 use crate::sim::signal::mean_wait;
 
@@ -53,7 +53,8 @@ pub(crate) struct Stop {
 /// A link that some line runs on.
 pub(crate) struct BusLink {
     pub index: usize,
-    pub road: Option<usize>,
+    /// Its number among the links that cars use.
+    pub for_cars: Option<usize>,
     /// The seconds of a bus that meets no traffic, with the mean wait at the signal.
     pub alone: f64,
 }
@@ -77,11 +78,11 @@ pub(crate) struct TransitPlan {
     /// Whether buses are followed one by one.
     tracked: bool,
     /// The first leg of each trip, by origin and group.
-    pub first_leg: Vec<[u32; LANES]>,
+    pub first_leg: Vec<[u32; COLUMNS_IN_GROUP]>,
     /// Weighted seconds on foot that count in mode choice, by origin and group.
-    pub counted_walk: Vec<Lanes>,
+    pub counted_walk: Vec<Group>,
     /// All seconds on foot.
-    pub walk: Vec<Lanes>,
+    pub walk: Vec<Group>,
 }
 
 impl TransitPlan {
@@ -96,9 +97,9 @@ impl TransitPlan {
         let mut plan = Self {
             legs: vec![Leg::default()],
             tracked: settings.transit.buses == Buses::Tracked,
-            first_leg: vec![[NO_RIDE; LANES]; size],
-            counted_walk: vec![Lanes::ZERO; size],
-            walk: vec![Lanes::ZERO; size],
+            first_leg: vec![[NO_RIDE; COLUMNS_IN_GROUP]; size],
+            counted_walk: vec![Group::ZERO; size],
+            walk: vec![Group::ZERO; size],
             ..Self::default()
         };
         if settings.logit().is_none() || network.lines.is_empty() {
@@ -113,22 +114,22 @@ impl TransitPlan {
         let planner = Planner::new(network, &settings.transit, &destinations.zones);
         for (row, &origin) in trips.origins.iter().enumerate() {
             for (column, itinerary) in planner.itineraries(origin).into_iter().enumerate() {
-                let cell = row * destinations.groups() + column / LANES;
-                let lane = column % LANES;
-                let Some(trip) = itinerary.filter(|_| trips.per_second[cell].0[lane] > 0.0) else {
+                let cell = row * destinations.groups() + column / COLUMNS_IN_GROUP;
+                let slot = column % COLUMNS_IN_GROUP;
+                let Some(trip) = itinerary.filter(|_| trips.per_second[cell].0[slot] > 0.0) else {
                     continue;
                 };
-                plan.first_leg[cell][lane] = number((trip.first, trip.second));
+                plan.first_leg[cell][slot] = number((trip.first, trip.second));
                 trip.second.map(|second| number((second, None)));
-                plan.counted_walk[cell].0[lane] = walked(&trip, settings.transit.walks);
-                plan.walk[cell].0[lane] =
+                plan.counted_walk[cell].0[slot] = walked(&trip, settings.transit.walks);
+                plan.walk[cell].0[slot] =
                     walked(&trip, Walks::All) / settings.transit.walk_weight.get() as f32;
             }
         }
         let used: BTreeSet<_> = network.lines.iter().flat_map(|line| &line.links).collect();
         plan.links.extend(used.into_iter().map(|&id| BusLink {
             index: id.index(),
-            road: ways.road_of[id.index()],
+            for_cars: ways.index_of[id.index()],
             alone: network.link(id).free_flow_time().get() + mean_wait(network.link(id).green),
         }));
         plan.add_services(network, settings);

@@ -3,10 +3,9 @@
 use super::ways::Ways;
 use crate::scenario::paths::least_costs;
 use crate::scenario::{Demand, Link, Network, NodeId, Point, ZoneId};
-use crate::sim::lanes::{COLUMNS_IN_TILE, LANES, Lanes};
+use crate::sim::columns::{COLUMNS_IN_GROUP, COLUMNS_IN_TILE, Group};
 use crate::sim::outcome::TripAccount;
 use crate::sim::signal::mean_wait;
-use crate::sort::Sort;
 
 /// The zones that trips go to, in groups of near neighbours that each fill one vector.
 pub(crate) struct Destinations {
@@ -31,7 +30,7 @@ impl Destinations {
             })
             .collect();
         let mut zones = Vec::new();
-        let groups = wanted.len().div_ceil(LANES).max(1);
+        let groups = wanted.len().div_ceil(COLUMNS_IN_GROUP).max(1);
         split_into_groups(&mut wanted, groups, &mut zones);
         zones.resize(zones.len().next_multiple_of(COLUMNS_IN_TILE), None);
         let mut column_at = vec![None; network.nodes.len()];
@@ -48,7 +47,7 @@ impl Destinations {
 
     /// The last few may be empty.
     pub(crate) fn groups(&self) -> usize {
-        self.zones.len() / LANES
+        self.zones.len() / COLUMNS_IN_GROUP
     }
 }
 
@@ -59,7 +58,7 @@ fn split_into_groups(
     columns: &mut Vec<Option<ZoneId>>,
 ) {
     if groups == 1 {
-        columns.extend((0..LANES).map(|lane| zones.get(lane).map(|zone| zone.0)));
+        columns.extend((0..COLUMNS_IN_GROUP).map(|slot| zones.get(slot).map(|zone| zone.0)));
         return;
     }
     let extent = |axis: fn(Point) -> f64| {
@@ -67,7 +66,7 @@ fn split_into_groups(
         values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
     };
     let wide = extent(|point| point.x) >= extent(|point| point.y);
-    zones.order_by(|(_, a), (_, b)| {
+    zones.sort_by(|(_, a), (_, b)| {
         if wide {
             a.x.total_cmp(&b.x)
         } else {
@@ -83,10 +82,10 @@ pub(crate) struct Trips {
     /// The node of each row.
     pub origins: Vec<NodeId>,
     /// People a second at the peak, by row and group.
-    pub per_second: Vec<Lanes>,
+    pub per_second: Vec<Group>,
     pub account: TripAccount,
     /// Seconds at free flow, by node and group.
-    pub free_flow: Vec<Lanes>,
+    pub free_flow: Vec<Group>,
 }
 
 impl Trips {
@@ -107,8 +106,9 @@ impl Trips {
             .iter()
             .flat_map(|(_, nodes)| nodes.iter().copied())
             .collect();
-        let mut per_second = vec![Lanes::ZERO; origins.len() * groups];
-        let mut free_flow = vec![Lanes([f32::INFINITY; LANES]); network.nodes.len() * groups];
+        let mut per_second = vec![Group::ZERO; origins.len() * groups];
+        let mut free_flow =
+            vec![Group([f32::INFINITY; COLUMNS_IN_GROUP]); network.nodes.len() * groups];
         let mut served = vec![false; network.zones.len().pow(2)];
         let upstream = Upstream::new(network, ways, |link| link.free_flow_time().get());
 
@@ -116,7 +116,7 @@ impl Trips {
             let Some(to) = *to else { continue };
             let times = upstream.by_node(to);
             for (row, time) in free_flow.chunks_exact_mut(groups).zip(&times) {
-                row[column / LANES].0[column % LANES] = *time as f32;
+                row[column / COLUMNS_IN_GROUP].0[column % COLUMNS_IN_GROUP] = *time as f32;
             }
             let mut row = 0;
             for &(from, nodes) in &starts {
@@ -126,7 +126,8 @@ impl Trips {
                 for node in nodes {
                     if connected(node) {
                         let rate = demand.between(from, to) / 3600.0 / sharing as f64;
-                        per_second[row * groups + column / LANES].0[column % LANES] = rate as f32;
+                        per_second[row * groups + column / COLUMNS_IN_GROUP].0
+                            [column % COLUMNS_IN_GROUP] = rate as f32;
                     }
                     row += 1;
                 }
@@ -141,7 +142,7 @@ impl Trips {
     }
 
     pub(crate) fn scale(&mut self, factor: f64) {
-        for rate in self.per_second.iter_mut().flat_map(|lanes| &mut lanes.0) {
+        for rate in self.per_second.iter_mut().flat_map(|group| &mut group.0) {
             *rate *= factor as f32;
         }
         let account = &mut self.account;
@@ -169,26 +170,26 @@ fn account(demand: &Demand, zones: usize, served: &[bool]) -> TripAccount {
     account
 }
 
-/// The roads followed backwards, each with a time of its own.
+/// The links followed backwards, each with a time of its own.
 struct Upstream<'a> {
     network: &'a Network,
     ways: &'a Ways,
     seconds: Vec<f64>,
-    /// For each road, those that lead into it, with their times.
+    /// For each link, those that lead into it, with their times.
     edges: Vec<Vec<(usize, f64)>>,
 }
 
 impl<'a> Upstream<'a> {
     fn new(network: &'a Network, ways: &'a Ways, seconds: impl Fn(&Link) -> f64) -> Self {
         let seconds: Vec<f64> = ways
-            .links
+            .link_ids
             .iter()
             .map(|&link| seconds(network.link(link)))
             .collect();
-        let mut edges = vec![Vec::new(); ways.links.len()];
-        for (road, &time) in seconds.iter().enumerate() {
-            for next in ways.onward(network, road) {
-                edges[next].push((road, time));
+        let mut edges = vec![Vec::new(); ways.link_ids.len()];
+        for (link, &time) in seconds.iter().enumerate() {
+            for next in ways.onward(network, link) {
+                edges[next].push((link, time));
             }
         }
         Self {
@@ -199,23 +200,23 @@ impl<'a> Upstream<'a> {
         }
     }
 
-    /// The least seconds to a zone from the start of each road.
-    fn by_road(&self, zone: ZoneId) -> Vec<f64> {
+    /// The least seconds to a zone from the start of each link.
+    fn by_link(&self, zone: ZoneId) -> Vec<f64> {
         let ends = self.network.zones[zone.index()].nodes.iter();
-        let last_roads = ends.flat_map(|node| &self.ways.ins[node.index()]);
+        let last_links = ends.flat_map(|node| &self.ways.ins[node.index()]);
         least_costs(
             &self.edges,
-            last_roads.map(|&road| (road, self.seconds[road])),
+            last_links.map(|&link| (link, self.seconds[link])),
             f64::INFINITY,
         )
     }
 
     /// The same from each node.
     fn by_node(&self, zone: ZoneId) -> Vec<f64> {
-        let by_road = self.by_road(zone);
+        let by_link = self.by_link(zone);
         let least = |outs: &Vec<usize>| {
             outs.iter()
-                .map(|&road| by_road[road])
+                .map(|&link| by_link[link])
                 .fold(f64::INFINITY, f64::min)
         };
         let mut times: Vec<f64> = self.ways.outs.iter().map(least).collect();
@@ -229,14 +230,14 @@ impl<'a> Upstream<'a> {
 /// The least seconds to each destination on empty roads, with the mean wait at each signal.
 /// They are 0 where there is no route.
 #[derive(Default)]
-pub(crate) struct EmptyRoads {
-    /// By road and column, from the road's end.
-    pub after_road: Vec<f32>,
+pub(crate) struct EmptyNetwork {
+    /// By link and column, from the link's end.
+    pub after_link: Vec<f32>,
     /// By origin and column.
     pub from_origin: Vec<f32>,
 }
 
-impl EmptyRoads {
+impl EmptyNetwork {
     pub(crate) fn new(
         network: &Network,
         ways: &Ways,
@@ -247,7 +248,7 @@ impl EmptyRoads {
         let upstream = Upstream::new(network, ways, |link| {
             link.free_flow_time().get() + mean_wait(link.green)
         });
-        let mut after_road = vec![0.0; ways.links.len() * columns];
+        let mut after_link = vec![0.0; ways.link_ids.len() * columns];
         let mut from_origin = vec![0.0; origins.len() * columns];
         let if_any = |seconds: f64| {
             if seconds.is_finite() {
@@ -258,17 +259,17 @@ impl EmptyRoads {
         };
         for (column, zone) in destinations.zones.iter().enumerate() {
             let Some(zone) = *zone else { continue };
-            let by_road = upstream.by_road(zone);
-            for (road, seconds) in by_road.iter().enumerate() {
-                after_road[road * columns + column] = if_any(seconds - upstream.seconds[road]);
+            let by_link = upstream.by_link(zone);
+            for (link, seconds) in by_link.iter().enumerate() {
+                after_link[link * columns + column] = if_any(seconds - upstream.seconds[link]);
             }
             for (origin, node) in origins.iter().enumerate() {
-                let outs = ways.outs[node.index()].iter().map(|&road| by_road[road]);
+                let outs = ways.outs[node.index()].iter().map(|&link| by_link[link]);
                 from_origin[origin * columns + column] = if_any(outs.fold(f64::INFINITY, f64::min));
             }
         }
         Self {
-            after_road,
+            after_link,
             from_origin,
         }
     }

@@ -3,16 +3,16 @@
 //! A cell's id is a hash of its serialised settings. So a setting that manifest version 1 did not
 //! have is left out while it has the paper's value, and finished cells keep their ids.
 
+mod links;
 mod modes;
 mod quantities;
-mod roads;
 mod routes;
 mod transit;
 mod whole;
 
+pub(crate) use links::*;
 pub(crate) use modes::*;
 pub(crate) use quantities::*;
-pub(crate) use roads::*;
 pub(crate) use routes::*;
 pub(crate) use transit::*;
 pub(crate) use whole::*;

@@ -3,9 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::links::*;
 use super::modes::{Logit, ModeChoice};
 use super::quantities::*;
-use super::roads::*;
 use super::routes::{RouteChoice, RouteMethod};
 use super::transit::{Buses, StopChoice, Transit, Walks};
 use crate::error::{Error, Result};

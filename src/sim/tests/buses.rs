@@ -12,7 +12,7 @@ fn keen(transit: &str) -> String {
 /// A full road of 200 m before a bottleneck, with riders along it and cars through both.
 fn jammed_street(bottleneck: f64) -> Sketch {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 200.0);
+    town.link(0, 1, 200.0);
     town.bottleneck(1, 2, bottleneck);
     town.line(&[0], 360.0);
     town.candidate(0);
@@ -37,7 +37,7 @@ fn a_bus_waits_with_the_cars_in_traffic_and_not_in_its_lane() {
 #[test]
 fn a_bus_lane_takes_a_lane_from_the_cars() {
     let mut town = Sketch::new(2);
-    town.road(0, 1, 200.0);
+    town.link(0, 1, 200.0);
     town.candidate(0);
     town.trips(0, 1, 1800.0);
     // With the lane, t/2 - (t - 18)/3 cars are on their way at time t.
@@ -53,15 +53,15 @@ fn a_bus_lane_takes_a_lane_from_the_cars() {
 #[test]
 fn a_bus_stops_at_red_and_keeps_its_own_time_over_short_links() {
     let mut town = Sketch::new(5);
-    town.road(0, 1, 400.0).green = Some(Green {
+    town.link(0, 1, 400.0).green = Some(Green {
         cycle: Seconds::new(60.0),
         start: Seconds::new(0.0),
         duration: Seconds::new(30.0),
     });
-    town.road(1, 2, 10.0);
-    town.road(2, 3, 30.0).lanes = 0;
-    town.road(3, 4, 10.0);
-    town.road(0, 4, 5000.0);
+    town.link(1, 2, 10.0);
+    town.link(2, 3, 30.0).lanes = 0;
+    town.link(3, 4, 10.0);
+    town.link(0, 4, 5000.0);
     town.line(&[0, 1, 2, 3], 360.0);
     town.trips(0, 4, 100.0);
     for measures in town.measures(&keen(""), &[]) {
@@ -75,13 +75,13 @@ fn a_bus_stops_at_red_and_keeps_its_own_time_over_short_links() {
 #[test]
 fn a_bus_that_leaves_links_at_whole_steps_waits_for_the_next_one() {
     let mut town = Sketch::new(4);
-    town.road(0, 1, 200.0);
-    town.road(1, 2, 400.0).green = Some(Green {
+    town.link(0, 1, 200.0);
+    town.link(1, 2, 400.0).green = Some(Green {
         cycle: Seconds::new(60.0),
         start: Seconds::new(30.0),
         duration: Seconds::new(30.0),
     });
-    town.road(2, 3, 10.0);
+    town.link(2, 3, 10.0);
     town.line(&[0, 1, 2], 360.0);
     town.trips(0, 3, 100.0);
     for (exits, seconds) in [("exact", 18.0 + 36.0 + 0.9), ("whole_steps", 108.0)] {
@@ -96,10 +96,10 @@ fn a_bus_that_leaves_links_at_whole_steps_waits_for_the_next_one() {
 #[test]
 fn riders_change_once_and_their_waiting_and_walking_are_counted() {
     let mut town = Sketch::new(5);
-    town.road(0, 1, 1000.0);
-    town.road(1, 2, 500.0);
-    town.road(2, 3, 1000.0);
-    town.road(3, 4, 200.0);
+    town.link(0, 1, 1000.0);
+    town.link(1, 2, 500.0);
+    town.link(2, 3, 1000.0);
+    town.link(3, 4, 200.0);
     (0..3).for_each(|link| town.line(&[link], 300.0));
     town.trips(0, 2, 120.0);
     town.trips(0, 3, 60.0);
@@ -115,9 +115,9 @@ fn riders_change_once_and_their_waiting_and_walking_are_counted() {
 /// From 0 to 3: 100 m on foot, 1,000 m by bus every 6 minutes, 200 m on foot; or 1,300 m by car.
 fn commute() -> Sketch {
     let mut town = Sketch::new(4);
-    town.road(0, 1, 100.0);
-    town.road(1, 2, 1000.0);
-    town.road(2, 3, 200.0);
+    town.link(0, 1, 100.0);
+    town.link(1, 2, 1000.0);
+    town.link(2, 3, 200.0);
     town.line(&[1], 360.0);
     town.trips(0, 3, 200.0);
     town
@@ -158,8 +158,8 @@ fn the_door_to_door_objective_adds_walking_and_waiting() {
 #[test]
 fn buses_dwell_at_stops() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 500.0);
-    town.road(1, 2, 500.0);
+    town.link(0, 1, 500.0);
+    town.link(1, 2, 500.0);
     town.line(&[0, 1], 360.0);
     town.trips(0, 2, 100.0);
     for measures in town.measures(&keen(r#", "dwell_s": 20, "dwell_per_rider_s": 2"#), &[]) {
@@ -171,8 +171,8 @@ fn buses_dwell_at_stops() {
 #[test]
 fn a_long_line_has_buses_all_along_it_from_the_start() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 60_000.0);
-    town.road(1, 2, 1000.0);
+    town.link(0, 1, 60_000.0);
+    town.link(1, 2, 1000.0);
     town.line(&[0, 1], 360.0);
     town.trips(1, 2, 100.0);
     for measures in town.measures(&keen(""), &[]) {
@@ -184,10 +184,10 @@ fn a_long_line_has_buses_all_along_it_from_the_start() {
 #[test]
 fn a_layout_gains_nothing_from_riders_whose_bus_never_comes() {
     let mut town = Sketch::new(5);
-    town.road(0, 1, 200.0);
+    town.link(0, 1, 200.0);
     town.bottleneck(1, 2, 30.0);
-    town.road(1, 3, 200.0);
-    town.road(3, 4, 3000.0);
+    town.link(1, 3, 200.0);
+    town.link(3, 4, 3000.0);
     town.line(&[0, 2, 3], 360.0);
     town.candidate(0);
     town.trips(0, 2, 3000.0);
@@ -208,10 +208,10 @@ fn a_layout_gains_nothing_from_riders_whose_bus_never_comes() {
 #[test]
 fn the_fastest_stop_need_not_be_the_closest() {
     let mut town = Sketch::new(5);
-    town.road(0, 1, 100.0);
-    town.road(1, 2, 2000.0);
-    town.road(0, 3, 300.0);
-    town.road(3, 4, 2000.0);
+    town.link(0, 1, 100.0);
+    town.link(1, 2, 2000.0);
+    town.link(0, 3, 300.0);
+    town.link(3, 4, 2000.0);
     town.line(&[1], 360.0);
     town.line(&[3], 360.0);
     town.trips(0, 4, 100.0);

@@ -26,8 +26,8 @@ impl Sketch {
 fn hours_and_benefit_are_right_for_any_headway_and_window() {
     for headway in [5.0, 60.0, 120.0] {
         let mut town = Sketch::new(3);
-        town.road(0, 1, 1000.0);
-        town.road(1, 2, 1000.0);
+        town.link(0, 1, 1000.0);
+        town.link(1, 2, 1000.0);
         town.line(&[0, 1], 60.0 * headway);
         town.trips(0, 2, 600.0);
         let ride = 220.0 / 60.0;
@@ -63,9 +63,9 @@ fn hours_and_benefit_are_right_for_any_headway_and_window() {
 #[test]
 fn the_benefit_is_the_logsum_with_walks_and_unequal_sensitivities() {
     let mut town = Sketch::new(4);
-    town.road(0, 1, 300.0);
-    town.road(1, 2, 3700.0);
-    town.road(0, 3, 2000.0);
+    town.link(0, 1, 300.0);
+    town.link(1, 2, 3700.0);
+    town.link(0, 3, 2000.0);
     town.line(&[1], 600.0);
     town.trips(0, 2, 400.0);
     town.trips(0, 3, 200.0);
@@ -84,10 +84,10 @@ fn the_benefit_is_the_logsum_with_walks_and_unequal_sensitivities() {
 #[test]
 fn a_trip_longer_than_the_simulation_counts_in_full() {
     let mut town = Sketch::new(5);
-    town.road(0, 1, 30_000.0);
-    town.road(1, 2, 70_000.0).green = signal(90.0, 30.0);
-    town.road(2, 3, 20_000.0);
-    town.road(1, 4, 100.0);
+    town.link(0, 1, 30_000.0);
+    town.link(1, 2, 70_000.0).green = signal(90.0, 30.0);
+    town.link(2, 3, 20_000.0);
+    town.link(1, 4, 100.0);
     town.trips(0, 3, 100.0);
     for window in ["", r#", "measure_from_min": 20.1, "duration_min": 50.1"#] {
         let json = format!(r#"{{"mode_choice": "car_only" {window}}}"#);
@@ -101,7 +101,7 @@ fn a_trip_longer_than_the_simulation_counts_in_full() {
 #[test]
 fn the_queue_that_is_left_at_the_end_counts_too() {
     let mut town = Sketch::new(2);
-    town.road(0, 1, 200.0);
+    town.link(0, 1, 200.0);
     town.trips(0, 1, 3000.0);
     let json = r#"{"mode_choice": "car_only", "ramp_min": 0, "car_occupancy": 1}"#;
     for Details { measures, .. } in town.in_city(json, &[]) {
@@ -114,9 +114,9 @@ fn the_queue_that_is_left_at_the_end_counts_too() {
 fn an_averaged_signal_delays_as_a_timed_one_does() {
     for (metres, cars) in [(500.0, 300.0), (500.0, 1000.0), (10.0, 1000.0)] {
         let mut town = Sketch::new(4);
-        town.road(0, 1, 1000.0 - metres);
-        town.road(1, 2, metres).green = signal(90.0, 40.0);
-        town.road(2, 3, 1000.0);
+        town.link(0, 1, 1000.0 - metres);
+        town.link(1, 2, metres).green = signal(90.0, 40.0);
+        town.link(2, 3, 1000.0);
         town.trips(0, 3, cars);
         let seconds = 180.0 + 50.0 * 50.0 / 180.0 / (1.0 - cars / 2400.0);
         let averaged = r#"{"mode_choice": "car_only", "car_occupancy": 1}"#;
@@ -131,9 +131,9 @@ fn an_averaged_signal_delays_as_a_timed_one_does() {
 #[test]
 fn even_a_short_approach_passes_the_capacity_of_its_green() {
     let mut town = Sketch::new(4);
-    town.road(0, 1, 1000.0);
-    town.road(1, 2, 5.0).green = signal(120.0, 30.0);
-    town.road(2, 3, 1000.0);
+    town.link(0, 1, 1000.0);
+    town.link(1, 2, 5.0).green = signal(120.0, 30.0);
+    town.link(2, 3, 1000.0);
     town.trips(0, 3, 2000.0);
     for flows in town.flows(&city_json(CAR_ONLY)) {
         assert_close(flows[2], 600.0, 1e-3);
@@ -144,8 +144,8 @@ fn even_a_short_approach_passes_the_capacity_of_its_green() {
 #[test]
 fn a_bus_takes_the_mean_wait_in_its_lane_and_the_cars_delay_without() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 1000.0).green = signal(90.0, 40.0);
-    town.road(1, 2, 200.0);
+    town.link(0, 1, 1000.0).green = signal(90.0, 40.0);
+    town.link(1, 2, 200.0);
     town.line(&[0], 600.0);
     town.candidate(0);
     town.trips(0, 1, 120.0);
@@ -173,9 +173,9 @@ fn a_bus_takes_the_mean_wait_in_its_lane_and_the_cars_delay_without() {
 #[test]
 fn lines_between_the_same_stops_share_their_riders() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 1000.0);
-    town.road(0, 2, 5000.0);
-    town.road(2, 1, 5000.0);
+    town.link(0, 1, 1000.0);
+    town.link(0, 2, 5000.0);
+    town.link(2, 1, 5000.0);
     town.line(&[0], 600.0);
     town.line(&[0], 1200.0);
     town.line(&[1, 2], 300.0);
@@ -196,7 +196,7 @@ fn lines_between_the_same_stops_share_their_riders() {
 fn stops_take_time_for_the_length_that_they_serve_and_for_their_riders() {
     let mut town = Sketch::new(4);
     for (from, metres) in [1000.0, 2000.0, 4000.0].into_iter().enumerate() {
-        town.road(from, from + 1, metres);
+        town.link(from, from + 1, metres);
     }
     town.line(&[0, 1, 2], 600.0);
     town.trips(1, 3, 60.0);
@@ -213,10 +213,10 @@ fn stops_take_time_for_the_length_that_they_serve_and_for_their_riders() {
 
 fn fork(longer: f64) -> Sketch {
     let mut town = Sketch::new(4);
-    town.road(0, 1, 500.0);
-    town.road(1, 3, 500.0);
-    town.road(0, 2, 500.0);
-    town.road(2, 3, longer - 500.0);
+    town.link(0, 1, 500.0);
+    town.link(1, 3, 500.0);
+    town.link(0, 2, 500.0);
+    town.link(2, 3, longer - 500.0);
     town
 }
 
@@ -238,11 +238,11 @@ fn the_share_of_a_slower_way_falls_smoothly() {
 #[test]
 fn habit_keeps_traffic_from_swinging_between_two_ways() {
     let mut town = Sketch::new(6);
-    town.road(0, 1, 700.0);
+    town.link(0, 1, 700.0);
     town.bottleneck(1, 3, 1000.0);
-    town.road(0, 2, 700.0);
-    town.road(2, 3, 700.0);
-    town.road(2, 4, 200.0);
+    town.link(0, 2, 700.0);
+    town.link(2, 3, 700.0);
+    town.link(2, 4, 200.0);
     town.trips(0, 3, 2000.0 * 1.18);
     let swing = |alertness: f64| {
         let json = format!(
@@ -261,7 +261,7 @@ fn habit_keeps_traffic_from_swinging_between_two_ways() {
 fn a_banned_turn_sends_only_its_own_cars_round() {
     let mut town = Sketch::new(5);
     for (from, to) in [(0, 1), (1, 2), (1, 3), (3, 2), (4, 1)] {
-        town.road(from, to, 2000.0);
+        town.link(from, to, 2000.0);
     }
     town.network.banned_turns.push(BannedTurn {
         from: LinkId::new(0),
@@ -296,12 +296,12 @@ fn a_banned_turn_sends_only_its_own_cars_round() {
 fn deferring_short_links_adds_no_time() {
     let mut town = Sketch::new(21);
     for node in 0..20 {
-        town.road(node, node + 1, 30.0);
-        town.road(node + 1, node, 30.0);
+        town.link(node, node + 1, 30.0);
+        town.link(node + 1, node, 30.0);
     }
     town.trips(0, 20, 300.0);
     town.trips(20, 0, 500.0);
-    assert_eq!(town.model(&city(CAR_ONLY)).prepared.roads.padding.len(), 20);
+    assert_eq!(town.model(&city(CAR_ONLY)).prepared.links.padding.len(), 20);
     for Details { measures, .. } in town.in_city(CAR_ONLY, &[]) {
         assert_close(measures.mean_car_minutes * 60.0, 54.0, 1e-4);
     }
@@ -311,8 +311,8 @@ fn deferring_short_links_adds_no_time() {
 #[test]
 fn one_locked_street_costs_only_its_own_people() {
     let mut town = Sketch::new(5);
-    town.road(0, 1, 20_000.0);
-    town.road(2, 3, 100.0);
+    town.link(0, 1, 20_000.0);
+    town.link(2, 3, 100.0);
     town.bottleneck(3, 4, 1.0);
     town.trips(0, 1, 2000.0);
     town.trips(2, 4, 60.0);

@@ -8,7 +8,7 @@ use crate::sim::engine::{Cars, Vector};
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::choices::Target;
 use crate::sim::run::Run;
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
 
 fn prepared(size: usize) -> Arc<Prepared> {
     grid(&format!(r#"{{"size": {size}}}"#), 5000.0, 0.0, "{}").prepared
@@ -21,16 +21,16 @@ fn an_engine_is_not_made_from_tables_that_do_not_fit() {
         |tables| _ = tables.transit.walk.pop(),
         |tables| tables.transit.first_leg[1][1] = u32::MAX,
         |tables| tables.choices.choosers[2].first_share += 1,
-        |tables| tables.choices.turns[0].roads.end = 9999,
+        |tables| tables.choices.turns[0].links.end = 9999,
         |tables| tables.choices.turns[0].target = Target::Column(9999),
         |tables| tables.choices.turns[0].target = Target::Junction(9999),
-        |tables| tables.sites.all[3].column = Some(9999),
-        |tables| tables.sites.all[3].origin = Some(9999),
-        |tables| tables.sites.all[3].chooser = 9999,
-        |tables| tables.sites.all[3].ins.start += 1,
-        |tables| tables.sites.site_of_in[0] += 1,
-        |tables| tables.sites.degree -= 1,
-        |tables| tables.sites.widest_batch -= 1,
+        |tables| tables.nodes.all[3].column = Some(9999),
+        |tables| tables.nodes.all[3].origin = Some(9999),
+        |tables| tables.nodes.all[3].chooser = 9999,
+        |tables| tables.nodes.all[3].ins.start += 1,
+        |tables| tables.nodes.node_of_in[0] += 1,
+        |tables| tables.nodes.degree -= 1,
+        |tables| tables.nodes.widest_batch -= 1,
     ];
     for (index, fault) in faults.into_iter().enumerate() {
         let mut tables = prepared(3);
@@ -51,8 +51,8 @@ fn an_engine_is_not_made_from_tables_that_do_not_fit() {
 #[test]
 fn an_engine_refuses_the_roads_of_another_model() {
     let (own, other) = (prepared(3), prepared(5));
-    let roads = Roads::new(&other.roads, &other.sites);
-    assert!(without_panic(|| Vector::new(&own).choose_routes(&roads)).is_none());
+    let links = Links::new(&other.links, &other.nodes);
+    assert!(without_panic(|| Vector::new(&own).choose_routes(&links)).is_none());
 }
 
 #[test]
@@ -61,7 +61,7 @@ fn a_nan_in_the_traffic_reaches_the_measures_and_is_refused() {
     let faults: [fn(&mut Run<Vector>); 3] = [
         |run| run.totals.car_seconds = f64::NAN,
         |run| run.riders.tally.riding_seconds = f64::NAN,
-        |run| run.roads.left[0] = f64::NAN,
+        |run| run.links.left[0] = f64::NAN,
     ];
     for fault in faults {
         let mut run = Run::<Vector>::new(&prepared);

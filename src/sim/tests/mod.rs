@@ -81,7 +81,7 @@ impl Sketch {
     }
 
     /// A road like the paper's: 40 km/h, and two lanes that each pass 1,200 cars an hour and hold 135 a km.
-    fn road(&mut self, from: usize, to: usize, metres: f64) -> &mut Link {
+    fn link(&mut self, from: usize, to: usize, metres: f64) -> &mut Link {
         self.network.links.push(Link {
             id: format!("{from}-{to}"),
             from: NodeId::new(from),
@@ -101,7 +101,7 @@ impl Sketch {
 
     /// 200 m that pass so many cars an hour.
     fn bottleneck(&mut self, from: usize, to: usize, cars_per_hour: f64) {
-        let link = self.road(from, to, 200.0);
+        let link = self.link(from, to, 200.0);
         (link.lanes, link.lane_capacity) = (1, VehiclesPerHour::new(cars_per_hour));
     }
 

@@ -15,9 +15,9 @@ fn random_town(random: &mut Random, trips_per_hour: f64) -> Sketch {
     let nodes = 3 + random.below(most_nodes);
     let mut town = Sketch::new(nodes);
     let lattice = random.chance(0.3);
-    for road in 0..nodes + random.below(nodes) {
-        let from = road % nodes;
-        let to = if road < nodes {
+    for link in 0..nodes + random.below(nodes) {
+        let from = link % nodes;
+        let to = if link < nodes {
             (from + 1) % nodes
         } else {
             random.below(nodes)
@@ -31,7 +31,7 @@ fn random_town(random: &mut Random, trips_per_hour: f64) -> Sketch {
             .into_iter()
             .take(pick(random, &[1, 2, 2]))
         {
-            let link = town.road(from, to, metres);
+            let link = town.link(from, to, metres);
             (link.lanes, link.speed) = (
                 pick(random, &[0, 1, 1, 1, 2, 2, 2, 3]),
                 KmPerHour::new(20.0 + 50.0 * random.unit()),
@@ -144,13 +144,13 @@ fn check_conservation<C: Cars>(model: &Arc<Prepared>, layout: &[bool], seed: u64
     run.reset(model, layout);
     for _ in 0..model.clock.steps() + 20 {
         run.step(model, &mut None);
-        let roads = &run.roads;
+        let links = &run.links;
         let now = run.now(model);
-        for road in 0..roads.left.len() {
-            let cars = roads.entered[road] - roads.left[road];
+        for link in 0..links.left.len() {
+            let cars = links.entered[link] - links.left[link];
             assert!(
-                (-1e-6..=roads.storage[road] + 1e-6).contains(&cars),
-                "seed {seed}: {cars} cars on a road"
+                (-1e-6..=links.storage[link] + 1e-6).contains(&cars),
+                "seed {seed}: {cars} cars on a link"
             );
         }
         let set_out = model.trips.account.simulated / 3600.0 * model.clock.demand_by(now);
@@ -178,7 +178,7 @@ fn check_conservation<C: Cars>(model: &Arc<Prepared>, layout: &[bool], seed: u64
 }
 
 #[test]
-fn cars_and_riders_are_conserved_and_no_road_is_overfilled() {
+fn cars_and_riders_are_conserved_and_no_link_is_overfilled() {
     for (seed, case) in (0..150).flat_map(|seed| CASES.map(|case| (seed, case))) {
         let (model, layout) = case(seed, [300.0, 4000.0, 40_000.0][seed as usize % 3]);
         check_conservation::<Vector>(&model.prepared, &layout, seed);
@@ -226,9 +226,9 @@ fn the_fallback_gives_the_same_bits() {
 #[test]
 fn cars_are_conserved_when_a_queue_outgrows_its_cohorts() {
     let mut town = Sketch::new(4);
-    town.road(0, 1, 2000.0);
+    town.link(0, 1, 2000.0);
     town.bottleneck(1, 2, 20.0);
-    town.road(1, 3, 200.0);
+    town.link(1, 3, 200.0);
     town.trips(0, 2, 200.0);
     town.trips(0, 3, 100.0);
     check_conservation::<Vector>(&town.model(&Settings::default()).prepared, &[], 0);

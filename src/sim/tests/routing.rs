@@ -26,16 +26,16 @@ fn lattice(tail: f64) -> Sketch {
     let mut town = Sketch::new(13);
     for node in 0..12 {
         if node % 4 < 3 {
-            town.road(node, node + 1, 300.0).speed =
+            town.link(node, node + 1, 300.0).speed =
                 KmPerHour::new(25.0 + (node * 7 % 11) as f64 * 3.0);
         }
         if node < 8 {
-            town.road(node, node + 4, 200.0).speed =
+            town.link(node, node + 4, 200.0).speed =
                 KmPerHour::new(20.0 + (node * 5 % 7) as f64 * 5.0);
         }
     }
-    town.road(0, 11, 1500.0).speed = KmPerHour::new(36.0);
-    town.road(11, 12, tail);
+    town.link(0, 11, 1500.0).speed = KmPerHour::new(36.0);
+    town.link(11, 12, tail);
     town.trips(0, 12, 600.0);
     town
 }
@@ -89,7 +89,7 @@ fn flows_are_the_logit_shares_of_the_routes_as_long_as_the_fastest() {
 fn a_route_within_the_length_tolerance_shares_the_cars() {
     let mut town = Sketch::new(2);
     for metres in [1000.0, 1020.0, 1040.0] {
-        town.road(0, 1, metres);
+        town.link(0, 1, metres);
     }
     town.trips(0, 1, 600.0);
     for flows in town.flows("{}") {
@@ -102,9 +102,9 @@ fn a_route_within_the_length_tolerance_shares_the_cars() {
 #[test]
 fn the_route_set_follows_the_fastest_route() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 400.0);
+    town.link(0, 1, 400.0);
     town.bottleneck(1, 2, 600.0);
-    town.road(0, 2, 2000.0);
+    town.link(0, 2, 2000.0);
     town.trips(0, 2, 1500.0);
     for flows in town.flows("{}") {
         assert_close(flows[1], 600.0, 1e-4);
@@ -115,9 +115,9 @@ fn the_route_set_follows_the_fastest_route() {
 #[test]
 fn no_route_passes_a_node_closed_to_through_traffic() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 100.0);
-    town.road(1, 2, 100.0);
-    town.road(0, 2, 1000.0);
+    town.link(0, 1, 100.0);
+    town.link(1, 2, 100.0);
+    town.link(0, 2, 1000.0);
     town.network.nodes[1].through = false;
     town.trips(0, 2, 300.0);
     town.trips(0, 1, 200.0);
@@ -135,7 +135,7 @@ fn no_route_passes_a_node_closed_to_through_traffic() {
 fn trips_leave_from_all_connected_nodes_of_a_zone_and_end_at_the_first_of_another() {
     let mut town = Sketch::new(5);
     for node in 0..4 {
-        town.road(node, node + 1, 200.0);
+        town.link(node, node + 1, 200.0);
     }
     let zone = |nodes: &[usize]| Zone {
         id: String::new(),
@@ -155,7 +155,7 @@ fn trips_leave_from_all_connected_nodes_of_a_zone_and_end_at_the_first_of_anothe
 #[test]
 fn every_trip_is_simulated_or_reported() {
     let mut town = Sketch::new(2);
-    town.road(0, 1, 200.0);
+    town.link(0, 1, 200.0);
     town.trips(0, 1, 100.0);
     town.trips(1, 0, 20.0);
     town.trips(1, 1, 3.0);

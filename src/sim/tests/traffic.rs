@@ -5,8 +5,8 @@ use super::*;
 #[test]
 fn cars_take_the_free_flow_time_even_when_it_is_no_whole_number_of_steps() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 750.0);
-    town.road(1, 2, 480.0);
+    town.link(0, 1, 750.0);
+    town.link(1, 2, 480.0);
     town.trips(0, 2, 600.0);
     for step in [9, 7, 1] {
         for measures in town.measures(&format!(r#"{{"time_step_s": {step}}}"#), &[]) {
@@ -21,7 +21,7 @@ fn cars_take_the_free_flow_time_even_when_it_is_no_whole_number_of_steps() {
 #[test]
 fn a_bottleneck_builds_a_queue_and_waiting_at_the_origin_counts() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 1000.0);
+    town.link(0, 1, 1000.0);
     town.bottleneck(1, 2, 1200.0);
     town.trips(0, 2, 1800.0);
     for measures in town.measures(r#"{"ramp_min": 0}"#, &[]) {
@@ -35,7 +35,7 @@ fn a_bottleneck_builds_a_queue_and_waiting_at_the_origin_counts() {
 #[test]
 fn a_queue_spills_back_when_the_backward_wave_says() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 200.0);
+    town.link(0, 1, 200.0);
     town.bottleneck(1, 2, 600.0);
     town.trips(0, 2, 1800.0);
     for (time, expected) in [(117.0, 58.5), (126.0, 61.5), (261.0, 84.0)] {
@@ -49,12 +49,12 @@ fn a_queue_spills_back_when_the_backward_wave_says() {
 #[test]
 fn a_signal_delays_cars_as_the_uniform_delay_formula_says() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 400.0).green = Some(Green {
+    town.link(0, 1, 400.0).green = Some(Green {
         cycle: Seconds::new(60.0),
         start: Seconds::new(7.0),
         duration: Seconds::new(30.0),
     });
-    town.road(1, 2, 200.0);
+    town.link(1, 2, 200.0);
     town.trips(0, 2, 600.0);
     for measures in town.measures(r#"{"time_step_s": 1}"#, &[]) {
         assert_close(measures.mean_car_minutes * 60.0, 54.0 + 10.0, 1e-5);
@@ -65,8 +65,8 @@ fn a_signal_delays_cars_as_the_uniform_delay_formula_says() {
 fn a_merge_is_shared_by_capacity_unless_one_road_has_right_of_way() {
     for (right_of_way, expected) in [(false, [800.0, 400.0]), (true, [300.0, 900.0])] {
         let mut town = Sketch::new(4);
-        town.road(0, 2, 200.0);
-        let minor = town.road(1, 2, 200.0);
+        town.link(0, 2, 200.0);
+        let minor = town.link(1, 2, 200.0);
         (minor.lanes, minor.right_of_way) = (1, right_of_way);
         town.bottleneck(2, 3, 1200.0);
         town.trips(0, 3, 1500.0);
@@ -82,9 +82,9 @@ fn a_merge_is_shared_by_capacity_unless_one_road_has_right_of_way() {
 #[test]
 fn a_blocked_branch_of_a_diverge_holds_back_the_open_one() {
     let mut town = Sketch::new(4);
-    town.road(0, 1, 200.0);
+    town.link(0, 1, 200.0);
     town.bottleneck(1, 2, 200.0);
-    town.road(1, 3, 200.0);
+    town.link(1, 3, 200.0);
     town.trips(0, 2, 500.0);
     town.trips(0, 3, 1500.0);
     for flows in town.flows("{}") {
@@ -99,8 +99,8 @@ fn links_shorter_than_a_step_add_no_delay_and_pass_their_capacity() {
     let pieces = [10.0, 0.0, 80.0, 3.0, 25.0, 60.0, 1.0, 45.0, 46.0];
     let mut town = Sketch::new(pieces.len() + 1);
     for (node, &metres) in pieces.iter().enumerate() {
-        town.road(node, node + 1, metres);
-        town.road(node + 1, node, metres);
+        town.link(node, node + 1, metres);
+        town.link(node + 1, node, metres);
     }
     town.trips(0, pieces.len(), 2160.0);
     town.trips(pieces.len(), 0, 2160.0);
@@ -113,10 +113,10 @@ fn links_shorter_than_a_step_add_no_delay_and_pass_their_capacity() {
 fn roundabout(trips_per_pair: f64, right_of_way: bool) -> Sketch {
     let mut town = Sketch::new(8);
     for arm in 0..4 {
-        let ring = town.road(arm, (arm + 1) % 4, 15.0);
+        let ring = town.link(arm, (arm + 1) % 4, 15.0);
         (ring.lanes, ring.right_of_way) = (1, right_of_way);
-        town.road(arm + 4, arm, 200.0).lanes = 1;
-        town.road(arm, arm + 4, 200.0).lanes = 1;
+        town.link(arm + 4, arm, 200.0).lanes = 1;
+        town.link(arm, arm + 4, 200.0).lanes = 1;
         (1..4).for_each(|exit| town.trips(arm + 4, (arm + exit) % 4 + 4, trips_per_pair));
     }
     town
@@ -176,7 +176,7 @@ fn draining_says_when_the_network_is_empty() {
 #[test]
 fn each_reading_of_link_time_gives_its_own_value() {
     let mut town = Sketch::new(3);
-    town.road(0, 1, 200.0);
+    town.link(0, 1, 200.0);
     town.bottleneck(1, 2, 600.0);
     town.trips(0, 2, 1800.0);
     for (reading, expected) in [
@@ -199,7 +199,7 @@ fn each_reading_of_link_time_gives_its_own_value() {
 #[test]
 fn a_scenario_too_large_to_simulate_is_refused() {
     let mut town = Sketch::new(2);
-    town.road(0, 1, 1e6).speed = KmPerHour::new(0.1);
+    town.link(0, 1, 1e6).speed = KmPerHour::new(0.1);
     town.trips(0, 1, 1.0);
     let refusal = Model::new(
         Arc::new(town.network),

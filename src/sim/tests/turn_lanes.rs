@@ -36,11 +36,11 @@ fn the_fullest_group_of_lanes_sets_what_an_approach_passes() {
         ),
     ] {
         let mut town = Sketch::new(4);
-        let approach = town.road(0, 1, 500.0);
+        let approach = town.link(0, 1, 500.0);
         (approach.lanes, approach.green) = (3, green(30.0));
         town.candidate(0);
         for (index, (side, first_lane, last_lane, green)) in turns.into_iter().enumerate() {
-            town.road(1, 2 + index, 500.0);
+            town.link(1, 2 + index, 500.0);
             town.trips(0, 2 + index, 1500.0);
             let [from, to] = [0, 1 + index].map(LinkId::new);
             town.network.turn_lanes.push(TurnLanes {

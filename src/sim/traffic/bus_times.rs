@@ -1,8 +1,8 @@
 //! How long buses take just now: on each link, at each stop, and so on each rider's leg.
 
 use super::counts::most;
+use super::links::Links;
 use super::loads::Loads;
-use super::roads::Roads;
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::transit_plan::NO_RIDE;
 
@@ -54,11 +54,11 @@ impl BusTimes {
     }
 
     /// Averaged buses take the mean wait at each signal or, in traffic, as long as cars if that is more.
-    pub(crate) fn follow_traffic(&mut self, prepared: &Prepared, roads: &Roads) {
+    pub(crate) fn follow_traffic(&mut self, prepared: &Prepared, links: &Links) {
         for link in &prepared.transit.links {
-            let road = link.road.filter(|_| !self.own_lane[link.index]);
-            self.link_seconds[link.index] = road.map_or(link.alone, |road| {
-                most(roads.times.present[road], link.alone)
+            let shared = link.for_cars.filter(|_| !self.own_lane[link.index]);
+            self.link_seconds[link.index] = shared.map_or(link.alone, |index| {
+                most(links.times.present[index], link.alone)
             });
         }
     }

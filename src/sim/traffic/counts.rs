@@ -1,10 +1,10 @@
-//! Arithmetic on the roads' cumulative counts.
+//! Arithmetic on the links' cumulative counts.
 
-use crate::sim::prepared::road_plan::Ring;
+use crate::sim::prepared::link_plan::Ring;
 
 /// Fewer cars than this are rounding error: they neither move nor block.
 pub(crate) const NO_CARS: f64 = 1e-9;
-/// The counts of some roads, `delay` steps before the start of `step`.
+/// The counts of some links, `delay` steps before the start of `step`.
 #[inline(always)]
 pub(crate) fn past(
     history: &[f64],

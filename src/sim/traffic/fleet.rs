@@ -1,10 +1,11 @@
-//! Buses, tracked one by one through the roads' cumulative counts (the paper's steps 0 to 5).
+//! Buses, tracked one by one through the links' cumulative counts. These are steps 0 to 5 of the bus
+//! tracking in Bayrak and Guler (2023).
 //!
 //! By default a bus keeps its own exact time, so it can pass several short links in one step.
 
 use super::bus_times::BusTimes;
+use super::links::Links;
 use super::riders::Riders;
-use super::roads::Roads;
 use crate::scenario::LinkId;
 use crate::sim::prepared::Prepared;
 use crate::sim::settings::BusExits;
@@ -81,7 +82,7 @@ impl Fleet {
     pub(crate) fn advance(
         &mut self,
         prepared: &Prepared,
-        roads: &Roads,
+        links: &Links,
         riders: &mut Riders,
         times: &mut BusTimes,
         start: f64,
@@ -112,7 +113,7 @@ impl Fleet {
         let mut buses = std::mem::take(&mut self.buses);
         buses.retain_mut(|bus| match bus.stage {
             Stage::Leaving(exit) if exit > end => true,
-            _ => self.drive(prepared, roads, riders, times, bus, start),
+            _ => self.drive(prepared, links, riders, times, bus, start),
         });
         self.buses = buses;
     }
@@ -121,7 +122,7 @@ impl Fleet {
     fn drive(
         &mut self,
         prepared: &Prepared,
-        roads: &Roads,
+        links: &Links,
         riders: &mut Riders,
         times: &mut BusTimes,
         bus: &mut Bus,
@@ -132,7 +133,7 @@ impl Fleet {
             if bus.entry > end {
                 return true;
             }
-            Self::find_exit(times, prepared, roads, link, bus, start);
+            Self::find_exit(times, prepared, links, link, bus, start);
             match bus.stage {
                 Stage::Leaving(exit) if exit <= end => {
                     times.link_seconds[link.index()] = exit - bus.entry;
@@ -154,7 +155,7 @@ impl Fleet {
     fn find_exit(
         times: &BusTimes,
         prepared: &Prepared,
-        roads: &Roads,
+        links: &Links,
         id: LinkId,
         bus: &mut Bus,
         start: f64,
@@ -165,16 +166,16 @@ impl Fleet {
         let link = prepared.network.link(id);
         let mut exit = bus.entry + link.free_flow_time().get();
         if let Some(index) =
-            prepared.ways.road_of[id.index()].filter(|_| !times.own_lane[id.index()])
+            prepared.ways.index_of[id.index()].filter(|_| !times.own_lane[id.index()])
         {
-            let left_before = roads.left_before[index];
-            let left = roads.left[index];
+            let left_before = links.left_before[index];
+            let left = links.left[index];
             let ahead = match bus.stage {
                 Stage::Behind(cars) => cars,
                 _ => {
                     let part = ((bus.entry - start) / prepared.clock.step).max(0.0);
-                    roads.entered_before[index]
-                        + part * (roads.entered[index] - roads.entered_before[index])
+                    links.entered_before[index]
+                        + part * (links.entered[index] - links.entered_before[index])
                 }
             };
             if left + CLEAR < ahead {
@@ -182,7 +183,7 @@ impl Fleet {
                 return;
             }
             if left_before + CLEAR < ahead {
-                let discharge = (ahead.min(left) - left_before) / roads.saturation[index];
+                let discharge = (ahead.min(left) - left_before) / links.saturation[index];
                 exit = exit.max(after_green(link.green, start, discharge));
             }
         }

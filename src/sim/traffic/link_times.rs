@@ -1,10 +1,10 @@
-//! The time that each road takes now, and the time that drivers expect of it.
+//! The time that each link takes now, and the time that drivers expect of it.
 
 use super::counts::{NO_CARS, most, past};
-use crate::sim::prepared::road_plan::{Alike, RoadPlan};
+use crate::sim::prepared::link_plan::{Alike, LinkPlan};
 use crate::sim::settings::{LinkTime, Smooth};
 
-/// Drivers expect even a blocked road to let out this share of its capacity.
+/// Drivers expect even a blocked link to let out this share of its capacity.
 const LEAST_OUTFLOW: f64 = 0.05;
 
 /// What the times are read from, between steps.
@@ -20,26 +20,26 @@ pub(crate) struct Counts<'a> {
 #[derive(Default)]
 pub(crate) struct LinkTimes {
     pub present: Vec<f64>,
-    /// The sum of the times that drivers expect of the roads before each, and last of them all.
+    /// The sum of the times that drivers expect of the links before each, and last of them all.
     pub before: Vec<f64>,
     /// For [`LinkTime::MeanQueueOverOutflow`]: cars, and cars a second.
     mean_queue: Vec<f64>,
     mean_outflow: Vec<f64>,
-    /// For smooth routes: the delay that drivers have come to expect, beyond that of an empty road.
+    /// For smooth routes: the delay that drivers have come to expect, beyond that of an empty link.
     usual_delay: Vec<f64>,
     /// For [`LinkTime::HeadAge`]: the step in which the first car entered.
     head_entry: Vec<u32>,
 }
 
 impl LinkTimes {
-    pub(crate) fn new(roads: usize) -> Self {
+    pub(crate) fn new(links: usize) -> Self {
         Self {
-            present: vec![0.0; roads],
-            before: vec![0.0; roads + 1],
-            mean_queue: vec![0.0; roads],
-            mean_outflow: vec![0.0; roads],
-            usual_delay: vec![0.0; roads],
-            head_entry: vec![0; roads],
+            present: vec![0.0; links],
+            before: vec![0.0; links + 1],
+            mean_queue: vec![0.0; links],
+            mean_outflow: vec![0.0; links],
+            usual_delay: vec![0.0; links],
+            head_entry: vec![0; links],
         }
     }
 
@@ -50,11 +50,11 @@ impl LinkTimes {
         self.head_entry.fill(0);
     }
 
-    /// Sets the present times of some roads, where those come from their history.
+    /// Sets the present times of some links, where those come from their history.
     #[inline(always)]
     pub(crate) fn time_by_history(
         &mut self,
-        plan: &RoadPlan,
+        plan: &LinkPlan,
         counts: Counts,
         alike: &Alike,
         step: u32,
@@ -74,40 +74,40 @@ impl LinkTimes {
     /// Drivers who all heed the present delay overshoot, since their choice reaches a queue only
     /// minutes later, and traffic swings from street to street. So they heed a part of it at once,
     /// and the rest as they get used to it.
-    pub(crate) fn form_expectations(&mut self, plan: &RoadPlan, settings: &Smooth, elapsed: f64) {
+    pub(crate) fn form_expectations(&mut self, plan: &LinkPlan, settings: &Smooth, elapsed: f64) {
         let learning = -libm::expm1(-elapsed / settings.habit_s.get());
         let mut total_time = 0.0;
-        for (road, usual) in self.usual_delay.iter_mut().enumerate() {
-            let empty = plan.free_flow[road] + plan.signal_wait[road];
-            let delay = self.present[road] - empty;
+        for (link, usual) in self.usual_delay.iter_mut().enumerate() {
+            let empty = plan.free_flow[link] + plan.signal_wait[link];
+            let delay = self.present[link] - empty;
             *usual += learning * (delay - *usual);
             total_time += empty + *usual + settings.alertness.get() * (delay - *usual);
-            self.before[road + 1] = total_time;
+            self.before[link + 1] = total_time;
         }
     }
 
     /// Takes the step that has just ended into the means. Little's law then gives the delay, and
-    /// an empty road still has its signal's mean wait.
+    /// an empty link still has its signal's mean wait.
     #[inline(always)]
-    pub(crate) fn time_by_means(&mut self, plan: &RoadPlan, counts: Counts) {
-        let roads = counts.left.len();
-        let reached = &counts.reached[..roads];
-        let left = &counts.left[..roads];
-        let left_before = &counts.left_before[..roads];
-        let mean_capacity = &counts.mean_capacity[..roads];
-        let wait = &plan.signal_wait[..roads];
-        let free_flow = &plan.free_flow[..roads];
-        let queue = &mut self.mean_queue[..roads];
-        let outflow = &mut self.mean_outflow[..roads];
-        let time = &mut self.present[..roads];
+    pub(crate) fn time_by_means(&mut self, plan: &LinkPlan, counts: Counts) {
+        let links = counts.left.len();
+        let reached = &counts.reached[..links];
+        let left = &counts.left[..links];
+        let left_before = &counts.left_before[..links];
+        let mean_capacity = &counts.mean_capacity[..links];
+        let wait = &plan.signal_wait[..links];
+        let free_flow = &plan.free_flow[..links];
+        let queue = &mut self.mean_queue[..links];
+        let outflow = &mut self.mean_outflow[..links];
+        let time = &mut self.present[..links];
         let per_step = 1.0 / plan.step;
-        for road in 0..roads {
-            outflow[road] +=
-                plan.latest_weight * ((left[road] - left_before[road]) * per_step - outflow[road]);
-            queue[road] +=
-                plan.latest_weight * (most(reached[road] - left[road], 0.0) - queue[road]);
-            let delay = queue[road] / most(outflow[road], LEAST_OUTFLOW * mean_capacity[road]);
-            time[road] = free_flow[road] + most(delay, wait[road]);
+        for link in 0..links {
+            outflow[link] +=
+                plan.latest_weight * ((left[link] - left_before[link]) * per_step - outflow[link]);
+            queue[link] +=
+                plan.latest_weight * (most(reached[link] - left[link], 0.0) - queue[link]);
+            let delay = queue[link] / most(outflow[link], LEAST_OUTFLOW * mean_capacity[link]);
+            time[link] = free_flow[link] + most(delay, wait[link]);
         }
     }
 
@@ -116,23 +116,23 @@ impl LinkTimes {
     #[inline(always)]
     fn time_by_queue(
         &mut self,
-        plan: &RoadPlan,
+        plan: &LinkPlan,
         counts: Counts,
         alike: &Alike,
         step: u32,
         of_outflow: f64,
         of_capacity: f64,
     ) {
-        let roads = || alike.roads.clone();
+        let links = || alike.links.clone();
         let per_cycle = of_outflow / (alike.delays.cycle * plan.step);
         let a_cycle_ago = past(counts.history, alike.left, step, alike.delays.cycle);
-        let now = counts.reached[roads()]
+        let now = counts.reached[links()]
             .iter()
-            .zip(&counts.left[roads()])
-            .zip(&counts.mean_capacity[roads()]);
-        let times = self.present[roads()]
+            .zip(&counts.left[links()])
+            .zip(&counts.mean_capacity[links()]);
+        let times = self.present[links()]
             .iter_mut()
-            .zip(&plan.free_flow[roads()]);
+            .zip(&plan.free_flow[links()]);
         for (((time, free_flow), left_then), ((reached, left), capacity)) in
             times.zip(a_cycle_ago).zip(now)
         {
@@ -142,11 +142,11 @@ impl LinkTimes {
         }
     }
 
-    fn time_by_head_age(&mut self, plan: &RoadPlan, counts: Counts, alike: &Alike, step: u32) {
-        for (position, road) in alike.roads.clone().enumerate() {
+    fn time_by_head_age(&mut self, plan: &LinkPlan, counts: Counts, alike: &Alike, step: u32) {
+        for (position, link) in alike.links.clone().enumerate() {
             let entered = |step: u32| counts.history[alike.entered.row(step).start + position];
-            let entry = &mut self.head_entry[road];
-            let left = counts.left[road];
+            let entry = &mut self.head_entry[link];
+            let left = counts.left[link];
             *entry = (*entry).max(step.saturating_sub(alike.entered.age));
             while *entry < step && entered(*entry + 1) <= left + NO_CARS {
                 *entry += 1;
@@ -158,8 +158,8 @@ impl LinkTimes {
                 age = f64::from(step - *entry)
                     - ((left - before) / most(after - before, NO_CARS)).clamp(0.0, 1.0);
             }
-            self.present[road] = most(age, alike.delays.free_flow) * plan.step
-                - (alike.delays.free_flow * plan.step - plan.free_flow[road]);
+            self.present[link] = most(age, alike.delays.free_flow) * plan.step
+                - (alike.delays.free_flow * plan.step - plan.free_flow[link]);
         }
     }
 }

@@ -1,10 +1,10 @@
-//! One step of traffic: the roads' counts, the node model, the buses and their riders.
+//! One step of traffic: the links' counts, the node model, the buses and their riders.
 
 pub(crate) mod bus_times;
 pub(crate) mod counts;
 pub(crate) mod fleet;
 mod link_times;
+pub(crate) mod links;
 pub(crate) mod loads;
-pub(crate) mod node;
+pub(crate) mod node_model;
 pub(crate) mod riders;
-pub(crate) mod roads;

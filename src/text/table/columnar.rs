@@ -10,7 +10,6 @@ use serde_json::Value;
 
 use super::header::{CsvTable, Records};
 use crate::error::{Error, Result, without_panic};
-use crate::sort::Sort;
 
 /// pandas stores a frame's index after its columns. Here it comes first, as in its CSV files.
 pub(crate) fn read_parquet(path: &Path) -> Result<CsvTable> {
@@ -41,7 +40,7 @@ fn records(file: File) -> Result<Records> {
     let schema = batches.schema();
     let name = |&column: &usize| schema.field(column).name();
     let mut order: Vec<usize> = (0..schema.fields().len()).collect();
-    order.order_by_key(|column| !index.iter().any(|entry| entry == name(column)));
+    order.sort_by_key(|column| !index.iter().any(|entry| entry == name(column)));
     let mut header: Vec<String> = order.iter().map(name).cloned().collect();
     // An index that counts in even steps is not stored, but described.
     let counted = index.first().and_then(|range| {

@@ -6,7 +6,6 @@ use std::path::Path;
 use super::cell::{Names, clean, find, key, shortened};
 use super::number;
 use crate::error::{Error, Result};
-use crate::sort::Sort;
 use crate::text::decode::{self, Decoded, MAX_BYTES};
 use crate::text::format::Format;
 
@@ -253,7 +252,7 @@ impl CsvTable {
 
     pub(super) fn refuse_repeated_columns(&self) -> Result<()> {
         let mut names: Vec<&String> = self.header.iter().filter(|cell| !cell.is_empty()).collect();
-        names.order();
+        names.sort();
         match names.windows(2).find(|pair| pair[0] == pair[1]) {
             Some(pair) => Err(self.header_error(
                 format!("column `{}` comes twice", pair[0]),

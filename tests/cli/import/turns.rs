@@ -233,9 +233,9 @@ fn zones_are_joined(sandbox: &Sandbox) -> bool {
                 ban["from_link_id"] == from["link_id"] && ban["to_link_id"] == to["link_id"]
             })
     };
-    let mut doors = table(sandbox, "out/node.csv");
-    doors.retain(|node| !node["zone_id"].is_empty());
-    doors.iter().all(|origin| {
+    let mut zone_nodes = table(sandbox, "out/node.csv");
+    zone_nodes.retain(|node| !node["zone_id"].is_empty());
+    zone_nodes.iter().all(|origin| {
         let mut reached: Vec<&Record> = links
             .iter()
             .filter(|link| link["from_node_id"] == origin["node_id"])
@@ -250,18 +250,18 @@ fn zones_are_joined(sandbox: &Sandbox) -> bool {
             reached.extend(next.collect::<Vec<_>>());
             done += 1;
         }
-        let arrives = |door: &&Record| {
-            *door == origin
+        let arrives = |end: &&Record| {
+            *end == origin
                 || reached
                     .iter()
-                    .any(|link| link["to_node_id"] == door["node_id"])
+                    .any(|link| link["to_node_id"] == end["node_id"])
         };
-        let zones: HashSet<&String> = doors
+        let zones: HashSet<&String> = zone_nodes
             .iter()
             .filter(arrives)
-            .map(|door| &door["zone_id"])
+            .map(|end| &end["zone_id"])
             .collect();
-        doors.iter().all(|door| zones.contains(&door["zone_id"]))
+        zone_nodes.iter().all(|end| zones.contains(&end["zone_id"]))
     })
 }
 

@@ -8,7 +8,6 @@ use std::collections::HashSet;
 use super::{CarRoads, Draft, Restriction};
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::{BannedTurn, LinkId, NodeId};
-use crate::sort::Sort;
 
 impl Draft {
     /// Adds to the bans, which stay in order and without repeats.
@@ -73,7 +72,7 @@ impl Draft {
             let ends = ending(turn.from).zip(starting(turn.to));
             ends.map(|ends| (turn.from, turn.to) = ends).is_some()
         });
-        turns.order_by_key(|turn| (turn.from, turn.to));
+        turns.sort_by_key(|turn| (turn.from, turn.to));
         let old = std::mem::take(&mut self.restrictions);
         let renumbered = |restriction: &Restriction| {
             let path = restriction.path.iter().map(|&link| starting(link));

@@ -41,7 +41,7 @@ pub(crate) fn bans_to_lift(draft: &Draft) -> HashSet<BannedTurn> {
         first.into_iter().for_each(|link| core[link] = true);
     }
     let connected = draft.car_core(|_| true);
-    let doors = |nodes: &[NodeId]| -> Vec<NodeId> {
+    let access_nodes = |nodes: &[NodeId]| -> Vec<NodeId> {
         nodes
             .iter()
             .copied()
@@ -51,7 +51,7 @@ pub(crate) fn bans_to_lift(draft: &Draft) -> HashSet<BannedTurn> {
     let zones: Vec<Vec<NodeId>> = network
         .zones
         .iter()
-        .map(|zone| doors(&zone.nodes))
+        .map(|zone| access_nodes(&zone.nodes))
         .collect();
     let arrivals = zones.iter().map(|nodes| {
         nodes

@@ -13,7 +13,7 @@ use super::tables::Checked;
 use crate::sim::engine::cars::{Cars, Split};
 use crate::sim::prepared::Prepared;
 use crate::sim::settings::{Queues, RouteMethod};
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
 
 enum Routes {
     EqualLength(Box<equal_length::Routes>),
@@ -79,10 +79,10 @@ impl Cars for Vector {
         }
     }
 
-    fn choose_routes(&mut self, roads: &Roads) {
-        self.prepared.check_counts(roads);
+    fn choose_routes(&mut self, links: &Links) {
+        self.prepared.check_counts(links);
         let prepared = &*self.prepared;
-        let times = &roads.times.before;
+        let times = &links.times.before;
         match &mut self.routes {
             Routes::EqualLength(routes) => {
                 dispatch!(self.instructions, simd => routes.choose(simd, prepared, times))
@@ -107,18 +107,18 @@ impl Cars for Vector {
         }
     }
 
-    fn move_cars(&mut self, roads: &mut Roads, demand: f64) {
-        self.prepared.check_counts(roads);
+    fn move_cars(&mut self, links: &mut Links, demand: f64) {
+        self.prepared.check_counts(links);
         let prepared = &*self.prepared;
         let demand = (demand / prepared.clock.step) as f32;
         macro_rules! step {
             ($router:expr) => {
                 match &mut self.flows {
                     Traffic::InOrder(flows) => {
-                        dispatch!(self.instructions, simd => flows.step(simd, prepared, roads, $router, demand))
+                        dispatch!(self.instructions, simd => flows.step(simd, prepared, links, $router, demand))
                     }
                     Traffic::Mixed(flows) => {
-                        dispatch!(self.instructions, simd => flows.step(simd, prepared, roads, $router, demand))
+                        dispatch!(self.instructions, simd => flows.step(simd, prepared, links, $router, demand))
                     }
                 }
             };
@@ -132,19 +132,19 @@ impl Cars for Vector {
         }
     }
 
-    fn begin_step(&self, roads: &mut Roads, step: u32) -> f64 {
+    fn begin_step(&self, links: &mut Links, step: u32) -> f64 {
         let prepared = &*self.prepared;
-        dispatch!(self.instructions, _simd => roads.begin_step(&prepared.roads, step))
+        dispatch!(self.instructions, _simd => links.begin_step(&prepared.links, step))
     }
 
     fn at_origins(&self) -> f64 {
         self.flows.origins().cars
     }
 
-    fn add_cars_on(&self, roads: &Roads, road: usize, row: &mut [f64]) {
+    fn add_cars_on(&self, links: &Links, link: usize, row: &mut [f64]) {
         match &self.flows {
-            Traffic::InOrder(flows) => flows.cohorts.add_cars_on(road, roads.left[road], row),
-            Traffic::Mixed(flows) => flows.add_cars_on(road, row),
+            Traffic::InOrder(flows) => flows.cohorts.add_cars_on(link, links.left[link], row),
+            Traffic::Mixed(flows) => flows.add_cars_on(link, row),
         }
     }
 

@@ -1,16 +1,16 @@
-//! Mode choice for sixteen destinations at a time.
+//! Mode choice for sixteen destinations at a time: the binary logit of Bayrak and Guler (2023),
+//! equations 1 to 3.
 
 use fearless_simd::prelude::*;
 
 use super::router::CarTimes;
 use super::simd::{exp, softplus, splat};
 use super::unchecked::{Unchecked, at, at_mut, run, value};
+use crate::sim::columns::{COLUMNS_IN_GROUP, Group};
 use crate::sim::engine::cars::Split;
-use crate::sim::lanes::{LANES, Lanes};
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::transit_plan::NO_RIDE;
 use crate::sim::settings::{Logit, Objective};
-use crate::sort::Sort;
 
 /// So many trips' riders are added up before the next, since they stay in the second cache.
 const TRIPS_IN_CACHE: u32 = 1 << 16;
@@ -20,9 +20,9 @@ pub(crate) struct Modes {
     served: Vec<u32>,
     runs: Vec<(u32, u32)>,
     /// By group, for the origin in hand.
-    ride_seconds: Unchecked<Lanes>,
+    ride_seconds: Unchecked<Group>,
     /// By origin and group.
-    by_bus: Unchecked<Lanes>,
+    by_bus: Unchecked<Group>,
 }
 
 impl Modes {
@@ -36,7 +36,7 @@ impl Modes {
         trips.sort_unstable();
         // Runs of one length come together, so that the end of each is foreseen.
         let mut by_leg: Vec<&[(u32, u32)]> = trips.chunk_by(|a, b| a.0 == b.0).collect();
-        by_leg.order_by_key(|run| (run[0].1 / TRIPS_IN_CACHE, run.len()));
+        by_leg.sort_by_key(|run| (run[0].1 / TRIPS_IN_CACHE, run.len()));
         let runs = by_leg.iter().scan(0, |end, run| {
             *end += run.len() as u32;
             Some((run[0].0, *end))
@@ -45,8 +45,8 @@ impl Modes {
         Self {
             runs: runs.collect(),
             served: by_leg.concat().into_iter().map(|(_, trip)| trip).collect(),
-            ride_seconds: Unchecked(vec![Lanes::ZERO; prepared.destinations.groups()]),
-            by_bus: Unchecked(vec![Lanes::ZERO; size]),
+            ride_seconds: Unchecked(vec![Group::ZERO; prepared.destinations.groups()]),
+            by_bus: Unchecked(vec![Group::ZERO; size]),
         }
     }
 
@@ -58,7 +58,7 @@ impl Modes {
         prepared: &Prepared,
         routes: &impl CarTimes,
         leg_seconds: &[f32],
-        cars_per_step: &mut [Lanes],
+        cars_per_step: &mut [Group],
         riders: &mut [f64],
     ) -> Split {
         assert!(
@@ -133,7 +133,7 @@ impl Modes {
 
 /// Not inlined, for the same reason as [`Modes::collect`].
 #[inline(never)]
-fn look_up(seconds: &mut [Lanes], legs: &[[u32; LANES]], leg_seconds: &[f32]) {
+fn look_up(seconds: &mut [Group], legs: &[[u32; COLUMNS_IN_GROUP]], leg_seconds: &[f32]) {
     for (seconds, legs) in seconds.iter_mut().zip(legs) {
         seconds.0 = legs.map(|leg| *at(leg_seconds, leg as usize));
     }

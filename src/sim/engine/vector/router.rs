@@ -7,12 +7,12 @@ use super::cohorts::{Inflow, Outflow, Rows};
 use super::simd::splat;
 use super::tile::{Tile, Wide};
 use super::unchecked::{at, at_mut};
-use crate::sim::lanes::Lanes;
+use crate::sim::columns::Group;
 
-/// One visit to a site.
+/// One visit to a node.
 #[derive(Clone, Copy)]
 pub(crate) struct Visit {
-    /// Positions in the batch's roads in, and out.
+    /// Positions in the batch's links in, and out.
     pub first_in: usize,
     pub ins: usize,
     pub first_out: usize,
@@ -29,17 +29,17 @@ pub(crate) struct Filler<'a> {
     pub rows: Rows<'a>,
     pub inflows: &'a [Inflow],
     pub outflows: &'a mut [Outflow],
-    /// For each road out, its cohort folded into one vector.
-    pub totals: &'a mut [Lanes],
+    /// For each link out, its cohort folded into one vector.
+    pub totals: &'a mut [Group],
     /// A row of scratch.
     pub choosing: &'a mut [Tile],
 }
 
 pub(crate) trait Router {
-    /// Whether nearly every junction has four roads out and cars at every step, as on a grid.
+    /// Whether nearly every junction has four links out and cars at every step, as on a grid.
     const GRID: bool;
 
-    /// Divides a row of cars among the cohorts of the roads out of a chooser.
+    /// Divides a row of cars among the cohorts of the links out of a chooser.
     fn share_out<S: Simd>(&mut self, simd: S, filler: &mut Filler, visit: Visit, cars: &[Tile]);
 
     /// Fills the cohorts of an origin between junctions, with the cars that start and those that pass.
@@ -61,7 +61,7 @@ pub(crate) trait Router {
     #[inline(always)]
     fn visit_origin<S: Simd>(&mut self, _simd: S, _chooser: usize) {}
 
-    /// Sets a row of `shares` for each road out of a junction. `scratch` is one row.
+    /// Sets a row of `shares` for each link out of a junction. `scratch` is one row.
     fn find_shares<S: Simd>(
         &self,
         simd: S,
@@ -77,7 +77,7 @@ pub(crate) trait CarTimes {
 }
 
 impl Filler<'_> {
-    /// Cars that only pass a site on a way. Those of an origin are in the cohorts already.
+    /// Cars that only pass a node on a way. Those of an origin are in the cohorts already.
     #[inline(always)]
     pub(crate) fn pass_through<S: Simd>(&mut self, simd: S, visit: Visit) {
         for direction in 0..visit.ins {
@@ -105,7 +105,7 @@ impl Filler<'_> {
         }
     }
 
-    /// The cohort and factor that make what a road sends: mixed in the cohort `onward`, if need be.
+    /// The cohort and factor that make what a link sends: mixed in the cohort `onward`, if need be.
     #[inline(always)]
     pub(crate) fn one_piece<S: Simd>(&mut self, simd: S, input: usize, onward: u32) -> (u32, f32) {
         let inflow = at(self.inflows, input);

@@ -5,9 +5,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x16, u32x16};
 
-use crate::sim::lanes::Lanes;
+use crate::sim::columns::Group;
 
-impl Lanes {
+impl Group {
     #[inline(always)]
     pub(crate) fn get<S: Simd>(&self, simd: S) -> f32x16<S> {
         f32x16::load_array_ref(simd, &self.0)

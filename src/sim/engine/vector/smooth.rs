@@ -1,26 +1,29 @@
 //! Smooth route choice: the least time to each destination, and a table of shares made from it.
+//!
+//! As in the logit assignment of Dial (1971), cars take only the turns that bring them closer, so no
+//! route has to be listed. Unlike there, a turn's weight falls to zero as it ceases to bring them
+//! closer, so the shares never jump. docs/model.md gives the formula.
 
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use super::elimination::Elimination;
+use super::contraction::ContractionHierarchy;
 use super::router::{CarTimes, Filler, Router, Visit};
 use super::simd::{exp, splat};
 use super::tile::{Tile, Wide, column, each};
 use super::unchecked::{Unchecked, at, at_mut, run};
+use crate::sim::columns::{COLUMNS_IN_GROUP, COLUMNS_IN_TILE, GROUPS_IN_TILE, Group};
 use crate::sim::engine::cars::LEAST_TURN_S;
-use crate::sim::lanes::{COLUMNS_IN_TILE, GROUPS_IN_TILE, LANES, Lanes};
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::choices::{Target, Turn};
-use crate::sort::Sort;
 
 /// The time of no route. It is finite, so that differences are never NaN.
 const NO_ROUTE_S: f32 = 1e30;
-const NO_ROUTE: Tile = [Lanes([NO_ROUTE_S; LANES]); GROUPS_IN_TILE];
+const NO_ROUTE: Tile = [Group([NO_ROUTE_S; COLUMNS_IN_GROUP]); GROUPS_IN_TILE];
 /// A weight's exponent goes no lower, so that no share of a trace of cars is a slow denormal.
 const LEAST_EXPONENT: f32 = -25.0;
 
-/// A chooser's road out, followed to the end of its way. Edges are numbered as the rows of shares are.
+/// A chooser's link out, followed to the end of its way. Edges are numbered as the rows of shares are.
 #[derive(Clone, Copy)]
 struct Edge {
     /// The junction at its end, and its row of `exits`.
@@ -33,13 +36,13 @@ struct Edge {
 struct Stretch {
     chooser: u32,
     edge: u32,
-    /// The first road, and one past the last.
-    roads: (u32, u32),
+    /// The first link, and one past the last.
+    links: (u32, u32),
 }
 
 impl Stretch {
     fn seconds(&self, time_before: &[f64]) -> f32 {
-        let seconds = time_before[self.roads.1 as usize] - time_before[self.roads.0 as usize];
+        let seconds = time_before[self.links.1 as usize] - time_before[self.links.0 as usize];
         seconds.max(LEAST_TURN_S) as f32
     }
 }
@@ -54,10 +57,10 @@ pub(crate) struct SmoothRoutes {
     to_destinations: Vec<(Stretch, usize)>,
     /// The seconds along an edge to the destinations on it. The first row is for edges with none.
     exits: Unchecked<Tile>,
-    solver: Elimination,
+    solver: ContractionHierarchy,
     /// The seconds of the fastest route, by chooser. A last row has no routes.
     least: Unchecked<Tile>,
-    /// The choosers with several roads out, in the order of how many. The others' shares are 1.
+    /// The choosers with several links out, in the order of how many. The others' shares are 1.
     forks: Vec<u32>,
     /// By edge.
     shares: Unchecked<Tile>,
@@ -78,12 +81,12 @@ impl SmoothRoutes {
         let mut to_destinations = Vec::new();
         for (number, chooser) in choices.choosers.iter().enumerate() {
             let outs = &prepared.ways.outs[chooser.node.index()];
-            for Turn { roads, target, .. } in &choices.turns[chooser.turns.clone()] {
-                let index = chooser.first_share + outs.partition_point(|&road| road < roads.start);
+            for Turn { links, target, .. } in &choices.turns[chooser.turns.clone()] {
+                let index = chooser.first_share + outs.partition_point(|&link| link < links.start);
                 let stretch = Stretch {
                     chooser: number as u32,
                     edge: index as u32,
-                    roads: (roads.start as u32, roads.end as u32),
+                    links: (links.start as u32, links.end as u32),
                 };
                 match *target {
                     Target::Junction(next) => {
@@ -113,13 +116,13 @@ impl SmoothRoutes {
         let mut forks: Vec<u32> = (0..choices.choosers.len() as u32)
             .filter(|chooser| degree(chooser) > 1)
             .collect();
-        forks.order_by_key(degree);
+        forks.sort_by_key(degree);
         Self {
             tiles,
-            solver: Elimination::new(choices.choosers.len(), pairs),
+            solver: ContractionHierarchy::new(choices.choosers.len(), pairs),
             first_edge: Unchecked(first_edge),
             shares: Unchecked(vec![
-                [Lanes([1.0; LANES]); GROUPS_IN_TILE];
+                [Group([1.0; COLUMNS_IN_GROUP]); GROUPS_IN_TILE];
                 edges.len() * tiles
             ]),
             edges: Unchecked(edges),

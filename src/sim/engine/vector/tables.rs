@@ -3,11 +3,11 @@
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use crate::sim::lanes::{COLUMNS_IN_TILE, LANES};
+use crate::sim::columns::{COLUMNS_IN_GROUP, COLUMNS_IN_TILE};
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::choices::Target;
-use crate::sim::prepared::sites::{Round, SITES_IN_BATCH};
-use crate::sim::traffic::roads::Roads;
+use crate::sim::prepared::nodes::{NODES_IN_BATCH, Round};
+use crate::sim::traffic::links::Links;
 
 /// Tables that have passed the checks. They are shared, so nothing can change them any more.
 pub(crate) struct Checked(Arc<Prepared>);
@@ -26,25 +26,25 @@ impl Checked {
     pub(crate) fn new(prepared: &Arc<Prepared>) -> Self {
         check_trips(prepared);
         check_choices(prepared);
-        check_sites(prepared);
+        check_nodes(prepared);
         check_batches(prepared);
         Self(prepared.clone())
     }
 
     /// The counts change with each step, so their lengths are checked with each.
-    pub(crate) fn check_counts(&self, roads: &Roads) {
-        let count = self.ways.links.len();
+    pub(crate) fn check_counts(&self, links: &Links) {
+        let count = self.ways.link_ids.len();
         let counts = [
-            &roads.entered,
-            &roads.left,
-            &roads.reached,
-            &roads.may_enter,
-            &roads.may_leave,
+            &links.entered,
+            &links.left,
+            &links.reached,
+            &links.may_enter,
+            &links.may_leave,
         ];
         assert!(
             counts.iter().all(|counts| counts.len() == count)
-                && roads.times.before.len() == count + 1,
-            "the counts are of the engine's own roads"
+                && links.times.before.len() == count + 1,
+            "the counts are of the engine's own links"
         );
     }
 }
@@ -62,7 +62,7 @@ fn check_trips(
         columns > 0 && columns.is_multiple_of(COLUMNS_IN_TILE),
         "columns fill whole tiles"
     );
-    let cells = trips.origins.len() * columns / LANES;
+    let cells = trips.origins.len() * columns / COLUMNS_IN_GROUP;
     let lengths = [
         trips.per_second.len(),
         transit.first_leg.len(),
@@ -87,18 +87,18 @@ fn check_choices(prepared: &Prepared) {
         let outs = &ways.outs[chooser.node.index()];
         assert!(
             chooser.first_share == share_rows,
-            "choosers have a row of shares for each road out"
+            "choosers have a row of shares for each link out"
         );
         assert!(
             outs.is_sorted() && outs.len() <= u16::MAX.into(),
-            "roads out are few and in order"
+            "links out are few and in order"
         );
         share_rows += outs.len();
         for turn in &choices.turns[chooser.turns.clone()] {
-            let Range { start, end } = turn.roads;
+            let Range { start, end } = turn.links;
             assert!(
-                outs.contains(&start) && start < end && end <= ways.links.len(),
-                "turns follow roads out of their chooser"
+                outs.contains(&start) && start < end && end <= ways.link_ids.len(),
+                "turns follow links out of their chooser"
             );
             let arrives = match turn.target {
                 Target::Junction(next) => next < choices.junctions,
@@ -118,90 +118,90 @@ fn check_choices(prepared: &Prepared) {
     );
 }
 
-fn check_sites(prepared: &Prepared) {
+fn check_nodes(prepared: &Prepared) {
     let Prepared {
-        sites,
+        nodes,
         choices,
         ways,
         ..
     } = prepared;
-    let roads = ways.links.len();
-    // How often each road leads into a site, and out of one.
-    let mut ends = vec![[0, 0]; roads];
+    let count = ways.link_ids.len();
+    // How often each link leads into a node, and out of one.
+    let mut ends = vec![[0, 0]; count];
     let mut next = [0, 0];
-    for (index, site) in sites.all.iter().enumerate() {
-        let (ins, outs) = sites.roads_of(index..index + 1);
+    for (index, node) in nodes.all.iter().enumerate() {
+        let (ins, outs) = nodes.links_of(index..index + 1);
         assert!(
-            [site.ins.start, site.outs.start] == next,
-            "sites list their roads one after another"
+            [node.ins.start, node.outs.start] == next,
+            "nodes list their links one after another"
         );
-        next = [site.ins.end, site.outs.end];
-        let owners = &sites.site_of_in[site.ins.start as usize..site.ins.end as usize];
-        let heads = ins.iter().map(|&road| &sites.head[road as usize]);
+        next = [node.ins.end, node.outs.end];
+        let owners = &nodes.node_of_in[node.ins.start as usize..node.ins.end as usize];
+        let heads = ins.iter().map(|&link| &nodes.head[link as usize]);
         assert!(
             owners
                 .iter()
                 .chain(heads)
                 .all(|&owner| owner as usize == index),
-            "roads in know their site"
+            "links in know their node"
         );
-        ins.iter().for_each(|&road| ends[road as usize][0] += 1);
-        outs.iter().for_each(|&road| ends[road as usize][1] += 1);
+        ins.iter().for_each(|&link| ends[link as usize][0] += 1);
+        outs.iter().for_each(|&link| ends[link as usize][1] += 1);
         assert!(
-            ins.len().max(outs.len()) <= sites.degree,
-            "no site is above the degree"
-        );
-        assert!(
-            site.junction || ins.len() == outs.len(),
-            "on a way each road in has its road out"
+            ins.len().max(outs.len()) <= nodes.degree,
+            "no node is above the degree"
         );
         assert!(
-            site.origin
+            node.junction || ins.len() == outs.len(),
+            "on a way each link in has its link out"
+        );
+        assert!(
+            node.origin
                 .is_none_or(|row| (row as usize) < prepared.trips.origins.len())
-                && site
+                && node
                     .column
                     .is_none_or(|column| (column as usize) < prepared.destinations.zones.len()),
-            "sites name origins and destinations"
+            "nodes name origins and destinations"
         );
-        let own = site.chooser as usize;
+        let own = node.chooser as usize;
         let others = ins
             .iter()
-            .filter_map(|&road| choices.chooser_after[road as usize]);
-        let chooses = site.junction || site.origin.is_some();
-        assert!(own <= choices.choosers.len(), "sites name choosers");
+            .filter_map(|&link| choices.chooser_after[link as usize]);
+        let chooses = node.junction || node.origin.is_some();
+        assert!(own <= choices.choosers.len(), "nodes name choosers");
         for chooser in others.chain(chooses.then_some(own)) {
             let offered = &ways.outs[choices.choosers[chooser].node.index()];
             assert!(
-                offered.len() == outs.len() && (chooser == own || site.restricted),
-                "choosers have their site's roads out"
+                offered.len() == outs.len() && (chooser == own || node.restricted),
+                "choosers have their node's links out"
             );
         }
     }
     assert!(
-        sites.head.len() == roads && ends.iter().all(|&ends| ends == [1, 1]),
-        "each road joins two sites"
+        nodes.head.len() == count && ends.iter().all(|&ends| ends == [1, 1]),
+        "each link joins two nodes"
     );
 }
 
-fn check_batches(Prepared { sites, .. }: &Prepared) {
+fn check_batches(Prepared { nodes, .. }: &Prepared) {
     assert!(
-        sites.degree <= sites.widest_batch,
-        "a site that is visited again fits a batch"
+        nodes.degree <= nodes.widest_batch,
+        "a node that is visited again fits a batch"
     );
-    let mut pending = vec![false; sites.all.len()];
+    let mut pending = vec![false; nodes.all.len()];
     let mut round = Round::default();
-    while let Some((batch, _)) = round.next(sites, &mut pending) {
-        let (ins, outs) = sites.roads_of(batch.clone());
+    while let Some((batch, _)) = round.next(nodes, &mut pending) {
+        let (ins, outs) = nodes.links_of(batch.clone());
         assert!(
-            batch.len() <= SITES_IN_BATCH && ins.len().max(outs.len()) <= sites.widest_batch,
+            batch.len() <= NODES_IN_BATCH && ins.len().max(outs.len()) <= nodes.widest_batch,
             "batches fit the scratch"
         );
-        let kinds = sites.all[batch]
+        let kinds = nodes.all[batch]
             .iter()
-            .map(|site| (site.junction, site.restricted));
+            .map(|node| (node.junction, node.restricted));
         assert!(
             kinds.clone().min() == kinds.max(),
-            "a batch's sites are of one kind"
+            "a batch's nodes are of one kind"
         );
     }
 }

@@ -6,7 +6,7 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::simd::{fused, splat};
-use crate::sim::lanes::{GROUPS_IN_TILE, LANES, Lanes};
+use crate::sim::columns::{COLUMNS_IN_GROUP, GROUPS_IN_TILE, Group};
 
 /// Below this a number of cars is dropped, long before it could become a slow denormal.
 const TRACE: f32 = 1e-18;
@@ -15,19 +15,23 @@ const TRACE: f32 = 1e-18;
 pub(crate) const FEW_TILES: usize = 4;
 
 /// In memory.
-pub(crate) type Tile = [Lanes; GROUPS_IN_TILE];
-pub(crate) const EMPTY_TILE: Tile = [Lanes::ZERO; GROUPS_IN_TILE];
+pub(crate) type Tile = [Group; GROUPS_IN_TILE];
+pub(crate) const EMPTY_TILE: Tile = [Group::ZERO; GROUPS_IN_TILE];
 
 /// One column, counted through rows of tiles.
 #[inline(always)]
 pub(crate) fn column(rows: &mut [Tile], column: usize) -> &mut f32 {
-    &mut super::unchecked::at_mut(rows.as_flattened_mut(), column / LANES).0[column % LANES]
+    &mut super::unchecked::at_mut(rows.as_flattened_mut(), column / COLUMNS_IN_GROUP).0
+        [column % COLUMNS_IN_GROUP]
 }
 
 /// Adds `factor` times a row of tiles to a plain row.
 pub(crate) fn add_to(row: &mut [f64], tiles: &[Tile], factor: f32) {
-    for (sums, lanes) in row.chunks_exact_mut(LANES).zip(tiles.as_flattened()) {
-        for (sum, value) in sums.iter_mut().zip(lanes.0) {
+    for (sums, group) in row
+        .chunks_exact_mut(COLUMNS_IN_GROUP)
+        .zip(tiles.as_flattened())
+    {
+        for (sum, value) in sums.iter_mut().zip(group.0) {
             *sum += f64::from(factor * value);
         }
     }
@@ -129,7 +133,7 @@ impl<S: Simd> Mul<f32> for Wide<S> {
     }
 }
 
-/// The cars of a row that take a road with these `shares`.
+/// The cars of a row that take a link with these `shares`.
 #[inline(always)]
 pub(crate) fn turning<S: Simd>(simd: S, row: &[Tile], shares: &[Tile]) -> f64 {
     let mut sum = Wide::zero(simd);

@@ -10,7 +10,7 @@
 
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
-use crate::sim::lanes::{LANES, Lanes};
+use crate::sim::columns::{COLUMNS_IN_GROUP, Group};
 
 const CHECKED: bool = cfg!(any(test, debug_assertions));
 
@@ -98,13 +98,14 @@ impl<T> DerefMut for Unchecked<T> {
     }
 }
 
-/// One value, counted through rows of lanes.
+/// One value, counted through rows of groups.
 #[allow(unsafe_code)]
 #[inline(always)]
-pub(crate) fn value(rows: &[Lanes], index: usize) -> f32 {
-    const { assert!(size_of::<Lanes>() == LANES * size_of::<f32>()) };
-    // SAFETY: `Lanes` is an array of `f32` with no padding, as the assertion shows.
-    let values = unsafe { std::slice::from_raw_parts(rows.as_ptr().cast(), rows.len() * LANES) };
+pub(crate) fn value(rows: &[Group], index: usize) -> f32 {
+    const { assert!(size_of::<Group>() == COLUMNS_IN_GROUP * size_of::<f32>()) };
+    // SAFETY: `Group` is an array of `f32` with no padding, as the assertion shows.
+    let values =
+        unsafe { std::slice::from_raw_parts(rows.as_ptr().cast(), rows.len() * COLUMNS_IN_GROUP) };
     *at(values, index)
 }
 

@@ -1,28 +1,28 @@
-//! The pool of cohorts, and each road's queue of them.
+//! The pool of cohorts, and each link's queue of them.
 
 use std::hint::select_unpredictable;
 
 use fearless_simd::prelude::*;
 
 use super::sent::{Cohort, Ends, Inflow, NONE, Rows};
+use crate::sim::columns::{COLUMNS_IN_GROUP, GROUPS_IN_TILE};
 use crate::sim::engine::vector::tile::{EMPTY_TILE, FEW_TILES, Tile, Wide, add_to, column};
 use crate::sim::engine::vector::unchecked::{Unchecked, at, at_mut, prefetch};
-use crate::sim::lanes::{GROUPS_IN_TILE, LANES};
 use crate::sim::traffic::counts::{NO_CARS, least};
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
 
-/// Cars of a road that are still to be added to a junction's row.
+/// Cars of a link that are still to be added to a junction's row.
 #[derive(Clone, Copy, Default)]
 struct Task {
     from: f64,
     to: f64,
     cohort: u32,
-    road: u32,
+    link: u32,
     /// The first tile of the junction's row.
     target: u32,
 }
 
-/// What a batch sends to a road out.
+/// What a batch sends to a link out.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Outflow {
     pub cohort: u32,
@@ -34,7 +34,7 @@ struct Queue {
     first: u32,
     /// Means nothing in an empty queue.
     last: u32,
-    /// The column of the cars whose trip ends at the road's end, or `NO_COLUMN`.
+    /// The column of the cars whose trip ends at the link's end, or `NO_COLUMN`.
     ending: u32,
 }
 
@@ -45,7 +45,7 @@ pub(crate) struct Cohorts {
     tiles: usize,
     cohorts: Unchecked<Cohort>,
     queues: Unchecked<Queue>,
-    /// A stack of the cohorts on no road: the first `free_count`.
+    /// A stack of the cohorts on no link: the first `free_count`.
     free: Unchecked<u32>,
     free_count: usize,
     /// Those that have left in this batch, whose rows are still being read.
@@ -62,7 +62,7 @@ impl Cohorts {
         tiles: usize,
         budget: usize,
     ) -> Self {
-        // Past the budget a road may still have two cohorts, and a spare at either end.
+        // Past the budget a link may still have two cohorts, and a spare at either end.
         let most = 1 + budget + 4 * endings.len();
         let queue = |ending: Option<u32>| Queue {
             first: NONE,
@@ -117,7 +117,7 @@ impl Cohorts {
         });
     }
 
-    /// Cohorts that are on no road. Their rows hold anything.
+    /// Cohorts that are on no link. Their rows hold anything.
     #[inline(always)]
     pub(crate) fn take_spares(&mut self, count: usize) -> &[u32] {
         while self.free_count < count {
@@ -136,9 +136,9 @@ impl Cohorts {
         }
     }
 
-    /// Adds the cars on a road, of which `left` have left, to a `row` by destination.
-    pub(crate) fn add_cars_on(&self, road: usize, mut left: f64, row: &mut [f64]) {
-        let mut index = self.queues[road].first;
+    /// Adds the cars on a link, of which `left` have left, to a `row` by destination.
+    pub(crate) fn add_cars_on(&self, link: usize, mut left: f64, row: &mut [f64]) {
+        let mut index = self.queues[link].first;
         while index != NONE {
             let cohort = &self.cohorts[index as usize];
             let tiles = self.rows.run(index * self.tiles as u32, self.tiles);
@@ -148,17 +148,17 @@ impl Cohorts {
         }
     }
 
-    /// Lets out all that the roads `ins` send, where each goes on along its way.
+    /// Lets out all that the links `ins` send, where each goes on along its way.
     #[inline(always)]
-    pub(crate) fn let_out(&mut self, ins: &[u32], roads: &mut Roads, inflows: &mut [Inflow]) {
+    pub(crate) fn let_out(&mut self, ins: &[u32], links: &mut Links, inflows: &mut [Inflow]) {
         let cohorts = self.cohorts.as_slice();
         let queues = self.queues.as_mut_slice();
         let spent = self.spent.as_mut_slice();
         let mut spent_count = 0;
-        let mut ends = Ends::new(roads);
-        for (&road, inflow) in ins.iter().zip(inflows) {
-            let queue = at_mut(queues, road as usize);
-            let sent = ends.send(road as usize, queue.first);
+        let mut ends = Ends::new(links);
+        for (&link, inflow) in ins.iter().zip(inflows) {
+            let queue = at_mut(queues, link as usize);
+            let sent = ends.send(link as usize, queue.first);
             let mut index = sent.cohort;
             let mut cohort = at(cohorts, sent.cohort as usize);
             let several = cohort.taken(sent.to).1;
@@ -181,15 +181,15 @@ impl Cohorts {
         self.spent_count = spent_count;
     }
 
-    /// Lets out all that the roads `ins` send, and adds it to the `pooled` rows of their `sites`.
-    /// How many cohorts a road sends is hard to predict, so one list of tasks stands in for a loop over each.
+    /// Lets out all that the links `ins` send, and adds it to the `pooled` rows of their `nodes`.
+    /// How many cohorts a link sends is hard to predict, so one list of tasks stands in for a loop over each.
     #[inline(always)]
     pub(crate) fn pool<S: Simd>(
         &mut self,
         simd: S,
         ins: &[u32],
-        sites: impl Iterator<Item = usize>,
-        roads: &mut Roads,
+        nodes: impl Iterator<Item = usize>,
+        links: &mut Links,
         inflows: &mut [Inflow],
         pooled: &mut [Tile],
     ) {
@@ -201,15 +201,15 @@ impl Cohorts {
         let tiles = self.tiles;
         let tasks = self.tasks.as_mut_slice();
         let mut count = 0;
-        let mut ends = Ends::new(roads);
-        for ((&road, site), inflow) in ins.iter().zip(sites).zip(inflows) {
-            *inflow = ends.send(road as usize, at(queues, road as usize).first);
+        let mut ends = Ends::new(links);
+        for ((&link, node), inflow) in ins.iter().zip(nodes).zip(inflows) {
+            *inflow = ends.send(link as usize, at(queues, link as usize).first);
             *at_mut(tasks, count) = Task {
                 from: inflow.from,
                 to: inflow.to,
                 cohort: inflow.cohort,
-                road,
-                target: (site * tiles) as u32,
+                link,
+                target: (node * tiles) as u32,
             };
             count += usize::from(inflow.sends());
         }
@@ -221,7 +221,7 @@ impl Cohorts {
                 let (whole, more) = cohort.taken(task.to);
                 *at_mut(spent, spent_count) = task.cohort;
                 spent_count += usize::from(whole);
-                at_mut(queues, task.road as usize).first =
+                at_mut(queues, task.link as usize).first =
                     select_unpredictable(whole, cohort.next, task.cohort);
                 *at_mut(tasks, count) = Task {
                     from: cohort.end,
@@ -244,12 +244,12 @@ impl Cohorts {
         self.spent_count = spent_count;
     }
 
-    /// Only the fraction `served` of an inflow leaves. The rest goes back to the road's front as one mixed `row`.
+    /// Only the fraction `served` of an inflow leaves. The rest goes back to the link's front as one mixed `row`.
     #[inline(always)]
     pub(crate) fn hold(
         &mut self,
-        road: usize,
-        roads: &mut Roads,
+        link: usize,
+        links: &mut Links,
         inflow: &Inflow,
         served: f64,
         row: &[Tile],
@@ -257,8 +257,8 @@ impl Cohorts {
         if served == 1.0 || !inflow.sends() {
             return;
         }
-        roads.left[road] = inflow.from + served * inflow.cars();
-        let Queue { first, last, .. } = self.queues[road];
+        links.left[link] = inflow.from + served * inflow.cars();
+        let Queue { first, last, .. } = self.queues[link];
         if first == inflow.cohort {
             return;
         }
@@ -269,14 +269,14 @@ impl Cohorts {
             per_car: (1.0 / inflow.cars()) as f32,
             next: first,
         };
-        (self.queues[road].first, self.queues[road].last) =
+        (self.queues[link].first, self.queues[link].last) =
             (mixed, if first == NONE { mixed } else { last });
     }
 
-    /// Puts the filled cohorts on the roads `outs`, and ends the batch. Cars that end their trip at a
-    /// road's end count in their cohort's size but leave its row now, so no node has to pick them out.
+    /// Puts the filled cohorts on the links `outs`, and ends the batch. Cars that end their trip at a
+    /// link's end count in their cohort's size but leave its row now, so no node has to pick them out.
     #[inline(always)]
-    pub(crate) fn let_in(&mut self, outs: &[u32], roads: &mut Roads, outflows: &[Outflow]) {
+    pub(crate) fn let_in(&mut self, outs: &[u32], links: &mut Links, outflows: &[Outflow]) {
         let cohorts = self.cohorts.as_mut_slice();
         let queues = self.queues.as_mut_slice();
         let free = self.free.as_mut_slice();
@@ -285,18 +285,19 @@ impl Cohorts {
         let mut free_count = self.free_count + self.spent_count;
         free[self.free_count..free_count].copy_from_slice(&self.spent.0[..self.spent_count]);
         let over_budget = cohorts.len() - free_count > self.budget;
-        let counts = roads.entered.as_mut_slice();
-        let may_enter = roads.may_enter.as_slice();
-        for (&road, &Outflow { cohort, cars }) in outs.iter().zip(outflows) {
-            let count = at_mut(counts, road as usize);
-            let queue = at_mut(queues, road as usize);
-            let end = least(*count + f64::from(cars), *at(may_enter, road as usize));
+        let counts = links.entered.as_mut_slice();
+        let may_enter = links.may_enter.as_slice();
+        for (&link, &Outflow { cohort, cars }) in outs.iter().zip(outflows) {
+            let count = at_mut(counts, link as usize);
+            let queue = at_mut(queues, link as usize);
+            let end = least(*count + f64::from(cars), *at(may_enter, link as usize));
             if end - *count > NO_CARS * 1e-3 {
                 *count = end;
                 if queue.ending != NO_COLUMN {
                     *column(
                         rows,
-                        cohort as usize * tiles * GROUPS_IN_TILE * LANES + queue.ending as usize,
+                        cohort as usize * tiles * GROUPS_IN_TILE * COLUMNS_IN_GROUP
+                            + queue.ending as usize,
                     ) = 0.0;
                 }
                 let new = Cohort {
@@ -341,7 +342,7 @@ fn join(
         before = cohorts[before.next as usize];
     }
     let old = cohorts[queue.last as usize];
-    let width = tiles * GROUPS_IN_TILE * LANES;
+    let width = tiles * GROUPS_IN_TILE * COLUMNS_IN_GROUP;
     let earlier = (old.end - before.end) as f32 * old.per_car;
     let later = (end - old.end) as f32 * per_car;
     for position in 0..width {

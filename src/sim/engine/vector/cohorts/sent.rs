@@ -1,4 +1,4 @@
-//! Which cars a road sends: the parts of its cohorts that lie between two of its counts.
+//! Which cars a link sends: the parts of its cohorts that lie between two of its counts.
 
 use std::hint::select_unpredictable;
 
@@ -7,14 +7,14 @@ use fearless_simd::prelude::*;
 use crate::sim::engine::vector::tile::{Tile, Wide};
 use crate::sim::engine::vector::unchecked::{at, at_mut, run_mut};
 use crate::sim::traffic::counts::{NO_CARS, least};
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
 
 /// Ends every list. It has no cars and no end, so nothing ever passes it.
 pub(super) const NONE: u32 = 0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Cohort {
-    /// The road's count at its last car.
+    /// The link's count at its last car.
     pub(super) end: f64,
     /// One over the number of cars that its row was made from.
     pub(super) per_car: f32,
@@ -35,7 +35,7 @@ impl Cohort {
     }
 }
 
-/// What a road in sends to a batch: its cars between two counts.
+/// What a link in sends to a batch: its cars between two counts.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Inflow {
     pub from: f64,
@@ -77,7 +77,7 @@ impl Rows<'_> {
         at_mut(self.row(cohort), tile)
     }
 
-    /// One tile of the cars that a road sends.
+    /// One tile of the cars that a link sends.
     #[inline(always)]
     pub(crate) fn sent<S: Simd>(&self, simd: S, inflow: &Inflow, tile: usize) -> Wide<S> {
         let mut cars = Wide::zero(simd);
@@ -98,7 +98,7 @@ impl Rows<'_> {
     }
 }
 
-/// The roads' downstream ends.
+/// The links' downstream ends.
 pub(super) struct Ends<'a> {
     left: &'a mut [f64],
     reached: &'a [f64],
@@ -107,22 +107,22 @@ pub(super) struct Ends<'a> {
 
 impl<'a> Ends<'a> {
     #[inline(always)]
-    pub(super) fn new(roads: &'a mut Roads) -> Self {
+    pub(super) fn new(links: &'a mut Links) -> Self {
         Self {
-            left: &mut roads.left,
-            reached: &roads.reached,
-            may_leave: &roads.may_leave,
+            left: &mut links.left,
+            reached: &links.reached,
+            may_leave: &links.may_leave,
         }
     }
 
-    /// Counts as gone all that a road can send.
+    /// Counts as gone all that a link can send.
     #[inline(always)]
-    pub(super) fn send(&mut self, road: usize, first: u32) -> Inflow {
-        let from = *at(self.left, road);
-        let to = least(*at(self.reached, road), *at(self.may_leave, road));
+    pub(super) fn send(&mut self, link: usize, first: u32) -> Inflow {
+        let from = *at(self.left, link);
+        let to = least(*at(self.reached, link), *at(self.may_leave, link));
         let sends = to - from > NO_CARS;
         let to = f64::from_bits(select_unpredictable(sends, to.to_bits(), from.to_bits()));
-        *at_mut(self.left, road) = to;
+        *at_mut(self.left, link) = to;
         Inflow {
             from,
             to,

@@ -12,7 +12,6 @@ use super::route_graph::{Chooser, Graph, LabelInputs, RouteGraph};
 use super::schedule;
 use crate::sim::engine::vector::unchecked::{at, at_mut, run};
 use crate::sim::prepared::Prepared;
-use crate::sort::Sort;
 
 #[derive(Clone, Copy)]
 struct Visit {
@@ -71,7 +70,7 @@ impl LabelSolver {
             .enumerate()
             .for_each(|(position, &junction)| last_visit[junction] = position);
         let mut ranked: Vec<usize> = (0..last_visit.len()).collect();
-        ranked.order_by_key(|&junction| last_visit[junction]);
+        ranked.sort_by_key(|&junction| last_visit[junction]);
 
         let inputs = |junction: usize| {
             graph.inputs_by_label[junction * graph.groups + group].in_own_table(junction)

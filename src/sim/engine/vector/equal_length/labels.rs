@@ -5,8 +5,8 @@ use std::f32::consts::LOG2_E;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, mask32x16, u32x16};
 
+use crate::sim::columns::{COLUMNS_IN_GROUP, Group};
 use crate::sim::engine::vector::simd::{ROUND, fused, splat};
-use crate::sim::lanes::{LANES, Lanes};
 
 /// The key of no route.
 pub(crate) const NO_ROUTE_KEY: u32 = 1 << 31;
@@ -19,14 +19,14 @@ const LEAST_POWER: i32 = -60;
 #[repr(C)]
 pub(crate) struct Label {
     /// The fastest route: its ticks in the high bits, its length in the low ones.
-    pub key: [u32; LANES],
+    pub key: [u32; COLUMNS_IN_GROUP],
     /// `Σ exp(-a·time)` over the route set, scaled by [`Rule::power`] of the key unless the rule is simple.
-    pub sum: Lanes,
+    pub sum: Group,
 }
 
 pub(crate) const NO_ROUTE: Label = Label {
-    key: [NO_ROUTE_KEY; LANES],
-    sum: Lanes::ZERO,
+    key: [NO_ROUTE_KEY; COLUMNS_IN_GROUP],
+    sum: Group::ZERO,
 };
 
 /// A label in registers.
@@ -179,7 +179,7 @@ impl<const SIMPLE: bool> Rule<SIMPLE> {
         admitted.select(fused(sum, weight, so_far), so_far)
     }
 
-    /// One lane of a seed's part.
+    /// One slot of a seed's part.
     #[inline(always)]
     pub(crate) fn seed_term(self, here: u32, key: u32, sum: f32) -> f32 {
         let admitted = (key - here + self.tolerance) & self.length_mask() <= 2 * self.tolerance;

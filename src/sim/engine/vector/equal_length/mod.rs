@@ -1,6 +1,8 @@
-//! The paper's route choice: a logit over the routes that are as long as the fastest.
+//! The route choice of Bayrak and Guler (2023), equation 4: a logit over the routes that are as long
+//! as the fastest.
 //!
-//! No shares are stored. They are worked out from the junctions' labels as the cars pass.
+//! No route is listed. The logit's sums are added up backwards from each destination, as in Dial
+//! (1971), and kept in a label at each junction. The shares follow from the labels as the cars pass.
 
 mod label_solver;
 mod labels;

@@ -6,9 +6,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
 
 use super::labels::{Edge, Label, LoadedLabel, NO_ROUTE, NO_ROUTE_KEY, Rule};
+use crate::sim::columns::COLUMNS_IN_GROUP;
 use crate::sim::engine::vector::simd::{ROUND, exp, splat};
 use crate::sim::engine::vector::unchecked::{at, at_mut, run, run_mut};
-use crate::sim::lanes::LANES;
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::choices::{Target, Turn};
 
@@ -16,7 +16,7 @@ use crate::sim::prepared::choices::{Target, Turn};
 /// this, so that adding the power to the weight's exponent bits cannot overflow them.
 const LARGEST_RESIDUAL: f32 = 30.0;
 
-/// A chooser has an edge for each road out, in order, and some turns straight to destinations.
+/// A chooser has an edge for each link out, in order, and some turns straight to destinations.
 #[derive(Clone, Copy)]
 pub(crate) struct Chooser {
     pub first_edge: u32,
@@ -25,14 +25,14 @@ pub(crate) struct Chooser {
     pub exits: u32,
 }
 
-/// A turn straight to a destination. It fills one lane of a seed.
+/// A turn straight to a destination. It fills one slot of a seed.
 #[derive(Clone, Copy)]
 pub(crate) struct Exit {
     seed: u32,
     /// Its chooser's label for the destination's group.
     label: u32,
     pub column: u32,
-    /// Which of the chooser's roads out it starts on.
+    /// Which of the chooser's links out it starts on.
     pub position: u32,
 }
 
@@ -69,8 +69,8 @@ pub(crate) struct RouteGraph {
     heads: Vec<u32>,
     exits: Vec<Exit>,
     seeds: Vec<Label>,
-    /// By turn: its first road and one past its last, then its length.
-    roads: Vec<(u32, u32)>,
+    /// By turn: its first link and one past its last, then its length.
+    links: Vec<(u32, u32)>,
     lengths: Vec<u32>,
     /// By turn, in this step.
     seconds: Vec<f32>,
@@ -91,10 +91,10 @@ impl RouteGraph {
         exits
             .into_iter()
             .for_each(|turn| graph.add_turn(Some(turn)));
-        while !graph.roads.len().is_multiple_of(LANES) {
+        while !graph.links.len().is_multiple_of(COLUMNS_IN_GROUP) {
             graph.add_turn(None);
         }
-        let turns = graph.roads.len();
+        let turns = graph.links.len();
         Self {
             seconds: vec![0.0; turns],
             keys: vec![0; turns],
@@ -105,8 +105,8 @@ impl RouteGraph {
     }
 
     fn add_turn(&mut self, turn: Option<&Turn>) {
-        self.roads.push(turn.map_or((0, 0), |turn| {
-            (turn.roads.start as u32, turn.roads.end as u32)
+        self.links.push(turn.map_or((0, 0), |turn| {
+            (turn.links.start as u32, turn.links.end as u32)
         }));
         self.lengths.push(turn.map_or(0, |turn| turn.length));
     }
@@ -125,12 +125,12 @@ impl RouteGraph {
         for turn in turns {
             let position = outs
                 .iter()
-                .position(|&road| road == turn.roads.start)
-                .expect("a turn starts on a road out");
+                .position(|&link| link == turn.links.start)
+                .expect("a turn starts on a link out");
             match turn.target {
                 Target::Junction(next) => edges[position] = (next, Some(turn)),
                 Target::Column(column) => {
-                    exits[column / LANES].push((turn, column, position as u32))
+                    exits[column / COLUMNS_IN_GROUP].push((turn, column, position as u32))
                 }
             }
         }
@@ -144,10 +144,10 @@ impl RouteGraph {
         }
         for (group, exits) in exits.iter().enumerate() {
             let first_seed = self.seeds.len();
-            let mut used = [0; LANES];
+            let mut used = [0; COLUMNS_IN_GROUP];
             for &(_, column, position) in exits {
-                let seed = first_seed + used[column % LANES];
-                used[column % LANES] += 1;
+                let seed = first_seed + used[column % COLUMNS_IN_GROUP];
+                used[column % COLUMNS_IN_GROUP] += 1;
                 self.seeds.resize(self.seeds.len().max(seed + 1), NO_ROUTE);
                 self.exits.push(Exit {
                     seed: seed as u32,
@@ -178,7 +178,7 @@ impl RouteGraph {
     /// Not inlined, or it would be compiled to gather instructions, which are slower.
     #[inline(never)]
     pub(crate) fn time_turns(&mut self, time_before: &[f64]) {
-        for (seconds, &(first, end)) in self.seconds.iter_mut().zip(&self.roads) {
+        for (seconds, &(first, end)) in self.seconds.iter_mut().zip(&self.links) {
             *seconds = (at(time_before, end as usize) - at(time_before, first as usize)) as f32;
         }
     }
@@ -193,25 +193,29 @@ impl RouteGraph {
     ) -> f32 {
         let per_second = rule.sensitivity / rule.tick;
         let mut slowest = splat(simd, 0.0);
-        for first in (0..self.seconds.len() as u32).step_by(LANES) {
-            let seconds = f32x16::from_slice(simd, run(&self.seconds, first, LANES));
+        for first in (0..self.seconds.len() as u32).step_by(COLUMNS_IN_GROUP) {
+            let seconds = f32x16::from_slice(simd, run(&self.seconds, first, COLUMNS_IN_GROUP));
             slowest = slowest.max(seconds);
             let ticks: i32x16<S> = (seconds * rule.tick.recip() + 0.5)
                 .max(1.0)
                 .min(most_ticks)
                 .to_int();
             let key = (ticks.cast_unsigned() << rule.length_bits)
-                + u32x16::from_slice(simd, run(&self.lengths, first, LANES));
-            key.store_slice(run_mut(&mut self.keys, first as usize, LANES));
+                + u32x16::from_slice(simd, run(&self.lengths, first, COLUMNS_IN_GROUP));
+            key.store_slice(run_mut(&mut self.keys, first as usize, COLUMNS_IN_GROUP));
             let mut exponent = seconds * -per_second;
             if !SIMPLE {
                 let power = rule.power(key) - ROUND.to_bits() as i32;
-                power.store_slice(run_mut(&mut self.power, first as usize, LANES));
+                power.store_slice(run_mut(&mut self.power, first as usize, COLUMNS_IN_GROUP));
                 exponent = (exponent + power.to_float::<f32x16<S>>() * LN_2)
                     .max(-LARGEST_RESIDUAL)
                     .min(LARGEST_RESIDUAL);
             }
-            exp(simd, exponent).store_slice(run_mut(&mut self.weights, first as usize, LANES));
+            exp(simd, exponent).store_slice(run_mut(
+                &mut self.weights,
+                first as usize,
+                COLUMNS_IN_GROUP,
+            ));
         }
         let edges = self.targets.len();
         for (exit, (&key, &weight)) in self
@@ -220,8 +224,8 @@ impl RouteGraph {
             .zip(self.keys[edges..].iter().zip(&self.weights[edges..]))
         {
             let seed = at_mut(&mut self.seeds, exit.seed as usize);
-            let lane = exit.column as usize % LANES;
-            (seed.key[lane], seed.sum.0[lane]) = (key, weight);
+            let slot = exit.column as usize % COLUMNS_IN_GROUP;
+            (seed.key[slot], seed.sum.0[slot]) = (key, weight);
         }
         slowest.reduce_max()
     }
@@ -432,12 +436,12 @@ impl<const SIMPLE: bool> Graph<'_, SIMPLE> {
     /// An exit's part of its chooser's sum.
     #[inline(always)]
     pub(crate) fn exit_term(&self, labels: &[Label], exit: &Exit) -> f32 {
-        let lane = exit.column as usize % LANES;
+        let slot = exit.column as usize % COLUMNS_IN_GROUP;
         let seed = at(self.seeds, exit.seed as usize);
         self.rule.seed_term(
-            at(labels, exit.label as usize).key[lane],
-            seed.key[lane],
-            seed.sum.0[lane],
+            at(labels, exit.label as usize).key[slot],
+            seed.key[slot],
+            seed.sum.0[slot],
         )
     }
 }

@@ -6,9 +6,9 @@ use fearless_simd::{f32x16, i32x16};
 use super::label_solver::LabelSolver;
 use super::labels::{LARGEST_SUM, Label, NO_ROUTE, Rule};
 use super::route_graph::RouteGraph;
+use crate::sim::columns::COLUMNS_IN_GROUP;
 use crate::sim::engine::vector::router::CarTimes;
 use crate::sim::engine::vector::unchecked::at_mut;
-use crate::sim::lanes::LANES;
 use crate::sim::prepared::Prepared;
 
 /// The largest `a·time` at which plain weights leave single precision room to spare.
@@ -32,7 +32,7 @@ impl Routes {
         let graph = RouteGraph::new(prepared);
         let choices = &prepared.choices;
         let filled = (0..graph.groups)
-            .take_while(|group| prepared.destinations.zones[group * LANES].is_some());
+            .take_while(|group| prepared.destinations.zones[group * COLUMNS_IN_GROUP].is_some());
         Self {
             labels: vec![NO_ROUTE; (choices.choosers.len() + 1) * graph.groups],
             group_labels: vec![NO_ROUTE; choices.choosers.len() + 1],

@@ -3,7 +3,6 @@
 //! No one order is right for sixteen destinations, so junctions near them are visited more than once.
 
 use crate::sim::prepared::Prepared;
-use crate::sort::Sort;
 
 /// A set of a group's destinations.
 type Set = u16;
@@ -16,9 +15,9 @@ pub(crate) fn visits(prepared: &Prepared, group: usize) -> Vec<usize> {
         &prepared.trips.free_flow[choices.choosers[junction].node.index() * groups + group].0
     };
     let nearer = |here: usize, next: usize| {
-        let lanes = times(here).iter().zip(times(next)).enumerate();
-        lanes.fold(0, |set, (lane, (here, next))| {
-            set | Set::from(next < here) << lane
+        let slots = times(here).iter().zip(times(next)).enumerate();
+        slots.fold(0, |set, (slot, (here, next))| {
+            set | Set::from(next < here) << slot
         })
     };
     let mut order: Vec<usize> = (0..choices.junctions).collect();
@@ -32,7 +31,7 @@ pub(crate) fn visits(prepared: &Prepared, group: usize) -> Vec<usize> {
     let remoteness =
         |&junction: &usize| times(junction).iter().filter(|time| time.is_finite()).sum();
     let remoteness: Vec<f32> = order.iter().map(remoteness).collect();
-    order.order_by(|&a, &b| remoteness[a].total_cmp(&remoteness[b]));
+    order.sort_by(|&a, &b| remoteness[a].total_cmp(&remoteness[b]));
     plan(&needs, &order)
 }
 

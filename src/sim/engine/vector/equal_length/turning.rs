@@ -1,17 +1,17 @@
-//! Divides cars among the roads out of a chooser, by the labels of this step.
+//! Divides cars among the links out of a chooser, by the labels of this step.
 
 use fearless_simd::prelude::*;
 
 use super::labels::Label;
 use super::route_graph::{Chooser, Graph};
 use super::routes::Routes;
+use crate::sim::columns::GROUPS_IN_TILE;
 use crate::sim::engine::vector::router::{Filler, Router, Visit};
 use crate::sim::engine::vector::simd::{fused, splat};
 use crate::sim::engine::vector::tile::{FEW_TILES, Tile, Wide, column, each};
 use crate::sim::engine::vector::unchecked::{at, at_mut, prefetch, run, run_mut};
-use crate::sim::lanes::GROUPS_IN_TILE;
 
-/// Stands in for a logit sum of zero as a divisor. No car at that site has such a destination.
+/// Stands in for a logit sum of zero as a divisor. No car at that node has such a destination.
 const NO_SUM: f32 = 1e-30;
 
 pub(crate) struct Turning<'a, const SIMPLE: bool> {
@@ -134,7 +134,7 @@ impl<'a, const SIMPLE: bool> Turning<'a, SIMPLE> {
         }
     }
 
-    /// An origin on a two-way street: the commonest site of a grid. Its label never leaves the registers.
+    /// An origin on a two-way street: the commonest node of a grid. Its label never leaves the registers.
     #[inline(always)]
     fn join_two_ways<S: Simd>(
         &mut self,
@@ -156,7 +156,7 @@ impl<'a, const SIMPLE: bool> Turning<'a, SIMPLE> {
         let edges = [self.graph.edge(first_edge), self.graph.edge(first_edge + 1)];
         let rows = filler.rows.all.as_flattened_mut();
         let mut totals = [splat(simd, 0.0); 2];
-        // The cohorts that the next site reads.
+        // The cohorts that the next node reads.
         let ahead = (starting.len() > FEW_TILES).then(|| {
             let cohort = |input: usize| {
                 filler

@@ -1,23 +1,23 @@
-//! A batch of sites, and the buffers in which its cars are moved.
+//! A batch of nodes, and the buffers in which its cars are moved.
 
+use crate::sim::columns::{GROUPS_IN_TILE, Group};
 use crate::sim::engine::vector::cohorts::{Cohorts, Inflow, Outflow};
 use crate::sim::engine::vector::origins::Origins;
 use crate::sim::engine::vector::router::Visit;
 use crate::sim::engine::vector::tile::{EMPTY_TILE, Tile};
 use crate::sim::engine::vector::unchecked::{Unchecked, at};
-use crate::sim::lanes::{GROUPS_IN_TILE, Lanes};
 use crate::sim::prepared::Prepared;
-use crate::sim::prepared::sites::{SITES_IN_BATCH, Site};
-use crate::sim::traffic::node::NodeModel;
+use crate::sim::prepared::nodes::{NODES_IN_BATCH, Node};
+use crate::sim::traffic::node_model::NodeModel;
 
 pub(super) struct Batch<'a> {
-    pub(super) sites: &'a [Site],
+    pub(super) nodes: &'a [Node],
     pub(super) ins: &'a [u32],
     pub(super) outs: &'a [u32],
-    /// For each road in, its site; and the first of the batch.
-    pub(super) site_of: &'a [u32],
-    pub(super) first_site: u32,
-    /// Where those start in the lists of all sites.
+    /// For each link in, its node; and the first of the batch.
+    pub(super) node_of: &'a [u32],
+    pub(super) first_node: u32,
+    /// Where those start in the lists of all nodes.
     pub(super) first_in: u32,
     pub(super) first_out: u32,
     /// The step's share of the peak's demand; `None` on a later visit, when no cars start.
@@ -26,19 +26,19 @@ pub(super) struct Batch<'a> {
 
 impl Batch<'_> {
     #[inline(always)]
-    pub(super) fn site_of(&self, input: usize) -> usize {
-        (at(self.site_of, input) - self.first_site) as usize
+    pub(super) fn node_of(&self, input: usize) -> usize {
+        (at(self.node_of, input) - self.first_node) as usize
     }
 
     #[inline(always)]
-    pub(super) fn visit(&self, site: &Site) -> Visit {
+    pub(super) fn visit(&self, node: &Node) -> Visit {
         Visit {
-            first_in: (site.ins.start - self.first_in) as usize,
-            ins: (site.ins.end - site.ins.start) as usize,
-            first_out: (site.outs.start - self.first_out) as usize,
-            outs: (site.outs.end - site.outs.start) as usize,
-            chooser: site.chooser as usize,
-            origin: self.demand.and(site.origin).map(|origin| origin as usize),
+            first_in: (node.ins.start - self.first_in) as usize,
+            ins: (node.ins.end - node.ins.start) as usize,
+            first_out: (node.outs.start - self.first_out) as usize,
+            outs: (node.outs.end - node.outs.start) as usize,
+            chooser: node.chooser as usize,
+            origin: self.demand.and(node.origin).map(|origin| origin as usize),
             demand: self.demand.unwrap_or_default(),
         }
     }
@@ -55,45 +55,45 @@ pub(crate) struct Flows {
     /// For each junction, all the cars that reach it.
     pub(super) pooled: Unchecked<Tile>,
     pub(super) outflows: Unchecked<Outflow>,
-    pub(super) totals: Unchecked<Lanes>,
+    pub(super) totals: Unchecked<Group>,
     pub(super) held: Unchecked<u32>,
-    // Scratch for one site.
+    // Scratch for one node.
     pub(super) choosing: Unchecked<Tile>,
     pub(super) heads: Unchecked<Tile>,
-    /// A row for each road out: the junction's shares, then those of each road in with a banned turn.
+    /// A row for each link out: the junction's shares, then those of each link in with a banned turn.
     pub(super) shares: Unchecked<Tile>,
-    /// Where the shares of each road in start.
+    /// Where the shares of each link in start.
     pub(super) first_share: Unchecked<usize>,
-    pub(super) node: NodeModel,
+    pub(super) node_model: NodeModel,
 }
 
 impl Flows {
     pub(crate) fn new(prepared: &Prepared) -> Self {
         let tiles = prepared.destinations.groups() / GROUPS_IN_TILE;
-        let sites = &prepared.sites;
-        let endings = sites
+        let nodes = &prepared.nodes;
+        let endings = nodes
             .head
             .iter()
-            .map(|&site| sites.all[site as usize].column);
-        let cohorts = Cohorts::new(endings, tiles, prepared.roads.cohort_budget);
-        let restricted = sites.all.iter().filter(|site| site.restricted);
-        let share_rows = restricted.map(|site| (1 + site.ins.len()) * site.outs.len());
+            .map(|&node| nodes.all[node as usize].column);
+        let cohorts = Cohorts::new(endings, tiles, prepared.links.cohort_budget);
+        let restricted = nodes.all.iter().filter(|node| node.restricted);
+        let share_rows = restricted.map(|node| (1 + node.ins.len()) * node.outs.len());
         let rows = |count: usize| Unchecked(vec![EMPTY_TILE; count * tiles]);
         Self {
             origins: Origins::new(prepared.trips.origins.len(), tiles),
             #[cfg(test)]
             arrived: 0.0,
             tiles,
-            inflows: Unchecked(vec![Inflow::default(); sites.widest_batch + 1]),
-            pooled: rows(SITES_IN_BATCH),
-            outflows: Unchecked(vec![Outflow::default(); sites.widest_batch]),
-            totals: Unchecked(vec![Lanes::ZERO; sites.widest_batch]),
-            held: Unchecked(vec![0; sites.widest_batch + 1]),
+            inflows: Unchecked(vec![Inflow::default(); nodes.widest_batch + 1]),
+            pooled: rows(NODES_IN_BATCH),
+            outflows: Unchecked(vec![Outflow::default(); nodes.widest_batch]),
+            totals: Unchecked(vec![Group::ZERO; nodes.widest_batch]),
+            held: Unchecked(vec![0; nodes.widest_batch + 1]),
             choosing: rows(1),
-            heads: rows(sites.degree),
-            shares: rows(share_rows.fold(sites.degree, usize::max)),
-            first_share: Unchecked(vec![0; sites.degree]),
-            node: NodeModel::new(sites.degree),
+            heads: rows(nodes.degree),
+            shares: rows(share_rows.fold(nodes.degree, usize::max)),
+            first_share: Unchecked(vec![0; nodes.degree]),
+            node_model: NodeModel::new(nodes.degree),
             cohorts,
         }
     }

@@ -1,12 +1,12 @@
-//! Fills a cohort for each road out of a batch as if nothing held cars back.
+//! Fills a cohort for each link out of a batch as if nothing held cars back.
 
 use fearless_simd::prelude::*;
 
 use super::batch::{Batch, Flows};
+use crate::sim::columns::Group;
 use crate::sim::engine::vector::router::{Filler, Router, Visit};
 use crate::sim::engine::vector::tile::{EMPTY_TILE, Wide};
 use crate::sim::engine::vector::unchecked::{at, at_mut};
-use crate::sim::lanes::Lanes;
 
 macro_rules! filler {
     ($flows:ident) => {
@@ -30,12 +30,12 @@ impl Flows {
         router: &mut R,
     ) {
         let mut filler = filler!(self);
-        for (site, pooled) in batch
-            .sites
+        for (node, pooled) in batch
+            .nodes
             .iter()
             .zip(self.pooled.chunks_exact_mut(self.tiles))
         {
-            let visit = batch.visit(site);
+            let visit = batch.visit(node);
             if let Some(origin) = visit.origin {
                 for (cars, starting) in
                     pooled
@@ -48,7 +48,7 @@ impl Flows {
                 && (0..visit.ins).all(|input| !at(filler.inflows, visit.first_in + input).sends())
             {
                 (0..visit.outs).for_each(|output| {
-                    *at_mut(filler.totals, visit.first_out + output) = Lanes::ZERO
+                    *at_mut(filler.totals, visit.first_out + output) = Group::ZERO
                 });
                 continue;
             }
@@ -70,8 +70,8 @@ impl Flows {
         router: &mut R,
     ) {
         let mut filler = filler!(self);
-        for site in batch.sites {
-            let visit = batch.visit(site);
+        for node in batch.nodes {
+            let visit = batch.visit(node);
             if let Some(origin) = visit.origin {
                 let starting = self.origins.starting(simd, origin, visit.demand);
                 router.start_on_way(simd, &mut filler, visit, starting);

@@ -1,4 +1,4 @@
-//! The sites at which some road out has no room for all that is sent to it.
+//! The nodes at which some link out has no room for all that is sent to it.
 
 use fearless_simd::prelude::*;
 
@@ -6,21 +6,21 @@ use super::batch::{Batch, Flows};
 use crate::sim::engine::vector::router::{Router, Visit};
 use crate::sim::engine::vector::simd::splat;
 use crate::sim::engine::vector::tile::{EMPTY_TILE, Wide, turning};
-use crate::sim::traffic::node::merge;
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
+use crate::sim::traffic::node_model::merge;
 
 impl Flows {
-    /// Where a road on a way is overfilled, the cars that pass and those that start share its room.
+    /// Where a link on a way is overfilled, the cars that pass and those that start share its room.
     #[inline(always)]
     pub(super) fn hold_on_ways<S: Simd>(
         &mut self,
         simd: S,
         batch: &Batch,
         overfilled: usize,
-        roads: &mut Roads,
+        links: &mut Links,
     ) {
         for next in 0..overfilled {
-            // On ways the k-th road in leads to the k-th road out.
+            // On ways the k-th link in leads to the k-th link out.
             let position = self.held[next] as usize;
             let from = batch.ins[position] as usize;
             let to = batch.outs[position] as usize;
@@ -33,7 +33,7 @@ impl Flows {
                 cars.store(&mut self.heads[tile]);
                 sum += cars.fold();
             }
-            let origin = batch.visit(&batch.sites[batch.site_of(position)]).origin;
+            let origin = batch.visit(&batch.nodes[batch.node_of(position)]).origin;
             let passing = sum.reduce_sum();
             let starting = if origin.is_some() {
                 (outflow.cars - passing).max(0.0)
@@ -41,13 +41,13 @@ impl Flows {
                 0.0
             };
             let claims = [
-                roads.priority[from] * f64::from(passing) / inflow.cars(),
-                roads.capacity[to],
+                links.priority[from] * f64::from(passing) / inflow.cars(),
+                links.capacity[to],
             ];
             let served = merge(
                 [passing, starting].map(f64::from),
                 claims,
-                roads.receiving(to),
+                links.receiving(to),
             );
             for tile in 0..self.tiles {
                 let passing = Wide::load(simd, &self.heads[tile]);
@@ -60,7 +60,7 @@ impl Flows {
             outflow.cars = passing * served[0] as f32 + starting * served[1] as f32;
             self.cohorts.hold(
                 from,
-                roads,
+                links,
                 &inflow,
                 served[0],
                 self.heads.run(0, self.tiles),
@@ -71,63 +71,63 @@ impl Flows {
         }
     }
 
-    /// Fills the cohorts of the junctions with an overfilled road again, with what the node model lets through.
+    /// Fills the cohorts of the junctions with an overfilled link again, with what the node model lets through.
     #[inline(always)]
     pub(super) fn hold_at_junctions<S: Simd, R: Router>(
         &mut self,
         simd: S,
         batch: &Batch,
         overfilled: usize,
-        roads: &mut Roads,
+        links: &mut Links,
         router: &R,
     ) {
-        let mut sites = batch.sites.iter();
+        let mut nodes = batch.nodes.iter();
         let mut done = 0;
         for next in 0..overfilled {
             let output = batch.first_out + self.held[next];
             if output < done {
                 continue;
             }
-            let site = sites
-                .find(|site| output < site.outs.end)
-                .expect("every road out has its site");
-            done = site.outs.end;
-            self.share_junction(simd, batch, batch.visit(site), roads, router, None);
+            let node = nodes
+                .find(|node| output < node.outs.end)
+                .expect("every link out has its node");
+            done = node.outs.end;
+            self.share_junction(simd, batch, batch.visit(node), links, router, None);
         }
     }
 
-    /// Moves the cars of a batch of junctions with banned turns, where each road in has its own shares.
+    /// Moves the cars of a batch of junctions with banned turns, where each link in has its own shares.
     #[inline(always)]
     pub(super) fn pass_restricted<S: Simd, R: Router>(
         &mut self,
         simd: S,
         batch: &Batch,
-        roads: &mut Roads,
+        links: &mut Links,
         router: &R,
         choosers: &[Option<usize>],
     ) {
         self.pooled.fill(EMPTY_TILE);
-        for site in batch.sites {
+        for node in batch.nodes {
             self.share_junction(
                 simd,
                 batch,
-                batch.visit(site),
-                roads,
+                batch.visit(node),
+                links,
                 router,
                 Some(choosers),
             );
         }
     }
 
-    /// Fills a junction's cohorts with what the node model lets through. `choosers` is by road,
-    /// and is given if the roads in do not all follow the junction's own shares.
+    /// Fills a junction's cohorts with what the node model lets through. `choosers` is by link,
+    /// and is given if the links in do not all follow the junction's own shares.
     #[inline(always)]
     fn share_junction<S: Simd, R: Router>(
         &mut self,
         simd: S,
         batch: &Batch,
         visit: Visit,
-        roads: &mut Roads,
+        links: &mut Links,
         router: &R,
         choosers: Option<&[Option<usize>]>,
     ) {
@@ -140,9 +140,9 @@ impl Flows {
             &mut self.choosing,
         );
         let mut first = 0;
-        for (input, &road) in ins.iter().enumerate() {
+        for (input, &link) in ins.iter().enumerate() {
             self.first_share[input] = 0;
-            let own = choosers.and_then(|choosers| choosers[road as usize]);
+            let own = choosers.and_then(|choosers| choosers[link as usize]);
             if let Some(own) = own.filter(|&own| own != visit.chooser && rows > 0) {
                 first += rows;
                 self.first_share[input] = first;
@@ -154,15 +154,15 @@ impl Flows {
                 );
             }
         }
-        self.pose_node_model(simd, batch, visit, roads);
-        self.node.solve();
+        self.pose_node_model(simd, batch, visit, links);
+        self.node_model.solve();
         self.refill(simd, visit, first > 0);
-        for (input, &road) in ins.iter().enumerate() {
+        for (input, &link) in ins.iter().enumerate() {
             self.cohorts.hold(
-                road as usize,
-                roads,
+                link as usize,
+                links,
                 &self.inflows[visit.first_in + input],
-                self.node.served(input),
+                self.node_model.served(input),
                 self.heads.run((input * self.tiles) as u32, self.tiles),
             );
         }
@@ -171,18 +171,18 @@ impl Flows {
         }
     }
 
-    /// The inputs are the roads in, then the origin's queue for each road out.
+    /// The inputs are the links in, then the origin's queue for each link out.
     #[inline(always)]
-    fn pose_node_model<S: Simd>(&mut self, simd: S, batch: &Batch, visit: Visit, roads: &Roads) {
+    fn pose_node_model<S: Simd>(&mut self, simd: S, batch: &Batch, visit: Visit, links: &Links) {
         let tiles = self.tiles;
         let outs = &batch.outs[visit.first_out..][..visit.outs];
-        self.node
-            .start(outs.iter().map(|&road| roads.receiving(road as usize)));
+        self.node_model
+            .start(outs.iter().map(|&link| links.receiving(link as usize)));
         for input in 0..visit.ins {
             let inflow = &self.inflows[visit.first_in + input];
-            self.node.input(
+            self.node_model.input(
                 inflow.cars(),
-                roads.priority[batch.ins[visit.first_in + input] as usize],
+                links.priority[batch.ins[visit.first_in + input] as usize],
             );
             if inflow.sends() {
                 for tile in 0..tiles {
@@ -196,21 +196,21 @@ impl Flows {
                     let shares = self
                         .shares
                         .run((self.first_share[input] + output * tiles) as u32, tiles);
-                    self.node.turn(output, turning(simd, head, shares));
+                    self.node_model.turn(output, turning(simd, head, shares));
                 }
             }
         }
         let Some(origin) = visit.origin else { return };
         self.choosing
             .copy_from_slice(self.origins.starting(simd, origin, visit.demand));
-        for (output, &road) in outs.iter().enumerate() {
+        for (output, &link) in outs.iter().enumerate() {
             let cars = turning(
                 simd,
                 &self.choosing,
                 self.shares.run((output * tiles) as u32, tiles),
             );
-            self.node.input(cars, roads.capacity[road as usize]);
-            self.node.turn(output, cars);
+            self.node_model.input(cars, links.capacity[link as usize]);
+            self.node_model.turn(output, cars);
         }
     }
 
@@ -222,7 +222,7 @@ impl Flows {
                 if self.inflows[visit.first_in + input].sends() && self.first_share[input] == 0 {
                     moving = moving
                         + Wide::load(simd, &self.heads[input * self.tiles + tile])
-                            * self.node.served(input) as f32;
+                            * self.node_model.served(input) as f32;
                 }
             }
             for position in 0..visit.outs {
@@ -231,7 +231,7 @@ impl Flows {
                 if visit.origin.is_some() {
                     cars = cars
                         + Wide::load(simd, &self.choosing[tile])
-                            * self.node.served(visit.ins + position) as f32;
+                            * self.node_model.served(visit.ins + position) as f32;
                 }
                 cars = (cars * Wide::load(simd, &self.shares[position * self.tiles + tile]))
                     .without_traces(simd);
@@ -240,8 +240,8 @@ impl Flows {
                     if first > 0 && self.inflows[visit.first_in + input].sends() {
                         let turning = Wide::load(simd, &self.heads[input * self.tiles + tile])
                             * Wide::load(simd, &self.shares[first + position * self.tiles + tile]);
-                        cars =
-                            cars + (turning * self.node.served(input) as f32).without_traces(simd);
+                        cars = cars
+                            + (turning * self.node_model.served(input) as f32).without_traces(simd);
                     }
                 }
                 cars.store(self.cohorts.rows().tile(self.outflows[output].cohort, tile));
@@ -263,7 +263,7 @@ impl Flows {
         for tile in 0..self.tiles {
             let mut held = Wide::zero(simd);
             for output in 0..visit.outs {
-                let unserved = 1.0 - self.node.served(visit.ins + output);
+                let unserved = 1.0 - self.node_model.served(visit.ins + output);
                 held = held
                     + Wide::load(simd, &self.shares[output * self.tiles + tile]) * unserved as f32;
             }

@@ -1,4 +1,4 @@
-//! The common sites, when no road out is full. They need no node model.
+//! The common nodes, when no link out is full. They need no node model.
 
 use fearless_simd::prelude::*;
 
@@ -9,37 +9,37 @@ use crate::sim::engine::vector::tile::{Tile, Wide};
 use crate::sim::engine::vector::unchecked::{at, at_mut};
 use crate::sim::prepared::Prepared;
 use crate::sim::traffic::counts::NO_CARS;
-use crate::sim::traffic::roads::{ROUNDING, Roads};
+use crate::sim::traffic::links::{Links, ROUNDING};
 
-/// Sites with more roads in or out than this always take the general way.
+/// Nodes with more links in or out than this always take the general way.
 const SMALL: usize = 4;
 
 #[inline(always)]
-fn fits(roads: &Roads, road: usize, cars: f64) -> bool {
-    cars <= (at(&roads.may_enter, road) - at(&roads.entered, road)) * ROUNDING + NO_CARS
+fn fits(links: &Links, link: usize, cars: f64) -> bool {
+    cars <= (at(&links.may_enter, link) - at(&links.entered, link)) * ROUNDING + NO_CARS
 }
 
 impl MixedFlows {
-    /// Moves all that is sent, unless that would overfill a road or the site is of a rare kind.
+    /// Moves all that is sent, unless that would overfill a link or the node is of a rare kind.
     #[inline(always)]
     pub(super) fn pass_freely<S: Simd>(
         &mut self,
         simd: S,
         prepared: &Prepared,
         visit: &Visit,
-        roads: &mut Roads,
+        links: &mut Links,
         router: &impl Router,
     ) -> bool {
-        let site = visit.site;
-        let stored = router.stored_shares(site.chooser as usize, 0).is_some();
-        if !stored || site.restricted || visit.ins.len() > SMALL || visit.outs.len() > SMALL {
+        let node = visit.node;
+        let stored = router.stored_shares(node.chooser as usize, 0).is_some();
+        if !stored || node.restricted || visit.ins.len() > SMALL || visit.outs.len() > SMALL {
             return false;
         }
-        if !site.junction {
-            return visit.origin.is_none() && self.pass_along(simd, prepared, visit, roads);
+        if !node.junction {
+            return visit.origin.is_none() && self.pass_along(simd, prepared, visit, links);
         }
         let Some(shares) =
-            router.stored_shares(site.chooser as usize, visit.outs.len() * self.tiles)
+            router.stored_shares(node.chooser as usize, visit.outs.len() * self.tiles)
         else {
             return false;
         };
@@ -51,7 +51,7 @@ impl MixedFlows {
                     outs: &visit.outs[..$outs],
                     ..*visit
                 };
-                self.pass_junction(simd, prepared, &visit, roads, shares, $tiles)
+                self.pass_junction(simd, prepared, &visit, links, shares, $tiles)
             }};
         }
         match (visit.ins.len(), visit.outs.len(), self.tiles) {
@@ -63,14 +63,14 @@ impl MixedFlows {
         }
     }
 
-    /// On a way, the k-th road in leads to the k-th road out.
+    /// On a way, the k-th link in leads to the k-th link out.
     #[inline(always)]
     fn pass_along<S: Simd>(
         &mut self,
         simd: S,
         prepared: &Prepared,
         visit: &Visit,
-        roads: &mut Roads,
+        links: &mut Links,
     ) -> bool {
         let pairs = || {
             visit
@@ -79,23 +79,23 @@ impl MixedFlows {
                 .zip(visit.outs)
                 .map(|(&from, &to)| (from as usize, to as usize))
         };
-        if !pairs().all(|(from, to)| fits(roads, to, sent(roads, from).0)) {
+        if !pairs().all(|(from, to)| fits(links, to, sent(links, from).0)) {
             return false;
         }
         for (from, to) in pairs() {
-            let (cars, part) = sent(roads, from);
+            let (cars, part) = sent(links, from);
             let mut total = splat(simd, 0.0);
             for tile in 0..self.tiles {
                 let moving = self.take(simd, from * self.tiles + tile, part);
                 self.give(simd, to * self.tiles + tile, moving);
                 total += moving.fold();
             }
-            *at_mut(&mut roads.left, from) += cars;
-            let going_on = match visit.site.column {
+            *at_mut(&mut links.left, from) += cars;
+            let going_on = match visit.node.column {
                 Some(_) => f64::from(total.reduce_sum()),
                 None => cars,
             };
-            self.enter(prepared, roads, to, going_on);
+            self.enter(prepared, links, to, going_on);
         }
         true
     }
@@ -106,13 +106,13 @@ impl MixedFlows {
         simd: S,
         prepared: &Prepared,
         visit: &Visit,
-        roads: &mut Roads,
+        links: &mut Links,
         shares: &[Tile],
         tiles: usize,
     ) -> bool {
         let mut sending = [(0.0, 0.0); SMALL];
-        for (sending, &road) in sending.iter_mut().zip(visit.ins) {
-            *sending = sent(roads, road as usize);
+        for (sending, &link) in sending.iter_mut().zip(visit.ins) {
+            *sending = sent(links, link as usize);
         }
         let starting = match visit.origin {
             Some(origin) => Some(self.origins.starting(simd, origin, visit.demand)),
@@ -124,8 +124,8 @@ impl MixedFlows {
                 Some(row) => Wide::load(simd, at(row, tile)),
                 None => Wide::zero(simd),
             };
-            for (&road, (_, part)) in visit.ins.iter().zip(sending) {
-                pooled = pooled.plus(simd, &self.rows[road as usize * tiles + tile], part);
+            for (&link, (_, part)) in visit.ins.iter().zip(sending) {
+                pooled = pooled.plus(simd, &self.rows[link as usize * tiles + tile], part);
             }
             pooled = pooled.without_traces(simd);
             pooled.store(&mut self.pooled[tile]);
@@ -135,26 +135,26 @@ impl MixedFlows {
         }
         let mut entering = [0.0; SMALL];
         let mut all_fit = true;
-        for (output, &road) in visit.outs.iter().enumerate() {
+        for (output, &link) in visit.outs.iter().enumerate() {
             entering[output] = f64::from(totals[output].reduce_sum());
-            all_fit &= fits(roads, road as usize, entering[output]);
+            all_fit &= fits(links, link as usize, entering[output]);
         }
         if !all_fit {
             return false;
         }
-        for (&road, (cars, part)) in visit.ins.iter().zip(sending) {
+        for (&link, (cars, part)) in visit.ins.iter().zip(sending) {
             for tile in 0..tiles {
-                self.take(simd, road as usize * tiles + tile, part);
+                self.take(simd, link as usize * tiles + tile, part);
             }
-            *at_mut(&mut roads.left, road as usize) += cars;
+            *at_mut(&mut links.left, link as usize) += cars;
         }
-        for (output, &road) in visit.outs.iter().enumerate() {
+        for (output, &link) in visit.outs.iter().enumerate() {
             for tile in 0..tiles {
                 let cars = Wide::load(simd, &self.pooled[tile])
                     * Wide::load(simd, at(shares, output * tiles + tile));
-                self.give(simd, road as usize * tiles + tile, cars);
+                self.give(simd, link as usize * tiles + tile, cars);
             }
-            self.enter(prepared, roads, road as usize, entering[output]);
+            self.enter(prepared, links, link as usize, entering[output]);
         }
         true
     }

@@ -1,20 +1,20 @@
-//! Any site, by the node model.
+//! Any node, by the node model.
 
 use fearless_simd::prelude::*;
 
 use super::rows::{MixedFlows, Visit, sent};
+use crate::sim::columns::{COLUMNS_IN_GROUP, GROUPS_IN_TILE, Group};
 use crate::sim::engine::vector::router::Router;
 use crate::sim::engine::vector::simd::splat;
 use crate::sim::engine::vector::tile::{EMPTY_TILE, Tile, Wide, turning};
 use crate::sim::engine::vector::unchecked::{at, run};
-use crate::sim::lanes::{GROUPS_IN_TILE, LANES, Lanes};
 use crate::sim::prepared::Prepared;
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
 
-const WHOLE_TILE: Tile = [Lanes([1.0; LANES]); GROUPS_IN_TILE];
+const WHOLE_TILE: Tile = [Group([1.0; COLUMNS_IN_GROUP]); GROUPS_IN_TILE];
 
 impl MixedFlows {
-    /// Fills `shares` for each road in, and last for the origin.
+    /// Fills `shares` for each link in, and last for the origin.
     #[inline(always)]
     fn find_shares<S: Simd>(
         &mut self,
@@ -24,11 +24,11 @@ impl MixedFlows {
         router: &mut impl Router,
     ) {
         let rows = visit.outs.len() * self.tiles;
-        let own = visit.site.chooser as usize;
-        for (input, &road) in visit.ins.iter().enumerate() {
+        let own = visit.node.chooser as usize;
+        for (input, &link) in visit.ins.iter().enumerate() {
             let shares = &mut self.shares[input * rows..][..rows];
-            if visit.site.junction {
-                let chooser = prepared.choices.chooser_after[road as usize].unwrap_or(own);
+            if visit.node.junction {
+                let chooser = prepared.choices.chooser_after[link as usize].unwrap_or(own);
                 router.find_shares(simd, chooser, shares, &mut self.scratch);
             } else {
                 shares.fill(EMPTY_TILE);
@@ -36,7 +36,7 @@ impl MixedFlows {
             }
         }
         if visit.origin.is_some() {
-            if !visit.site.junction {
+            if !visit.node.junction {
                 router.visit_origin(simd, own);
             }
             router.find_shares(
@@ -48,33 +48,33 @@ impl MixedFlows {
         }
     }
 
-    /// The inputs are the roads in, then the origin's queue for each road out.
+    /// The inputs are the links in, then the origin's queue for each link out.
     #[inline(always)]
     pub(super) fn pass_by_node_model<S: Simd>(
         &mut self,
         simd: S,
         prepared: &Prepared,
         visit: &Visit,
-        roads: &mut Roads,
+        links: &mut Links,
         router: &mut impl Router,
     ) {
         let tiles = self.tiles;
         let Visit { ins, outs, .. } = *visit;
         let turn = |input: usize, output: usize| ((input * outs.len() + output) * tiles) as u32;
         self.find_shares(simd, prepared, visit, router);
-        self.node
-            .start(outs.iter().map(|&road| roads.receiving(road as usize)));
-        for (input, &road) in ins.iter().enumerate() {
-            let (cars, part) = sent(roads, road as usize);
+        self.node_model
+            .start(outs.iter().map(|&link| links.receiving(link as usize)));
+        for (input, &link) in ins.iter().enumerate() {
+            let (cars, part) = sent(links, link as usize);
             for tile in 0..tiles {
-                let head = Wide::load(simd, &self.rows[road as usize * tiles + tile]) * part;
+                let head = Wide::load(simd, &self.rows[link as usize * tiles + tile]) * part;
                 head.without_traces(simd)
                     .store(&mut self.heads[input * tiles + tile]);
             }
-            self.node.input(cars, roads.priority[road as usize]);
+            self.node_model.input(cars, links.priority[link as usize]);
             for output in 0..outs.len() {
                 let head = self.heads.run((input * tiles) as u32, tiles);
-                self.node.turn(
+                self.node_model.turn(
                     output,
                     turning(simd, head, run(&self.shares, turn(input, output), tiles)),
                 );
@@ -83,30 +83,30 @@ impl MixedFlows {
         if let Some(origin) = visit.origin {
             let starting = self.origins.starting(simd, origin, visit.demand);
             self.heads.0[ins.len() * tiles..][..tiles].copy_from_slice(starting);
-            for (output, &road) in outs.iter().enumerate() {
+            for (output, &link) in outs.iter().enumerate() {
                 let cars = turning(
                     simd,
                     starting,
                     run(&self.shares, turn(ins.len(), output), tiles),
                 );
-                self.node.input(cars, roads.capacity[road as usize]);
-                self.node.turn(output, cars);
+                self.node_model.input(cars, links.capacity[link as usize]);
+                self.node_model.turn(output, cars);
             }
         }
-        self.node.solve();
+        self.node_model.solve();
 
-        for (input, &road) in ins.iter().enumerate() {
-            let (cars, part) = sent(roads, road as usize);
+        for (input, &link) in ins.iter().enumerate() {
+            let (cars, part) = sent(links, link as usize);
             for tile in 0..tiles {
                 self.take(
                     simd,
-                    road as usize * tiles + tile,
-                    part * self.node.served(input) as f32,
+                    link as usize * tiles + tile,
+                    part * self.node_model.served(input) as f32,
                 );
             }
-            roads.left[road as usize] += cars * self.node.served(input);
+            links.left[link as usize] += cars * self.node_model.served(input);
         }
-        for (output, &road) in outs.iter().enumerate() {
+        for (output, &link) in outs.iter().enumerate() {
             let mut total = splat(simd, 0.0);
             for tile in 0..tiles {
                 let mut cars = Wide::zero(simd);
@@ -114,27 +114,27 @@ impl MixedFlows {
                     let turning = Wide::load(simd, &self.heads[input * tiles + tile])
                         * Wide::load(simd, at(&self.shares, turn(input, output) as usize + tile));
                     if input < ins.len() {
-                        cars = cars + turning * self.node.served(input) as f32;
+                        cars = cars + turning * self.node_model.served(input) as f32;
                     } else {
-                        let served = self.node.served(input + output);
+                        let served = self.node_model.served(input + output);
                         cars = cars + turning * served as f32;
                         (turning * (1.0 - served) as f32)
                             .without_traces(simd)
                             .store(&mut self.scratch[tile]);
                     }
                 }
-                self.give(simd, road as usize * tiles + tile, cars);
+                self.give(simd, link as usize * tiles + tile, cars);
                 total += cars.fold();
             }
             self.enter(
                 prepared,
-                roads,
-                road as usize,
+                links,
+                link as usize,
                 f64::from(total.reduce_sum()),
             );
             if let Some(origin) = visit
                 .origin
-                .filter(|_| self.node.served(ins.len() + output) < 1.0)
+                .filter(|_| self.node_model.served(ins.len() + output) < 1.0)
             {
                 self.origins.keep(simd, origin, &self.scratch);
             }

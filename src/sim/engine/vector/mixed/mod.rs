@@ -1,6 +1,6 @@
-//! Cars through the nodes where each road's cars are mixed: one row a road, and no cohorts.
+//! Cars through the nodes where each link's cars are mixed: one row a link, and no cohorts.
 //!
-//! Cars whose trip ends with a road count in its totals but are left out of its row, so no node has
+//! Cars whose trip ends with a link count in its totals but are left out of its row, so no node has
 //! to pick them out.
 
 mod free;

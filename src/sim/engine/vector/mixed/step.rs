@@ -1,4 +1,4 @@
-//! One step: every site in turn.
+//! One step: every node in turn.
 
 use fearless_simd::prelude::*;
 
@@ -8,10 +8,10 @@ use crate::sim::engine::vector::router::Router;
 use crate::sim::engine::vector::tile::Wide;
 use crate::sim::engine::vector::unchecked::at;
 use crate::sim::prepared::Prepared;
-use crate::sim::prepared::sites::Round;
+use crate::sim::prepared::nodes::Round;
 #[cfg(test)]
 use crate::sim::traffic::counts::{NO_CARS, most};
-use crate::sim::traffic::roads::Roads;
+use crate::sim::traffic::links::Links;
 
 impl MixedFlows {
     #[inline(always)]
@@ -19,55 +19,55 @@ impl MixedFlows {
         &mut self,
         simd: S,
         prepared: &Prepared,
-        roads: &mut Roads,
+        links: &mut Links,
         router: &mut R,
         demand: f32,
     ) {
         self.origins.begin_step();
         let mut round = Round::default();
-        while let Some((sites, first_visit)) = round.next(&prepared.sites, &mut roads.pending) {
-            for index in sites {
-                let site = at(&prepared.sites.all, index);
-                let (ins, outs) = prepared.sites.roads_of(index..index + 1);
+        while let Some((nodes, first_visit)) = round.next(&prepared.nodes, &mut links.pending) {
+            for index in nodes {
+                let node = at(&prepared.nodes.all, index);
+                let (ins, outs) = prepared.nodes.links_of(index..index + 1);
                 let visit = Visit {
-                    site,
+                    node,
                     ins,
                     outs,
-                    origin: site
+                    origin: node
                         .origin
                         .filter(|_| first_visit)
                         .map(|origin| origin as usize),
                     demand,
                 };
                 #[cfg(test)]
-                let before = self.ending_at(simd, &visit, roads);
-                if !self.pass_freely(simd, prepared, &visit, roads, router) {
-                    self.pass_by_node_model(simd, prepared, &visit, roads, router);
+                let before = self.ending_at(simd, &visit, links);
+                if !self.pass_freely(simd, prepared, &visit, links, router) {
+                    self.pass_by_node_model(simd, prepared, &visit, links, router);
                 }
                 #[cfg(test)]
-                self.count_arrivals(&before, &visit, roads);
+                self.count_arrivals(&before, &visit, links);
             }
         }
     }
 
-    /// For each road in: its count of cars that have left, and the share of its cars that end here.
+    /// For each link in: its count of cars that have left, and the share of its cars that end here.
     #[cfg(test)]
-    fn ending_at<S: Simd>(&self, simd: S, visit: &Visit, roads: &Roads) -> [(f64, f64); 16] {
+    fn ending_at<S: Simd>(&self, simd: S, visit: &Visit, links: &Links) -> [(f64, f64); 16] {
         let mut before = [(0.0, 0.0); 16];
-        for (input, &road) in visit
+        for (input, &link) in visit
             .ins
             .iter()
             .enumerate()
-            .filter(|_| visit.site.column.is_some())
+            .filter(|_| visit.node.column.is_some())
         {
-            let row = self.rows.run(road * self.tiles as u32, self.tiles);
+            let row = self.rows.run(link * self.tiles as u32, self.tiles);
             let going_on: f32 = row
                 .iter()
                 .map(|tile| Wide::load(simd, tile).fold().reduce_sum())
                 .sum();
-            let present = roads.entered[road as usize] - roads.left[road as usize];
+            let present = links.entered[link as usize] - links.left[link as usize];
             before[input] = (
-                roads.left[road as usize],
+                links.left[link as usize],
                 1.0 - f64::from(going_on) / most(present, NO_CARS),
             );
         }
@@ -75,9 +75,9 @@ impl MixedFlows {
     }
 
     #[cfg(test)]
-    fn count_arrivals(&mut self, before: &[(f64, f64)], visit: &Visit, roads: &Roads) {
-        for (&road, (left, ending)) in visit.ins.iter().zip(before) {
-            self.arrived += (roads.left[road as usize] - left) * ending;
+    fn count_arrivals(&mut self, before: &[(f64, f64)], visit: &Visit, links: &Links) {
+        for (&link, (left, ending)) in visit.ins.iter().zip(before) {
+            self.arrived += (links.left[link as usize] - left) * ending;
         }
     }
 }

@@ -1,0 +1,291 @@
+//! The manifest: what a study asks for, as its YAML file spells it.
+
+mod axes;
+mod defaults;
+mod locate;
+pub(crate) mod matrix;
+mod overrides;
+mod position;
+mod schema;
+mod source;
+#[cfg(test)]
+mod tests;
+mod typed;
+mod yaml;
+
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use axes::{Algorithms, Exclusion, Label, Seed, Seeds};
+pub(crate) use schema::json_schema;
+pub(crate) use source::Source;
+pub(crate) use typed::choose_among;
+
+use crate::range::{Fraction, ranged};
+use crate::scenario::Grid;
+use crate::search::Algorithm;
+use crate::sim::Settings;
+
+const VERSION: u32 = 2;
+const PAPER_GENERATIONS: u64 = 100;
+
+ranged!(Version(u32), 1, 2);
+ranged!(TripsPerHour(f64), 0.0, 100_000_000.0);
+ranged!(Noise(f64), 0.0, 100.0);
+ranged!(Scale(f64), 0.0, 1_000_000.0);
+ranged!(Decay(f64), 0.0, 10.0);
+ranged!(Generations(u64), 0, 1_000_000);
+ranged!(Simulations(u64), 1, 10_000_000);
+ranged!(LaneKm(f64), 0.0, 1_000_000.0);
+ranged!(Spread(f64), 0.0, 0.5);
+ranged!(Draws(usize), 1, 100);
+ranged!(FreshDraws(usize), 0, 1000);
+
+/// A buslane study: each algorithm and seed on each network, demand and model.
+/// The defaults shown are those of version 1, from Bayrak and Guler (2023).
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[schemars(!default)]
+pub(crate) struct ManifestSpec {
+    /// Picks the defaults: 1 for the paper's traffic model, 2 for the city model.
+    version: Option<Version>,
+    /// Names the results and their default folder. By default, the manifest's file name.
+    pub name: Option<Label>,
+    /// Networks by label.
+    pub networks: IndexMap<Label, NetworkSpec>,
+    /// Demands by label.
+    pub demands: IndexMap<Label, DemandSpec>,
+    /// Settings of the traffic model by label.
+    pub models: IndexMap<Label, Settings>,
+    pub algorithms: Algorithms,
+    pub seeds: Seeds,
+    pub stop: Stop,
+    /// Replaces `stop` for the algorithms with these labels.
+    pub stop_by_algorithm: IndexMap<Label, Stop>,
+    pub budget: Option<Budget>,
+    pub robust: Option<Robust>,
+    /// Scores each scenario's best layout again under other assumptions.
+    pub sensitivity: Option<Sensitivity>,
+    /// Layouts of your own to score beside the best, each a list of candidate ids or street names.
+    pub proposals: IndexMap<Label, Vec<Label>>,
+    /// Combinations to leave out.
+    pub exclude: Vec<Exclusion>,
+    /// What a program has added to `algorithms`.
+    #[serde(skip)]
+    pub plugins: Vec<(Label, Algorithm)>,
+}
+
+impl ManifestSpec {
+    pub(crate) fn is_version_1(&self) -> bool {
+        self.version.is_none_or(|version| version.get() == 1)
+    }
+
+    /// Each algorithm's label, its key within `algorithms`, and itself.
+    pub(crate) fn all_algorithms(&self) -> Vec<(&str, String, &Algorithm)> {
+        let plugins = self.plugins.iter();
+        let mut all = self.algorithms.entries();
+        all.extend(plugins.map(|(Label(label), plugin)| (label.as_str(), label.clone(), plugin)));
+        all
+    }
+}
+
+impl Default for ManifestSpec {
+    fn default() -> Self {
+        fn only<T>(label: &str, value: T) -> IndexMap<Label, T> {
+            IndexMap::from([(Label(label.to_owned()), value)])
+        }
+        Self {
+            version: None,
+            name: None,
+            networks: only("grid7", NetworkSpec::Grid(Grid::default())),
+            demands: only("saturated", DemandSpec::Uniform(Uniform::default())),
+            models: only("default", Settings::default()),
+            algorithms: Algorithms::default(),
+            seeds: Seeds::default(),
+            stop: Stop::default(),
+            stop_by_algorithm: IndexMap::new(),
+            budget: None,
+            robust: None,
+            sensitivity: None,
+            proposals: IndexMap::new(),
+            exclude: Vec::new(),
+            plugins: Vec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum NetworkSpec {
+    Grid(Grid),
+    /// A folder that `buslane import` wrote, relative to the manifest.
+    Scenario(PathBuf),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DemandSpec {
+    Uniform(Uniform),
+    Matrix(Matrix),
+    Gravity(Gravity),
+}
+
+/// The same trips between every two zones, plus noise.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Uniform {
+    /// Person trips at the peak. By default 28,000 on a grid of size 5 and 48,800 on one of size 7.
+    pub trips_per_hour: Option<TripsPerHour>,
+    /// The mean of each pair's random part, as a share of its constant part.
+    pub noise: Noise,
+    pub seed: Seed,
+}
+
+impl Default for Uniform {
+    fn default() -> Self {
+        Self {
+            trips_per_hour: None,
+            noise: Noise::new(0.2),
+            seed: Seed::new(1),
+        }
+    }
+}
+
+/// An origin-destination matrix of person trips an hour.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Matrix {
+    /// Long or square CSV or Parquet, OMX or TNTP, relative to the manifest.
+    pub file: PathBuf,
+    /// The matrices of an OMX file, or the columns of a long table, to add up. Default: the only one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tables: Vec<String>,
+    /// The lookup of an OMX file that holds the zones' ids. Default: the only one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lookup: Option<String>,
+    /// Multiplies every entry.
+    #[serde(default = "unscaled")]
+    pub scale: Scale,
+    /// The numbers were made up rather than observed. Reports say so.
+    #[serde(default)]
+    pub synthetic: bool,
+}
+
+fn unscaled() -> Scale {
+    Scale::new(1.0)
+}
+
+/// Trips from where people live to where they work, fewer the farther apart.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Gravity {
+    /// A zone file of population and jobs, relative to the manifest.
+    pub file: PathBuf,
+    /// Person trips at the peak.
+    pub trips_per_hour: TripsPerHour,
+    /// Trips fall by this exponent with each kilometre.
+    #[serde(default = "usual_decay")]
+    pub decay_per_km: Decay,
+}
+
+fn usual_decay() -> Decay {
+    Decay::new(0.2)
+}
+
+/// A search ends at the first limit it meets. With neither, it runs for 100 generations.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Stop {
+    /// Generations after the initial one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generations: Option<Generations>,
+    /// Distinct layouts in the cell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simulations: Option<Simulations>,
+}
+
+impl Stop {
+    pub(crate) fn resolved(mut self) -> Self {
+        if self.simulations.is_none() {
+            self.generations
+                .get_or_insert(Generations::new(PAPER_GENERATIONS));
+        }
+        self
+    }
+}
+
+/// A limit that every proposed layout keeps.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Budget {
+    /// The total length of new bus lanes.
+    pub lane_km: LaneKm,
+}
+
+/// Scores every layout on the same random draws of the demand.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Robust {
+    pub draws: Draws,
+    pub aggregate: Aggregate,
+    /// A draw's whole demand lies within this share of the stated one.
+    pub level_spread: Fraction,
+    /// Each pair of zones varies by up to this further share.
+    pub pair_spread: Fraction,
+    /// Other draws, on which each cell's solution is scored again.
+    pub fresh_draws: FreshDraws,
+    pub seed: Seed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Aggregate {
+    /// Each measure's mean over the draws.
+    Mean,
+    /// The measures of the draw with the highest objective.
+    Worst,
+}
+
+impl Default for Robust {
+    fn default() -> Self {
+        Self {
+            draws: Draws::new(5),
+            aggregate: Aggregate::Mean,
+            level_spread: Fraction::new(0.1),
+            pair_spread: Fraction::new(0.2),
+            fresh_draws: FreshDraws::new(20),
+            seed: Seed::new(1),
+        }
+    }
+}
+
+/// How far each assumption may be off, as a share. Each gives two cases, or none if it is 0.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Sensitivity {
+    /// The number of trips.
+    pub demand_level: Spread,
+    /// Each zone's trips out and in, at random, for the same total.
+    pub demand_pattern: Spread,
+    /// Every signal's cycle, with its greens in proportion.
+    pub signal_cycle: Spread,
+    /// Every lane's capacity.
+    pub capacity: Spread,
+    /// The odds of taking the bus.
+    pub bus_share: Spread,
+}
+
+impl Default for Sensitivity {
+    fn default() -> Self {
+        Self {
+            demand_level: Spread::new(0.1),
+            demand_pattern: Spread::new(0.3),
+            signal_cycle: Spread::new(0.2),
+            capacity: Spread::new(0.1),
+            bus_share: Spread::new(0.3),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! A scenario with one of its assumptions changed.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use crate::error::Result;
+use crate::manifest::Sensitivity;
+use crate::random::Random;
+use crate::scenario::{Demand, Network, Seconds, VehiclesPerHour};
+use crate::sim::settings::{Constant, ModeChoice};
+use crate::sim::{Model, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) enum Assumption {
+    DemandLevel,
+    DemandPattern,
+    SignalCycle,
+    Capacity,
+    BusShare,
+}
+
+impl Assumption {
+    /// Its key in a manifest's `sensitivity`.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::DemandLevel => "demand_level",
+            Self::DemandPattern => "demand_pattern",
+            Self::SignalCycle => "signal_cycle",
+            Self::Capacity => "capacity",
+            Self::BusShare => "bus_share",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct Case {
+    pub assumption: Assumption,
+    pub factor: f64,
+}
+
+/// A low and a high case of each assumption that has a spread and a part in the scenario.
+pub(crate) fn of(spreads: &Sensitivity, network: &Network, settings: &Settings) -> Vec<Case> {
+    let has_signals = network.links.iter().any(|link| link.green.is_some());
+    let has_buses = settings.logit().is_some() && !network.lines.is_empty();
+    let assumptions = [
+        (Assumption::DemandLevel, spreads.demand_level, true),
+        (Assumption::DemandPattern, spreads.demand_pattern, true),
+        (Assumption::SignalCycle, spreads.signal_cycle, has_signals),
+        (Assumption::Capacity, spreads.capacity, true),
+        (Assumption::BusShare, spreads.bus_share, has_buses),
+    ];
+    assumptions
+        .into_iter()
+        .filter(|&(_, spread, matters)| matters && spread.get() > 0.0)
+        .flat_map(|(assumption, spread, _)| {
+            [1.0 - spread.get(), 1.0 + spread.get()].map(|factor| Case { assumption, factor })
+        })
+        .collect()
+}
+
+impl Case {
+    pub(crate) fn model(
+        self,
+        mut network: Arc<Network>,
+        demand: &Demand,
+        settings: &Settings,
+    ) -> Result<Model> {
+        let factor = self.factor;
+        let mut demand = demand.clone();
+        let mut settings = settings.clone();
+        match self.assumption {
+            Assumption::DemandLevel => demand = demand.scaled(factor),
+            // The same random numbers with either sign, so that the two patterns are opposites.
+            Assumption::DemandPattern => {
+                demand = demand.shifted(factor - 1.0, &mut Random::new(1, "demand pattern"));
+            }
+            Assumption::SignalCycle => {
+                let Network {
+                    links, turn_lanes, ..
+                } = Arc::make_mut(&mut network);
+                let of_turns = turn_lanes.iter_mut().map(|turn| &mut turn.green);
+                for green in links
+                    .iter_mut()
+                    .map(|link| &mut link.green)
+                    .chain(of_turns)
+                    .flatten()
+                {
+                    let cycle = (green.cycle.get() * factor).clamp(2.0, 3600.0);
+                    let stretch = cycle / green.cycle.get();
+                    green.start =
+                        Seconds::new(green.start.get().rem_euclid(green.cycle.get()) * stretch);
+                    green.duration =
+                        Seconds::new((green.duration.get() * stretch).clamp(1.0, cycle));
+                    green.cycle = Seconds::new(cycle);
+                }
+            }
+            Assumption::Capacity => {
+                for link in &mut Arc::make_mut(&mut network).links {
+                    link.lane_capacity =
+                        VehiclesPerHour::new((link.lane_capacity.get() * factor).clamp(1.0, 1e7));
+                }
+            }
+            Assumption::BusShare => {
+                if let ModeChoice::Logit(logit) = &mut settings.mode_choice {
+                    logit.bus_constant =
+                        Constant::nearest(logit.bus_constant.get() + libm::log(factor));
+                }
+            }
+        }
+        Model::new(network, &demand, &settings)
+    }
+}
