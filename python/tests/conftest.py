@@ -39,10 +39,10 @@ def script():
 
 @pytest.fixture
 def command():
-    """Runs the command that cargo built."""
+    """Runs the command that `make test` built."""
 
     def run(*arguments, stdin=None):
-        words = [ROOT / "target/release/buslane", *arguments]
+        words = [ROOT / "target/debug/buslane", *arguments]
         return subprocess.run(words, input=stdin, capture_output=True, text=True)
 
     return run

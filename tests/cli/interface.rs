@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::path::Path;
 
 use serde_json::Value;
 
 use crate::results::{schema, table_files};
-use crate::support::{Sandbox, in_repository};
+use crate::support::{Ran, Sandbox, in_repository};
 
 type Names = BTreeSet<String>;
 
@@ -54,6 +55,16 @@ fn keys(root: &Value, node: &Value, path: &str, names: &mut Names) {
 /// Of the tables, of `evaluate`, and of a report's CSV files.
 fn columns(sandbox: &Sandbox, names: &mut Names) {
     let run = |words: &str| sandbox.run(&Vec::from_iter(words.split(' '))).succeeds();
+    let town = in_repository("data/town/experiment.yaml");
+    let short = [
+        "--set=seeds=[1,2]",
+        "--set=stop.simulations=40",
+        "--set=proposals={ours: [High Street]}",
+    ];
+    sandbox
+        .run(&[&["run", town.to_str().unwrap(), "--out=town"], &short[..]].concat())
+        .succeeds();
+    run("evaluate toy.yaml --layout all --lines evaluated-lines/1.parquet");
     run(
         "run toy.yaml --out out --set demands.busy.uniform.trips_per_hour=40000 \
          --set algorithms=[exhaustive,boa,pbil,ga1] --set robust={\"draws\":1,\"fresh_draws\":2}",
@@ -62,7 +73,15 @@ fn columns(sandbox: &Sandbox, names: &mut Names) {
     let answer: serde_json::Map<_, _> = serde_json::from_str(&answer).unwrap();
     names.extend(answer.keys().map(|key| format!("evaluate field {key}")));
     let tables = table_files(&sandbox.path("out"));
-    for file in tables.into_iter().chain([sandbox.path("flows/1.parquet")]) {
+    let of_evaluate =
+        ["flows/1.parquet", "evaluated-lines/1.parquet"].map(|file| sandbox.path(file));
+    for file in [
+        tables,
+        table_files(&sandbox.path("town")),
+        of_evaluate.into(),
+    ]
+    .concat()
+    {
         let table = file.parent().unwrap().file_name().unwrap().display();
         for column in schema(&file).get_fields() {
             let (name, kind) = (column.name(), column.get_physical_type());
@@ -70,17 +89,39 @@ fn columns(sandbox: &Sandbox, names: &mut Names) {
         }
     }
     run("report out --out report");
-    for file in fs::read_dir(sandbox.path("report")).unwrap() {
+    run("report town --out town-report");
+    for folder in ["report", "town-report"] {
+        files(&sandbox.path(folder), "report file", names);
+    }
+}
+
+/// Of the scenario folders that `import` writes.
+fn scenario_columns(sandbox: &Sandbox, names: &mut Names) {
+    for (out, source) in [
+        ("from-map", "--osm village.osm --gtfs feed"),
+        ("from-sumo", "--sumo sumo/run.sumocfg"),
+    ] {
+        let mut command = sandbox.command(&["import", "--out"]);
+        command.arg(sandbox.path(out)).args(source.split(' '));
+        command.current_dir(in_repository("tests/fixtures/import"));
+        Ran::from(command.output().unwrap()).succeeds();
+        files(&sandbox.path(out), "scenario file", names);
+    }
+}
+
+/// Each file of a folder, and each column of those that are CSV.
+fn files(folder: &Path, kind: &str, names: &mut Names) {
+    for file in fs::read_dir(folder).unwrap() {
         let file = file.unwrap().path();
         let name = file.file_name().unwrap().to_str().unwrap();
-        names.insert(format!("report file {name}"));
+        names.insert(format!("{kind} {name}"));
         if name.ends_with(".csv") {
             let mut table = csv::Reader::from_path(&file).unwrap();
             let header = table.headers().unwrap();
             names.extend(
                 header
                     .iter()
-                    .map(|column| format!("report file {name} {column}")),
+                    .map(|column| format!("{kind} {name} {column}")),
             );
         }
     }
@@ -89,14 +130,22 @@ fn columns(sandbox: &Sandbox, names: &mut Names) {
 #[test]
 fn every_released_command_flag_key_and_column_is_still_there() {
     let sandbox = Sandbox::toy();
-    fs::create_dir(sandbox.path("flows")).unwrap();
+    for folder in ["flows", "evaluated-lines"] {
+        fs::create_dir(sandbox.path(folder)).unwrap();
+    }
     let mut names = Names::new();
     flags(&sandbox, &mut names);
     let schema = serde_json::from_str(&sandbox.run(&["schema"]).stdout).unwrap();
     keys(&schema, &schema, "manifest", &mut names);
     columns(&sandbox, &mut names);
+    scenario_columns(&sandbox, &mut names);
 
     let released = fs::read_to_string(in_repository("tests/fixtures/interface.txt")).unwrap();
+    // With `--nocapture`, these are the lines to add to the list at a release.
+    let listed: BTreeSet<&str> = released.lines().collect();
+    for name in names.iter().filter(|name| !listed.contains(name.as_str())) {
+        println!("unreleased: {name}");
+    }
     let gone = released.lines().filter(|name| !names.contains(*name));
     assert_eq!(Vec::from_iter(gone), [""; 0]);
 }

@@ -66,6 +66,7 @@ fn a_released_folder_is_done_and_gains_hashes_with_every_row_kept() {
 }
 
 #[test]
+#[cfg(feature = "report")]
 fn a_report_leaves_out_a_released_cell_whose_pages_are_damaged() {
     for table in [
         "cells",
@@ -128,6 +129,36 @@ fn a_released_folder_gets_an_appraisal_when_asked() {
     let ran = sandbox.run(&["run", "study.yaml", "--out=results", "--set=sensitivity={}"]);
     ran.succeeds().prints("0 cells run");
     assert!(!sandbox.table("results/sensitivity").is_empty());
+}
+
+#[test]
+fn a_study_of_manifest_version_2_is_done_and_is_todays_to_the_bit() {
+    let (sandbox, fixture) = (Sandbox::new(), in_repository("tests/fixtures/version-2"));
+    let stored = walkdir::WalkDir::new(&fixture)
+        .into_iter()
+        .map(Result::unwrap);
+    for file in stored.filter(|entry| entry.file_type().is_file()) {
+        let name = file.path().strip_prefix(&fixture).unwrap();
+        sandbox.write(name.to_str().unwrap(), fs::read(file.path()).unwrap());
+    }
+    let run = |out, more: &[&str]| {
+        let words = [&["run", "experiment.yaml", "--out", out], more].concat();
+        sandbox.run(&words).succeeds()
+    };
+    run("results", &[]).prints("nothing simulated");
+    assert!(run("today", &[]).simulations() > 0);
+    for file in table_files(&sandbox.path("results")) {
+        let name = file.strip_prefix(sandbox.path("results")).unwrap();
+        let today = rows(&sandbox.path("today").join(name));
+        assert!(
+            name.starts_with("cells") || rows(&file) == today,
+            "{name:?}"
+        );
+    }
+    #[cfg(feature = "report")]
+    sandbox.run(&["report", "results"]).succeeds();
+    // Under another name every cell is new, but each of its simulations is in the folder.
+    assert_eq!(run("results", &["--set=name=another"]).simulations(), 0);
 }
 
 /// A cell's id holds the versions of the model and the algorithms. So if only a hash differs here,
