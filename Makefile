@@ -6,15 +6,15 @@ PAPER := $(RESULTS)/paper-5x5 $(RESULTS)/paper-7x7
 PYTHON ?= python3
 # A folder with Porto Alegre's files, for the benchmarks.
 CITY ?= ../shared/data
-# SUMO's scenario of Bologna's Acosta district, for `validate`.
+# SUMO's scenario of Bologna's Acosta district, for `validate`. Ingolstadt and Hamburg lie beside it.
 BOLOGNA ?= ../shared/data/sumo/bologna-acosta
 # For each fuzz target.
 FUZZ_SECONDS ?= 100
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help build install wheel test lint fuzz demo town study paper readings check check-quick \
-	recommended linkage sweep validate bench bench-city bench-scaling bench-optimisers clean
+.PHONY: help build install wheel test test-features lint fuzz demo town study paper readings check check-quick \
+	recommended linkage sweep validate bench bench-city bench-scaling bench-zoning bench-optimisers clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-17s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -28,16 +28,20 @@ install: ## Put buslane in ~/.cargo/bin
 wheel: ## Build the Python package into dist
 	$(PYTHON) -m pip wheel --no-deps --wheel-dir dist .
 
-test: ## Run the tests
-	cargo test --release --locked
+test: ## Run the tests, with assertions and bounds checks on
+	cargo test --locked
+
+test-features: ## Run the tests without the reports, and without the command
+	cargo test --locked --no-default-features --features cli
+	cargo test --locked --no-default-features
 
 lint: ## Check the format and run clippy
 	cargo fmt --check --all
-	cargo clippy --release --locked --all-targets --workspace -- -D warnings
-	cargo clippy --release --locked --all-targets --no-default-features --features cli -- -D warnings
-	cargo clippy --release --locked --all-targets --no-default-features -- -D warnings
+	cargo clippy --locked --all-targets --workspace -- -D warnings
+	cargo clippy --locked --all-targets --no-default-features --features cli -- -D warnings
+	cargo clippy --locked --all-targets --no-default-features -- -D warnings
 
-fuzz: ## Fuzz each parser, with overflow checks and assertions on; needs cargo-fuzz
+fuzz: ## Fuzz each parser and the simulator, with overflow checks and assertions on; needs cargo-fuzz
 	cp Cargo.lock fuzz/
 	cp fuzz/package.toml fuzz/Cargo.toml
 	while read target seed; do \
@@ -90,9 +94,12 @@ sweep: build ## Find where lanes belong as demand grows, into reports/demand-swe
 	$(BUSLANE) run experiments/demand-sweep.yaml
 	$(BUSLANE) report $(RESULTS)/demand-sweep
 
-validate: build .venv-validate/installed ## Compare with SUMO on Bologna and the town: make validate BOLOGNA=folder
+validate: build .venv-validate/installed ## Compare with SUMO on three cities and the town: make validate BOLOGNA=folder
 	.venv-validate/bin/python benches/validate.py $(BUSLANE) "$(BOLOGNA)" $(RESULTS)/validation \
 		reports/validation/comparison.md
+
+bench-zoning: build .venv-validate/installed ## Rank Porto Alegre's lanes under three zonings: make bench-zoning CITY=folder
+	.venv-validate/bin/python benches/zoning.py $(BUSLANE) "$(CITY)"
 
 bench-optimisers: build .venv-optimisers/installed ## Compare the recommended optimiser with pymoo and gomea
 	$(BUSLANE) run experiments/recommended-7x7.yaml

@@ -4,12 +4,16 @@ import shutil
 import statistics
 import subprocess
 import xml.etree.ElementTree as ET
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 import sumo
 
 BIN = Path(sumo.SUMO_HOME) / "bin"
+Window = tuple[float, float]
+# A run ends this long after its window, since a gridlock can take SUMO hours.
+CLEARING_S = 5400
 
 
 def tool(name: str, *args: object, folder: Path) -> str:
@@ -28,108 +32,141 @@ class Times:
     car: float
     """With the wait to enter the network, as in buslane."""
     bus: float
-    bus_entry_wait: float = 0.0
 
 
-def simulate(folder: Path, seed: int, window: tuple[float, float], *more: object) -> Times:
-    """Runs the folder's run.sumocfg, unless an earlier call has left its results."""
+def simulate(folder: Path, seed: int, window: Window, *more: object) -> Times:
+    """Runs the folder's configuration, unless an earlier call has left its results."""
     trips = folder / f"trips {seed} {' '.join(map(str, more))}.xml"
     totals = trips.with_suffix(".totals")
     if not totals.exists():
         partial = trips.with_suffix(".partial")
-        tool(
-            "sumo",
-            "-c",
-            "run.sumocfg",
-            "--seed",
-            seed,
-            "--tripinfo-output",
-            trips.name,
-            "--statistic-output",
-            partial.name,
-            *more,
-            folder=folder,
-        )
+        options = {
+            "--configuration-file": next(folder.glob("*.sumocfg")).name,
+            "--seed": seed,
+            "--end": window[1] + CLEARING_S,
+            "--tripinfo-output": trips.name,
+            "--tripinfo-output.write-unfinished": "true",
+            "--tripinfo-output.write-undeparted": "true",
+            "--statistic-output": partial.name,
+        }
+        tool("sumo", *(word for pair in options.items() for word in pair), *more, folder=folder)
         partial.rename(totals)
     end = float(next(ET.parse(totals).iter("performance")).attrib["end"])
-    cars: list[tuple[float, float]] = []
-    buses: list[tuple[float, float]] = []
+    cars: list[float] = []
+    buses: list[float] = []
     for trip in ET.parse(trips).iter("tripinfo"):
         depart, wait, duration = (
             float(trip.attrib[key]) for key in ("depart", "departDelay", "duration")
         )
         # A trip that SUMO's end cut short, or kept from starting, counts with its time so far.
-        if window[0] <= (depart if depart >= 0 else end) - wait < window[1]:
-            (buses if trip.attrib["vType"] == "bus" else cars).append((duration, wait))
-    return Times(
-        car=statistics.mean(duration + wait for duration, wait in cars),
-        bus=statistics.mean(duration for duration, _ in buses),
-        bus_entry_wait=statistics.mean(wait for _, wait in buses),
-    )
+        if not window[0] <= (depart if depart >= 0 else end) - wait < window[1]:
+            continue
+        if "bus" not in trip.attrib["vType"].lower():
+            cars.append(duration + wait)
+        elif depart >= 0:
+            buses.append(duration)
+    return Times(statistics.mean(cars), statistics.mean(buses))
 
 
-def copy_with_lane(source: Path, target: Path, edges: set[str]) -> None:
-    """Copies a scenario, and keeps the kerb lane of these edges for buses.
-
-    Each connection of such a lane gets a twin on the next lane, with the same signal.
-    """
+def copy(source: Path, target: Path, lanes: set[str] | None = None) -> Path:
+    """Copies a scenario. With `lanes`, even none, its network is built again with a bus lane on
+    each of those edges. So a lane's effect is not mixed up with that of rebuilding."""
     if target.exists():
-        return
+        return target
     folder = target.with_name(f"{target.name}.partial")
     shutil.copytree(source, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
     folder.chmod(0o755)
-    for types in folder.glob("*vtypes*.xml"):
-        keep_buses_on_route(types)
-    if edges:
-        net = next(folder.glob("*.net.xml")).name
-        tool("netconvert", "-s", net, "--plain-output-prefix", "plain", folder=folder)
-        tree = ET.parse(folder / "plain.edg.xml")
-        for edge in tree.getroot().findall("edge"):
-            if edge.attrib["id"] in edges:
-                lane = edge.find("lane[@index='0']")
-                lane = ET.SubElement(edge, "lane", index="0") if lane is None else lane
-                lane.set("allow", "bus")
-        tree.write(folder / "plain.edg.xml")
-        for name in ("plain.con.xml", "plain.tll.xml"):
-            add_twins(folder / name, edges)
-        files = [
-            word
-            for kind, end in zip("nexi", ("nod", "edg", "con", "tll"), strict=True)
-            for word in (f"-{kind}", f"plain.{end}.xml")
-        ]
-        tool(
-            "netconvert",
-            *files,
-            "--no-turnarounds",
-            "--offset.disable-normalization",
-            "-o",
-            net,
-            folder=folder,
-        )
-    folder.rename(target)
+    if lanes is not None:
+        for file in [*folder.glob("*.add.xml"), *folder.glob("*.rou.xml")]:
+            keep_buses_on_route(file)
+        rebuild(folder, lanes)
+    return folder.rename(target)
 
 
-def keep_buses_on_route(types: Path) -> None:
-    tree = ET.parse(types)
-    for bus in tree.getroot().findall("vType[@vClass='bus']"):
+def rebuild(folder: Path, lanes: set[str]) -> None:
+    net = next(folder.glob("*.net.xml")).name
+    tool("netconvert", "-s", net, "--plain-output-prefix", "plain", folder=folder)
+    tree = ET.parse(folder / "plain.edg.xml")
+    edges = (edge for edge in tree.getroot().findall("edge") if edge.attrib["id"] in lanes)
+    taken = {(edge.attrib["id"], reserve_kerb_lane(edge)) for edge in edges}
+    tree.write(folder / "plain.edg.xml")
+    trees = {name: ET.parse(folder / name) for name in ("plain.con.xml", "plain.tll.xml")}
+    widths = {edge.attrib["id"]: int(edge.get("numLanes", 1)) for edge in tree.iter("edge")}
+    for each in trees.values():
+        make_way(each.getroot(), taken, widths)
+    twins = moved_over(trees["plain.con.xml"].getroot().findall("connection[@to]"), taken)
+    for name, each in trees.items():
+        for connection in each.getroot().findall("connection[@to]"):
+            if twin := twins.get(key(connection)):
+                attributes = {**connection.attrib, "fromLane": str(twin[1]), "toLane": str(twin[3])}
+                ET.SubElement(each.getroot(), "connection", attributes)
+        each.write(folder / name)
+    kinds = zip("nexit", ("nod", "edg", "con", "tll", "typ"), strict=True)
+    files = [(f"-{kind}", f"plain.{end}.xml") for kind, end in kinds]
+    words = [word for pair in files if (folder / pair[1]).exists() for word in pair]
+    flags = ("--no-turnarounds", "--offset.disable-normalization", "--ignore-errors.edge-type")
+    tool("netconvert", *words, *flags, "-o", net, folder=folder)
+
+
+def reserve_kerb_lane(edge: ET.Element) -> int:
+    """Keeps the first lane that cars use for buses, and returns its index."""
+    index = 0
+    while (lane := edge.find(f"lane[@index='{index}']")) is not None:
+        allowed = lane.get("allow", "all").split()
+        if {"all", "passenger"} & set(allowed) and "passenger" not in lane.get("disallow", ""):
+            break
+        index += 1
+    lane = ET.SubElement(edge, "lane", index=str(index)) if lane is None else lane
+    lane.attrib.pop("disallow", None)
+    lane.set("allow", "bus")
+    return index
+
+
+Key = tuple[str, int, str, int]
+
+
+def key(connection: ET.Element) -> Key:
+    one = connection.attrib
+    return one["from"], int(one["fromLane"]), one["to"], int(one["toLane"])
+
+
+def make_way(root: ET.Element, taken: set[tuple[str, int]], widths: dict[str, int]) -> None:
+    """Moves a turn of several lanes over by one, if it leads into a bus lane and has room to."""
+    turns: dict[tuple[str, str], list[ET.Element]] = defaultdict(list)
+    for connection in root.findall("connection[@to]"):
+        turns[connection.attrib["from"], connection.attrib["to"]].append(connection)
+    for (_, exit_edge), connections in turns.items():
+        ends = [key(connection)[3] for connection in connections]
+        is_blocked = any((exit_edge, end) in taken for end in ends)
+        if is_blocked and max(ends) + 1 < widths[exit_edge]:
+            for connection, end in zip(connections, ends, strict=True):
+                if (exit_edge, end) not in taken:
+                    connection.set("toLane", str(end + 1))
+
+
+def moved_over(connections: list[ET.Element], taken: set[tuple[str, int]]) -> dict[Key, Key]:
+    """A twin for cars on the next lane, for each connection of a lane that buses have taken.
+
+    There is none where the turn already has a connection into that lane, since two lanes
+    would then merge inside the junction.
+    """
+    keys = [key(connection) for connection in connections]
+    kept = [one for one in keys if one[:2] not in taken and one[2:] not in taken]
+    twins = {}
+    for one in keys:
+        start, end = one[:2], one[2:]
+        twin = (one[0], one[1] + (start in taken), one[2], one[3] + (end in taken))
+        same_turn = [other for other in kept if (other[0], other[2]) == (one[0], one[2])]
+        if twin != one and all(other[3] != twin[3] for other in same_turn):
+            kept.append(twin)
+            twins[one] = twin
+    return twins
+
+
+def keep_buses_on_route(file: Path) -> None:
+    tree = ET.parse(file)
+    buses = tree.getroot().findall("vType[@vClass='bus']")
+    for bus in buses:
         ET.SubElement(bus, "param", key="has.rerouting.device", value="false")
-    tree.write(types)
-
-
-def add_twins(path: Path, edges: set[str]) -> None:
-    tree = ET.parse(path)
-    connections = [one.attrib for one in tree.getroot().findall("connection") if "to" in one.attrib]
-
-    def key(one: dict[str, str]) -> tuple[str, ...]:
-        return tuple(one[name] for name in ("from", "to", "fromLane", "toLane"))
-
-    known = set(map(key, connections))
-    for connection in connections:
-        twin = dict(connection)
-        for end in ("from", "to"):
-            if twin[end] in edges and twin[f"{end}Lane"] == "0":
-                twin[f"{end}Lane"] = "1"
-        if key(twin) not in known:
-            known.add(key(twin))
-            ET.SubElement(tree.getroot(), "connection", twin)
-    tree.write(path)
+    if buses:
+        tree.write(file)

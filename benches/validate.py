@@ -1,7 +1,8 @@
 """buslane beside SUMO: python benches/validate.py BUSLANE BOLOGNA WORK OUT
 
-BOLOGNA is the folder of the Acosta scenario; docs/sumo.md says where to get it. SUMO's runs are
-kept in WORK and used again, so remove that after changing SUMO. The comparison goes to OUT.
+BOLOGNA is that scenario's folder, and the folders ingolstadt and hamburg lie beside it; docs/sumo.md
+says where to get them. SUMO's runs are kept in WORK and used again, so remove that after changing
+SUMO. The comparison goes to OUT.
 """
 
 import csv
@@ -12,24 +13,31 @@ import statistics
 import subprocess
 import sys
 import xml.etree.ElementTree as ET
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
-from microsimulation import BIN, Times, copy_with_lane, simulate, tool
+from microsimulation import BIN, Times, Window, copy, simulate, tool
 
 SEEDS = (1, 2, 3)
-TOWN_SEEDS = range(1, 9)
-HOUR = (0.0, 3600.0)
 TOWN = Path(__file__).parent.parent / "data/town/experiment.yaml"
-# The study's own, and a level at which SUMO's junctions are not yet full.
+# The study's own demand, and two thirds of it.
 TOWN_TRIPS = (15_000, 10_000)
 TOWN_WINDOW = (1800.0, 3600.0)
-# The lanes compared are all the candidates of this length or more that end at a signal.
+# The lanes compared are the busiest candidates of this length or more that end at a signal.
+LANES = 12
 SHORTEST_M = 50
 REROUTING = ("--device.rerouting.probability", 1, "--device.rerouting.period", 120)
-ROUTES = {"choose their routes": REROUTING, "keep the scenario's routes": ()}
+# Each part of version 3's model, and its value in version 2.
+PARTS = {
+    "turn_lanes": "obeyed",
+    "conflicts": "ignored",
+    "random_delay": "ignored",
+    "running_speed": "free",
+}
 
 BUSLANE, BOLOGNA, WORK, OUT = map(Path, sys.argv[1:5])
 POOL = ThreadPoolExecutor(os.cpu_count())
@@ -50,8 +58,10 @@ def buslane(*args: object) -> str:
 
 
 def rows(path: Path) -> list[dict[str, str]]:
+    """Without the mark that keeps a spreadsheet from running a name."""
     with path.open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
+        read = csv.DictReader(file)
+        return [{key: value.removeprefix("'") for key, value in row.items()} for row in read]
 
 
 def ours(manifest: Path, *args: object) -> Times:
@@ -68,21 +78,89 @@ def ours(manifest: Path, *args: object) -> Times:
     )
 
 
-def theirs(
-    folder: Path, *more: object, seeds: Iterable[int] = SEEDS, window: tuple[float, float] = HOUR
-) -> list[Times]:
-    return list(POOL.map(lambda seed: simulate(folder, seed, window, *more), seeds))
+def theirs(folder: Path, window: Window, *more: object) -> list[Times]:
+    return list(POOL.map(lambda seed: simulate(folder, seed, window, *more), SEEDS))
 
 
 def exported(manifest: Path, *args: object) -> Path:
     """In a folder named by its contents, which the runs of another export cannot be in."""
     latest = WORK / "export"
     buslane("export", manifest, "--sumo", latest, *args)
-    folder = (
-        WORK / "sumo" / hashlib.sha256((latest / ".buslane-export").read_bytes()).hexdigest()[:16]
-    )
-    copy_with_lane(latest, folder, set())
-    return folder
+    name = hashlib.sha256((latest / ".buslane-export").read_bytes()).hexdigest()[:16]
+    return copy(latest, WORK / "sumo" / name)
+
+
+@dataclass
+class Source:
+    """A scenario of SUMO's own."""
+
+    name: str
+    folder: Path
+    window: Window
+
+    @property
+    def manifest(self) -> Path:
+        return WORK / self.name / "experiment.yaml"
+
+    def is_there(self) -> bool:
+        return any(self.folder.glob("*.sumocfg"))
+
+    def import_it(self) -> None:
+        config = next(self.folder.glob("*.sumocfg"))
+        buslane("import", "--sumo", config, "--out", self.manifest.parent, "--force")
+
+    def runs(self, *more: object) -> list[Times]:
+        return theirs(copy(self.folder, WORK / "sumo" / self.name), self.window, *more)
+
+    def runs_with_lanes(self, edges: list[str]) -> list[Times]:
+        name = f"{self.name} with lanes on {' '.join(edges) or 'nothing'}"[:100]
+        return theirs(copy(self.folder, WORK / "sumo" / name, set(edges)), self.window, *REROUTING)
+
+    def lanes(self) -> dict[str, list[str]]:
+        """SUMO's edges, by candidate."""
+        table = {
+            name: rows(self.manifest.with_name(f"{name}.csv"))
+            for name in ("link", "turn_lane", "candidate")
+        }
+        signalled = {row["link_id"] for row in table["link"] if row["green_s"]}
+        cars: dict[str, float] = defaultdict(float)
+        for row in table["turn_lane"]:
+            cars[row["from_link_id"]] += float(row["cars_per_hour"])
+        net = ET.parse(next(self.folder.glob("*.net.xml")))
+        edges = {edge.attrib["id"] for edge in net.iter("edge")}
+        long = [row for row in table["candidate"] if float(row["length_m"]) >= SHORTEST_M]
+        links = {row["candidate_id"]: row["links"].split() for row in long}
+        fitting = [one for one in links if links[one][-1] in signalled]
+        busiest = sorted(fitting, key=lambda one: -cars[links[one][-1]])[:LANES]
+        return {one: [link for link in links[one] if link in edges] for one in busiest}
+
+
+@dataclass
+class Case:
+    """A scenario at one demand, with no new lanes."""
+
+    name: str
+    manifest: Path
+    changes: list[str]
+    sumo: list[Times]
+    on_export: list[Times] | None
+
+    def ours(self, *changes: str) -> Times:
+        return ours(self.manifest, "--layout=none", *self.changes, *changes)
+
+
+def source_case(name: str, source: Source, scale: float = 1.0) -> Case:
+    changes = [f"--set=demands.matrix.matrix.scale={scale}"]
+    export = exported(source.manifest, "--layout=none", *changes)
+    on_export = theirs(export, (0.0, source.window[1] - source.window[0]))
+    sumo = source.runs(*(("--scale", scale) if scale < 1 else ()))
+    return Case(name, source.manifest, changes, sumo, on_export)
+
+
+def town_case(trips: int) -> Case:
+    changes = [f"--set=demands.peak.gravity.trips_per_hour={trips}"]
+    sumo = theirs(exported(TOWN, "--layout=none", *changes), TOWN_WINDOW)
+    return Case(f"The town, {trips:,} trips an hour", TOWN, changes, sumo, None)
 
 
 def mean(runs: Sequence[Times], of: str) -> float:
@@ -103,138 +181,107 @@ def table(*lines: Sequence[str]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in (lines[0], rule, *lines[1:]))
 
 
-def trip_times(manifest: Path, original: Path) -> str:
-    lines = [["", "car, half demand", "car, full", "bus, half", "bus, full"]]
-    scales = (0.5, 1.0)
-    sumo = [theirs(original, *(("--scale", scale) if scale < 1 else ())) for scale in scales]
-    targets = [mean(runs, of) for of in ("car", "bus") for runs in sumo]
-    lines.append(["SUMO", *(f"{seconds:.0f}" for seconds in targets)])
-
-    def add(name: str, by_scale: list[list[Times]]) -> None:
-        found = [mean(runs, of) for of in ("car", "bus") for runs in by_scale]
-        lines.append(
-            [
-                name,
-                *(
-                    f"{one:.0f} ({one / target - 1:+.0%})"
-                    for one, target in zip(found, targets, strict=True)
-                ),
-            ]
+def trip_times(cases: list[Case], of: str) -> str:
+    off = [f"`{key}: {value}`" for key, value in PARTS.items()]
+    lines = [["", "SUMO", "SUMO on our export", "buslane", *off, "`version: 2`"]]
+    for case in cases:
+        target = mean(case.sumo, of)
+        found = [
+            case.on_export,
+            [case.ours()],
+            *([case.ours(f"--set=models.default.{key}={value}")] for key, value in PARTS.items()),
+            [case.ours("--set=version=2")],
+        ]
+        cells = (
+            f"{mean(runs, of):.0f} ({mean(runs, of) / target - 1:+.0%})" if runs else ""
+            for runs in found
         )
-
-    levels = [("--layout=none", f"--set=demands.matrix.matrix.scale={scale}") for scale in scales]
-    add("buslane", [[ours(manifest, *level)] for level in levels])
-    add(
-        "buslane, `turn_lanes: ignored`",
-        [[ours(manifest, *level, "--set=models.default.turn_lanes=ignored")] for level in levels],
-    )
-    add(
-        "buslane, `signals: averaged`",
-        [[ours(manifest, *level, "--set=models.default.signals=averaged")] for level in levels],
-    )
-    add(
-        "SUMO, with drivers who choose their routes",
-        [
-            theirs(original, *(("--scale", scale) if scale < 1 else ()), *REROUTING)
-            for scale in scales
-        ],
-    )
-    add("SUMO, on buslane's export", [theirs(exported(manifest, *level)) for level in levels])
-    waits = (
-        f"At full demand SUMO's buses also wait {mean(sumo[1], 'bus_entry_wait'):.0f} s to enter."
-    )
-    note = f"Cars' times include the wait to enter the network. {waits}"
-    return "\n\n".join(["## Bologna: mean seconds of a trip", table(*lines), note])
+        lines.append([case.name, f"{target:.0f}", *cells])
+    return f"## Mean seconds of a {of} trip\n\n{table(*lines)}"
 
 
-def lanes(scenario: Path) -> dict[str, list[str]]:
-    """SUMO's edges, by candidate."""
-    signalled = {row["link_id"] for row in rows(scenario / "link.csv") if row["green_s"]}
-    edges = {edge.attrib["id"] for edge in ET.parse(next(BOLOGNA.glob("*.net.xml"))).iter("edge")}
-    return {
-        row["candidate_id"]: [link for link in row["links"].split() if link in edges]
-        for row in rows(scenario / "candidate.csv")
-        if row["links"].split()[-1] in signalled and float(row["length_m"]) >= SHORTEST_M
-    }
-
-
-def lane_effects(manifest: Path, original: Path, drivers: str) -> str:
-    more = ROUTES[drivers]
-    our_none, their_none = ours(manifest, "--layout=none"), theirs(original, *more)
-    lines = [["lane on", "cars, buslane", "cars, SUMO", "buses, buslane", "buses, SUMO"]]
-    effects: dict[str, list[tuple[str, float, float, float]]] = {"car": [], "bus": []}
-    for candidate, edges in lanes(manifest.parent).items():
-        name = " ".join(edges)
-        folder = WORK / "sumo" / f"lane {name}"
-        copy_with_lane(BOLOGNA, folder, set(edges))
-        our, their = ours(manifest, "--lane", candidate), theirs(folder, *more)
-        lines.append([f"`{name}`"])
-        for of, found in effects.items():
-            own = mean([our], of) - mean([our_none], of)
+def lane_effects(source: Source) -> str:
+    models = {"buslane": [], "version 2": ["--set=version=2"]}
+    our_none = {name: ours(source.manifest, "--layout=none", *by) for name, by in models.items()}
+    their_none = source.runs_with_lanes([])
+    effects = []
+    for candidate, edges in source.lanes().items():
+        their = source.runs_with_lanes(edges)
+        our = {name: ours(source.manifest, "--lane", candidate, *by) for name, by in models.items()}
+        for of in ("car", "bus"):
+            own = {name: mean([our[name]], of) - mean([our_none[name]], of) for name in models}
             other, noise = change(their, their_none, of)
-            found.append((name, own, other, noise))
-            lines[-1] += [f"{own:+.1f}", f"{other:+.1f} ± {noise:.1f}"]
+            effects.append({"lane": " ".join(edges), "of": of, "SUMO": other, "noise": noise} | own)
+    frame = pl.DataFrame(effects)
+    cars, buses = (frame.filter(pl.col("of") == of) for of in ("car", "bus"))
+    heads = (f"{of}, {name}" for of in ("cars", "buses") for name in ("SUMO", *models))
+    lines = [["lane on", *heads]]
+    for pair in zip(cars.iter_rows(named=True), buses.iter_rows(named=True), strict=True):
+        lines.append([f"`{pair[0]['lane']}`"])
+        for row in pair:
+            lines[-1].append(f"{row['SUMO']:+.1f} ± {row['noise']:.1f}")
+            lines[-1].extend(f"{row[name]:+.1f}" for name in models)
+    clear = cars.filter(pl.col("SUMO") > pl.col("noise"))
     verdicts = []
-    for of, found in effects.items():
-        frame = pl.DataFrame(found, schema=["name", "own", "other", "noise"], orient="row")
-        rank = frame.select(pl.corr("own", "other", method="spearman")).item()
-        wrong = [
-            f"`{name}`"
-            for name, own, other, noise in found
-            if own * other < 0 and abs(other) > noise
+    for name in models:
+        near = (clear[name] / clear["SUMO"]).is_between(0.5, 2).sum()
+        ranks = [
+            one.select(pl.corr(name, "SUMO", method="spearman")).item() for one in (cars, buses)
         ]
         verdicts.append(
-            f"- Effects on a {of}: Spearman {rank:.2f}. "
-            f"Wrong sign beyond SUMO's noise: {', '.join(wrong) or 'none'}."
+            f"- {name}: within a factor of two for {near} of the {len(clear)} lanes whose cost "
+            f"to cars is beyond SUMO's noise. Spearman's coefficient is {ranks[0]:.2f} for cars "
+            f"and {ranks[1]:.2f} for buses."
         )
-    title = f"## Bologna: seconds that one lane adds to a mean trip, where SUMO's drivers {drivers}"
+    title = f"## {source.name.title()}: seconds that one lane adds to a mean trip"
     return "\n\n".join([title, table(*lines), "\n".join(verdicts)])
 
 
-def town(trips_per_hour: int) -> str:
+def town_plan(case: Case) -> str:
     results = WORK / "town"
     buslane("run", TOWN, "--out", results)
-    best = pl.read_parquet(results / "solutions/*.parquet").sort("objective")["layout"][0]
-    level = f"--set=demands.peak.gravity.trips_per_hour={trips_per_hour}"
-    own = [ours(TOWN, "--layout", layout, level) for layout in ("none", best)]
-    folders = [exported(TOWN, "--layout", layout, level) for layout in ("none", best)]
-    none, chosen = (theirs(folder, seeds=TOWN_SEEDS, window=TOWN_WINDOW) for folder in folders)
-    lines = [["", "no lanes, buslane", "no lanes, SUMO", "change, buslane", "change, SUMO"]]
+    best = pl.read_parquet(results / "solutions/*.parquet").sort("objective", "lane_km")["layout"]
+    chosen = (f"--layout={best[0]}", *case.changes)
+    own, their = ours(TOWN, *chosen), theirs(exported(TOWN, *chosen), TOWN_WINDOW)
+    lines = [["", "buslane", "SUMO"]]
     for of in ("car", "bus"):
-        before, after = (mean([one], of) for one in own)
-        other, noise = change(chosen, none, of)
-        lines.append(
-            [
-                of,
-                f"{before:.0f}",
-                f"{mean(none, of):.0f}",
-                f"{after - before:+.1f}",
-                f"{other:+.1f} ± {noise:.1f}",
-            ]
-        )
-    title = f"## The town at {trips_per_hour:,} trips an hour: seconds of a mean trip"
-    return f"{title}, and what the chosen layout changes\n\n{table(*lines)}"
+        other, noise = change(their, case.sumo, of)
+        added = mean([own], of) - mean([case.ours()], of)
+        lines.append([of, f"{added:+.1f}", f"{other:+.1f} ± {noise:.1f}"])
+    return f"## The town: seconds that its chosen layout adds to a mean trip\n\n{table(*lines)}"
 
 
 def main() -> None:
-    if not (BOLOGNA / "run.sumocfg").exists():
-        raise SystemExit(
-            f"{BOLOGNA} has no run.sumocfg; docs/sumo.md says where to get the scenario"
-        )
+    bologna = Source("bologna", BOLOGNA, (0, 3600))
+    ingolstadt = Source("ingolstadt", BOLOGNA.parent / "ingolstadt", (57_600, 61_200))
+    hamburg = Source("hamburg", BOLOGNA.parent / "hamburg", (0, 1200))
     (WORK / "sumo").mkdir(parents=True, exist_ok=True)
-    buslane("import", "--sumo", BOLOGNA / "run.sumocfg", "--out", WORK / "bologna", "--force")
-    manifest, original = WORK / "bologna/experiment.yaml", WORK / "sumo/none"
-    copy_with_lane(BOLOGNA, original, set())
+    if not bologna.is_there():
+        raise SystemExit(f"{BOLOGNA} has no .sumocfg; docs/sumo.md says where to get it")
+    for source in (bologna, ingolstadt, hamburg):
+        if source.is_there():
+            source.import_it()
+        else:
+            print(f"{source.folder} has no .sumocfg, so it is left out", file=sys.stderr)
+    others = {"Ingolstadt": ingolstadt, "Hamburg, the blind test": hamburg}
+    town = [town_case(trips) for trips in TOWN_TRIPS]
+    cases = [
+        source_case("Bologna, half demand", bologna, 0.5),
+        source_case("Bologna", bologna),
+        *(source_case(name, source) for name, source in others.items() if source.is_there()),
+        *town,
+    ]
     version = tool("sumo", "--version", folder=WORK).splitlines()[0]
     parts = [
         "# buslane beside SUMO",
         f"Written by `make validate`, with {version}. SUMO's figures are means over "
-        f"{len(SEEDS)} seeds, or {len(TOWN_SEEDS)} for the town, and ± is two standard errors. "
+        f"{len(SEEDS)} seeds, and ± is two standard errors. A column that names a setting has "
+        "that part of the model turned off. "
         "See [the method](../../docs/sumo.md#how-they-compare).",
-        trip_times(manifest, original),
-        *(lane_effects(manifest, original, drivers) for drivers in ROUTES),
+        *(trip_times(cases, of) for of in ("car", "bus")),
+        *(lane_effects(source) for source in (bologna, ingolstadt) if source.is_there()),
+        town_plan(town[0]),
     ]
-    parts.extend(map(town, TOWN_TRIPS))
     text = "\n\n".join(parts) + "\n"
     OUT.parent.mkdir(parents=True, exist_ok=True)
     OUT.write_text(text, encoding="utf-8")

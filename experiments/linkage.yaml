@@ -7,8 +7,10 @@ networks:
     grid: {size: 5, bus_streets: [2]}
   grid7:
     grid: {size: 7, bus_streets: [2, 4]}
+  # A fixed copy of the tutorial town, so that changes to the tutorial leave these results alone. Its
+  # signal at `mill` draws a warning, but version 1's model has no conflicts between turns.
   town:
-    scenario: ../data/town
+    scenario: linkage-town
 demands:
   # The grids have only the paper's demand: at 70% and 85% of it, lanes save them next to nothing.
   grid5-heavy:
@@ -16,11 +18,11 @@ demands:
   grid7-heavy:
     uniform: {trips_per_hour: 48800, noise: 0.2, seed: 2}
   town-light:
-    gravity: {file: ../data/town/zone.csv, trips_per_hour: 13000, decay_per_km: 0.2}
+    gravity: {file: linkage-town/zone.csv, trips_per_hour: 13000, decay_per_km: 0.2}
   town-medium:
-    gravity: {file: ../data/town/zone.csv, trips_per_hour: 17000, decay_per_km: 0.2}
+    gravity: {file: linkage-town/zone.csv, trips_per_hour: 17000, decay_per_km: 0.2}
   town-heavy:
-    gravity: {file: ../data/town/zone.csv, trips_per_hour: 19000, decay_per_km: 0.2}
+    gravity: {file: linkage-town/zone.csv, trips_per_hour: 19000, decay_per_km: 0.2}
 models:
   grid5:
     transit: &transit {bus_exits: whole_steps, walks: both_ends, stop_choice: closest_to_origin}

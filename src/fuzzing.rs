@@ -126,7 +126,7 @@ pub fn simulation(bundle: &[u8]) -> bool {
         let every_other: Vec<bool> = (0..network.candidates.len())
             .map(|bit| bit % 2 == 0)
             .collect();
-        for defaults in [Settings::default(), Settings::city()] {
+        for defaults in [Settings::default(), Settings::city(), Settings::streets()] {
             let settings = Settings {
                 ramp_min: Minutes::new(0.0),
                 measure_from_min: Minutes::new(1.0),

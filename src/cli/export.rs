@@ -8,6 +8,7 @@ use crate::appraisal;
 use crate::error::Result;
 use crate::export;
 use crate::output::Ledger;
+use crate::scenario::Network;
 use crate::search::Layout;
 use crate::study::{Scenario, proposal};
 
@@ -27,7 +28,7 @@ pub(crate) struct Args {
     /// The folder to write SUMO's files to
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     sumo: PathBuf,
-    /// Traffic keeps left
+    /// Traffic keeps left [default: as `drives_on` in config.csv says]
     #[arg(long)]
     left_hand_traffic: bool,
 }
@@ -63,9 +64,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let scenario = args.scenario.load()?;
     let layout = layout(&args, &scenario)?;
     let ledger = Ledger::open(&args.sumo, "export")?;
-    let network = &scenario.network.network;
+    let mut network = Network::clone(&scenario.network.network);
+    network.left_hand |= args.left_hand_traffic;
     let model = scenario.model_with(&scenario.settings)?;
-    let exported = export::sumo(network, &model, &layout.0, args.left_hand_traffic)?;
+    let exported = export::sumo(&network, &model, &layout.0)?;
     ledger
         .replace(&exported.files)?
         .iter()

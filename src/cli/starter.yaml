@@ -1,6 +1,6 @@
 # A buslane study: each algorithm and seed runs on each network, demand and model.
 # `buslane plan FILE` checks it, `buslane run FILE` runs it, and `buslane schema` lists every key.
-version: 2                      # the city model; version 1 has the paper's
+version: 3                      # the city model; version 1 has the paper's
 # name: my-study                # by default, this file's name
 
 networks:

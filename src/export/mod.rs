@@ -31,20 +31,15 @@ pub(crate) struct Exported {
     pub cars: usize,
 }
 
-/// `model` is that of the `network`.
-pub(crate) fn sumo(
-    network: &Network,
-    model: &Model,
-    layout: &[bool],
-    left_hand: bool,
-) -> Result<Exported> {
+/// `model` is that of the `network`, but perhaps for the side of the road.
+pub(crate) fn sumo(network: &Network, model: &Model, layout: &[bool]) -> Result<Exported> {
     let settings = model.settings();
-    let streets = Streets::new(network, layout, left_hand)?;
     let banned = match settings.banned_turns {
         BannedTurns::Obeyed => &network.banned_turns[..],
         BannedTurns::Ignored => &[],
     };
-    let by_node = connections::all(&streets, banned);
+    let streets = Streets::new(network, banned, layout)?;
+    let by_node = connections::all(&streets);
     let nodes = streets.nodes(|node| {
         by_node
             .get(&node)
@@ -56,13 +51,13 @@ pub(crate) fn sumo(
         connections::text(&streets, &by_node),
         programs::text(&streets, &by_node),
     ];
-    let net = netconvert::build(plain, left_hand)?;
+    let net = netconvert::build(plain, network.left_hand)?;
     let modes = model.chosen_modes(layout);
-    let (car_text, cars) = vehicles::cars(&streets, &modes.flows, settings)?;
+    let (car_text, cars) = vehicles::cars(&streets, &modes, settings)?;
     let files = [
         (CONFIG, config(Clock::new(settings).until)),
         (NET, net),
-        (PLACES, vehicles::places(&streets, &modes.flows)),
+        (PLACES, vehicles::places(&streets, &modes)),
         (BUSES, vehicles::buses(&streets, &modes, settings)),
         (CARS, car_text),
     ];

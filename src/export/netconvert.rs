@@ -19,6 +19,8 @@ pub(crate) fn build(plain: [String; 4], left_hand: bool) -> Result<String> {
     arguments.extend(
         [
             "--no-turnarounds",
+            // With the usual kerbs of 4 m, far turns from opposite sides get in each other's way.
+            "--default.junctions.radius=6",
             "--offset.disable-normalization",
             "--xml-validation=never",
         ]

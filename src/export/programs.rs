@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::connections::Connection;
 use super::streets::Streets;
 use super::xml::Xml;
+use crate::scenario::junctions::Junctions;
 use crate::scenario::{Green, NodeId, Side};
 
 const AMBER_S: i64 = 3;
@@ -20,12 +21,12 @@ struct Spell {
 pub(crate) fn cycle(connections: &[Connection]) -> Option<i64> {
     connections
         .iter()
-        .filter_map(|one| Some(one.green?.cycle.get().round() as i64))
+        .filter_map(|one| Some(one.turn.green?.cycle.get().round() as i64))
         .max()
 }
 
-/// Amber follows each green, and is taken out of it where another starts too soon.
-fn spells(connections: &[Connection], cycle: i64) -> Vec<Spell> {
+/// Amber follows each green, and is taken out of it where one that conflicts with it starts too soon.
+fn spells(junctions: &Junctions, connections: &[Connection], cycle: i64) -> Vec<Spell> {
     let spell = |green: Green| {
         let scaled = |seconds: f64| (seconds * cycle as f64 / green.cycle.get()).round() as i64;
         Spell {
@@ -36,7 +37,7 @@ fn spells(connections: &[Connection], cycle: i64) -> Vec<Spell> {
     let stated: Vec<Spell> = connections
         .iter()
         .map(|one| {
-            one.green.map_or(
+            one.turn.green.map_or(
                 Spell {
                     start: 0,
                     green: cycle,
@@ -45,49 +46,58 @@ fn spells(connections: &[Connection], cycle: i64) -> Vec<Spell> {
             )
         })
         .collect();
-    let shortened = |own: &Spell| {
-        // One that is never green together with it is taken to cross it.
-        let apart = |other: &&Spell| {
+    let shortened = |(connection, own): (&Connection, &Spell)| {
+        let follows = |(crossing, other): &(&Connection, &Spell)| {
             (other.start - own.start).rem_euclid(cycle) >= own.green
                 && (own.start - other.start).rem_euclid(cycle) >= other.green
+                && conflict(junctions, connection, crossing)
         };
-        let gaps = stated
-            .iter()
-            .filter(apart)
-            .map(|other| (other.start - own.start - own.green).rem_euclid(cycle));
+        let others = connections.iter().zip(&stated).filter(follows);
+        let gaps = others.map(|(_, other)| (other.start - own.start - own.green).rem_euclid(cycle));
         Spell {
             green: (own.green - (AMBER_S - gaps.fold(AMBER_S, i64::min))).max(1),
             ..*own
         }
     };
-    stated.iter().map(shortened).collect()
+    connections.iter().zip(&stated).map(shortened).collect()
 }
 
-/// Whether a connection must watch for another that is green with it. The plan is trusted to keep
-/// straight ways apart.
-fn yields(own: &Connection, other: &Connection) -> bool {
+/// Whether two connections cross, or lead into one lane.
+fn conflict(junctions: &Junctions, one: &Connection, other: &Connection) -> bool {
+    let (own, its) = (&one.turn, &other.turn);
+    if own.to == its.to {
+        return one.to_lane == other.to_lane
+            && (own.from, one.from_lane) != (its.from, other.from_lane);
+    } else if own.from != its.from {
+        return junctions.conflict(own, its).is_some();
+    }
+    let turns_further = junctions.angle(own.from, own.to) > junctions.angle(its.from, its.to);
+    one.from_lane != other.from_lane && (one.from_lane < other.from_lane) == turns_further
+}
+
+/// Whether a connection must watch for another that is green with it.
+fn yields(junctions: &Junctions, own: &Connection, other: &Connection) -> bool {
     let rank = |one: &Connection| {
         (
-            [Side::Straight, Side::Near, Side::Far]
-                .iter()
-                .position(|&side| side == one.side),
+            one.turn.side != Side::Straight,
             !one.buses_only,
-            one.from,
             one.from_lane,
         )
     };
-    let merges = (own.to, own.to_lane) == (other.to, other.to_lane);
-    let crosses = if own.from == other.from {
-        own.from_lane != other.from_lane
-            && own.side != other.side
-            && (own.from_lane < other.from_lane) == (own.side as u8 > other.side as u8)
-    } else {
-        own.side == Side::Far && other.side == Side::Straight
-    };
-    (merges || crosses) && rank(own) > rank(other)
+    conflict(junctions, own, other)
+        && match own.turn.from == other.turn.from {
+            true => rank(own) > rank(other),
+            false => junctions.gives_way(&own.turn, &other.turn),
+        }
 }
 
-fn states(connections: &[Connection], spells: &[Spell], cycle: i64, time: i64) -> String {
+fn states(
+    junctions: &Junctions,
+    connections: &[Connection],
+    spells: &[Spell],
+    cycle: i64,
+    time: i64,
+) -> String {
     let into = |spell: &Spell| (time - spell.start).rem_euclid(cycle);
     let moving = || {
         connections
@@ -96,7 +106,7 @@ fn states(connections: &[Connection], spells: &[Spell], cycle: i64, time: i64) -
             .filter(|(_, spell)| into(spell) < spell.green + AMBER_S)
     };
     let state = |(own, spell): (&Connection, &Spell)| match into(spell) - spell.green {
-        ..0 if moving().any(|(other, _)| yields(own, other)) => 'g',
+        ..0 if moving().any(|(other, _)| yields(junctions, own, other)) => 'g',
         ..0 => 'G',
         0..AMBER_S => 'y',
         _ => 'r',
@@ -111,7 +121,7 @@ pub(crate) fn text(streets: &Streets, by_node: &BTreeMap<NodeId, Vec<Connection>
             continue;
         };
         let id = &streets.node_ids[node.index()];
-        let spells = spells(connections, cycle);
+        let spells = spells(&streets.junctions, connections, cycle);
         let changes = spells.iter().filter(|spell| spell.green < cycle);
         let changes = changes.flat_map(|spell| {
             [0, spell.green, spell.green + AMBER_S].map(|after| (spell.start + after) % cycle)
@@ -133,7 +143,10 @@ pub(crate) fn text(streets: &Streets, by_node: &BTreeMap<NodeId, Vec<Connection>
                 "phase",
                 &[
                     ("duration", &(pair[1] - pair[0])),
-                    ("state", &states(connections, &spells, cycle, pair[0])),
+                    (
+                        "state",
+                        &states(&streets.junctions, connections, &spells, cycle, pair[0]),
+                    ),
                 ],
             );
         }

@@ -1,9 +1,12 @@
 //! The network with a layout built, as SUMO's nodes and edges.
 
+use std::ops::Range;
+
 use super::xml::{self, Xml};
 use crate::error::{Error, Result};
-use crate::scenario::geometry::{Plane, Xy, distance, heading, median};
-use crate::scenario::{Link, LinkId, Network, NodeId};
+use crate::scenario::geometry::{Plane, Xy, distance, median};
+use crate::scenario::junctions::{Junctions, LaneRange};
+use crate::scenario::{BannedTurn, Link, LinkId, Network, NodeId};
 use crate::text::table::rounded;
 
 /// A connector's boundless capacity becomes lanes of this much, up to so many.
@@ -18,7 +21,7 @@ pub(crate) struct Streets<'a> {
     pub network: &'a Network,
     pub node_ids: Vec<String>,
     pub link_ids: Vec<String>,
-    pub left_hand: bool,
+    pub junctions: Junctions<'a>,
     /// By link: the layout gives it a lane.
     built: Vec<bool>,
     plane: Plane,
@@ -33,7 +36,11 @@ fn drawn_length(course: &[Xy]) -> f64 {
 }
 
 impl<'a> Streets<'a> {
-    pub(crate) fn new(network: &'a Network, layout: &[bool], left_hand: bool) -> Result<Self> {
+    pub(crate) fn new(
+        network: &'a Network,
+        banned: &'a [BannedTurn],
+        layout: &[bool],
+    ) -> Result<Self> {
         if let Some(link) = network.links.iter().find(|link| link.from == link.to) {
             let cause = format!(
                 "link {} ends where it starts, which SUMO does not allow",
@@ -60,7 +67,7 @@ impl<'a> Streets<'a> {
             network,
             node_ids: xml::ids(network.nodes.iter().map(|node| &node.id)),
             link_ids: xml::ids(network.links.iter().map(|link| &link.id)),
-            left_hand,
+            junctions: Junctions::new(network, banned),
             built,
             plane: Plane::of(&network.nodes, network.geographic),
             metres_in_a_unit: 1.0,
@@ -97,52 +104,36 @@ impl<'a> Streets<'a> {
         course
     }
 
-    /// The radians that a turn goes away from the kerb's side.
-    pub(crate) fn angle(&self, from: LinkId, to: LinkId) -> f64 {
-        let (from, to) = (self.network.link(from), self.network.link(to));
-        let (&[.., a, b], &[c, d, ..]) = (&self.course(from)[..], &self.course(to)[..]) else {
-            return 0.0;
-        };
-        let (before, after) = (heading(a, b), heading(c, d));
-        let left = libm::atan2(
-            before[0] * after[1] - before[1] * after[0],
-            before[0] * after[0] + before[1] * after[1],
-        );
-        match (from.from == to.to, self.left_hand) {
-            (true, _) => std::f64::consts::PI,
-            (_, true) => -left,
-            (_, false) => left,
-        }
-    }
-
     /// Whether lane 0 is for buses alone.
     pub(crate) fn has_bus_lane(&self, link: LinkId) -> bool {
         let stated = self.network.link(link);
         stated.bus_lane || stated.lanes == 0 || self.built[link.index()]
     }
 
-    /// SUMO's index of a car lane that is counted from 1 in the scenario. A new bus lane's cars move over.
-    pub(crate) fn lane(&self, link: LinkId, number: u8) -> usize {
-        let number = usize::from(number);
-        if self.network.link(link).bus_lane {
-            number
-        } else {
-            (number - 1).max(self.built[link.index()].into())
-        }
-    }
-
-    /// SUMO's indices of them all; none on a busway.
-    pub(crate) fn car_lanes(&self, id: LinkId) -> std::ops::Range<usize> {
+    /// The lanes that the layout leaves to cars on a link that has some.
+    pub(crate) fn open_lanes(&self, id: LinkId) -> LaneRange {
         let link = self.network.link(id);
         let for_capacity = (link.lane_capacity.get() / LANE_CAPACITY)
             .ceil()
-            .min(MOST_LANES_FOR_CAPACITY) as usize;
-        match usize::from(link.lanes) {
-            0 => 1..1,
-            lanes => {
-                self.has_bus_lane(id).into()..lanes.max(for_capacity) + usize::from(link.bus_lane)
-            }
+            .min(MOST_LANES_FOR_CAPACITY);
+        LaneRange {
+            first: 1 + u8::from(self.built[id.index()]),
+            last: link.lanes.max(for_capacity as u8),
         }
+    }
+
+    /// SUMO's indices of some car lanes.
+    pub(crate) fn indices(&self, link: LinkId, lanes: LaneRange) -> Range<usize> {
+        let bus_lanes = usize::from(self.network.link(link).bus_lane);
+        bus_lanes + usize::from(lanes.first) - 1..bus_lanes + usize::from(lanes.last)
+    }
+
+    /// Whether streets of equal rank cross at a node, so that each gives way to the kerb's side.
+    fn has_no_main_road(&self, node: NodeId) -> bool {
+        let approaches = self.junctions.entering(node);
+        let rank = |&link: &LinkId| self.junctions.rank(link);
+        approaches.len() > 2
+            && approaches.iter().map(rank).min() == approaches.iter().map(rank).max()
     }
 
     pub(crate) fn nodes(&self, has_signal: impl Fn(NodeId) -> bool) -> String {
@@ -154,6 +145,8 @@ impl<'a> Streets<'a> {
                 .map(|unit| rounded(unit * self.metres_in_a_unit, 2));
             let kind = if has_signal(NodeId::new(index)) {
                 "traffic_light"
+            } else if self.has_no_main_road(NodeId::new(index)) {
+                "right_before_left"
             } else {
                 "priority"
             };
@@ -164,6 +157,7 @@ impl<'a> Streets<'a> {
                     ("x", &x),
                     ("y", &y),
                     ("type", &kind),
+                    ("rightOfWay", &"edgePriority"),
                 ],
             );
         }
@@ -190,10 +184,11 @@ impl<'a> Streets<'a> {
             } else {
                 String::new()
             };
-            // The faster and wider street has the right of way, whatever the layout.
-            let rank = (link.speed.get().min(150.0) / 10.0).round() as u32 * 10
-                + u32::from(link.lanes)
-                + 1000 * u32::from(link.right_of_way);
+            let lanes = match link.lanes {
+                0 => 1,
+                _ => self.indices(id, self.open_lanes(id)).end,
+            };
+            let speed = link.mid_link_speed.unwrap_or(link.speed);
             xml.open(
                 "edge",
                 &[
@@ -201,9 +196,9 @@ impl<'a> Streets<'a> {
                     ("from", &self.node_ids[link.from.index()]),
                     ("to", &self.node_ids[link.to.index()]),
                     ("name", &self.network.street(id)),
-                    ("priority", &rank),
-                    ("numLanes", &self.car_lanes(id).end),
-                    ("speed", &rounded(link.speed.get() / 3.6, 2)),
+                    ("priority", &self.junctions.rank(id)),
+                    ("numLanes", &lanes),
+                    ("speed", &rounded(speed.get() / 3.6, 2)),
                     ("length", &length),
                     ("shape", &shape.join(" ")),
                 ],

@@ -1,13 +1,15 @@
 //! The buses with their stops, and the cars that mode choice gave.
 
 use std::collections::BTreeSet;
+use std::f64::consts::GOLDEN_RATIO;
 
 use super::streets::Streets;
 use super::xml::{self, Xml};
 use crate::error::{Error, Result};
 use crate::random::Random;
-use crate::scenario::{Line, LinkId, NodeId};
-use crate::sim::{ChosenModes, Clock, Flow, Settings};
+use crate::scenario::geometry::median;
+use crate::scenario::{Line, Link, LinkId, Network, NodeId, at_share};
+use crate::sim::{ChosenModes, Clock, Settings};
 use crate::text::table::rounded;
 
 const MOST_CARS: f64 = 5e6;
@@ -23,7 +25,7 @@ fn stops(line: &Line) -> impl Iterator<Item = (usize, LinkId)> {
 }
 
 /// The stops, and districts (TAZ) that let cars choose their first and last edge as ours do.
-pub(crate) fn places(streets: &Streets, flows: &[Flow]) -> String {
+pub(crate) fn places(streets: &Streets, modes: &ChosenModes) -> String {
     let network = streets.network;
     let mut xml = Xml::new("additional");
     let served: BTreeSet<LinkId> = network
@@ -62,7 +64,8 @@ pub(crate) fn places(streets: &Streets, flows: &[Flow]) -> String {
             .for_each(|edge| xml.leaf(role, &[("id", edge), ("weight", &1)]));
         xml.close();
     };
-    for node in flows
+    for node in modes
+        .flows
         .iter()
         .map(|flow| flow.from)
         .collect::<BTreeSet<NodeId>>()
@@ -73,15 +76,22 @@ pub(crate) fn places(streets: &Streets, flows: &[Flow]) -> String {
             ends[node.index()][0].clone(),
         );
     }
-    for (zone, id) in network.zones.iter().zip(zone_ids(streets)) {
-        district(
-            format!("to_{id}"),
-            "tazSink",
-            zone.nodes
-                .iter()
-                .flat_map(|node| ends[node.index()][1].clone())
-                .collect(),
-        );
+    let last_edges = |node: &NodeId| ends[node.index()][1].clone();
+    for ((zone, id), own_ends) in network.zones.iter().zip(zone_ids(streets)).zip(&modes.ends) {
+        if own_ends.is_empty() {
+            district(
+                format!("to_{id}"),
+                "tazSink",
+                zone.nodes.iter().flat_map(last_edges).collect(),
+            );
+        }
+        for (node, _) in own_ends {
+            district(
+                format!("at_{}", streets.node_ids[node.index()]),
+                "tazSink",
+                last_edges(node),
+            );
+        }
     }
     xml.finish()
 }
@@ -90,12 +100,36 @@ fn zone_ids(streets: &Streets) -> Vec<String> {
     xml::ids(streets.network.zones.iter().map(|zone| &zone.id))
 }
 
+/// A car that takes as much of a queue as one of ours, three quarters of it with its body, and
+/// that leaves a stop line as fast as on our median street.
+///
+/// With SUMO's usual `tau` of 1 s, cars leave 2 s apart, and each second more adds 0.8 s to that.
+fn car_type(network: &Network, xml: &mut Xml) {
+    let for_cars = network.links.iter().filter(|link| link.lanes > 0);
+    let usual = |of: fn(&Link) -> f64| median(for_cars.clone().map(of).collect());
+    let density = usual(|link| link.lane_jam_density.get());
+    let headway = usual(|link| 3600.0 / link.lane_capacity.get()).unwrap_or(2.0);
+    let tau = (1.0 + (headway - 2.0) / 0.8).clamp(1.0, 3.0);
+    let spacing = density.map_or(7.5, |density| (1000.0 / density).clamp(4.0, 20.0));
+    xml.leaf(
+        "vType",
+        &[
+            ("id", &"car"),
+            ("vClass", &"passenger"),
+            ("length", &rounded(0.75 * spacing, 2)),
+            ("minGap", &rounded(0.25 * spacing, 2)),
+            ("tau", &rounded(tau, 2)),
+        ],
+    );
+}
+
 /// Each pair's cars leave evenly, from a random start that is the same whatever the layout.
 pub(crate) fn cars(
     streets: &Streets,
-    flows: &[Flow],
+    modes: &ChosenModes,
     settings: &Settings,
 ) -> Result<(String, usize)> {
+    let flows = &modes.flows;
     let clock = Clock::new(settings);
     let peak_seconds = clock.demand_by(clock.until);
     let total = flows.iter().map(|flow| flow.cars.get()).sum::<f64>() * peak_seconds / 3600.0;
@@ -107,19 +141,35 @@ pub(crate) fn cars(
         ));
     }
     let mut random = Random::new(1, "departures");
+    let mut places = Random::new(1, "ends");
     let mut departures = Vec::new();
     for flow in flows {
         let (first, gap) = (random.unit(), 3600.0 / flow.cars.get());
+        let start = places.unit();
         let due = (0..)
             .map(|car| (first + f64::from(car)) * gap)
             .take_while(|&demand| demand < peak_seconds);
-        departures.extend(due.map(|demand| (clock.time_of_demand(demand), flow)));
+        // A sequence that spreads evenly, so that a pair's cars keep their ends whatever the layout.
+        let end = |car: u32| {
+            at_share(
+                modes.ends[flow.to.index()].iter().copied(),
+                (start + f64::from(car) * GOLDEN_RATIO).fract(),
+            )
+        };
+        departures.extend(
+            due.zip(0..)
+                .map(|(demand, car)| (clock.time_of_demand(demand), flow, end(car))),
+        );
     }
     departures.sort_by(|a, b| a.0.total_cmp(&b.0));
     let zones = zone_ids(streets);
     let mut xml = Xml::new("routes");
-    xml.leaf("vType", &[("id", &"car"), ("vClass", &"passenger")]);
-    for (index, (time, flow)) in departures.iter().enumerate() {
+    car_type(streets.network, &mut xml);
+    for (index, (time, flow, end)) in departures.iter().enumerate() {
+        let to = match end {
+            Some(node) => format!("at_{}", streets.node_ids[node.index()]),
+            None => format!("to_{}", zones[flow.to.index()]),
+        };
         xml.leaf(
             "trip",
             &[
@@ -130,7 +180,7 @@ pub(crate) fn cars(
                     "fromTaz",
                     &format_args!("from_{}", streets.node_ids[flow.from.index()]),
                 ),
-                ("toTaz", &format_args!("to_{}", zones[flow.to.index()])),
+                ("toTaz", &to),
                 ("departLane", &"best"),
                 ("departSpeed", &"max"),
             ],

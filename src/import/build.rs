@@ -200,7 +200,9 @@ pub(crate) fn build(options: &Options) -> Result<Imported> {
             .map_err(at(source))?,
     );
     draft.finish_bans(finish == Finish::Simulation, &mut summary);
+    draft.finish_junctions(&mut summary);
     draft.network.validate().map_err(at(source))?;
+    summary.warn_all(scenario_folder::unsafe_signals(&draft.network));
     note_sizes(&draft, &mut summary);
     let stretches = candidates::find(&draft, options.corridors, &mut summary);
     let roads: Vec<Road> = draft
@@ -246,6 +248,7 @@ impl Roads<'_> {
             Self::Gmns(folder) => gmns::read(folder, moment, units, summary)?,
             Self::Tntp(files) => (tntp::read(files, units, summary)?, Vec::new()),
         };
+        draft.network.left_hand |= options.left_hand_traffic;
         draft.fill_jam_densities();
         signals::time(&mut draft, &signals, options.signal_cycle, summary);
         if let Some(area) = options.area {

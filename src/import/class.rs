@@ -48,6 +48,14 @@ impl Class {
         self <= Self::Tertiary
     }
 
+    /// For `junction_priority`: the higher has the right of way.
+    pub(crate) fn priority(self) -> u8 {
+        match self {
+            Self::Busway => Self::Tertiary.priority(),
+            _ => Self::Connector as u8 - self as u8,
+        }
+    }
+
     pub(crate) fn speed(self) -> KmPerHour {
         KmPerHour::new(match self {
             Self::Motorway => 100.0,

@@ -257,6 +257,7 @@ pub(crate) fn read(files: &Files, units: Units, summary: &mut Summary) -> Result
         draft.add(
             link,
             Street {
+                arrows: None,
                 name: String::new(),
                 class: if connector {
                     Class::Connector
@@ -341,6 +342,7 @@ fn add_nodes(
             id: id.to_string(),
             position,
             through: id >= first_through,
+            weights: None,
         });
         network.zones.extend((id <= zones).then(|| Zone {
             id: id.to_string(),

@@ -98,13 +98,10 @@ impl Travel {
             if draft.network.zones.is_empty() {
                 let access_nodes =
                     catchment::narrow(draft, places, options.whole_map, area, summary)?;
-                draft.network.zones = zones::cluster(
-                    draft,
-                    &access_nodes,
-                    places,
-                    options.zone_count.map(usize::from),
-                );
-                summary.note(Topic::Demand, "zones are clusters of nodes (--zone-count)");
+                zones::weigh(draft, &access_nodes, places);
+                let count = options.zone_count.map(usize::from);
+                draft.network.zones = zones::cluster(&draft.network, &access_nodes, count);
+                summary.note(Topic::Demand, "zones are clusters of nodes (--zone-count), and trips start and end all over them by the weights in node.csv");
             }
             Ok(())
         };

@@ -2,16 +2,18 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
 use super::class::Class;
 use super::draft::Draft;
 use super::effort;
 use crate::error::{Error, Result};
 use crate::random::Random;
 use crate::scenario::geometry::{Plane, Xy, distance};
-use crate::scenario::{NodeId, Zone};
-use crate::scenario_folder::demand::places::{Locator, Place};
+use crate::scenario::{Network, NodeId, TripWeights, Zone};
+use crate::scenario_folder::demand::places::{Locator, Place, REACH_M};
 
-const NODES_A_ZONE: usize = 6;
 const ROUNDS: usize = 30;
 
 /// The `wanted` nodes where trips may start and end: those that cars can reach and leave, and if
@@ -45,52 +47,82 @@ pub(crate) fn access_nodes(draft: &Draft, wanted: impl Fn(NodeId) -> bool) -> Re
     })
 }
 
-/// Clusters the access nodes, weighted by the people and jobs nearest to them or else by their roads.
-pub(crate) fn cluster(
-    draft: &Draft,
-    access_nodes: &[NodeId],
-    places: &[Place],
-    count: Option<usize>,
-) -> Vec<Zone> {
+/// Shares each place's people and jobs among the access nodes that are nearer to it than to any
+/// other place, by the length of their roads. With no places, every node has its length of road.
+pub(crate) fn weigh(draft: &mut Draft, access_nodes: &[NodeId], places: &[Place]) {
     let network = &draft.network;
-    let mut weights = vec![0.0; network.nodes.len()];
-    let locator = Locator::new(network, access_nodes.iter().copied());
-    for place in places {
-        if let Some((node, _)) = place
-            .position
-            .and_then(|position| locator.near(position).next())
-        {
-            weights[node.index()] += place.population + place.jobs;
-        }
-    }
-    if weights.iter().filter(|&&weight| weight > 0.0).count() < 2 {
-        network
-            .links
-            .iter()
-            .for_each(|link| weights[link.from.index()] += link.length.get() + 1.0);
+    let mut road = vec![0.0; network.nodes.len()];
+    for link in &network.links {
+        road[link.from.index()] += (link.length.get() + 1.0) / 1000.0;
     }
     let plane = Plane::of(&network.nodes, network.geographic);
-    let weighted = |node: NodeId| WeightedNode {
-        node,
-        at: plane.place(network.node(node).position),
-        weight: weights[node.index()],
-    };
-    let nodes: Vec<WeightedNode> = access_nodes
+    let locator = Locator::new(network, access_nodes.iter().copied());
+    // Each place on the map, with its nodes. The nearest is always one of them.
+    let mut catchments: Vec<(&Place, Vec<NodeId>)> = Vec::new();
+    let mut points = Vec::new();
+    for place in places {
+        let Some(position) = place.position else {
+            continue;
+        };
+        if let Some((node, _)) = locator.near(position).next() {
+            points.push(GeomWithData::new(plane.place(position), catchments.len()));
+            catchments.push((place, vec![node]));
+        }
+    }
+    let points = RTree::bulk_load(points);
+    for &node in access_nodes {
+        if let Some(point) = points.nearest_neighbor(plane.place(network.node(node).position))
+            && catchments[point.data].1[0] != node
+        {
+            catchments[point.data].1.push(node);
+        }
+    }
+    let mut weights = vec![TripWeights::default(); network.nodes.len()];
+    for (place, nodes) in &catchments {
+        let all: f64 = nodes.iter().map(|node| road[node.index()]).sum();
+        for node in nodes {
+            let share = road[node.index()] / all;
+            weights[node.index()].origin += share * place.population;
+            weights[node.index()].destination += share * place.jobs;
+        }
+    }
+    let are_known = weights
         .iter()
-        .map(|&node| weighted(node))
+        .filter(|one| one.origin + one.destination > 0.0)
+        .count()
+        >= 2;
+    for node in access_nodes.iter().map(|node| node.index()) {
+        draft.network.nodes[node].weights = Some(match are_known {
+            true => weights[node],
+            false => TripWeights {
+                origin: road[node],
+                destination: road[node],
+            },
+        });
+    }
+}
+
+/// Clusters those of the `nodes` that have a weight.
+pub(crate) fn cluster(network: &Network, nodes: &[NodeId], count: Option<usize>) -> Vec<Zone> {
+    let plane = Plane::of(&network.nodes, network.geographic);
+    let weighted = |&node: &NodeId| {
+        let weights = network.node(node).weights?;
+        let at = plane.place(network.node(node).position);
+        Some(WeightedNode {
+            node,
+            at,
+            weight: weights.origin + weights.destination,
+        })
+    };
+    let count = count.unwrap_or((nodes.len() / 3).clamp(2, effort::ZONES));
+    let nodes: Vec<WeightedNode> = nodes
+        .iter()
+        .filter_map(weighted)
         .filter(|node| node.weight > 0.0)
         .collect();
-    let count = count.unwrap_or((access_nodes.len() / 3).clamp(2, effort::ZONES));
-    let zone = |(index, members): (usize, &Vec<WeightedNode>)| {
-        let mut nodes: Vec<NodeId> = k_means(members, NODES_A_ZONE)
-            .iter()
-            .map(|part| part[nearest(part.iter().map(|node| node.at), centre(part))].node)
-            .collect();
-        nodes.sort();
-        Zone {
-            id: (index + 1).to_string(),
-            nodes,
-        }
+    let zone = |(index, members): (usize, &Vec<WeightedNode>)| Zone {
+        id: (index + 1).to_string(),
+        nodes: members.iter().map(|member| member.node).collect(),
     };
     k_means(&nodes, count)
         .iter()
@@ -99,28 +131,38 @@ pub(crate) fn cluster(
         .collect()
 }
 
-/// Makes a zone of each place, from the free nodes that are nearest to it. A place that is off the
-/// map gets none.
-pub(crate) fn at_places(draft: &Draft, places: &[Place]) -> Result<Vec<Zone>> {
+/// Makes a zone of each place, from the nodes that are nearest to it. A place that is off the map
+/// gets none.
+pub(crate) fn at_places(draft: &mut Draft, places: &[Place]) -> Result<Vec<Zone>> {
     let nodes = access_nodes(draft, |_| true)?;
-    let locator = Locator::new(&draft.network, nodes.iter().copied());
-    let mut zones: Vec<Zone> = places
-        .iter()
-        .map(|place| Zone {
-            id: place.id.clone(),
-            nodes: Vec::new(),
-        })
-        .collect();
+    weigh(draft, &nodes, &[]);
+    let network = &draft.network;
+    let plane = Plane::of(&network.nodes, network.geographic);
+    let locator = Locator::new(network, nodes.iter().copied());
     let mut taken = HashSet::new();
-    for _ in 0..(nodes.len() / (4 * places.len().max(1))).clamp(1, NODES_A_ZONE) {
-        for (zone, place) in zones.iter_mut().zip(places) {
-            let free = place
-                .position
-                .and_then(|position| locator.near(position).find(|(node, _)| taken.insert(*node)));
-            zone.nodes.extend(free.map(|(node, _)| node));
+    let (mut zones, mut points) = (Vec::new(), Vec::new());
+    for place in places {
+        let Some(position) = place.position else {
+            continue;
+        };
+        if let Some((node, _)) = locator.near(position).find(|(node, _)| taken.insert(*node)) {
+            points.push(GeomWithData::new(plane.place(position), zones.len()));
+            zones.push(Zone {
+                id: place.id.clone(),
+                nodes: vec![node],
+            });
         }
     }
-    zones.retain(|zone| !zone.nodes.is_empty());
+    let points = RTree::bulk_load(points);
+    for &node in nodes.iter().filter(|node| !taken.contains(node)) {
+        let at = plane.place(network.node(node).position);
+        let is_near = |point: &&GeomWithData<Xy, usize>| {
+            !network.geographic || distance(*point.geom(), at) <= REACH_M
+        };
+        if let Some(point) = points.nearest_neighbor(at).filter(is_near) {
+            zones[point.data].nodes.push(node);
+        }
+    }
     Ok(zones)
 }
 

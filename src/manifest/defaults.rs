@@ -1,4 +1,4 @@
-//! The defaults of manifest version 2, which are written into the tree before it is read.
+//! The defaults of manifest versions 2 and 3, which are written into the tree before it is read.
 
 use serde_json::{Value, json};
 
@@ -9,17 +9,18 @@ use crate::sim::Settings;
 /// The tree with its version's defaults wherever they differ from those of version 1.
 pub(crate) fn filled(tree: &Value) -> Value {
     let mut tree = tree.clone();
-    if tree["version"].as_f64() != Some(2.0) {
-        return tree;
-    }
+    let settings = match tree["version"].as_f64() {
+        Some(2.0) => json!(Settings::city()),
+        Some(3.0) => json!(Settings::streets()),
+        _ => return tree,
+    };
     if tree.get("models").is_none() {
         tree["models"] = json!({"default": {}});
     }
-    let city = json!(Settings::city());
     let models = tree["models"].as_object_mut().into_iter();
     models
         .flat_map(|models| models.values_mut())
-        .for_each(|model| fill(model, &city, true));
+        .for_each(|model| fill(model, &settings, true));
     if tree.get("algorithms").is_none() {
         tree["algorithms"] = json!(Algorithms::BY_DEFAULT);
     }

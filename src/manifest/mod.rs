@@ -29,10 +29,10 @@ use crate::scenario::Grid;
 use crate::search::Algorithm;
 use crate::sim::Settings;
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const PAPER_GENERATIONS: u64 = 100;
 
-ranged!(Version(u32), 1, 2);
+ranged!(Version(u32), 1, 3);
 ranged!(TripsPerHour(f64), 0.0, 100_000_000.0);
 ranged!(Noise(f64), 0.0, 100.0);
 ranged!(Scale(f64), 0.0, 1_000_000.0);
@@ -50,7 +50,8 @@ ranged!(FreshDraws(usize), 0, 1000);
 #[serde(default, deny_unknown_fields)]
 #[schemars(!default)]
 pub(crate) struct ManifestSpec {
-    /// Picks the defaults: 1 for the paper's traffic model, 2 for the city model.
+    /// Picks the defaults: 1 for the paper's traffic model, 2 for the city model, and 3 for that with
+    /// the delays of real streets.
     version: Option<Version>,
     /// Names the results and their default folder. By default, the manifest's file name.
     pub name: Option<Label>,

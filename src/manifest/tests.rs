@@ -56,7 +56,7 @@ fn each_kind_of_fault_is_placed() {
         ("name: 1.10", "1:7", "in quotes"),
         ("name: a\n\tseeds: [1]", "2:1", "not tabs"),
         ("name:\u{a0}a\nseeds: [1]", "1:6", "no-break space"),
-        ("version: 3\nnew_key: 1", "1:10", "has version 3"),
+        ("version: 4\nnew_key: 1", "1:10", "has version 4"),
         ("models: {a: {<<: 3}}", "1:13", "`<<` merges maps"),
         ("stop: &s {generations: 1}\nmodels: {a: {<<: [*s]}}", "1:11", "unknown key `generations`"),
     ];

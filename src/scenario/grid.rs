@@ -100,6 +100,7 @@ impl Grid {
                 id,
                 position,
                 through: true,
+                weights: None,
             });
             for to in [
                 (x + 1, y),
@@ -179,6 +180,8 @@ impl Grid {
             lane_jam_density: VehiclesPerKm::new(self.jam_density_per_km_lane.get()),
             bus_lane: false,
             right_of_way: false,
+            priority: None,
+            mid_link_speed: None,
             green: signalised.then_some(Green {
                 cycle: Seconds::new(self.signal_cycle_s.get()),
                 start: Seconds::new(if from.1 == to.1 { 0.0 } else { phase }),

@@ -5,6 +5,7 @@ mod demand;
 pub(crate) mod geometry;
 pub(crate) mod graph;
 mod grid;
+pub(crate) mod junctions;
 mod network;
 pub(crate) mod parts;
 pub(crate) mod paths;

@@ -18,6 +18,8 @@ pub(crate) struct Network {
     pub turn_lanes: Vec<TurnLanes>,
     /// Points are WGS 84 longitude and latitude, not positions on a plane.
     pub geographic: bool,
+    /// Traffic keeps left.
+    pub left_hand: bool,
     /// The credit that maps drawn from this network must carry.
     pub attribution: Option<String>,
 }
@@ -35,6 +37,17 @@ pub(crate) struct Node {
     pub position: Point,
     /// False where trips may start and end but never pass, as at a zone's centroid.
     pub through: bool,
+    /// Its part in its zone's trips, where that is not an equal one.
+    pub weights: Option<TripWeights>,
+}
+
+/// Only their shares among the nodes of a zone matter.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct TripWeights {
+    /// Such as the people who live near the node.
+    pub origin: f64,
+    /// Such as the jobs near it.
+    pub destination: f64,
 }
 
 /// One direction of a road.
@@ -47,6 +60,8 @@ pub(crate) struct Link {
     /// May be zero, as on a centroid connector.
     pub length: Metres,
     pub speed: KmPerHour,
+    /// The speed away from the junction, where `speed` is a mean that includes slow turns.
+    pub mid_link_speed: Option<KmPerHour>,
     /// Lanes open to cars: none on a busway.
     pub lanes: u8,
     pub lane_capacity: VehiclesPerHour,
@@ -55,6 +70,8 @@ pub(crate) struct Link {
     pub bus_lane: bool,
     /// Other approaches give way to this one, as entries do to a roundabout's ring.
     pub right_of_way: bool,
+    /// Where there is no signal at its end, it gives way to approaches with a higher number.
+    pub priority: Option<u8>,
     /// The signal at the downstream end.
     pub green: Option<Green>,
     /// The points between the two nodes, in the direction of travel.
@@ -75,8 +92,7 @@ pub(crate) struct Green {
     pub duration: Seconds,
 }
 
-/// Trips leave a zone in equal shares from its nodes, and end at the first of them they reach.
-/// A node belongs to one zone at most.
+/// Where trips start and end. A node belongs to one zone at most.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Zone {
     pub id: String,
@@ -168,6 +184,36 @@ impl Network {
         &self.turn_lanes[first..end]
     }
 
+    /// The share of a zone's trips that each of its nodes has by one of their weights. They are
+    /// equal if no node has any of that weight.
+    pub(crate) fn shares_in(&self, zone: &Zone, weight: fn(TripWeights) -> f64) -> Vec<f64> {
+        let weights = zone
+            .nodes
+            .iter()
+            .map(|&node| self.node(node).weights.map_or(0.0, weight));
+        let total: f64 = weights.clone().sum();
+        match total > 0.0 {
+            true => weights.map(|weight| weight / total).collect(),
+            false => vec![1.0 / zone.nodes.len() as f64; zone.nodes.len()],
+        }
+    }
+
+    /// Whether a node with these links in and out only joins two pieces of a one-way or two-way street.
+    pub(crate) fn joins_one_street(&self, ins: &[LinkId], outs: &[LinkId]) -> bool {
+        let from = |link: &LinkId| self.link(*link).from;
+        let to = |link: &LinkId| self.link(*link).to;
+        if ins.iter().any(|link| from(link) == to(link)) {
+            return false;
+        }
+        match (ins, outs) {
+            ([a], [b]) => from(a) != to(b),
+            ([a, b], [c, d]) => {
+                from(a) != from(b) && [(to(c), to(d)), (to(d), to(c))].contains(&(from(a), from(b)))
+            }
+            _ => false,
+        }
+    }
+
     pub(crate) fn length(&self, links: &[LinkId]) -> Metres {
         Metres::new(links.iter().map(|&link| self.link(link).length.get()).sum())
     }
@@ -185,4 +231,19 @@ impl Network {
             None => self.link(line.links[0]).from,
         }
     }
+}
+
+/// The node at which the running sum of the shares passes `point`, which lies from 0 to 1.
+pub(crate) fn at_share(
+    shares: impl Iterator<Item = (NodeId, f64)>,
+    mut point: f64,
+) -> Option<NodeId> {
+    let mut last = None;
+    for (node, share) in shares.filter(|&(_, share)| share > 0.0) {
+        (last, point) = (Some(node), point - share);
+        if point < 0.0 {
+            break;
+        }
+    }
+    last
 }

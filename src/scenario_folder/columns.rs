@@ -5,6 +5,7 @@ use crate::text::table::Names;
 pub(crate) const LENGTH_UNIT: Names = &["long_length"];
 pub(crate) const SPEED_UNIT: Names = &["speed"];
 pub(crate) const CRS: Names = &["crs"];
+pub(crate) const DRIVES_ON: Names = &["drives_on"];
 pub(crate) const ATTRIBUTION: Names = &["attribution"];
 
 pub(crate) const NODE_ID: Names = &["node_id"];
@@ -20,6 +21,8 @@ pub(crate) const X: Names = &[
 pub(crate) const Y: Names = &["y_coord", "lat", "latitude", "y", "centroid_y"];
 pub(crate) const ZONE_ID: Names = &["zone_id", "zone", "taz"];
 pub(crate) const NODE_TYPE: Names = &["node_type"];
+pub(crate) const ORIGIN_WEIGHT: Names = &["origin_weight"];
+pub(crate) const DESTINATION_WEIGHT: Names = &["destination_weight"];
 
 pub(crate) const LINK_ID: Names = &["link_id"];
 pub(crate) const NAME: Names = &["name"];
@@ -38,6 +41,9 @@ pub(crate) const CYCLE: Names = &["signal_cycle_s"];
 pub(crate) const GREEN_START: Names = &["green_start_s"];
 pub(crate) const GREEN: Names = &["green_s"];
 pub(crate) const GEOMETRY: Names = &["geometry", "wkt"];
+/// These two are not among `OF_LINKS`, as columns with names close to them are the user's own.
+pub(crate) const PRIORITY: Names = &["junction_priority"];
+pub(crate) const MID_LINK_SPEED: Names = &["mid_link_speed"];
 pub(crate) const OF_LINKS: [Names; 17] = [
     LINK_ID,
     NAME,

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use names::*;
 
 use crate::error::{Error, Result};
-use crate::scenario::Network;
+use crate::scenario::{Network, junctions};
 use crate::text;
 
 pub(crate) fn read(folder: &Path) -> Result<Network> {
@@ -67,9 +67,27 @@ pub(crate) fn files(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// What is odd about a folder that can be read.
-pub(crate) fn warnings(folder: &Path) -> Vec<String> {
+pub(crate) fn warnings(folder: &Path, network: &Network) -> Vec<String> {
     let tables = [LINES, CANDIDATES, BANNED_TURNS, TURN_LANES].map(|name| folder.join(name));
-    tables.iter().filter_map(|path| emptiness(path)).collect()
+    let empty = tables.iter().filter_map(|path| emptiness(path));
+    let signals =
+        unsafe_signals(network).map(|what| format!("{}: {what}", folder.join(LINKS).display()));
+    empty.chain(signals).collect()
+}
+
+/// The warning that is due if a signal shows green to two ways that cross.
+pub(crate) fn unsafe_signals(network: &Network) -> Option<String> {
+    let faults = junctions::crossing_greens(network);
+    let [one, other] = faults.first()?.map(|link| network.link(link));
+    let nodes = faults
+        .iter()
+        .map(|links| &network.node(network.link(links[0]).to).id);
+    Some(format!(
+        "the signals at {} show green to two ways that cross, as to links {} and {}; give them different phases with `green_start_s`",
+        text::some_of(nodes),
+        one.id,
+        other.id
+    ))
 }
 
 /// A table without even a header has more likely been cut short than emptied.

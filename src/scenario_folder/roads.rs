@@ -17,13 +17,14 @@ use crate::text::table::{Column, CsvTable, Ids, Row, key};
 pub(crate) const LANE_CAPACITY: VehiclesPerHour = VehiclesPerHour::new(1800.0);
 pub(crate) const MAX_LANES: u32 = 100;
 
-/// 150 vehicles a km, or more where a lane at capacity would otherwise be half jammed.
+/// With a lower one, a lane at capacity would be over half jammed.
+pub(crate) fn least_jam_density(capacity: VehiclesPerHour, speed: KmPerHour) -> VehiclesPerKm {
+    VehiclesPerKm::new((2.0 * capacity.get() / speed.get()).ceil().min(1e6))
+}
+
+/// 150 vehicles a km, or the least if that is more.
 pub(crate) fn jam_density(capacity: VehiclesPerHour, speed: KmPerHour) -> VehiclesPerKm {
-    VehiclesPerKm::new(
-        (2.0 * capacity.get() / speed.get())
-            .ceil()
-            .clamp(150.0, 1e6),
-    )
+    VehiclesPerKm::new(least_jam_density(capacity, speed).get().max(150.0))
 }
 
 /// What `config.csv` states.
@@ -33,6 +34,7 @@ pub(crate) struct Config {
     pub speed: Option<SpeedUnit>,
     pub crs: Option<String>,
     pub attribution: Option<String>,
+    pub left_hand: bool,
 }
 
 impl Config {
@@ -41,13 +43,13 @@ impl Config {
         if !path.exists() {
             return Ok(config);
         }
-        let known = [LENGTH_UNIT, SPEED_UNIT, CRS, ATTRIBUTION];
+        let known = [LENGTH_UNIT, SPEED_UNIT, CRS, ATTRIBUTION, DRIVES_ON];
         let table = CsvTable::naming_most(
             path.display().to_string(),
             text::read_decoded(path)?,
             &known,
         )?;
-        let [length, speed, crs, attribution] = known.map(|names| table.column(names));
+        let [length, speed, crs, attribution, side] = known.map(|names| table.column(names));
         table.each(|row| {
             if !row.is_blank(length) {
                 let unknown = || row.not(length, "a unit of length", "use meter, km, foot or mile");
@@ -57,6 +59,12 @@ impl Config {
                 let unknown = || row.not(speed, "a unit of speed", "use kph, mph or m/s");
                 config.speed = Some(SpeedUnit::named(row.text(speed)).ok_or_else(unknown)?);
             }
+            config.left_hand = match key(row.text(side)).as_str() {
+                "" => config.left_hand,
+                "left" => true,
+                "right" => false,
+                _ => return Err(row.not(side, "a side of the road", "use left or right")),
+            };
             config.crs = row.optional_id(crs).or(config.crs.take());
             if !row.is_blank(attribution) {
                 config.attribution = Some(row.text(attribution).to_owned());
@@ -87,6 +95,7 @@ pub(super) fn read(folder: &Path) -> Result<Network> {
     };
     let mut network = Network {
         geographic: config.names_lon_lat(),
+        left_hand: config.left_hand,
         attribution: config.attribution,
         ..Network::default()
     };
@@ -131,6 +140,7 @@ pub(crate) fn refuse_too_many(read: usize, what: &str, row: &Row<'_>) -> Result<
 pub(crate) fn read_nodes(table: &CsvTable, network: &mut Network) -> Result<Ids> {
     let [id, x, y, zone, kind] =
         [NODE_ID, X, Y, ZONE_ID, NODE_TYPE].map(|names| table.column(names));
+    let weights = [ORIGIN_WEIGHT, DESTINATION_WEIGHT].map(|names| table.column(names));
     let mut ids = Ids::new("node");
     let mut zones: IndexMap<String, Vec<NodeId>> = IndexMap::new();
     table.each(|row| {
@@ -153,10 +163,16 @@ pub(crate) fn read_nodes(table: &CsvTable, network: &mut Network) -> Result<Ids>
                 .push(NodeId::new(network.nodes.len()));
         }
         let through = !key(row.text(kind)).contains("centroid");
+        let [origin, destination] = weights.map(|column| row.optional_within(column, 0.0..=1e12));
+        let (origin, destination) = (origin?, destination?);
         network.nodes.push(Node {
             id: ids.add(row, id)?,
             position,
             through,
+            weights: origin.or(destination).map(|_| TripWeights {
+                origin: origin.unwrap_or(0.0),
+                destination: destination.unwrap_or(0.0),
+            }),
         });
         Ok(())
     })?;
@@ -178,6 +194,8 @@ pub(crate) struct LinkColumns {
     ends: [Column; 2],
     bus_lane: Column,
     right_of_way: Column,
+    priority: Column,
+    mid_link_speed: Column,
     signal: [Column; 3],
     geometry: Column,
 }
@@ -196,6 +214,8 @@ impl LinkColumns {
             ends: [FROM, TO].map(column),
             bus_lane: column(BUS_LANE),
             right_of_way: column(RIGHT_OF_WAY),
+            priority: column(PRIORITY),
+            mid_link_speed: column(MID_LINK_SPEED),
             signal: [CYCLE, GREEN_START, GREEN].map(column),
             geometry: column(GEOMETRY),
         }
@@ -215,6 +235,10 @@ impl LinkColumns {
         Ok(Link {
             bus_lane: row.flag(self.bus_lane)?.unwrap_or(false),
             right_of_way: row.flag(self.right_of_way)?.unwrap_or(false),
+            priority: match row.is_blank(self.priority) {
+                true => None,
+                false => Some(row.whole(self.priority, u8::MAX.into())? as u8),
+            },
             green: self.green(row)?,
             shape: inner_shape(
                 drawn,
@@ -254,6 +278,8 @@ impl LinkColumns {
         }
         link.length = Metres::new(row.within(self.length, 0.0..=1e6)? * units.0.metres());
         link.speed = KmPerHour::new(row.within(self.speed, 0.1..=1e4)? * units.1.kmh());
+        let mid_link = row.optional_within(self.mid_link_speed, 0.1..=1e4)?;
+        link.mid_link_speed = mid_link.map(|speed| KmPerHour::new(speed * units.1.kmh()));
         link.lanes = row.whole(self.lanes, MAX_LANES)? as u8;
         if link.lanes == 0 && !link.bus_lane {
             return Err(row.error(
@@ -319,6 +345,8 @@ pub(crate) fn plain_link(id: String, from: NodeId, to: NodeId) -> Link {
         lane_jam_density: VehiclesPerKm::new(0.0),
         bus_lane: false,
         right_of_way: false,
+        priority: None,
+        mid_link_speed: None,
         green: None,
         shape: Vec::new(),
     }

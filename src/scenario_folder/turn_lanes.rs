@@ -10,7 +10,7 @@ use crate::text::table::{CsvTable, Ids, key};
 
 /// In the order of their links. An absent file gives none.
 pub(crate) fn read(path: &Path, network: &Network) -> Result<Vec<TurnLanes>> {
-    let required = [FROM_LINK, TO_LINK, FIRST_LANE, LAST_LANE, CARS];
+    let required = [FROM_LINK, TO_LINK, FIRST_LANE, LAST_LANE];
     let Some(table) = CsvTable::open_optional(path, &required)? else {
         return Ok(Vec::new());
     };
@@ -73,7 +73,7 @@ pub(crate) fn read(path: &Path, network: &Network) -> Result<Vec<TurnLanes>> {
             side,
             first_lane,
             last_lane: lane(last, first_lane)?,
-            flow: VehiclesPerHour::new(row.within(cars, 0.0..=1e7)?),
+            flow: VehiclesPerHour::new(row.optional_within(cars, 0.0..=1e7)?.unwrap_or(0.0)),
             green,
         };
         turns.insert(ends, turn).map_or(Ok(()), |_| {

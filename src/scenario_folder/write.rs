@@ -2,7 +2,7 @@
 
 use super::columns::*;
 use super::{BANNED_TURNS, CANDIDATES, CONFIG, LINES, LINKS, NODES, TURN_LANES};
-use crate::scenario::{Green, LinkId, Metres, Network, Point, wkt};
+use crate::scenario::{Green, LinkId, Metres, Network, Point, TripWeights, wkt};
 use crate::text::table::{Names, Writer, round, rounded};
 
 /// What `link.csv` tells people about a link, and has no part in a simulation.
@@ -49,12 +49,13 @@ fn header(columns: &[Names]) -> Writer {
 }
 
 fn config(network: &Network) -> String {
-    let mut table = header(&[LENGTH_UNIT, SPEED_UNIT, CRS, ATTRIBUTION]);
+    let mut table = header(&[LENGTH_UNIT, SPEED_UNIT, CRS, ATTRIBUTION, DRIVES_ON]);
     table.row(&[
         "meter",
         "kph",
         if network.geographic { "4326" } else { "local" },
         network.attribution.as_deref().unwrap_or_default(),
+        if network.left_hand { "left" } else { "right" },
     ]);
     table.finish()
 }
@@ -66,21 +67,35 @@ fn nodes(network: &Network) -> String {
             .iter()
             .for_each(|node| zones[node.index()] = &zone.id);
     }
-    let mut table = header(&[NODE_ID, X, Y, ZONE_ID, NODE_TYPE]);
+    let mut table = header(&[
+        NODE_ID,
+        X,
+        Y,
+        ZONE_ID,
+        NODE_TYPE,
+        ORIGIN_WEIGHT,
+        DESTINATION_WEIGHT,
+    ]);
     for (node, zone) in network.nodes.iter().zip(zones) {
+        let weight = |part: fn(TripWeights) -> f64| {
+            node.weights
+                .map_or_else(String::new, |weights| rounded(part(weights), 3))
+        };
         table.row(&[
             node.id.as_str(),
             &rounded(node.position.x, 7),
             &rounded(node.position.y, 7),
             zone,
             if node.through { "" } else { "centroid" },
+            &weight(|weights| weights.origin),
+            &weight(|weights| weights.destination),
         ]);
     }
     table.finish()
 }
 
 fn links(network: &Network, roads: &[Road]) -> String {
-    let mut table = header(&OF_LINKS);
+    let mut table = header(&[&OF_LINKS[..], &[PRIORITY, MID_LINK_SPEED]].concat());
     for (link, road) in network.links.iter().zip(roads) {
         let signal = |part: fn(Green) -> f64| {
             link.green
@@ -104,6 +119,10 @@ fn links(network: &Network, roads: &[Road]) -> String {
             signal(|green| green.start.get()),
             signal(|green| green.duration.get()),
             wkt::write(&[network.course(link).into_iter().map(coarse).collect()]),
+            link.priority
+                .map_or_else(String::new, |priority| priority.to_string()),
+            link.mid_link_speed
+                .map_or_else(String::new, |speed| rounded(speed.get(), 2)),
         ]);
     }
     table.finish()

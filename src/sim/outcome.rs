@@ -14,6 +14,9 @@ pub(crate) struct Flow {
 /// What another simulator needs to carry the same traffic.
 pub(crate) struct ChosenModes {
     pub flows: Vec<Flow>,
+    /// By zone: the nodes where its cars end, with their shares. It is empty where they end at the
+    /// first node that they reach.
+    pub ends: Vec<Vec<(NodeId, f64)>>,
     /// By line and stop. Empty if everyone drives.
     pub dwells: Vec<Vec<Seconds>>,
 }

@@ -8,6 +8,7 @@ use super::outcome::{ChosenModes, Details, Drained, Flow, LinkSample, Measures};
 use super::prepared::Prepared;
 use super::settings::{Buses, Measure, RouteChoice, RouteMethod};
 use super::totals::{Rates, Totals};
+use super::traffic::approaches::{self, Approaches};
 use super::traffic::bus_times::BusTimes;
 use super::traffic::fleet::Fleet;
 use super::traffic::links::Links;
@@ -36,6 +37,9 @@ const LONGEST_DRAIN_S: f64 = 86_400.0;
 pub(crate) struct Run<C> {
     pub cars: C,
     pub links: Links,
+    pub approaches: Approaches,
+    /// The cars that have set out, as the traffic on last legs follows them.
+    last_leg_cars: f64,
     pub fleet: Fleet,
     pub riders: Riders,
     pub totals: Totals,
@@ -58,6 +62,8 @@ impl<C: Cars> Run<C> {
         Self {
             cars: C::new(prepared),
             links: Links::new(&prepared.links, &prepared.nodes),
+            approaches: Approaches::new(prepared),
+            last_leg_cars: 0.0,
             fleet: Fleet::new(prepared),
             riders: Riders::new(&prepared.transit),
             totals: Totals::default(),
@@ -86,15 +92,18 @@ impl<C: Cars> Run<C> {
         self.riders.reset();
         self.fleet.reset();
         self.bus_times.reset(prepared, layout);
-        self.links.reset(&prepared.links, |link| {
+        let loses_a_lane = |link: usize| {
             let id = prepared.ways.link_ids[link];
             self.bus_times.own_lane[id.index()] && !prepared.network.link(id).bus_lane
-        });
+        };
+        self.links.reset(&prepared.links, loses_a_lane);
+        self.approaches.reset(prepared, &self.links, loses_a_lane);
         self.links.begin_step(&prepared.links, 0);
         self.totals = Totals::default();
         self.driving = 0.0;
         self.step = 0;
         self.routed_at = 0.0;
+        self.last_leg_cars = 0.0;
     }
 
     pub(crate) fn now(&self, prepared: &Prepared) -> f64 {
@@ -112,12 +121,18 @@ impl<C: Cars> Run<C> {
             self.left_when_watched.copy_from_slice(&self.links.left);
         }
         self.choose_routes(prepared, start);
+        if prepared.links.has_flow_delays
+            && clock.begins_interval(self.step, approaches::INTERVAL_S)
+        {
+            self.follow_flows(prepared, start);
+        }
         let interval =
             (prepared.settings.logit()).map_or(f64::INFINITY, |logit| logit.interval_s.get());
         if start < clock.until && clock.begins_interval(self.step, interval) {
             self.choose_modes(prepared, start);
         }
         let demand = clock.demand_by(start + clock.step) - clock.demand_by(start);
+        self.last_leg_cars += self.approaches.departures * clock.step;
         self.cars.move_cars(&mut self.links, demand);
         if prepared.settings.transit.buses == Buses::Tracked {
             self.fleet.advance(
@@ -146,6 +161,24 @@ impl<C: Cars> Run<C> {
             // Their whole trips are counted as they set out, so none is left to follow.
             self.riders.tally.arrived = self.totals.riders;
         }
+    }
+
+    /// Renews what the flows decide: the links' capacities and delays, and the time of the last legs.
+    fn follow_flows(&mut self, prepared: &Prepared, now: f64) {
+        let clock = &prepared.clock;
+        let share_of_peak = (clock.demand_by(now) - clock.demand_by(now - clock.step)) / clock.step;
+        let departures =
+            share_of_peak * self.rates.split.by_car / prepared.settings.car_occupancy.get();
+        self.cars
+            .count_turns(&self.links, &mut self.approaches.shares);
+        self.approaches
+            .update(prepared, &mut self.links, now, departures);
+        let last_legs = prepared
+            .last_legs
+            .on_link
+            .iter()
+            .zip(&self.links.times.present);
+        self.rates.last_leg = last_legs.map(|(share, seconds)| share * seconds).sum();
     }
 
     fn choose_routes(&mut self, prepared: &Prepared, now: f64) {
@@ -218,11 +251,12 @@ impl<C: Cars> Run<C> {
 
     fn observe(&self, prepared: &Prepared, observer: &mut dyn FnMut(LinkSample)) {
         for (index, &link) in prepared.ways.link_ids.iter().enumerate() {
+            let last_legs = self.last_leg_cars * prepared.last_legs.on_link[index];
             observer(LinkSample {
                 time: Seconds::new(self.now(prepared)),
                 link,
-                entered: self.links.entered[index],
-                left: self.links.left[index],
+                entered: self.links.entered[index] + last_legs,
+                left: self.links.left[index] + last_legs,
                 queue: self.links.queue(index),
                 travel_time: Seconds::new(
                     self.links.times.before[index + 1] - self.links.times.before[index],
@@ -279,6 +313,7 @@ impl<C: Cars> Run<C> {
                 &self.links,
                 &self.bus_times,
                 &self.riders.per_second,
+                self.approaches.departures,
             );
         }
         log.details(prepared, self.measures(prepared))
@@ -323,7 +358,11 @@ impl<C: Cars> Run<C> {
         let dwells = by_line
             .map(|seconds| seconds.iter().copied().map(Seconds::new).collect())
             .collect();
-        ChosenModes { flows, dwells }
+        ChosenModes {
+            flows,
+            ends: prepared.last_legs.ends.clone(),
+            dwells,
+        }
     }
 
     fn measures(&mut self, prepared: &Prepared) -> Measures {

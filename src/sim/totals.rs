@@ -14,6 +14,8 @@ pub(crate) struct Rates {
     /// With averaged buses: the seconds of riding, and of waiting.
     pub riding: f64,
     pub waiting: f64,
+    /// The mean seconds that a car takes on its last leg.
+    pub last_leg: f64,
 }
 
 /// Sums over the steps so far.
@@ -44,6 +46,7 @@ impl Totals {
         self.rider_seconds += (self.riders + middle * rates.split.by_bus * demand) * (until - from);
         let measured_demand = clock.demand_by(until) - clock.demand_by(from);
         self.car_trips += rates.split.by_car * measured_demand;
+        self.car_seconds += rates.split.by_car * measured_demand * rates.last_leg;
         self.bus_trips += rates.split.by_bus * measured_demand;
         self.walk_seconds += rates.split.walking * measured_demand;
         self.riding_seconds += rates.riding * measured_demand;

@@ -15,6 +15,8 @@ pub(crate) struct WindowLog {
     first_legs: Vec<f64>,
     /// By `LinkId`: what buses take beyond their time in a lane of their own.
     bus_delays: Vec<f64>,
+    /// What they wait to turn, with a lane or without.
+    turn_waits: Vec<f64>,
     /// By link, in cars a second.
     flows: Vec<f64>,
     /// The cars that had left each link a step ago.
@@ -27,12 +29,14 @@ impl WindowLog {
             runs: vec![0.0; prepared.transit.services.len()],
             first_legs: vec![0.0; prepared.transit.legs.len()],
             bus_delays: vec![0.0; prepared.network.links.len()],
+            turn_waits: vec![0.0; prepared.network.links.len()],
             flows: vec![0.0; prepared.ways.link_ids.len()],
             left: vec![0.0; prepared.ways.link_ids.len()],
         }
     }
 
     /// Adds the step from `start`, in which `first_legs` were the riders a second at the peak.
+    /// `departures` are the cars a second that decide the traffic on last legs.
     pub(crate) fn add(
         &mut self,
         prepared: &Prepared,
@@ -40,16 +44,20 @@ impl WindowLog {
         links: &Links,
         times: &BusTimes,
         first_legs: &[f64],
+        departures: f64,
     ) {
         let clock = &prepared.clock;
         let (from, until) = clock.measured(start, start + clock.step);
         let window = clock.until - clock.from;
         for link in &prepared.transit.links {
+            let turn_wait = times.turn_waits[link.index];
+            self.turn_waits[link.index] += turn_wait * (until - from) / window;
             self.bus_delays[link.index] +=
-                (times.link_seconds[link.index] - link.alone) * (until - from) / window;
+                (times.link_seconds[link.index] - link.alone - turn_wait) * (until - from) / window;
         }
         for (link, flow) in self.flows.iter_mut().enumerate() {
-            let outflow = (links.left[link] - self.left[link]) / clock.step;
+            let outflow = (links.left[link] - self.left[link]) / clock.step
+                + departures * prepared.last_legs.on_link[link];
             *flow += outflow * (until - from) / window;
         }
         self.left.copy_from_slice(&links.left);
@@ -82,7 +90,7 @@ impl WindowLog {
     fn passages(&self, prepared: &Prepared, loads: &Loads) -> Vec<Passage> {
         let mut alone = vec![0.0; prepared.network.links.len()];
         for link in &prepared.transit.links {
-            alone[link.index] = link.alone;
+            alone[link.index] = link.alone + self.turn_waits[link.index];
         }
         let mut passages = Vec::new();
         let services = prepared.transit.services.iter();

@@ -1,5 +1,6 @@
 //! What a simulation's result depends on: the numbers of its scenario, and none of its names.
 
+use indexmap::IndexSet;
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
@@ -8,7 +9,7 @@ use crate::scenario::{
     BannedTurn, Candidate, Demand, Green, Line, Link, LinkId, Network, Node, TurnLanes, Zone,
     ZoneId,
 };
-use crate::sim::settings::ModeChoice;
+use crate::sim::settings::{ModeChoice, TripEnds};
 use crate::sim::{self, Settings};
 
 /// Scenarios with the same one give the same result for each layout and draw.
@@ -46,6 +47,7 @@ impl Numbers {
             turn_lanes,
             streets: _,
             geographic: _,
+            left_hand: _,
             attribution: _,
         } = network;
         self.wholes([
@@ -60,6 +62,7 @@ impl Numbers {
         for Node {
             position,
             through,
+            weights: _,
             id: _,
         } in nodes
         {
@@ -78,6 +81,8 @@ impl Numbers {
             green,
             id: _,
             shape: _,
+            priority: _,
+            mid_link_speed: _,
         } in links
         {
             self.wholes([
@@ -152,6 +157,38 @@ impl Numbers {
             );
         }
     }
+
+    /// What only the model of junctions reads. It is left out where that is off, so that the
+    /// simulations of earlier releases keep their ids.
+    fn junctions(&mut self, network: &Network) {
+        self.wholes([network.left_hand.into(), network.geographic.into()]);
+        // Names matter only in telling which links are one street.
+        let mut streets = IndexSet::from([""]);
+        self.wholes(
+            network
+                .streets
+                .iter()
+                .map(|name| streets.insert_full(name).0),
+        );
+        for link in &network.links {
+            self.wholes(link.priority.map(usize::from));
+            self.reals(link.mid_link_speed.map(|speed| speed.get()));
+            self.reals(link.shape.iter().flat_map(|point| [point.x, point.y]));
+        }
+        let greens = network.turn_lanes.iter().filter_map(|turn| turn.green);
+        self.reals(greens.map(|green| green.start.get()));
+    }
+
+    /// The same for trips that start and end all over their zones.
+    fn trip_weights(&mut self, network: &Network) {
+        for node in &network.nodes {
+            self.reals(
+                node.weights
+                    .iter()
+                    .flat_map(|weights| [weights.origin, weights.destination]),
+            );
+        }
+    }
 }
 
 /// The settings without the words that say what they were fitted to.
@@ -168,6 +205,12 @@ impl SimulationId {
     pub(crate) fn new(network: &Network, demand: &Demand, settings: &Settings) -> Self {
         let mut numbers = Numbers::default();
         numbers.network(network);
+        if settings.models_junctions() {
+            numbers.junctions(network);
+        }
+        if settings.trip_ends == TripEnds::Spread {
+            numbers.trip_weights(network);
+        }
         let zones = || (0..network.zones.len()).map(ZoneId::new);
         for from in zones() {
             numbers.reals(zones().map(|to| demand.between(from, to)));

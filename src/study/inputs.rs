@@ -94,7 +94,7 @@ impl NetworkInput {
             NetworkSpec::Scenario(folder) => {
                 let folder = existing(source, folder)?;
                 let network = scenario_folder::read(&folder)?;
-                warnings = scenario_folder::warnings(&folder);
+                warnings = scenario_folder::warnings(&folder, &network);
                 for file in scenario_folder::files(&folder)? {
                     let name = file.file_name().unwrap_or_default().to_string_lossy();
                     hashes.insert(format!("network/{name}"), hash_file(&file)?);

@@ -14,7 +14,7 @@ use super::proposal::{self, Proposal};
 use crate::error::Result;
 use crate::manifest::matrix::{self, Labels};
 use crate::manifest::{Robust, Source};
-use crate::sim::settings::{Buses, Logit};
+use crate::sim::settings::{Buses, Logit, TurnLanes};
 use crate::sim::{self, Model, Settings, TripAccount};
 use crate::store::SIMULATES;
 
@@ -191,7 +191,7 @@ impl<'a> Loader<'a> {
                 .map_err(|error| source.blame(&["demands", labels.demand], error))
         })?;
         // Where it changes nothing, it must not change the ids either.
-        if network.network.turn_lanes.is_empty() {
+        if settings.turn_lanes == TurnLanes::Obeyed && network.network.turn_lanes.is_empty() {
             settings.turn_lanes = Default::default();
         }
         let mut trips = Model::new(network.network.clone(), &demand.demand, &settings)

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crate::results::{number, text};
-use crate::support::{Ran, Sandbox};
+use crate::support::{Ran, Sandbox, in_repository};
 
 #[test]
 fn without_netconvert_it_says_how_to_get_it_and_writes_nothing() {
@@ -189,4 +189,155 @@ fn the_best_layout_of_a_study_with_awkward_names_runs_in_sumo_on_either_side() {
             .read("plan/streets.net.xml")
             .contains(r#"lefthand="true""#)
     );
+}
+
+/// Exports a scenario folder of `tests/fixtures/export`, or the import of a scenario of SUMO's there.
+fn export_case(name: &str, layout: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let case = in_repository("tests/fixtures/export").join(name);
+    let config = case.join("run.sumocfg");
+    if config.exists() {
+        let source = config.to_str().unwrap();
+        sandbox
+            .run(&["import", "--sumo", source, "--out=case"])
+            .succeeds();
+    } else {
+        for file in std::fs::read_dir(case).unwrap().map(Result::unwrap) {
+            let target = format!("case/{}", file.file_name().display());
+            sandbox.write(&target, std::fs::read(file.path()).unwrap());
+        }
+        let manifest = "{version: 3, name: case, networks: {net: {scenario: .}},
+            demands: {cars: {matrix: {file: demand.csv}}}, models: {cars: {mode_choice: car_only}},
+            algorithms: [random], seeds: [1]}";
+        sandbox.write("case/experiment.yaml", manifest);
+    }
+    let export = ["export", "case/experiment.yaml", "--sumo=plan"];
+    sandbox
+        .run(&[&export[..], &["--layout", layout]].concat())
+        .succeeds();
+    sandbox
+}
+
+/// Two attributes of each connection from one edge to another.
+fn connections<'a>(net: &'a str, from: &str, to: &str, keys: [&str; 2]) -> Vec<[&'a str; 2]> {
+    let turn = format!(r#" from="{from}" to="{to}" "#);
+    let lines = net.lines().filter(|line| line.contains(&turn));
+    lines
+        .map(|line| keys.map(|key| values(line, "connection", key)[0]))
+        .collect()
+}
+
+const LANES: [&str; 2] = ["fromLane", "toLane"];
+
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_a_turn_does_not_cut_the_green_of_its_own_approach() {
+    let net = export_case("green-cut-by-own-approach", "none").read("plan/streets.net.xml");
+    let green = |to: &str| {
+        let index = connections(&net, "wc", to, ["linkIndex", "tl"])[0][0];
+        let index: usize = index.parse().unwrap();
+        let states = values(&net, "phase", "state").into_iter();
+        let phases = states.zip(values(&net, "phase", "duration"));
+        let greens = phases.filter(|(state, _)| state.as_bytes()[index] == b'G');
+        greens
+            .map(|(_, seconds)| seconds.parse::<f64>().unwrap())
+            .sum::<f64>()
+    };
+    assert_eq!([green("ce"), green("cn")], [30.0, 15.0]);
+}
+
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_no_two_lanes_of_cars_merge_inside_a_junction() {
+    let net = export_case("merge-inside-junction", "all").read("plan/streets.net.xml");
+    assert_eq!(
+        connections(&net, "sc", "cn", LANES),
+        [["0", "0"], ["1", "1"]]
+    );
+    assert_eq!(connections(&net, "sc", "ce", LANES), [["0", "0"]]);
+}
+
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_a_roundabout_keeps_both_its_lanes() {
+    let net = export_case("ring-has-one-lane", "none").read("plan/streets.net.xml");
+    for (from, to) in [("in", "ws"), ("ws", "se"), ("se", "east")] {
+        let lanes = connections(&net, from, to, LANES);
+        assert_eq!(lanes, [["0", "0"], ["1", "1"]], "from {from} to {to}");
+    }
+}
+
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_cars_do_not_turn_back_between_junctions() {
+    let net = export_case("u-turn-between-junctions", "none").read("plan/streets.net.xml");
+    assert_eq!(connections(&net, "ab", "bc", LANES).len(), 2);
+    for (from, to) in [("ab", "ba"), ("cb", "bc")] {
+        assert_eq!(connections(&net, from, to, LANES).len(), 0);
+    }
+}
+
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_an_imported_main_road_keeps_its_right_of_way_and_its_speed() {
+    let net = export_case("main-road-gives-way", "none").read("plan/streets.net.xml");
+    let states = |from: &str| {
+        let start = format!(r#"<connection from="{from}" "#);
+        let lines = net.lines().filter(|line| line.contains(&start));
+        let states = lines.flat_map(|line| values(line, "connection", "state"));
+        states.collect::<String>()
+    };
+    assert!(states("BC").chars().all(|state| state == 'M') && !states("BC").is_empty());
+    assert!(states("NC").chars().all(|state| state == 'm') && !states("NC").is_empty());
+    let lane = net.lines().find(|line| line.contains(r#"<lane id="BC_0""#));
+    assert_eq!(values(lane.unwrap(), "lane", "speed"), ["13.89"]);
+}
+
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_imported_left_hand_traffic_takes_as_long_as_in_its_source() {
+    let sandbox = export_case("left-hand", "none");
+    let net = sandbox.read("plan/streets.net.xml");
+    assert_eq!(values(&net, "net", "lefthand"), ["true"]);
+    let mean_trip = |more: &[&str]| {
+        let mut command = Command::new("sumo");
+        command.args(more).arg("--tripinfo-output=trips.xml");
+        Ran::from(command.current_dir(sandbox.path("")).output().unwrap()).succeeds();
+        let trips = sandbox.read("trips.xml");
+        let seconds = values(&trips, "tripinfo", "duration");
+        let all = seconds.iter().map(|each| each.parse::<f64>().unwrap());
+        all.sum::<f64>() / seconds.len() as f64
+    };
+    let source = in_repository("tests/fixtures/export/left-hand/run.sumocfg");
+    let theirs = mean_trip(&["-c", source.to_str().unwrap()]);
+    let ours = mean_trip(&["-c", "plan/run.sumocfg"]);
+    assert!((ours / theirs - 1.0).abs() < 0.15, "{ours} and {theirs}");
+}
+
+/// Half of each minute is green, and twice as many cars come as a lane can pass.
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_a_signal_passes_as_many_cars_as_the_scenario_says() {
+    let sandbox = export_case("ring-has-one-lane", "none");
+    for capacity in [1300.0, 1800.0] {
+        let header = "link_id,from_node_id,to_node_id,length,free_speed,lanes,capacity,signal_cycle_s,green_start_s,green_s";
+        let links = format!(
+            "{header}\na,w,rw,365,50,1,{capacity},60,0,30\nb,rw,e,435,50,1,{capacity},,,\n"
+        );
+        sandbox.write("case/link.csv", links);
+        sandbox.write("case/demand.csv", "o_zone_id,d_zone_id,volume\n1,2,2000\n");
+        let export = [
+            "export",
+            "case/experiment.yaml",
+            "--sumo=plan",
+            "--layout=none",
+        ];
+        sandbox.run(&export).succeeds();
+        sumo(&sandbox, &[]);
+        let trips = sandbox.read("plan/tripinfo.xml");
+        let arrivals = values(&trips, "tripinfo", "arrival").into_iter();
+        let in_an_hour = arrivals.filter(|time| (1200.0..4800.0).contains(&time.parse().unwrap()));
+        let saturation = 2.0 * in_an_hour.count() as f64;
+        assert!((saturation / capacity - 1.0).abs() < 0.07, "{saturation}");
+    }
 }

@@ -10,6 +10,7 @@ mod gmns;
 mod gmns_rules;
 mod gtfs;
 mod gtfs_rules;
+mod junctions;
 mod osm;
 mod osm_rules;
 mod public_data;
@@ -27,6 +28,9 @@ use serde_json::Value;
 use crate::support::{Ran, Sandbox, in_repository};
 
 type Record = HashMap<String, String>;
+
+/// So that a trip's time can be worked out from its length.
+const FREE_SPEED: &str = "--set=models.default.running_speed=free";
 
 /// Copies a folder of the repository, without its subfolders.
 fn copy(sandbox: &Sandbox, from: &str, to: &str) {

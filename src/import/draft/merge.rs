@@ -92,11 +92,15 @@ impl Draft {
                 VehiclesPerHour::new(whole.lane_capacity.get().min(part.lane_capacity.get()));
             whole.shape.push(network.node(part.from).position);
             whole.shape.extend(&part.shape);
-            (whole.to, whole.green) = (part.to, part.green);
+            (whole.to, whole.green, whole.priority) = (part.to, part.green, part.priority);
             if part.length > network.link(longest).length {
                 longest = id;
             }
         }
-        (whole, self.street(longest).clone())
+        let street = Street {
+            arrows: self.street(chain[chain.len() - 1]).arrows,
+            ..self.street(longest).clone()
+        };
+        (whole, street)
     }
 }

@@ -1,13 +1,16 @@
 //! A network while it is being imported, and the edits that keep its parts in step.
 
+mod arrows;
 mod bans;
 mod car_roads;
+mod junctions;
 mod merge;
 mod split;
 mod thin;
 
 use std::collections::HashSet;
 
+pub(crate) use arrows::Arrows;
 pub(crate) use car_roads::CarRoads;
 pub(crate) use split::Marks;
 
@@ -22,6 +25,8 @@ pub(crate) struct Street {
     pub name: String,
     pub class: Class,
     pub access: Access,
+    /// Those painted at its end.
+    pub arrows: Option<Arrows>,
 }
 
 /// Who may drive on a street, beyond what its lanes say.

@@ -169,6 +169,7 @@ impl Draft {
             id: node_id,
             position: Point { x, y },
             through: true,
+            weights: None,
         });
         let head = &mut network.links[id.index()];
         let tail = Link {

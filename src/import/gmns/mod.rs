@@ -73,6 +73,7 @@ pub(crate) fn read(
     let mut draft = Draft::default();
     let crs = Crs::of(&config);
     draft.network.geographic = crs == Some(Crs::LonLat);
+    draft.network.left_hand = config.left_hand;
     draft.network.attribution = config.attribution.clone();
     let table = CsvTable::open(&folder.join(NODES), &[NODE_ID, X, Y])?;
     let nodes = read_nodes(&table, &mut draft.network)?;

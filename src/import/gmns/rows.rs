@@ -207,6 +207,7 @@ pub(crate) fn read(
         draft.add(
             link,
             Street {
+                arrows: None,
                 name: if row.is_blank(name) {
                     String::new()
                 } else {

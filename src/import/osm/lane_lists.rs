@@ -2,7 +2,9 @@
 
 use super::access::{self, Flow, Mode, Right};
 use super::tags::{ByHeading, Heading, Tags};
+use crate::import::draft::Arrows;
 use crate::import::summary::Summary;
+use crate::scenario::Side;
 
 pub(crate) const MAX_LANES: u8 = 20;
 
@@ -106,27 +108,59 @@ impl Road {
         Some(part)
     }
 
+    fn lists(self, tags: &Tags, heading: Heading) -> Lists<'_> {
+        let list = |key: &'static str| {
+            let own = items(tags, &format!("{key}:lanes{}", heading.suffix()));
+            let shared = || self.part(items(tags, &format!("{key}:lanes"))?, heading, tags);
+            Some((key, own.or_else(shared)?))
+        };
+        Lists(LISTED.into_iter().filter_map(list).collect())
+    }
+
     /// `None` for a direction that has no list.
     pub(crate) fn lanes(self, tags: &Tags, summary: &mut Summary) -> ByHeading<Option<Listed>> {
         ByHeading::new(|heading| {
-            let list = |key: &'static str| {
-                let own = items(tags, &format!("{key}:lanes{}", heading.suffix()));
-                let shared = || self.part(items(tags, &format!("{key}:lanes"))?, heading, tags);
-                Some((key, own.or_else(shared)?))
-            };
-            let lists = Lists(LISTED.into_iter().filter_map(list).collect());
-            let length = lists
-                .0
-                .iter()
-                .map(|(_, items)| items.len())
-                .max()
-                .filter(|&length| length > 0)?;
+            let lists = self.lists(tags, heading);
             let mut listed = Listed::default();
-            for lane in 0..length {
+            for lane in 0..lists.length()? {
                 lists.count(lane, tags, heading, &mut listed, summary);
             }
             Some(listed)
         })
+    }
+
+    /// What `turn:lanes` says of the car lanes of one direction. A lane with no arrow goes straight on.
+    pub(crate) fn arrows(self, tags: &Tags, heading: Heading) -> Option<Arrows> {
+        let lists = self.lists(tags, heading);
+        let (near, far) = if self.keep_left {
+            ("left", "right")
+        } else {
+            ("right", "left")
+        };
+        let side = |arrow: &str| match arrow
+            .trim()
+            .trim_start_matches("slight_")
+            .trim_start_matches("sharp_")
+        {
+            arrow if arrow == near => Side::Near,
+            arrow if arrow == far || arrow == "reverse" => Side::Far,
+            _ => Side::Straight,
+        };
+        let length = lists.length()?;
+        let mut arrows = Arrows::default();
+        for from_kerb in 0..length {
+            let lane = if self.keep_left {
+                from_kerb
+            } else {
+                length - 1 - from_kerb
+            };
+            let mut listed = Listed::default();
+            lists.count(lane, tags, heading, &mut listed, &mut Summary::default());
+            if listed.cars > 0 {
+                arrows.add_lane(lists.item("turn", lane)?.split(';').map(side));
+            }
+        }
+        Some(arrows)
     }
 }
 
@@ -134,6 +168,14 @@ impl Road {
 struct Lists<'a>(Vec<(&'static str, Vec<&'a str>)>);
 
 impl Lists<'_> {
+    fn length(&self) -> Option<usize> {
+        self.0
+            .iter()
+            .map(|(_, items)| items.len())
+            .max()
+            .filter(|&length| length > 0)
+    }
+
     fn item(&self, key: &str, lane: usize) -> Option<&str> {
         let (_, items) = self.0.iter().find(|list| list.0 == key)?;
         items.get(lane).copied()

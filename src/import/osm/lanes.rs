@@ -6,7 +6,7 @@
 use super::access::{self, Flow, Mode, Right};
 use super::lane_lists::{Listed, MAX_LANES, Road};
 use super::tags::{ByHeading, Heading, Tags, leading_number};
-use crate::import::draft::Access;
+use crate::import::draft::{Access, Arrows};
 use crate::import::summary::{Summary, Topic};
 
 /// One direction of a way.
@@ -28,6 +28,7 @@ pub(crate) struct Section {
     /// Both directions use the one lane that is counted.
     pub single_track: bool,
     pub one_way: bool,
+    pub arrows: ByHeading<Option<Arrows>>,
 }
 
 /// Takes `2`, `2.0` and `2;3`.
@@ -315,6 +316,7 @@ impl Section {
             idle: total.saturating_sub(used),
             single_track,
             one_way: flow != Flow::TwoWay,
+            arrows: ByHeading::new(|heading| stated.road.arrows(tags, heading)),
         }
     }
 }

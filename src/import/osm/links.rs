@@ -115,12 +115,18 @@ impl<'a> Builder<'a> {
                 };
                 run.extend((link.lanes > 0).then(|| LinkId::new(self.draft.network.links.len())));
                 let name = road.tags.name().to_owned();
+                let last = if heading == Heading::Forward {
+                    pieces.len() - 1
+                } else {
+                    0
+                };
                 self.draft.add(
                     link,
                     Street {
                         name,
                         class: road.class(),
                         access,
+                        arrows: road.section.arrows[heading].filter(|_| number == last),
                     },
                 );
             }
@@ -235,6 +241,7 @@ impl<'a> Builder<'a> {
                 id: id.to_string(),
                 position: self.extract.nodes[&id],
                 through: true,
+                weights: None,
             });
             self.signals
                 .extend(self.controls.signals.contains(&id).then_some(node));

@@ -13,7 +13,7 @@ use crate::manifest::Sensitivity;
 use crate::scenario::Network;
 use crate::scenario_folder;
 use crate::sim::Settings;
-use crate::sim::settings::{Signals, Smooth, Transit};
+use crate::sim::settings::{Logit, Signals, Smooth, Transit};
 use crate::text::significant;
 
 const BUDGET_SHARE: f64 = 0.2;
@@ -30,11 +30,20 @@ pub(crate) fn text(
     let name = json!(name(out));
     let demand = demand(kind, baseline.level, options, summary);
     let mode_choice = match baseline.settings.logit() {
-        Some(logit) => format!(
-            "\n      bus_constant: {}\n      fitted_to: {}",
-            logit.bus_constant.get(),
-            json!(logit.fitted_to)
-        ),
+        Some(logit) => {
+            let interval = match logit.interval_s == Logit::default().interval_s {
+                true => String::new(),
+                false => format!(
+                    "\n      interval_s: {}    # for a large network",
+                    logit.interval_s.get()
+                ),
+            };
+            format!(
+                "\n      bus_constant: {}\n      fitted_to: {}{interval}",
+                logit.bus_constant.get(),
+                json!(logit.fitted_to)
+            )
+        }
         None => " car_only".to_owned(),
     };
     let Transit {
@@ -80,7 +89,7 @@ pub(crate) fn text(
     let search = search(network, &baseline.settings, options, summary);
     format!(
         "# Written by `buslane import`. summary.txt lists what it assumed.
-version: 2
+version: 3
 name: {name}
 networks:
   {name}:

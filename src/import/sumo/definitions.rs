@@ -10,6 +10,54 @@ use crate::text::table::shortened;
 /// The classes that count as one car each.
 const CARS: &str = "passenger private taxi hov evehicle delivery truck trailer coach motorcycle moped emergency authority army vip ignoring custom1 custom2";
 
+/// What a type of vehicle makes of a lane.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Driving {
+    /// The metres of a queue that it takes.
+    pub spacing: f64,
+    /// The metres a second by which it stays under the speed limit in the mean. SUMO's drivers
+    /// lose a random part of `sigma` times `accel` in every second.
+    pub dawdling: f64,
+}
+
+impl Driving {
+    /// What is not stated is that of SUMO's passenger car.
+    fn of(amount: impl Fn(&str) -> Result<Option<f64>>) -> Result<Self> {
+        Ok(Self {
+            spacing: amount("length")?.unwrap_or(5.0) + amount("minGap")?.unwrap_or(2.5),
+            dawdling: amount("sigma")?.unwrap_or(0.5) * amount("accel")?.unwrap_or(2.6) / 2.0,
+        })
+    }
+}
+
+/// The weighted mean of some vehicles' [`Driving`].
+#[derive(Default)]
+pub(crate) struct Fleet {
+    weight: f64,
+    sum: Driving,
+}
+
+impl Fleet {
+    pub(crate) fn add(&mut self, weight: f64, driving: Driving) {
+        self.weight += weight;
+        self.sum.spacing += weight * driving.spacing;
+        self.sum.dawdling += weight * driving.dawdling;
+    }
+
+    /// That of the passenger car, if there are no vehicles.
+    pub(crate) fn mean(&self) -> Driving {
+        let mean = Driving {
+            spacing: self.sum.spacing / self.weight,
+            dawdling: self.sum.dawdling / self.weight,
+        };
+        if (mean.spacing + mean.dawdling).is_finite() {
+            mean
+        } else {
+            Driving::of(|_| Ok(None)).expect("nothing is read")
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Stop {
     pub edge: usize,
@@ -30,6 +78,7 @@ pub(crate) struct Route {
 pub(crate) struct Definitions {
     /// `None` for the types that are neither cars nor buses.
     types: HashMap<String, Option<Mode>>,
+    driving: HashMap<String, Driving>,
     routes: HashMap<String, Vec<(f64, Route)>>,
     stops: HashMap<String, Stop>,
     /// The edges where trips start, and those where they end.
@@ -72,6 +121,8 @@ impl Definitions {
                     class => CARS.split(' ').any(|car| car == class).then_some(Mode::Car),
                 };
                 self.types.insert(id()?, mode);
+                self.driving
+                    .insert(id()?, Driving::of(|key| element.amount(key))?);
             }
             "vTypeDistribution" => {
                 let mut members = Vec::new();
@@ -83,6 +134,11 @@ impl Definitions {
                     ));
                 }
                 members.extend(element.words("vTypes").map(|id| (1.0, id)));
+                let mut fleet = Fleet::default();
+                for &(chance, id) in &members {
+                    fleet.add(chance, self.driving(Some(id)));
+                }
+                self.driving.insert(id()?, fleet.mean());
                 let likeliest = members.iter().rev().max_by(|a, b| a.0.total_cmp(&b.0));
                 let mode = self.mode(likeliest.map(|member| member.1), element)?;
                 self.types.insert(id()?, mode);
@@ -112,6 +168,11 @@ impl Definitions {
             _ => return Ok(false),
         }
         Ok(true)
+    }
+
+    pub(crate) fn driving(&self, id: Option<&str>) -> Driving {
+        let known = self.driving.get(id.unwrap_or("DEFAULT_VEHTYPE"));
+        known.copied().unwrap_or_else(|| Fleet::default().mean())
     }
 
     pub(crate) fn mode(&self, id: Option<&str>, user: &Element) -> Result<Option<Mode>> {

@@ -6,7 +6,7 @@ use crate::import::draft::{Draft, fresh_id};
 use crate::import::summary::{Summary, Topic};
 use crate::import::{effort, zones};
 use crate::scenario::{NodeId, Zone};
-use crate::scenario_folder::demand::places::{Locator, Place};
+use crate::scenario_folder::demand::places::Locator;
 use crate::scenario_folder::demand::trips::Trips;
 
 /// With more ends than this, simulations would be slow, so they are clustered.
@@ -21,24 +21,20 @@ pub(crate) fn zones_and_trips(
     summary: &mut Summary,
 ) -> Trips {
     let ends: BTreeSet<NodeId> = cars.keys().flat_map(|&(from, to)| [from, to]).collect();
-    let network = &draft.network;
     let mut zones = Vec::new();
     if count.is_some() || ends.len() > MOST_ENDS {
-        summary.note(Topic::Demand, format!("the {} junctions where cars start or end are clustered into zones (--zone-count), and each zone's cars start evenly from its junctions", ends.len()));
-        let place = |node: NodeId, cars: f64| Place {
-            id: String::new(),
-            position: Some(network.node(node).position),
-            population: cars,
-            jobs: 0.0,
-        };
-        let places: Vec<Place> = cars
-            .iter()
-            .flat_map(|(&(from, to), &cars)| [place(from, cars), place(to, cars)])
-            .collect();
+        summary.note(Topic::Demand, format!("the {} junctions where cars start or end are clustered into zones (--zone-count), and each keeps its share of its zone's cars", ends.len()));
+        for (&(from, to), &cars) in cars {
+            let nodes = &mut draft.network.nodes;
+            nodes[from.index()].weights.get_or_insert_default().origin += cars;
+            nodes[to.index()]
+                .weights
+                .get_or_insert_default()
+                .destination += cars;
+        }
         zones = zones::cluster(
-            draft,
+            &draft.network,
             &Vec::from_iter(ends.clone()),
-            &places,
             count.or(Some(USUAL_CLUSTERS)),
         );
     } else {
@@ -48,6 +44,7 @@ pub(crate) fn zones_and_trips(
         );
     }
     // Every end joins a zone, since a one-way street at the edge may be a trip's only way in or out.
+    let network = &draft.network;
     let members = zones
         .iter()
         .enumerate()

@@ -100,6 +100,7 @@ pub(crate) struct Net {
     pub junctions: IndexMap<String, Point>,
     pub edges: IndexMap<String, Edge>,
     pub programs: Programs,
+    pub left_hand: bool,
     inner: HashMap<String, InnerLane>,
 }
 
@@ -127,6 +128,7 @@ impl Net {
                 shortened(&root.name)
             ));
         }
+        net.left_hand = root.get("lefthand").is_some_and(is_true);
         for (id, edge) in &mut net.edges {
             if let Some(end) = [&edge.from, &edge.to]
                 .into_iter()
@@ -136,11 +138,7 @@ impl Net {
                     "edge `{id}` ends at junction `{end}`, which it lacks"
                 ));
             }
-            for connection in edge
-                .connections
-                .iter_mut()
-                .filter(|_| root.get("lefthand").is_some_and(is_true))
-            {
+            for connection in edge.connections.iter_mut().filter(|_| net.left_hand) {
                 connection.side = connection.side.mirrored();
             }
         }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::definitions::Driving;
 use super::net::{Connection, Edge, Mode, Net, SLOWEST};
 use super::signals::Program;
 use crate::import::class::Class;
@@ -9,6 +10,8 @@ use crate::import::draft::{Access, CarRoads, Draft, Street};
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::geometry::inner_shape;
 use crate::scenario::*;
+use crate::scenario_folder::roads::least_jam_density;
+use crate::text::table::round;
 
 /// The vehicles an hour from one edge into another.
 pub(crate) type TurnCounts = HashMap<(usize, usize), f64>;
@@ -17,13 +20,41 @@ fn car_lanes(edge: &Edge) -> impl Iterator<Item = usize> {
     (0..edge.lanes.len()).filter(|&lane| edge.lanes[lane].permit.admits(Mode::Car))
 }
 
+/// 3 for a main road, whose far turns alone may give way; 1 where every turn does; and else 2.
+fn priority(edge: &Edge) -> u8 {
+    let waits = |connection: &&Connection| connection.gives_way;
+    let waiting = || edge.connections.iter().filter(waits);
+    match waiting().count() {
+        0 => 3,
+        count if count == edge.connections.len() => 1,
+        _ if waiting().all(|connection| connection.side == Side::Far) => 3,
+        _ => 2,
+    }
+}
+
+/// Gives the links the speed at which these cars drive, and the density at which they queue.
+pub(crate) fn suit_to_cars(draft: &mut Draft, cars: Driving, summary: &mut Summary) {
+    let density = round(1000.0 / cars.spacing.clamp(2.0, 50.0), 2);
+    let dawdling = 3.6 * cars.dawdling;
+    for link in &mut draft.network.links {
+        let speed = link.speed.get();
+        link.speed = KmPerHour::new((speed - dawdling).max(speed / 2.0));
+        let least = least_jam_density(link.lane_capacity, link.speed);
+        link.lane_jam_density = VehiclesPerKm::new(density.max(least.get()));
+    }
+    summary.note(Topic::Roads, format!("a lane holds {density:.0} cars a km, by the mean `length` and `minGap` of the cars' types"));
+    summary.note(Topic::Roads, format!("traffic stays {dawdling:.1} km/h under the speed limit, by their mean `sigma` and `accel`"));
+}
+
 /// Also returns the link of each edge.
 pub(crate) fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<LinkId>>) {
     let mut draft = Draft::default();
+    draft.network.left_hand = net.left_hand;
     let node = |(id, &position): (&String, &Point)| Node {
         id: id.clone(),
         position,
         through: true,
+        weights: None,
     };
     draft.network.nodes = net.junctions.iter().map(node).collect();
     let mut links = Vec::new();
@@ -80,6 +111,8 @@ pub(crate) fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<Link
             lane_jam_density: VehiclesPerKm::new(0.0),
             bus_lane: bus_lanes > 0,
             right_of_way: edge.on_roundabout,
+            priority: Some(priority(edge)),
+            mid_link_speed: Some(KmPerHour::new(3.6 * limit)),
             green: None,
             shape: inner_shape(edge.shape.clone(), start, end),
         };
@@ -94,11 +127,17 @@ pub(crate) fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<Link
                 name: edge.name.clone(),
                 class,
                 access: Access::Public,
+                arrows: None,
             },
         );
     }
-    draft.fill_jam_densities();
-    summary.note(Topic::Roads, format!("assumed: {} vehicles an hour and lane; the sizes and the driving of vehicle types are not read", Class::Road.lane_capacity().get()));
+    summary.note(
+        Topic::Roads,
+        format!(
+            "assumed: {} vehicles an hour and lane, whatever the headways of the types of vehicle",
+            Class::Road.lane_capacity().get()
+        ),
+    );
     summary.note(
         Topic::Roads,
         "lengths and speeds include the way through the next junction; coordinates stay in SUMO's plane",
@@ -186,7 +225,7 @@ pub(crate) fn add_turns(
             };
             summary.count(
                 Topic::Turns,
-                "turns that give way without a signal, and here wait for no gap",
+                "turns that give way without a signal",
                 usize::from(connections[0].gives_way),
             );
             turns.extend(links[target].map(|to| TurnLanes {

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::config::Config;
-use super::definitions::{Definitions, Route, Stop};
+use super::definitions::{Definitions, Fleet, Route, Stop};
 use super::net::{Mode, Net};
 use super::xml::{self, Element};
 use crate::error::Result;
@@ -53,6 +53,7 @@ pub(crate) struct Traffic {
     pub journeys: IndexMap<Journey, Vec<Departures>>,
     /// How long buses stand, at each stop that says.
     pub dwells: Vec<f64>,
+    pub cars: Fleet,
     definitions: Definitions,
 }
 
@@ -176,6 +177,12 @@ impl Traffic {
         let Some(departures) = departures(element, usual)? else {
             return leave_out("that wait for a person or a load");
         };
+        if mode == Mode::Car {
+            self.cars.add(
+                departures.count,
+                self.definitions.driving(element.get("type")),
+            );
+        }
         let own_calls = self.definitions.calls(element, net)?;
         let nested = element
             .all("route")

@@ -7,8 +7,9 @@ use std::path::Path;
 use super::loaded::{Loaded, check_zones};
 use super::places::{self, Locator, Places};
 use crate::error::{Error, Result};
+use crate::scenario::geometry::{Plane, distance};
 use crate::scenario::graph::{Direction, Graph};
-use crate::scenario::{Demand, Network, NodeId, ZoneId};
+use crate::scenario::{Demand, Network, NodeId, Zone, ZoneId};
 use crate::text::some_of;
 use crate::text::table::{Ids, Writer, rounded};
 
@@ -116,13 +117,17 @@ impl Sizes {
         });
         let people: f64 = self.population.iter().sum();
         let mut loaded = Loaded::whole(Demand::empty(network.zones.len()));
-        for (origin, zone) in network.zones.iter().enumerate() {
-            let tree = roads.search(&zone.nodes, f64::INFINITY);
+        let ends: Vec<Vec<NodeId>> = network
+            .zones
+            .iter()
+            .map(|zone| measured_between(network, zone))
+            .collect();
+        for origin in 0..network.zones.len() {
+            let tree = roads.search(&ends[origin], f64::INFINITY);
             let destinations =
                 (0..self.jobs.len()).filter(|&other| other != origin && self.jobs[other] > 0.0);
             let km = |other: usize| {
-                network.zones[other]
-                    .nodes
+                ends[other]
                     .iter()
                     .filter_map(|&node| tree.cost(node))
                     .reduce(f64::min)
@@ -157,4 +162,33 @@ impl Sizes {
         }
         loaded
     }
+}
+
+/// The nodes that stand for a zone in distances. Nodes with weights cover their zone and reach its
+/// neighbours, so then only the one nearest to the centre of those weights counts.
+fn measured_between(network: &Network, zone: &Zone) -> Vec<NodeId> {
+    let nodes: Vec<_> = zone
+        .nodes
+        .iter()
+        .map(|&node| network.node(node).clone())
+        .collect();
+    if nodes.iter().all(|node| node.weights.is_none()) {
+        return zone.nodes.clone();
+    }
+    let plane = Plane::of(&nodes, network.geographic);
+    let shares = network.shares_in(zone, |weights| weights.origin + weights.destination);
+    let places = || nodes.iter().map(|node| plane.place(node.position));
+    let centre = [0, 1].map(|axis| {
+        places()
+            .zip(&shares)
+            .map(|(place, share)| share * place[axis])
+            .sum()
+    });
+    let gaps = places()
+        .map(|place| distance(place, centre))
+        .zip(&zone.nodes);
+    Vec::from_iter(
+        gaps.min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, &node)| node),
+    )
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::sim::prepared::Prepared;
+use crate::sim::traffic::counts::NO_CARS;
 use crate::sim::traffic::links::Links;
 
 /// The outcome of mode choice, at peak demand.
@@ -31,6 +32,11 @@ pub(crate) trait Cars {
     /// Equations 1 to 3, on the routes just chosen. Adds each leg's riders a second to `riders`.
     fn choose_modes(&mut self, leg_seconds: &[f32], riders: &mut [f64]) -> Split;
 
+    /// Sets the share of each junction's turns among the cars now on their link, by the routes just
+    /// chosen. Cars that end with the link make no turn. `shares` has an entry for each turn of the
+    /// [`ApproachPlan`](crate::sim::prepared::approach_plan::ApproachPlan).
+    fn count_turns(&mut self, links: &Links, shares: &mut [f64]);
+
     /// Starts `demand` seconds' worth of trips, and moves the cars through every node.
     fn move_cars(&mut self, links: &mut Links, demand: f64);
 
@@ -52,6 +58,15 @@ pub(crate) trait Cars {
     /// Cars that have reached their destination.
     #[cfg(test)]
     fn arrived(&self) -> f64;
+}
+
+/// Turns the cars that make each of a link's turns into their shares of all its cars.
+pub(crate) fn to_shares(turns: &mut [f64], links: &Links, link: usize) {
+    let turning: f64 = turns.iter().sum();
+    let cars = (links.entered[link] - links.left[link])
+        .max(turning)
+        .max(NO_CARS);
+    turns.iter_mut().for_each(|turn| *turn /= cars);
 }
 
 /// For smooth routes a turn takes this many seconds at least, so that each brings a car closer.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use std::sync::Arc;
 
-use super::cars::{Cars, Split};
+use super::cars::{Cars, Split, to_shares};
 use super::plain_routes::Routes;
 use crate::sim::columns::COLUMNS_IN_GROUP;
 use crate::sim::prepared::Prepared;
@@ -70,7 +70,9 @@ impl Cars for Plain {
                 let leg = transit.first_leg[cell][slot];
                 let mut by_bus = 0.0;
                 if let Some(logit) = prepared.settings.logit().filter(|_| leg != NO_RIDE) {
-                    let car_minutes = self.routes.seconds[column][chooser] / 60.0;
+                    let last_leg = prepared.last_legs.seconds[column / COLUMNS_IN_GROUP].0[slot];
+                    let car_minutes =
+                        (self.routes.seconds[column][chooser] + f64::from(last_leg)) / 60.0;
                     let bus_minutes =
                         f64::from(leg_seconds[leg as usize] + transit.counted_walk[cell].0[slot])
                             / 60.0;
@@ -105,6 +107,27 @@ impl Cars for Plain {
             }
         }
         split
+    }
+
+    fn count_turns(&mut self, links: &Links, shares: &mut [f64]) {
+        let prepared = &*self.prepared;
+        for (link, turns) in prepared.approaches.of_link.iter().enumerate() {
+            let node = &prepared.nodes.all[prepared.nodes.head[link] as usize];
+            let chooser = prepared.choices.chooser_after[link];
+            if chooser.is_none() && node.column.is_none() {
+                continue;
+            }
+            let mut cars = vec![0.0; prepared.destinations.zones.len()];
+            self.add_cars_on(links, link, &mut cars);
+            node.column.inspect(|&column| cars[column as usize] = 0.0);
+            for turn in turns.clone() {
+                let exit = prepared.approaches.movements[turn].exit;
+                shares[turn] = chooser.map_or(total(&cars), |chooser| {
+                    total(&product(&cars, self.routes.shares(prepared, chooser, exit)))
+                });
+            }
+            to_shares(&mut shares[turns.clone()], links, link);
+        }
     }
 
     fn move_cars(&mut self, links: &mut Links, demand: f64) {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::approach_plan::ApproachPlan;
 use super::choices::Choices;
+use super::last_legs::LastLegs;
 use super::limits;
 use super::link_plan::LinkPlan;
 use super::nodes::{Nodes, single_pass};
@@ -28,6 +30,8 @@ pub(crate) struct Prepared {
     pub choices: Choices,
     pub nodes: Nodes,
     pub links: LinkPlan,
+    pub approaches: ApproachPlan,
+    pub last_legs: LastLegs,
     pub transit: TransitPlan,
 }
 
@@ -46,7 +50,7 @@ impl Prepared {
         }
         let destinations = Destinations::new(&network, demand);
         limits::check_links(&network, &ways, &destinations, demand, settings)?;
-        let trips = Trips::new(&network, &ways, demand, &destinations);
+        let trips = Trips::new(&network, &ways, demand, &destinations, settings.trip_ends);
         limits::check_sections(&network, settings)?;
         let transit = TransitPlan::new(&network, &ways, settings, &destinations, &trips);
         limits::check_fleet(&network, &transit, &clock)?;
@@ -69,7 +73,10 @@ impl Prepared {
             &clock,
             settings.short_links,
         );
+        let last_legs = LastLegs::new(&network, &ways, &destinations, &trips, settings.trip_ends);
         Ok(Self {
+            approaches: ApproachPlan::new(&network, banned, &ways, &last_legs, settings),
+            last_legs,
             empty_network: match settings.measure {
                 Measure::WholeTrips => {
                     EmptyNetwork::new(&network, &ways, &destinations, &trips.origins)

@@ -4,12 +4,16 @@
 
 use super::sections::{Ride, Section, Timetable, sections};
 use crate::scenario::paths::least_costs;
-use crate::scenario::{Link, Network, NodeId, ZoneId};
-use crate::sim::settings::{Buses, StopChoice, Transit};
+use crate::scenario::{Link, Network, NodeId, ZoneId, at_share};
+use crate::sim::settings::{Buses, StopChoice, Transit, TripEnds};
 use crate::sim::signal::mean_wait;
 
 /// Stops no further than this beyond the closest one count as equally close.
 const EQUALLY_CLOSE_M: f64 = 0.5;
+/// Where trips end all over a zone, its riders go to so many places, picked by the nodes' weights.
+const ENDS_IN_A_ZONE: u8 = 32;
+/// Neighbouring origins go to places this far apart in that list. It shares no factor with its length.
+const ENDS_APART: usize = 13;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Itinerary {
@@ -37,8 +41,8 @@ pub(crate) struct Planner<'a> {
     sections: Option<Vec<Vec<Section>>>,
     /// For each of `stop_nodes`.
     transfers: Vec<Vec<Walk>>,
-    /// For each column.
-    last_stops: Vec<Vec<Walk>>,
+    /// For each column, and each of the places in its zone where trips end.
+    last_stops: Vec<Vec<Vec<Walk>>>,
 }
 
 impl<'a> Planner<'a> {
@@ -46,6 +50,7 @@ impl<'a> Planner<'a> {
         network: &'a Network,
         settings: &'a Transit,
         columns: &[Option<ZoneId>],
+        trip_ends: TripEnds,
     ) -> Self {
         let mut footpaths = vec![Vec::new(); network.nodes.len()];
         for link in &network.links {
@@ -85,12 +90,28 @@ impl<'a> Planner<'a> {
         };
         planner.transfers = planner.stop_nodes.iter().map(transfer).collect();
         let last_stops = |zone: &Option<ZoneId>| {
-            let nodes = zone.map_or(&[][..], |zone| &network.zones[zone.index()].nodes);
-            planner.walks(
-                nodes,
-                planner.longest_walk(),
-                settings.stop_choice == StopChoice::Closest,
-            )
+            let closest_only = settings.stop_choice == StopChoice::Closest;
+            let walks =
+                |nodes: &[NodeId]| planner.walks(nodes, planner.longest_walk(), closest_only);
+            match zone.map(|zone| &network.zones[zone.index()]) {
+                None => vec![Vec::new()],
+                Some(zone) if trip_ends == TripEnds::FirstNode || zone.nodes.len() == 1 => {
+                    vec![walks(&zone.nodes)]
+                }
+                Some(zone) => {
+                    let shares = network.shares_in(zone, |weights| weights.destination);
+                    let nodes = zone.nodes.iter().copied().zip(shares);
+                    let end = |place| {
+                        at_share(
+                            nodes.clone(),
+                            (f64::from(place) + 0.5) / f64::from(ENDS_IN_A_ZONE),
+                        )
+                    };
+                    (0..ENDS_IN_A_ZONE)
+                        .map(|place| walks(end(place).as_slice()))
+                        .collect()
+                }
+            }
         };
         planner.last_stops = columns.iter().map(last_stops).collect();
         planner
@@ -139,8 +160,9 @@ impl<'a> Planner<'a> {
             .collect()
     }
 
-    /// The itinerary to each column, where there is one.
-    pub(crate) fn itineraries(&self, origin: NodeId) -> Vec<Option<Itinerary>> {
+    /// The itinerary to each column, where there is one. An origin's riders all go to one place in a
+    /// zone, and the origin's `row` decides which, so that the origins together cover the zone.
+    pub(crate) fn itineraries(&self, row: usize, origin: NodeId) -> Vec<Option<Itinerary>> {
         let nodes = self.network.nodes.len();
         let mut on_foot = vec![None; nodes];
         for (node, walk) in self.walks(
@@ -178,7 +200,8 @@ impl<'a> Planner<'a> {
             time,
             ..so_far
         });
-        let to_column = |stops: &Vec<Walk>| {
+        let to_column = |(column, places): (usize, &Vec<Vec<Walk>>)| {
+            let stops = &places[(ENDS_APART * row + column) % places.len()];
             let direct = self.walk_on(&direct, stops);
             let changed = self.walk_on(&changed, stops);
             match self.settings.stop_choice {
@@ -186,7 +209,7 @@ impl<'a> Planner<'a> {
                 _ => fastest(direct.into_iter().chain(changed)),
             }
         };
-        self.last_stops.iter().map(to_column).collect()
+        self.last_stops.iter().enumerate().map(to_column).collect()
     }
 
     /// The earliest arrival at each node by one ride, for riders who are `ready` at a time at some nodes.

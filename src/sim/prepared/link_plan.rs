@@ -117,6 +117,8 @@ pub(crate) struct Physics {
     /// Cars a second.
     pub lane_capacity: f64,
     pub lane_storage: f64,
+    /// The seconds that a car takes along it, and the room that it leaves takes back.
+    pub round_trip: f64,
     pub priority_factor: f64,
     /// The share of the lanes' capacity that the turns at the end can use: as it is, and with a new bus lane.
     pub usable: [f64; 2],
@@ -141,6 +143,8 @@ pub(crate) struct LinkPlan {
     /// Whether signals are averaged, and the [`mean_wait`] at the end of each link.
     pub averaged: bool,
     pub signal_wait: Vec<f64>,
+    /// Whether cars meet a delay that follows the flows, before they reach the stop line.
+    pub has_flow_delays: bool,
     pub link_time: LinkTime,
     /// The weight of the latest step in the means of [`LinkTime::MeanQueueOverOutflow`].
     pub latest_weight: f64,
@@ -205,7 +209,7 @@ impl LinkPlan {
         let signal_of = signal_of.collect();
         let turns = ways.link_ids.iter().map(|&link| match settings.turn_lanes {
             TurnLanes::Obeyed => network.turns_from(link),
-            TurnLanes::Ignored => &[],
+            TurnLanes::Ignored | TurnLanes::Everywhere => &[],
         });
         let physics = links
             .iter()
@@ -216,6 +220,7 @@ impl LinkPlan {
                 lanes: f64::from(link.lanes),
                 lane_capacity: link.lane_capacity.get() / 3600.0,
                 lane_storage: lane_storage(link, *delays, clock, averaged),
+                round_trip: (delays.free_flow + delays.wave) * clock.step,
                 priority_factor: if link.right_of_way { RIGHT_OF_WAY } else { 1.0 },
             });
         let mut history = 0;
@@ -256,6 +261,7 @@ impl LinkPlan {
                 as usize,
             averaged,
             signal_wait: links.iter().map(|link| mean_wait(link.green)).collect(),
+            has_flow_delays: settings.models_junctions(),
             link_time,
             latest_weight: -libm::expm1(
                 -clock.step

@@ -1,8 +1,10 @@
 //! What is worked out once for a scenario, and shared by all its evaluations.
 
+pub(crate) mod approach_plan;
 mod assemble;
 pub(crate) mod choices;
 mod itineraries;
+pub(crate) mod last_legs;
 mod limits;
 pub(crate) mod link_plan;
 pub(crate) mod nodes;
@@ -11,6 +13,7 @@ mod sections;
 mod stop_line;
 pub(crate) mod transit_plan;
 mod trips;
+mod upstream;
 mod ways;
 
 pub(crate) use assemble::Prepared;

@@ -111,9 +111,14 @@ impl TransitPlan {
             let next = found.len() as u32 + 1;
             *found.entry(rides).or_insert(next)
         };
-        let planner = Planner::new(network, &settings.transit, &destinations.zones);
+        let planner = Planner::new(
+            network,
+            &settings.transit,
+            &destinations.zones,
+            settings.trip_ends,
+        );
         for (row, &origin) in trips.origins.iter().enumerate() {
-            for (column, itinerary) in planner.itineraries(origin).into_iter().enumerate() {
+            for (column, itinerary) in planner.itineraries(row, origin).into_iter().enumerate() {
                 let cell = row * destinations.groups() + column / COLUMNS_IN_GROUP;
                 let slot = column % COLUMNS_IN_GROUP;
                 let Some(trip) = itinerary.filter(|_| trips.per_second[cell].0[slot] > 0.0) else {

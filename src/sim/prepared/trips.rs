@@ -1,10 +1,11 @@
 //! The demand as the simulator holds it: a row for each origin node, a column for each destination.
 
+use super::upstream::Upstream;
 use super::ways::Ways;
-use crate::scenario::paths::least_costs;
-use crate::scenario::{Demand, Link, Network, NodeId, Point, ZoneId};
+use crate::scenario::{Demand, Network, NodeId, Point, ZoneId};
 use crate::sim::columns::{COLUMNS_IN_GROUP, COLUMNS_IN_TILE, Group};
 use crate::sim::outcome::TripAccount;
+use crate::sim::settings::TripEnds;
 use crate::sim::signal::mean_wait;
 
 /// The zones that trips go to, in groups of near neighbours that each fill one vector.
@@ -94,17 +95,18 @@ impl Trips {
         ways: &Ways,
         demand: &Demand,
         destinations: &Destinations,
+        trip_ends: TripEnds,
     ) -> Self {
         let groups = destinations.groups();
         let zones = || (0..network.zones.len()).map(ZoneId::new);
         let starts =
             zones().filter(|&from| zones().any(|to| from != to && demand.between(from, to) > 0.0));
         let starts: Vec<_> = starts
-            .map(|zone| (zone, &network.zones[zone.index()].nodes))
+            .map(|zone| (zone, origin_weights(network, zone, trip_ends)))
             .collect();
         let origins: Vec<NodeId> = starts
             .iter()
-            .flat_map(|(_, nodes)| nodes.iter().copied())
+            .flat_map(|(_, nodes)| nodes.iter().map(|&(node, _)| node))
             .collect();
         let mut per_second = vec![Group::ZERO; origins.len() * groups];
         let mut free_flow =
@@ -119,13 +121,15 @@ impl Trips {
                 row[column / COLUMNS_IN_GROUP].0[column % COLUMNS_IN_GROUP] = *time as f32;
             }
             let mut row = 0;
-            for &(from, nodes) in &starts {
+            for (from, nodes) in &starts {
+                let from = *from;
                 let connected = |node: &NodeId| from != to && times[node.index()].is_finite();
-                let sharing = nodes.iter().filter(|node| connected(node)).count();
-                served[from.index() * network.zones.len() + to.index()] = sharing > 0;
-                for node in nodes {
+                let sharing = nodes.iter().filter(|(node, _)| connected(node));
+                let sharing: f64 = sharing.map(|(_, weight)| weight).sum();
+                served[from.index() * network.zones.len() + to.index()] = sharing > 0.0;
+                for (node, weight) in nodes {
                     if connected(node) {
-                        let rate = demand.between(from, to) / 3600.0 / sharing as f64;
+                        let rate = demand.between(from, to) / 3600.0 * weight / sharing;
                         per_second[row * groups + column / COLUMNS_IN_GROUP].0
                             [column % COLUMNS_IN_GROUP] = rate as f32;
                     }
@@ -156,6 +160,17 @@ impl Trips {
     }
 }
 
+/// The nodes that a zone's trips start from, each with a weight above zero.
+fn origin_weights(network: &Network, zone: ZoneId, trip_ends: TripEnds) -> Vec<(NodeId, f64)> {
+    let zone = &network.zones[zone.index()];
+    let weights = match trip_ends {
+        TripEnds::FirstNode => vec![1.0; zone.nodes.len()],
+        TripEnds::Spread => network.shares_in(zone, |weights| weights.origin),
+    };
+    let nodes = zone.nodes.iter().copied().zip(weights);
+    nodes.filter(|&(_, weight)| weight > 0.0).collect()
+}
+
 fn account(demand: &Demand, zones: usize, served: &[bool]) -> TripAccount {
     let mut account = TripAccount::default();
     for (pair, &served) in served.iter().enumerate() {
@@ -168,63 +183,6 @@ fn account(demand: &Demand, zones: usize, served: &[bool]) -> TripAccount {
         } += demand.between(from, to);
     }
     account
-}
-
-/// The links followed backwards, each with a time of its own.
-struct Upstream<'a> {
-    network: &'a Network,
-    ways: &'a Ways,
-    seconds: Vec<f64>,
-    /// For each link, those that lead into it, with their times.
-    edges: Vec<Vec<(usize, f64)>>,
-}
-
-impl<'a> Upstream<'a> {
-    fn new(network: &'a Network, ways: &'a Ways, seconds: impl Fn(&Link) -> f64) -> Self {
-        let seconds: Vec<f64> = ways
-            .link_ids
-            .iter()
-            .map(|&link| seconds(network.link(link)))
-            .collect();
-        let mut edges = vec![Vec::new(); ways.link_ids.len()];
-        for (link, &time) in seconds.iter().enumerate() {
-            for next in ways.onward(network, link) {
-                edges[next].push((link, time));
-            }
-        }
-        Self {
-            network,
-            ways,
-            seconds,
-            edges,
-        }
-    }
-
-    /// The least seconds to a zone from the start of each link.
-    fn by_link(&self, zone: ZoneId) -> Vec<f64> {
-        let ends = self.network.zones[zone.index()].nodes.iter();
-        let last_links = ends.flat_map(|node| &self.ways.ins[node.index()]);
-        least_costs(
-            &self.edges,
-            last_links.map(|&link| (link, self.seconds[link])),
-            f64::INFINITY,
-        )
-    }
-
-    /// The same from each node.
-    fn by_node(&self, zone: ZoneId) -> Vec<f64> {
-        let by_link = self.by_link(zone);
-        let least = |outs: &Vec<usize>| {
-            outs.iter()
-                .map(|&link| by_link[link])
-                .fold(f64::INFINITY, f64::min)
-        };
-        let mut times: Vec<f64> = self.ways.outs.iter().map(least).collect();
-        for node in &self.network.zones[zone.index()].nodes {
-            times[node.index()] = 0.0;
-        }
-        times
-    }
 }
 
 /// The least seconds to each destination on empty roads, with the mean wait at each signal.

@@ -42,7 +42,7 @@ impl Ways {
             outs[link.from.index()].push(LinkId::new(index));
         }
         let junction = (0..nodes).map(|node| {
-            !network.nodes[node].through || !joins_one_street(network, &ins[node], &outs[node])
+            !network.nodes[node].through || !network.joins_one_street(&ins[node], &outs[node])
         });
         let mut ways = Self {
             link_ids: Vec::new(),
@@ -121,20 +121,5 @@ impl Ways {
             self.way_end
                 .resize(self.link_ids.len(), self.link_ids.len());
         }
-    }
-}
-
-fn joins_one_street(network: &Network, ins: &[LinkId], outs: &[LinkId]) -> bool {
-    let from = |link: &LinkId| network.link(*link).from;
-    let to = |link: &LinkId| network.link(*link).to;
-    if ins.iter().any(|link| from(link) == to(link)) {
-        return false;
-    }
-    match (ins, outs) {
-        ([a], [b]) => from(a) != to(b),
-        ([a, b], [c, d]) => {
-            from(a) != from(b) && [(to(c), to(d)), (to(d), to(c))].contains(&(from(a), from(b)))
-        }
-        _ => false,
     }
 }

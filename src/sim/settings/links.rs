@@ -44,14 +44,58 @@ pub(crate) enum BannedTurns {
     Obeyed,
 }
 
-/// Whether the scenario's turn lanes limit what an approach passes.
+/// Whether turn lanes limit what an approach passes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum TurnLanes {
     /// Every lane serves every turn.
     #[default]
     Ignored,
+    /// On the approaches that turn_lane.csv lists, with its turning counts.
     Obeyed,
+    /// On every approach, with the usual markings where none are listed, and the simulated turns.
+    Everywhere,
+}
+
+/// Whether a turn waits for the traffic that it crosses or joins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Conflicts {
+    #[default]
+    Ignored,
+    /// It waits for a gap, which lowers its capacity.
+    GapAcceptance,
+}
+
+/// The queues that uneven arrivals cause below capacity, at signals and where cars give way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum RandomDelay {
+    #[default]
+    Ignored,
+    Counted,
+}
+
+/// The speed of cars along a link, before its queue.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum RunningSpeed {
+    /// The link's free speed, whatever its traffic.
+    #[default]
+    Free,
+    /// It falls as the lanes fill, and cars that stop at a signal take time to regain it.
+    FallsWithFlow,
+}
+
+/// Where in its zones a trip starts and ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum TripEnds {
+    /// Trips leave a zone's nodes in equal shares, and end at the first node of the other zone that they reach.
+    #[default]
+    FirstNode,
+    /// Trips start and end at all the nodes, by their weights in node.csv.
+    Spread,
 }
 
 /// The time that drivers expect a link to take.

@@ -33,6 +33,14 @@ pub(crate) struct Settings {
     #[serde(skip_serializing_if = "is_default")]
     pub turn_lanes: TurnLanes,
     #[serde(skip_serializing_if = "is_default")]
+    pub conflicts: Conflicts,
+    #[serde(skip_serializing_if = "is_default")]
+    pub random_delay: RandomDelay,
+    #[serde(skip_serializing_if = "is_default")]
+    pub running_speed: RunningSpeed,
+    #[serde(skip_serializing_if = "is_default")]
+    pub trip_ends: TripEnds,
+    #[serde(skip_serializing_if = "is_default")]
     pub short_links: ShortLinks,
     #[serde(skip_serializing_if = "is_default")]
     pub queues: Queues,
@@ -78,6 +86,10 @@ impl Default for Settings {
             signals: Signals::Timed,
             banned_turns: BannedTurns::Ignored,
             turn_lanes: TurnLanes::Ignored,
+            conflicts: Conflicts::Ignored,
+            random_delay: RandomDelay::Ignored,
+            running_speed: RunningSpeed::Free,
+            trip_ends: TripEnds::FirstNode,
             short_links: ShortLinks::Revisited,
             queues: Queues::InOrder,
             link_time: LinkTime::QueueOverOutflow,
@@ -126,6 +138,27 @@ impl Settings {
             objective: Objective::UserBenefit,
             ..Self::default()
         }
+    }
+
+    /// The defaults of manifest version 3: the city model with the delays of real streets.
+    pub(crate) fn streets() -> Self {
+        Self {
+            turn_lanes: TurnLanes::Everywhere,
+            conflicts: Conflicts::GapAcceptance,
+            random_delay: RandomDelay::Counted,
+            running_speed: RunningSpeed::FallsWithFlow,
+            trip_ends: TripEnds::Spread,
+            ..Self::city()
+        }
+    }
+
+    /// Whether links' capacities and delays follow the simulated flows.
+    pub(crate) fn models_junctions(&self) -> bool {
+        self.turn_lanes == TurnLanes::Everywhere
+            || self.conflicts != Conflicts::Ignored
+            || self.random_delay != RandomDelay::Ignored
+            || self.running_speed != RunningSpeed::Free
+            || self.trip_ends != TripEnds::FirstNode
     }
 
     /// The rules that span several settings.

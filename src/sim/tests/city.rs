@@ -6,14 +6,6 @@ const CAR_ONLY: &str = r#"{"mode_choice": "car_only"}"#;
 /// Everyone who has a bus takes it, and nobody walks to one.
 const KEEN: &str = r#"{"mode_choice": {"bus_constant": 1000}, "transit": {"max_walk_m": 0}}"#;
 
-fn signal(cycle: f64, green: f64) -> Option<Green> {
-    Some(Green {
-        cycle: Seconds::new(cycle),
-        start: Seconds::new(0.0),
-        duration: Seconds::new(green),
-    })
-}
-
 impl Sketch {
     /// What each engine finds under the city model, with some settings changed.
     fn in_city(&self, json: &str, layout: &[bool]) -> [Details; 2] {

@@ -4,6 +4,7 @@ mod buses;
 mod city;
 mod grids;
 mod guards;
+mod junctions;
 mod properties;
 mod routing;
 mod traffic;
@@ -54,6 +55,14 @@ fn city(json: &str) -> Settings {
     settings(&city_json(json))
 }
 
+fn signal(cycle: f64, green: f64) -> Option<Green> {
+    Some(Green {
+        cycle: Seconds::new(cycle),
+        start: Seconds::new(0.0),
+        duration: Seconds::new(green),
+    })
+}
+
 /// A small network in the making. Nodes are numbers, and each is a zone of its own.
 struct Sketch {
     network: Network,
@@ -68,6 +77,7 @@ impl Sketch {
                 id: node.to_string(),
                 position: Point::default(),
                 through: true,
+                weights: None,
             });
             network.zones.push(Zone {
                 id: node.to_string(),
@@ -93,6 +103,8 @@ impl Sketch {
             lane_jam_density: VehiclesPerKm::new(135.0),
             bus_lane: false,
             right_of_way: false,
+            priority: None,
+            mid_link_speed: None,
             green: None,
             shape: Vec::new(),
         });

@@ -103,10 +103,39 @@ fn random_case(seed: u64, trips_per_hour: f64) -> (Model, Vec<bool>) {
     )
 }
 
-/// The city model with banned turns. For odd seeds, each of its parts may be the paper's instead.
 fn random_city(seed: u64, trips_per_hour: f64) -> (Model, Vec<bool>) {
     let mut random = Random::new(seed, "city");
+    let town = random_town(&mut random, trips_per_hour);
+    in_city_model(seed, random, town, "")
+}
+
+/// A city on a map, with priorities, weights for its trips' ends and the delays of real streets.
+fn random_streets(seed: u64, trips_per_hour: f64) -> (Model, Vec<bool>) {
+    let mut random = Random::new(seed, "streets");
     let mut town = random_town(&mut random, trips_per_hour);
+    town.network.left_hand = random.chance(0.3);
+    for node in &mut town.network.nodes {
+        (node.position.x, node.position.y) = (900.0 * random.unit(), 900.0 * random.unit());
+        node.weights = random.chance(0.8).then(|| TripWeights {
+            origin: pick(&mut random, &[0.0, 1.0, 7.0]),
+            destination: pick(&mut random, &[0.0, 1.0, 7.0]),
+        });
+    }
+    for link in &mut town.network.links {
+        link.priority = pick(&mut random, &[None, Some(1), Some(2)]);
+    }
+    let parts = r#""turn_lanes": "everywhere", "conflicts": "gap_acceptance",
+        "random_delay": "counted", "running_speed": "falls_with_flow", "trip_ends": "spread","#;
+    in_city_model(seed, random, town, parts)
+}
+
+/// The city model with banned turns. For odd seeds, each of its parts may be the paper's instead.
+fn in_city_model(
+    seed: u64,
+    mut random: Random,
+    mut town: Sketch,
+    more_settings: &str,
+) -> (Model, Vec<bool>) {
     let links = || town.network.links.iter().enumerate();
     for (from, before) in links() {
         for (to, _) in links().filter(|(_, after)| after.from == before.to && random.chance(0.1)) {
@@ -121,7 +150,7 @@ fn random_city(seed: u64, trips_per_hour: f64) -> (Model, Vec<bool>) {
         )
     };
     let json = format!(
-        r#"{{"ramp_min": 3, "measure_from_min": 5.1, "duration_min": 20, "signals": "{}", "short_links": "{}",
+        r#"{{{more_settings} "ramp_min": 3, "measure_from_min": 5.1, "duration_min": 20, "signals": "{}", "short_links": "{}",
             "queues": "{}", "link_time": "{}", "measure": "{}", "route_choice": {{"method": "{}"}},
             "transit": {{"buses": "{}", "dwell_per_km_s": 40, "dwell_per_rider_s": 1}}}}"#,
         either("averaged", "timed"),
@@ -137,19 +166,22 @@ fn random_city(seed: u64, trips_per_hour: f64) -> (Model, Vec<bool>) {
 }
 
 type Case = fn(u64, f64) -> (Model, Vec<bool>);
-const CASES: [Case; 2] = [random_case, random_city];
+const CASES: [Case; 3] = [random_case, random_city, random_streets];
 
 fn check_conservation<C: Cars>(model: &Arc<Prepared>, layout: &[bool], seed: u64) {
     let mut run = Run::<C>::new(model);
     run.reset(model, layout);
+    // A short link's storage follows its delay, and the cars on it stay when that falls.
+    let mut room = run.links.storage.clone();
     for _ in 0..model.clock.steps() + 20 {
         run.step(model, &mut None);
         let links = &run.links;
         let now = run.now(model);
-        for link in 0..links.left.len() {
+        for (link, room) in room.iter_mut().enumerate() {
+            *room = room.max(links.storage[link]);
             let cars = links.entered[link] - links.left[link];
             assert!(
-                (-1e-6..=links.storage[link] + 1e-6).contains(&cars),
+                (-1e-6..=*room + 1e-6).contains(&cars),
                 "seed {seed}: {cars} cars on a link"
             );
         }

@@ -10,6 +10,8 @@ pub(crate) struct BusTimes {
     /// Whether buses have a lane on each link.
     pub own_lane: Vec<bool>,
     pub link_seconds: Vec<f64>,
+    /// The part of those that averaged buses wait to turn, which no bus lane saves.
+    pub turn_waits: Vec<f64>,
     /// By stop.
     pub dwell_seconds: Vec<f64>,
     /// When a bus that starts now would reach each stop.
@@ -29,6 +31,7 @@ impl BusTimes {
         Self {
             own_lane: vec![false; links],
             link_seconds: vec![0.0; links],
+            turn_waits: vec![0.0; links],
             dwell_seconds: vec![0.0; plan.stops.len()],
             arrivals: vec![0.0; plan.stops.len()],
             leg_seconds: vec![f32::INFINITY; plan.legs.len()],
@@ -53,13 +56,16 @@ impl BusTimes {
         }
     }
 
-    /// Averaged buses take the mean wait at each signal or, in traffic, as long as cars if that is more.
+    /// Averaged buses take the mean wait at each signal and junction or, in traffic, as long as cars
+    /// if that is more.
     pub(crate) fn follow_traffic(&mut self, prepared: &Prepared, links: &Links) {
         for link in &prepared.transit.links {
+            let turn_wait = link.for_cars.map_or(0.0, |index| links.turn_wait[index]);
             let shared = link.for_cars.filter(|_| !self.own_lane[link.index]);
-            self.link_seconds[link.index] = shared.map_or(link.alone, |index| {
-                most(links.times.present[index], link.alone)
-            });
+            let alone = link.alone + turn_wait;
+            self.turn_waits[link.index] = turn_wait;
+            self.link_seconds[link.index] =
+                shared.map_or(alone, |index| most(links.times.present[index], alone));
         }
     }
 

@@ -11,7 +11,10 @@ const LEAST_OUTFLOW: f64 = 0.05;
 #[derive(Clone, Copy)]
 pub(crate) struct Counts<'a> {
     pub history: &'a [f64],
+    /// At free flow.
     pub reached: &'a [f64],
+    /// The seconds that even a lone car loses, beside those at a signal.
+    pub delay: &'a [f64],
     pub left: &'a [f64],
     pub left_before: &'a [f64],
     pub mean_capacity: &'a [f64],
@@ -95,6 +98,7 @@ impl LinkTimes {
         let left = &counts.left[..links];
         let left_before = &counts.left_before[..links];
         let mean_capacity = &counts.mean_capacity[..links];
+        let least_delay = &counts.delay[..links];
         let wait = &plan.signal_wait[..links];
         let free_flow = &plan.free_flow[..links];
         let queue = &mut self.mean_queue[..links];
@@ -107,7 +111,7 @@ impl LinkTimes {
             queue[link] +=
                 plan.latest_weight * (most(reached[link] - left[link], 0.0) - queue[link]);
             let delay = queue[link] / most(outflow[link], LEAST_OUTFLOW * mean_capacity[link]);
-            time[link] = free_flow[link] + most(delay, wait[link]);
+            time[link] = free_flow[link] + most(delay, wait[link] + least_delay[link]);
         }
     }
 

@@ -17,6 +17,16 @@ pub(crate) const ROUNDING: f64 = 1.0 + 1e-6;
 /// The end of a short link is visited again once this share of the step's inflow is due there.
 const WORTH_A_VISIT: f64 = 0.01;
 
+/// What the traffic at a link's end makes of it, for the next minute.
+pub(crate) struct LinkState {
+    /// Cars a second, over a whole signal cycle.
+    pub capacity: f64,
+    /// The seconds that cars lose before they reach the stop line.
+    pub delay: f64,
+    /// The part of those that a bus loses too in a lane of its own, since it waits for a gap or a green.
+    pub turn_wait: f64,
+}
+
 #[derive(Default)]
 pub(crate) struct Links {
     /// Cars that have passed the upstream and the downstream end since the start.
@@ -25,8 +35,14 @@ pub(crate) struct Links {
     /// The same at the start of the step.
     pub entered_before: Vec<f64>,
     pub left_before: Vec<f64>,
-    /// Cars that reach the downstream end by the end of the step, at free flow.
+    /// Cars that reach the downstream end by the end of the step, at free flow and after the `delay`.
     pub reached: Vec<f64>,
+    /// Only where there are flow delays: those that would reach it at free flow, and `reached` a step ago.
+    arrived: Vec<f64>,
+    reached_before: Vec<f64>,
+    /// See [`LinkState`].
+    delay: Vec<f64>,
+    pub turn_wait: Vec<f64>,
     /// The most that `entered` and `left` may be at the end of the step.
     pub may_enter: Vec<f64>,
     pub may_leave: Vec<f64>,
@@ -47,10 +63,15 @@ pub(crate) struct Links {
 
 /// A macro, so that only these fields are borrowed.
 macro_rules! counts {
-    ($links:ident) => {
+    ($links:ident, $plan:ident) => {
         Counts {
             history: &$links.history,
-            reached: &$links.reached,
+            reached: if $plan.has_flow_delays {
+                &$links.arrived
+            } else {
+                &$links.reached
+            },
+            delay: &$links.delay,
             left: &$links.left,
             left_before: &$links.left_before,
             mean_capacity: &$links.mean_capacity,
@@ -67,6 +88,10 @@ impl Links {
             entered_before: zeros(),
             left_before: zeros(),
             reached: zeros(),
+            arrived: zeros(),
+            reached_before: zeros(),
+            delay: zeros(),
+            turn_wait: zeros(),
             may_enter: zeros(),
             may_leave: zeros(),
             capacity: zeros(),
@@ -88,6 +113,9 @@ impl Links {
             &mut self.entered,
             &mut self.left,
             &mut self.reached,
+            &mut self.arrived,
+            &mut self.delay,
+            &mut self.turn_wait,
             &mut self.left_before,
         ] {
             counts.fill(0.0);
@@ -122,14 +150,45 @@ impl Links {
 
     /// Between steps: the cars that would have left by now at free flow.
     pub(crate) fn queue(&self, link: usize) -> f64 {
-        most(self.reached[link] - self.left[link], 0.0)
+        most(
+            most(self.reached[link], self.arrived[link]) - self.left[link],
+            0.0,
+        )
+    }
+
+    /// A link that is too short to hold the cars in its delay is given the room, or it could never
+    /// pass its capacity.
+    pub(crate) fn set_state(&mut self, plan: &LinkPlan, link: usize, state: LinkState) {
+        let signal = plan.signals[plan.signal_of[link] as usize];
+        let physics = &plan.physics[link];
+        let red = signal.map_or(0.0, |green| green.cycle.get() - green.duration.get());
+        let needed = state.capacity * (physics.round_trip + state.delay + red / 2.0);
+        let lanes = self.capacity[link] / physics.lane_capacity;
+        self.storage[link] = most(lanes * physics.lane_storage, needed);
+        self.mean_capacity[link] = state.capacity;
+        self.saturation[link] = state.capacity / green_share(signal);
+        self.delay[link] = state.delay;
+        self.turn_wait[link] = state.turn_wait;
+    }
+
+    /// Lets through a part of the cars that the delay holds, such that they stay that long in the mean.
+    #[inline(always)]
+    fn pass_delay(&mut self, plan: &LinkPlan, link: usize) {
+        let held = self.arrived[link] - self.reached_before[link];
+        self.reached[link] =
+            self.arrived[link] - held * self.delay[link] / (self.delay[link] + plan.step);
     }
 
     /// Of the `cars` that have just entered a short link, some reach its end within the step.
     #[inline(always)]
     pub(crate) fn cross(&mut self, plan: &LinkPlan, nodes: &Nodes, link: usize, cars: f64) {
         let crossing = plan.crossing[link];
-        self.reached[link] += crossing * cars;
+        if !plan.has_flow_delays {
+            self.reached[link] += crossing * cars;
+        } else if crossing > 0.0 {
+            self.arrived[link] += crossing * cars;
+            self.pass_delay(plan, link);
+        }
         if plan.averaged && crossing * plan.signal_wait[link] > 0.0 {
             let cars = self.reached[link] - self.left_before[link];
             let flow = signal_flow(
@@ -180,15 +239,22 @@ impl Links {
     #[inline(always)]
     pub(crate) fn begin_step(&mut self, plan: &LinkPlan, step: u32) -> f64 {
         if plan.link_time == LinkTime::MeanQueueOverOutflow {
-            self.times.time_by_means(plan, counts!(self));
+            self.times.time_by_means(plan, counts!(self, plan));
         }
         self.entered_before.copy_from_slice(&self.entered);
         self.left_before.copy_from_slice(&self.left);
+        if plan.has_flow_delays {
+            self.reached_before.copy_from_slice(&self.reached);
+        }
         for alike in &plan.alike {
             match alike.single() {
                 Some(single) => self.advance(plan, &single, step),
                 None => self.advance(plan, alike, step),
             }
+        }
+        if plan.has_flow_delays {
+            self.arrived.copy_from_slice(&self.reached);
+            (0..self.arrived.len()).for_each(|link| self.pass_delay(plan, link));
         }
         if plan.averaged {
             self.limit_by_averaged_signals(plan);
@@ -228,7 +294,8 @@ impl Links {
     fn advance(&mut self, plan: &LinkPlan, alike: &Alike, step: u32) {
         self.history[alike.entered.row(step)].copy_from_slice(&self.entered[alike.links.clone()]);
         self.history[alike.left.row(step)].copy_from_slice(&self.left[alike.links.clone()]);
-        self.times.time_by_history(plan, counts!(self), alike, step);
+        self.times
+            .time_by_history(plan, counts!(self, plan), alike, step);
         self.follow_waves(plan, alike, step + 1);
     }
 

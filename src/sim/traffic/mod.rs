@@ -1,7 +1,9 @@
 //! One step of traffic: the links' counts, the node model, the buses and their riders.
 
+pub(crate) mod approaches;
 pub(crate) mod bus_times;
 pub(crate) mod counts;
+mod delays;
 pub(crate) mod fleet;
 mod link_times;
 pub(crate) mod links;

@@ -112,5 +112,5 @@ fn buses_that_reach_no_jobs_leave_the_map_whole_with_a_warning() {
         "lon,lat,population,jobs\n10,50,100,0\n10,50.07,0,100\n",
     );
     import_road(&sandbox, "--zones places.csv").says("so zones cover the whole map");
-    assert_eq!(extent(&sandbox), (20, vec![0, 20]));
+    assert_eq!(extent(&sandbox), (20, (0..=20).collect()));
 }

@@ -169,10 +169,11 @@ fn stop_times_are_fitted_to_the_timetable_and_labelled() {
         .succeeds()
         .prints("Verdict: fit to study.\n");
     let manifest = sandbox.read("out/experiment.yaml");
-    assert!(
-        manifest.contains(fitted) && manifest.contains("version: 2"),
-        "{manifest}"
-    );
+    // In version 3 the traffic slows the buses a little, which leaves less for their stops.
+    let per_km = manifest.split_once("dwell_per_km_s: ").unwrap().1;
+    let per_km: f64 = per_km.lines().next().unwrap().parse().unwrap();
+    assert!((45.0..50.0).contains(&per_km), "{manifest}");
+    assert!(manifest.contains("running times of 3 lines") && manifest.contains("version: 3"));
 
     street("a,5,0 1 2 3 4,\n")
         .run(&calibrate)

@@ -81,7 +81,7 @@ fn a_zone_file_puts_a_matrix_on_a_map() {
             .iter()
             .filter(|row| !row.ends_with('/'))
             .collect::<Vec<_>>(),
-        ["1/west", "11/east"]
+        ["1/west", "3/west", "5/west", "6/west", "11/east", "12/east"]
     );
     assert_eq!(
         account(&evaluate(&sandbox, "out", &["none"])),
@@ -115,7 +115,7 @@ fn the_gravity_model_weighs_jobs_by_distance() {
     );
     // A minute a km. Nothing can be reached from c.
     let (near, far) = (10.0 * (-0.5_f64).exp(), 40.0 * (-1.5_f64).exp());
-    let measures = evaluate(&sandbox, "out", &["none"]);
+    let measures = evaluate(&sandbox, "out", &["none", FREE_SPEED]);
     assert_near(
         number(&measures, "mean_car_minutes"),
         (near + 3.0 * far) / (near + far),

@@ -113,7 +113,7 @@ fn a_file_that_is_cut_short_is_refused() {
 }
 
 /// Four arms of 1 km at 60 km/h round a ring of four links of 20 m at 24 km/h.
-fn roundabout(trips_per_hour: u32) -> Value {
+fn roundabout(trips_per_hour: u32, version: u8) -> Value {
     let sandbox = Sandbox::new();
     let mut xml = String::from("<osm>");
     for (arm, (x, y)) in [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)]
@@ -148,7 +148,11 @@ fn roundabout(trips_per_hour: u32) -> Value {
         &format!("--osm ring.osm --demand trips.csv --trips-per-hour {trips_per_hour}"),
     )
     .succeeds();
-    evaluate(&sandbox, "out", &["none"])
+    evaluate(
+        &sandbox,
+        "out",
+        &["none", &format!("--set=version={version}")],
+    )
 }
 
 #[test]
@@ -156,15 +160,17 @@ fn a_roundabouts_short_links_add_no_delay_and_it_does_not_lock() {
     // Two arms and on average two ring links take 126 s. Each ring link carries half the trips.
     for trips_per_hour in [100, 2800] {
         assert_near(
-            number(&roundabout(trips_per_hour), "mean_car_minutes"),
+            number(&roundabout(trips_per_hour, 2), "mean_car_minutes"),
             2.1,
             0.002,
         );
     }
-    let overloaded = roundabout(5300);
-    assert!(number(&overloaded, "mean_car_minutes") > 5.0);
-    assert!(
-        overloaded["gridlocked"] == false && overloaded["emptied_at_min"].is_number(),
-        "{overloaded}"
-    );
+    for version in [2, 3] {
+        let overloaded = roundabout(5300, version);
+        assert!(number(&overloaded, "mean_car_minutes") > 5.0);
+        assert!(
+            overloaded["gridlocked"] == false && overloaded["emptied_at_min"].is_number(),
+            "{overloaded}"
+        );
+    }
 }

@@ -35,6 +35,7 @@ fn lanes_turns_signals_buses_and_cars_are_those_that_sumo_would_run() {
         .prints("cars whose way cannot be driven, left out: 1")
         .prints("the source's 880 cars an hour");
     // The way through the junction is 30 m and 4.8 s on one of three connections: 410 m in 41.6 s.
+    // SUMO's drivers stay 0.5 · 2.6 / 2 m/s, or 2.34 km/h, under each speed.
     assert_eq!(
         columns(
             &sandbox,
@@ -42,11 +43,11 @@ fn lanes_turns_signals_buses_and_cars_are_those_that_sumo_would_run() {
             "name lanes bus_lane length free_speed"
         ),
         [
-            "West & Main/2/0/200/35.4808",
-            "/1/1/300/36",
-            "/1/0/200/36",
-            "/1/0/200/36",
-            "West & Main/2/0/210/35.4808"
+            "West & Main/2/0/200/33.1408",
+            "/1/1/300/33.66",
+            "/1/0/200/33.66",
+            "/1/0/200/33.66",
+            "West & Main/2/0/210/33.1408"
         ]
     );
     assert_eq!(

@@ -10,7 +10,7 @@ fn paths_avoid_centroids_and_every_trip_is_accounted_for() {
         link(&sandbox, "4", "5", "length lanes capacity").unwrap(),
         "999.74/2/1800"
     );
-    let measures = evaluate(&sandbox, "out", &["none"]);
+    let measures = evaluate(&sandbox, "out", &["none", FREE_SPEED]);
     assert_near(number(&measures, "mean_car_minutes"), 1.5, 1e-3);
     assert_eq!(account(&measures), [100.0, 7.5, 30.0]);
 }

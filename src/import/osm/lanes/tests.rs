@@ -287,6 +287,7 @@ fn lanes_add_up_and_mirror_with_their_way() {
             found,
             Section {
                 directions,
+                arrows: ByHeading::new(|heading| mirror.arrows[heading.opposite()]),
                 ..mirror
             },
             "seed {seed}: {tags:?}"

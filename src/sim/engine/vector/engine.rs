@@ -10,6 +10,8 @@ use super::origins::Origins;
 use super::simd::{self, InstructionSet, dispatch};
 use super::smooth::SmoothRoutes;
 use super::tables::Checked;
+use super::tile::{Tile, add_to};
+use super::turn_counts::TurnCounter;
 use crate::sim::engine::cars::{Cars, Split};
 use crate::sim::prepared::Prepared;
 use crate::sim::settings::{Queues, RouteMethod};
@@ -48,6 +50,7 @@ pub(crate) struct Vector {
     routes: Routes,
     modes: Modes,
     flows: Traffic,
+    turn_counter: TurnCounter,
 }
 
 impl Cars for Vector {
@@ -62,6 +65,7 @@ impl Cars for Vector {
                 RouteMethod::Smooth => Routes::Smooth(Box::new(SmoothRoutes::new(prepared))),
             },
             modes: Modes::new(prepared),
+            turn_counter: TurnCounter::new(prepared),
             flows: match prepared.settings.queues {
                 Queues::InOrder => Traffic::InOrder(Box::new(Flows::new(prepared))),
                 Queues::Mixed => Traffic::Mixed(Box::new(MixedFlows::new(prepared))),
@@ -107,6 +111,26 @@ impl Cars for Vector {
         }
     }
 
+    fn count_turns(&mut self, links: &Links, shares: &mut [f64]) {
+        self.prepared.check_counts(links);
+        let prepared = &*self.prepared;
+        let counter = &mut self.turn_counter;
+        let copy_cars = &|link: usize, row: &mut [Tile]| match &self.flows {
+            Traffic::InOrder(flows) => flows.cohorts.copy_cars_on(link, links.left[link], row),
+            Traffic::Mixed(flows) => row.copy_from_slice(flows.cars_on(link)),
+        };
+        macro_rules! count {
+            ($router:expr) => {
+                dispatch!(self.instructions, simd => counter.count(simd, prepared, links, $router, copy_cars, shares))
+            };
+        }
+        match &mut self.routes {
+            Routes::EqualLength(routes) if routes.simple => count!(&Turning::<true>::new(routes)),
+            Routes::EqualLength(routes) => count!(&Turning::<false>::new(routes)),
+            Routes::Smooth(routes) => count!(&**routes),
+        }
+    }
+
     fn move_cars(&mut self, links: &mut Links, demand: f64) {
         self.prepared.check_counts(links);
         let prepared = &*self.prepared;
@@ -144,7 +168,7 @@ impl Cars for Vector {
     fn add_cars_on(&self, links: &Links, link: usize, row: &mut [f64]) {
         match &self.flows {
             Traffic::InOrder(flows) => flows.cohorts.add_cars_on(link, links.left[link], row),
-            Traffic::Mixed(flows) => flows.add_cars_on(link, row),
+            Traffic::Mixed(flows) => add_to(row, flows.cars_on(link), 1.0),
         }
     }
 

@@ -55,6 +55,7 @@ mod simd;
 mod smooth;
 mod tables;
 mod tile;
+mod turn_counts;
 mod unchecked;
 
 pub(crate) use engine::Vector;

@@ -89,7 +89,8 @@ impl Modes {
                 let people = at(&prepared.trips.per_second, cell).get(simd);
                 let ride = self.ride_seconds[group].get(simd);
                 let bus_seconds = ride + at(&transit.counted_walk, cell).get(simd);
-                let car_seconds = routes.seconds(simd, chooser, group);
+                let car_seconds = routes.seconds(simd, chooser, group)
+                    + prepared.last_legs.seconds[group].get(simd);
                 let log_odds =
                     bus_seconds * per_bus_second - car_seconds * per_car_second + advantage;
                 let served = ride.simd_lt(f32::INFINITY);

@@ -136,15 +136,31 @@ impl Cohorts {
         }
     }
 
-    /// Adds the cars on a link, of which `left` have left, to a `row` by destination.
-    pub(crate) fn add_cars_on(&self, link: usize, mut left: f64, row: &mut [f64]) {
+    /// The row of each cohort on a link, of which `left` cars have left, and how much of it is still there.
+    fn on(&self, link: usize, mut left: f64) -> impl Iterator<Item = (&[Tile], f32)> {
         let mut index = self.queues[link].first;
-        while index != NONE {
-            let cohort = &self.cohorts[index as usize];
+        std::iter::from_fn(move || {
+            let cohort = Some(&self.cohorts[index as usize]).filter(|_| index != NONE)?;
             let tiles = self.rows.run(index * self.tiles as u32, self.tiles);
-            add_to(row, tiles, cohort.factor(left, cohort.end));
-            left = cohort.end;
-            index = cohort.next;
+            let factor = cohort.factor(left, cohort.end);
+            (left, index) = (cohort.end, cohort.next);
+            Some((tiles, factor))
+        })
+    }
+
+    /// Adds the cars on a link, of which `left` have left, to a `row` by destination.
+    pub(crate) fn add_cars_on(&self, link: usize, left: f64, row: &mut [f64]) {
+        self.on(link, left)
+            .for_each(|(tiles, factor)| add_to(row, tiles, factor));
+    }
+
+    /// Sets a row to those cars.
+    pub(crate) fn copy_cars_on(&self, link: usize, left: f64, row: &mut [Tile]) {
+        row.fill(EMPTY_TILE);
+        for (tiles, factor) in self.on(link, left) {
+            for (sum, group) in row.as_flattened_mut().iter_mut().zip(tiles.as_flattened()) {
+                sum.0 = std::array::from_fn(|slot| sum.0[slot] + factor * group.0[slot]);
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use crate::sim::columns::{COLUMNS_IN_TILE, GROUPS_IN_TILE};
 use crate::sim::engine::vector::origins::Origins;
-use crate::sim::engine::vector::tile::{EMPTY_TILE, Tile, Wide, add_to, column};
+use crate::sim::engine::vector::tile::{EMPTY_TILE, Tile, Wide, column};
 use crate::sim::engine::vector::unchecked::{Unchecked, at, at_mut};
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::nodes::Node;
@@ -92,12 +92,8 @@ impl MixedFlows {
         }
     }
 
-    pub(crate) fn add_cars_on(&self, link: usize, row: &mut [f64]) {
-        add_to(
-            row,
-            self.rows.run((link * self.tiles) as u32, self.tiles),
-            1.0,
-        );
+    pub(crate) fn cars_on(&self, link: usize) -> &[Tile] {
+        self.rows.run((link * self.tiles) as u32, self.tiles)
     }
 
     /// Takes a part of one tile of a link's cars.
