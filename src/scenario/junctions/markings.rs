@@ -87,6 +87,8 @@ pub(crate) fn marked_lanes(
     let beside = onward(Side::Straight).map(|main| straight(main.to));
     match (turn.side, beside) {
         (Side::Straight, _) => straight(turn.to),
+        // Every lane of a roundabout may leave it.
+        (Side::Near, _) if network.link(turn.from).right_of_way => own.near(room),
         (Side::Near, Some(main)) => own.near((main.first - own.first).min(room)),
         (Side::Far, Some(main)) => own.far((own.last - main.last).min(room)),
         (Side::Near, None) if has_far => own.near(own.width().div_ceil(2).min(room)),

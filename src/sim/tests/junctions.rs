@@ -171,12 +171,12 @@ fn trips_start_and_end_by_the_weights_of_their_zones_nodes() {
     town.network.zones[0].nodes = [0, 1].map(NodeId::new).into();
     town.network.zones[1].nodes = [2, 3].map(NodeId::new).into();
     town.demand = Demand::empty(2);
-    town.trips(0, 1, 1800.0);
+    town.trips(0, 1, 1500.0);
     let streets = |count: f64| 36.0 * count - 72.0;
     town.assert_delay(r#""trip_ends": "first_node""#, streets(1.5));
     town.assert_delay(r#""trip_ends": "spread""#, streets(1.25 + 2.0 / 3.0));
-    // The last street's 1,200 cars an hour slow it like any others.
-    let slowed = 0.25 * 0.0337 + 0.3045 + 2.0 / 3.0 * 0.1372;
+    // The last street's 1,000 cars an hour slow it like any others.
+    let slowed = 0.25 * 0.0272 + 0.2525 + 2.0 / 3.0 * 0.0984;
     town.assert_delay(
         r#""trip_ends": "spread", "running_speed": "falls_with_flow""#,
         streets(1.25 + 2.0 / 3.0 + slowed),

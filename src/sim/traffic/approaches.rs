@@ -160,7 +160,9 @@ impl Approaches {
         let turns = prepared.approaches.of_link[link].clone();
         let last_legs = self.departures * prepared.last_legs.on_link[link];
         let flow = self.link_flows[link] + last_legs;
-        let padded_flow = flow + TRICKLE * most(turns.len() as f64, 1.0);
+        // Last legs turn as soon as their cars set out, so for a while they can outnumber the link's cars.
+        let turning = turns.clone().map(|turn| self.turn_flow(prepared, turn));
+        let padded_flow = most(flow, turning.sum()) + TRICKLE * most(turns.len() as f64, 1.0);
         for turn in turns.clone() {
             let share = (self.turn_flow(prepared, turn) + TRICKLE) / padded_flow;
             self.services[turn] = Service {
