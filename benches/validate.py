@@ -1,8 +1,8 @@
 """buslane beside SUMO: python benches/validate.py BUSLANE BOLOGNA WORK OUT
 
-BOLOGNA is that scenario's folder, and the folders ingolstadt and hamburg lie beside it; docs/sumo.md
-says where to get them. SUMO's runs are kept in WORK and used again, so remove that after changing
-SUMO. The comparison goes to OUT.
+BOLOGNA is that scenario's folder, and the folders ingolstadt and hamburg lie beside it.
+docs/sumo.md says where to get them. SUMO's runs are kept in WORK and used again, so remove that
+after changing SUMO. The comparison goes to OUT.
 """
 
 import csv

@@ -3,9 +3,8 @@
 import inspect
 import operator
 
-import pytest
-
 import buslane
+import pytest
 
 # The parameters that may be given by position, and those that are keywords.
 FUNCTIONS = {
