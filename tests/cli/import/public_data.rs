@@ -212,10 +212,10 @@ fn a_few_more_trips_hardly_move_a_citys_objective() {
     }
 }
 
-/// Its dense grid of one-lane streets has no signals, and drivers swing between them when it is busy.
+/// Its dense grid of one-lane streets has no signals, and drivers swing between them when it is overfull.
 #[test]
 #[ignore = "reads ../shared/data"]
-fn an_assumed_demand_is_lowered_until_traffic_is_steady_and_a_stated_one_is_warned_of() {
+fn the_busy_demand_is_steady_and_an_unsteady_one_is_warned_of() {
     let sandbox = with_data();
     let source =
         "--osm data/osm/sioux-falls/sioux_falls_2016.pbf --gtfs data/gtfs/sioux-falls/sf_gtfs.zip";
@@ -225,7 +225,7 @@ fn an_assumed_demand_is_lowered_until_traffic_is_steady_and_a_stated_one_is_warn
         .prints("with care: the simulated traffic is unsteady");
     import(&sandbox, source)
         .succeeds()
-        .prints("could take more trips")
+        .prints("the roads are busy but not full")
         .prints("Verdict: fit to study.");
     let stated = evaluate(&sandbox, "out", &["none"]);
     for step in 1..8 {
