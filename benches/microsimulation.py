@@ -3,6 +3,7 @@
 import shutil
 import statistics
 import subprocess
+import sys
 import xml.etree.ElementTree as ET
 from collections import defaultdict
 from dataclasses import dataclass
@@ -66,6 +67,33 @@ def simulate(folder: Path, seed: int, window: Window, *more: object) -> Times:
         elif depart >= 0:
             buses.append(duration)
     return Times(statistics.mean(cars), statistics.mean(buses))
+
+
+def invent(folder: Path, cars_per_hour: int, *layout: object) -> Path:
+    """A network from netgenerate, with an hour of random trips by car and by bus."""
+    if (folder / "run.sumocfg").exists():
+        return folder
+    folder.mkdir(parents=True, exist_ok=True)
+    common = ("--seed", 1, "--default.lanenumber", 2, "--turn-lanes", 1, "--no-turnarounds")
+    tool("netgenerate", *layout, *common, "-o", "streets.net.xml", folder=folder)
+    for name, kind, per_hour in (("car", "passenger", cars_per_hour), ("bus", "bus", 40)):
+        options = {
+            "--net-file": "streets.net.xml",
+            "--route-file": f"{name}.rou.xml",
+            "--vehicle-class": kind,
+            "--prefix": name,
+            "--insertion-rate": per_hour,
+            "--min-distance": 500,
+            "--trip-attributes": 'departLane="best" departSpeed="max"',
+        }
+        script = Path(sumo.SUMO_HOME) / "tools/randomTrips.py"
+        words = (str(word) for pair in options.items() for word in pair)
+        subprocess.run(
+            [sys.executable, script, *words], cwd=folder, check=True, capture_output=True
+        )
+    files = ("-n", "streets.net.xml", "-r", "car.rou.xml,bus.rou.xml")
+    tool("sumo", *files, "--save-configuration", "run.sumocfg", folder=folder)
+    return folder
 
 
 def copy(source: Path, target: Path, lanes: set[str] | None = None) -> Path:

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
-from microsimulation import BIN, Times, Window, copy, simulate, tool
+from microsimulation import BIN, Times, Window, copy, invent, simulate, tool
 
 SEEDS = (1, 2, 3)
 TOWN = Path(__file__).parent.parent / "data/town/experiment.yaml"
@@ -31,6 +31,14 @@ TOWN_WINDOW = (1800.0, 3600.0)
 LANES = 12
 SHORTEST_M = 50
 REROUTING = ("--device.rerouting.probability", 1, "--device.rerouting.period", 120)
+# Networks that the model has not been developed on, as netgenerate's options.
+INVENTED = {
+    "Random streets": "--rand --rand.iterations 120 --rand.min-distance 150 "
+    "--rand.max-distance 350 --rand.grid --tls.guess --tls.default-type actuated",
+    "A spider's web": "--spider --spider.arm-number 7 --spider.circle-number 4 "
+    "--spider.space-radius 250 --spider.omit-center -j traffic_light",
+}
+INVENTED_CARS = 5000
 # Each part of version 3's model, and its value in version 2.
 PARTS = {
     "turn_lanes": "obeyed",
@@ -263,7 +271,11 @@ def main() -> None:
             source.import_it()
         else:
             print(f"{source.folder} has no .sumocfg, so it is left out", file=sys.stderr)
-    others = {"Ingolstadt": ingolstadt, "Hamburg, the blind test": hamburg}
+    others = {"Ingolstadt": ingolstadt, "Hamburg": hamburg}
+    for number, (name, layout) in enumerate(INVENTED.items()):
+        folder = invent(WORK / "invented" / str(number), INVENTED_CARS, *layout.split())
+        others[f"{name}, a blind test"] = source = Source(f"invented {number}", folder, (0, 3600))
+        source.import_it()
     town = [town_case(trips) for trips in TOWN_TRIPS]
     cases = [
         source_case("Bologna, half demand", bologna, 0.5),

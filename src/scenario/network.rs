@@ -82,6 +82,12 @@ impl Link {
     pub(crate) fn free_flow_time(&self) -> Seconds {
         Seconds::new(self.length.get() * 3.6 / self.speed.get())
     }
+
+    /// The capacity of all its lanes, a bus lane too, so that building one does not change it.
+    pub(crate) fn size(&self) -> VehiclesPerHour {
+        let lanes = f64::from(self.lanes) + f64::from(self.bus_lane);
+        VehiclesPerHour::new(lanes * self.lane_capacity.get())
+    }
 }
 
 /// Green from `start + k·cycle` for `duration`, for every whole `k`.

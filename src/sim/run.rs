@@ -173,12 +173,12 @@ impl<C: Cars> Run<C> {
             .count_turns(&self.links, &mut self.approaches.shares);
         self.approaches
             .update(prepared, &mut self.links, now, departures);
-        let last_legs = prepared
-            .last_legs
-            .on_link
-            .iter()
-            .zip(&self.links.times.present);
-        self.rates.last_leg = last_legs.map(|(share, seconds)| share * seconds).sum();
+        let (legs, plan) = (&prepared.last_legs, &prepared.links);
+        let delay = |link: usize| {
+            self.links.times.present[link] - plan.free_flow[link] - plan.signal_wait[link]
+        };
+        let delays = (legs.on_link.iter().enumerate()).map(|(link, share)| share * delay(link));
+        self.rates.last_leg = legs.mean_seconds + delays.sum::<f64>();
     }
 
     fn choose_routes(&mut self, prepared: &Prepared, now: f64) {

@@ -1,5 +1,6 @@
 //! A SUMO scenario: its roads, the signal programs that run, its buses and its cars.
 
+mod actuated;
 mod config;
 mod definitions;
 mod lines;
@@ -135,11 +136,13 @@ pub(crate) fn read(
         net.programs.running(start, summary)
     };
     let knows_offsets = !running.is_empty() && running.values().all(|program| program.is_fixed());
+    let mut signals = Signals { running, start };
+    signals.follow(&net, &counts);
     roads::add_turns(
         &mut draft,
         &net,
         &links,
-        &Signals { running, start },
+        &signals,
         counts.each_ref(),
         summary,
     );

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::definitions::Driving;
 use super::net::{Connection, Edge, Mode, Net, SLOWEST};
-use super::signals::Program;
+use super::signals::{LaneTraffic, Program};
 use crate::import::class::Class;
 use crate::import::draft::{Access, CarRoads, Draft, Street};
 use crate::import::summary::{Summary, Topic};
@@ -154,11 +154,45 @@ enum Showing {
 
 /// The signals that run, and the time that greens are counted from.
 pub(crate) struct Signals<'a> {
-    pub running: HashMap<&'a str, &'a Program>,
+    pub running: HashMap<&'a str, Program>,
     pub start: f64,
 }
 
 impl Signals<'_> {
+    /// Times the actuated programs by the vehicles of each turn, which share its lanes equally.
+    pub(crate) fn follow(&mut self, net: &Net, counts: &[TurnCounts; 2]) {
+        let mut by_signal: HashMap<&str, BTreeMap<(usize, usize), LaneTraffic>> = HashMap::new();
+        for (index, edge) in net.edges.values().enumerate() {
+            for connection in &edge.connections {
+                let Some((signal, position)) = &connection.signal else {
+                    continue;
+                };
+                let vehicles = |(mode, counts): (Mode, &TurnCounts)| {
+                    let serves =
+                        |one: &Connection| one.to == connection.to && one.permit.admits(mode);
+                    let lanes = edge.connections.iter().filter(|one| serves(one)).count();
+                    let all = counts
+                        .get(&(index, connection.to))
+                        .filter(|_| serves(connection));
+                    all.map_or(0.0, |all| all / lanes as f64)
+                };
+                let vehicles = [Mode::Car, Mode::Bus].into_iter().zip(counts).map(vehicles);
+                let lanes = by_signal.entry(signal).or_default();
+                let lane = lanes
+                    .entry((index, connection.from_lane))
+                    .or_insert(LaneTraffic {
+                        connections: Vec::new(),
+                        saturation: Class::Road.lane_capacity(),
+                    });
+                lane.connections.push((*position, vehicles.sum()));
+            }
+        }
+        for (signal, program) in self.running.iter_mut().filter(|(_, one)| !one.is_fixed()) {
+            let lanes = by_signal.remove(signal).unwrap_or_default();
+            program.follow(&Vec::from_iter(lanes.into_values()));
+        }
+    }
+
     fn showing(&self, connections: &[&Connection], summary: &mut Summary) -> Showing {
         let controls: Option<Vec<&(String, usize)>> =
             connections.iter().map(|one| one.signal.as_ref()).collect();

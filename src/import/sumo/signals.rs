@@ -1,23 +1,42 @@
 //! Signal programs: which of them runs, and when it shows each connection green.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 use indexmap::IndexMap;
 
+use super::actuated::{self, Lane};
 use super::xml::Element;
 use crate::error::Result;
 use crate::import::summary::{Summary, Topic};
-use crate::scenario::{Green, Seconds};
+use crate::scenario::{Green, Seconds, VehiclesPerHour};
 use crate::text::table::round;
 
+/// The seconds with no car that end an actuated green, unless a program has a `max-gap`.
+const USUAL_GAP_S: f64 = 3.0;
+/// SUMO sets no limit to an actuated phase that has a `minDur` and no `maxDur`. We assume this one.
+const LONGEST_PHASE_S: f64 = 120.0;
+
+#[derive(Clone)]
 struct Phase {
     seconds: f64,
+    /// What traffic can make of them.
+    limits: RangeInclusive<f64>,
     states: Vec<u8>,
 }
 
+/// A lane at a signal.
+pub(crate) struct LaneTraffic {
+    /// Each of its connections' position in the states, and its vehicles an hour.
+    pub connections: Vec<(usize, f64)>,
+    pub saturation: VehiclesPerHour,
+}
+
+#[derive(Clone)]
 pub(crate) struct Program {
     kind: String,
     offset: f64,
+    gap: f64,
     /// Those of one cycle, in their order.
     phases: Vec<Phase>,
 }
@@ -31,20 +50,19 @@ pub(crate) struct Programs {
     timetable_of: HashMap<String, String>,
 }
 
-/// An actuated phase runs for its `duration`, kept within its limits.
+/// An actuated phase with no `minDur` runs for its `duration`.
 fn phase(element: &Element, is_fixed: bool) -> Result<Phase> {
-    let mut seconds = element.needed("duration", Element::time)?.max(0.0);
+    let seconds = element.needed("duration", Element::time)?.max(0.0);
+    let mut limits = seconds..=seconds;
     if !is_fixed {
-        seconds = seconds.max(element.time("minDur")?.unwrap_or(0.0));
-        seconds = seconds.min(
-            element
-                .time("maxDur")?
-                .filter(|&most| most > 0.0)
-                .unwrap_or(seconds),
-        );
+        let least = element.time("minDur")?;
+        let most = element.time("maxDur")?.filter(|&most| most > 0.0);
+        let most = most.unwrap_or(least.map_or(seconds, |least| least.max(LONGEST_PHASE_S)));
+        limits = least.unwrap_or(seconds).clamp(0.0, most)..=most;
     }
     Ok(Phase {
-        seconds,
+        seconds: seconds.clamp(*limits.start(), *limits.end()),
+        limits,
         states: element.text("state")?.into(),
     })
 }
@@ -112,12 +130,18 @@ impl Programs {
             .iter()
             .map(|&index| phase(listed[index], kind == "static"))
             .collect::<Result<_>>()?;
+        let mut gaps = element.all("param");
+        let gap = match gaps.find(|param| param.get("key") == Some("max-gap")) {
+            Some(param) => param.needed("value", Element::time)?.clamp(0.0, 60.0),
+            None => USUAL_GAP_S,
+        };
         programs.shift_remove(&name);
         programs.insert(
             name,
             Program {
                 kind,
                 offset,
+                gap,
                 phases,
             },
         );
@@ -125,7 +149,7 @@ impl Programs {
     }
 
     /// By signal, the programs that run at `time` and can be followed.
-    pub(crate) fn running(&self, time: f64, summary: &mut Summary) -> HashMap<&str, &Program> {
+    pub(crate) fn running(&self, time: f64, summary: &mut Summary) -> HashMap<&str, Program> {
         let mut running = HashMap::new();
         for (signal, programs) in &self.by_signal {
             let switches = self
@@ -148,7 +172,7 @@ impl Programs {
             }
             let what = match program.kind.as_str() {
                 "static" => "fixed-time programs that run",
-                _ => "actuated programs, taken as fixed at their phases' `duration`",
+                _ => "actuated programs, given the mean greens that their traffic calls for",
             };
             summary.count(Topic::Signals, what, 1);
             summary.count(
@@ -156,7 +180,7 @@ impl Programs {
                 "programs that do not run, left out",
                 programs.len() - 1,
             );
-            running.insert(signal.as_str(), program);
+            running.insert(signal.as_str(), program.clone());
         }
         running
     }
@@ -165,6 +189,36 @@ impl Programs {
 impl Program {
     pub(crate) fn is_fixed(&self) -> bool {
         self.kind == "static"
+    }
+
+    /// Gives an actuated program's phases their mean lengths under this traffic.
+    pub(crate) fn follow(&mut self, traffic: &[LaneTraffic]) {
+        // A turn that gives way does not hold a green, and may not get its queue cleared by one.
+        let has_priority = |phase: &Phase, at: usize| phase.states.get(at) == Some(&b'G');
+        let lanes = traffic.iter().filter_map(|lane| {
+            let (busiest, _) = lane.connections.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+            let cars: f64 = lane.connections.iter().map(|(_, cars)| cars).sum();
+            let is_protected = self
+                .phases
+                .iter()
+                .any(|phase| has_priority(phase, *busiest));
+            let is_served = |phase: &Phase| match is_protected {
+                true => has_priority(phase, *busiest),
+                false => phase.states.get(*busiest) == Some(&b'g'),
+            };
+            Some(Lane {
+                flow: cars / 3600.0,
+                flow_ratio: cars / lane.saturation.get(),
+                is_served: self.phases.iter().map(is_served).collect(),
+            })
+        });
+        let limits: Vec<_> = self.phases.iter().map(|one| one.limits.clone()).collect();
+        let means = actuated::mean_phases(&limits, &Vec::from_iter(lanes), self.gap);
+        if (2.0..=3600.0).contains(&means.iter().sum()) {
+            for (phase, seconds) in self.phases.iter_mut().zip(means) {
+                phase.seconds = round(seconds, 1);
+            }
+        }
     }
 
     fn cycle(&self) -> f64 {

@@ -37,6 +37,11 @@ impl Junctions<'_> {
         } else if one.to == other.to {
             return Some(Conflict::Merging);
         }
+        // However the map draws them, oncoming drivers pass each other unless one turns across.
+        let turns_across = |turn: &Turn| turn.side == Side::Far || turn.is_u_turn;
+        if self.are_opposite(one.from, other.from) && !turns_across(one) && !turns_across(other) {
+            return None;
+        }
         let start = self.end_bearing(one.from) + APART;
         let round = |position: f64| (position - start).rem_euclid(TAU);
         let end = round(self.exit_position(one.to));

@@ -9,6 +9,8 @@ use crate::scenario::{BannedTurn, Green, Link, LinkId, Network, NodeId, Side};
 const STRAIGHT: f64 = 0.7;
 /// The most that a main road may bend at a junction and still go on as one road.
 const SHARPEST_BEND: f64 = 2.0;
+/// A link's direction is that of its first point this far from the node, clear of any kink there.
+const CLEAR_M: f64 = 10.0;
 /// A lane with more vehicles an hour than this is part of a connector, and no real street.
 const MOST_LANE_CAPACITY: f64 = 2500.0;
 
@@ -56,9 +58,8 @@ impl<'a> Junctions<'a> {
         let plane = Plane::of(&network.nodes, network.geographic);
         let mirror = if network.left_hand { -1.0 } else { 1.0 };
         let bearing = |course: &[Xy]| {
-            let next = course
-                .iter()
-                .find(|&&point| distance(course[0], point) > 0.0)?;
+            let beyond = |reach| (course.iter()).find(|&&point| distance(course[0], point) > reach);
+            let next = beyond(CLEAR_M).or_else(|| beyond(0.0))?;
             Some(mirror * libm::atan2(next[1] - course[0][1], next[0] - course[0][0]))
         };
         let mut junctions = Self {

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::last_legs::LastLegs;
 use super::stop_line::through_cars;
 use super::ways::Ways;
 use crate::scenario::junctions::{Conflict, Junctions, Turn, green_overlap};
@@ -34,6 +33,8 @@ const fn gaps(critical: f64, follow_up: f64) -> Gaps {
 const PERMITTED_AT_A_SIGNAL: Gaps = gaps(4.5, 2.5);
 const OFF_A_MAIN_ROAD: Gaps = gaps(4.1, 2.2);
 const ONTO_A_ROUNDABOUT: Gaps = gaps(4.98, 2.61);
+/// The mean of the manual's two entry lanes, against the flow in both lanes of the ring.
+const ONTO_A_WIDE_ROUNDABOUT: Gaps = gaps(4.49, 2.6);
 const JOINING: Gaps = gaps(6.2, 3.3);
 const CROSSING: Gaps = gaps(6.5, 4.0);
 const CROSSING_AND_JOINING: Gaps = gaps(7.1, 3.5);
@@ -44,11 +45,24 @@ pub(crate) struct Movement {
     pub exit: usize,
     /// The straight cars that one of its cars counts as.
     pub through_cars: f64,
-    /// See [`LastLegs`].
-    pub last_legs: f64,
+    /// Its cars slow down for it.
+    pub is_sharp: bool,
+    /// The share of the link's preload that makes it.
+    pub usual_share: f64,
     /// Positions in [`ApproachPlan::foes`].
     pub foes: Range<usize>,
     pub gaps: Gaps,
+}
+
+/// How much of the traffic with no route makes a turn, beside the other turns of its approach.
+/// Where streets are alike, a tenth turns each way, which is the manual's default. None turns back.
+fn usual_use(network: &Network, turn: &Turn) -> f64 {
+    let weight = match turn.side {
+        _ if turn.is_u_turn => 0.0,
+        Side::Straight => 8.0,
+        _ => 1.0,
+    };
+    weight * network.link(turn.to).size().get()
 }
 
 /// A turn that another waits for.
@@ -78,7 +92,6 @@ impl ApproachPlan {
         network: &Network,
         banned: &[BannedTurn],
         ways: &Ways,
-        last_legs: &LastLegs,
         settings: &Settings,
     ) -> Self {
         let mut plan = Self::default();
@@ -87,13 +100,15 @@ impl ApproachPlan {
         }
         let junctions = Junctions::new(network, banned);
         let has_turn_lanes = settings.turn_lanes == TurnLanes::Everywhere;
-        for (link, &id) in ways.link_ids.iter().enumerate() {
+        for &id in &ways.link_ids {
             let node = network.link(id).to.index();
             let outs = &ways.outs[node];
             let first = plan.turns.len();
             let is_street = junctions.is_street(id);
             if is_street && outs.len().max(ways.ins[node].len()) <= MOST_ARMS {
-                for turn in junctions.turns(id) {
+                let turns = junctions.turns(id);
+                let all: f64 = turns.iter().map(|turn| usual_use(network, turn)).sum();
+                for turn in turns {
                     let to =
                         ways.index_of[turn.to.index()].expect("cars turn into links with lanes");
                     plan.movements.push(Movement {
@@ -103,7 +118,9 @@ impl ApproachPlan {
                         } else {
                             1.0
                         },
-                        last_legs: last_legs.on_turn.get(&(link, to)).copied().unwrap_or(0.0),
+                        is_sharp: turn.side != Side::Straight
+                            && junctions.angle(turn.from, turn.to).abs() >= SLIP_ROAD,
+                        usual_share: usual_use(network, &turn) / all.max(f64::MIN_POSITIVE),
                         foes: 0..0,
                         gaps: JOINING,
                     });
@@ -129,6 +146,10 @@ impl ApproachPlan {
         if own.green.is_none() && approaches.iter().any(at_a_signal) {
             return;
         }
+        // No plan makes the straight way wait on a green. Greens that seem to are badly described.
+        if own.green.is_some() && own.side == Side::Straight {
+            return;
+        }
         for &link in approaches {
             for turn in self.of_link[link].clone() {
                 let other = &self.turns[turn];
@@ -146,7 +167,11 @@ impl ApproachPlan {
                     self.foes.push(Foe {
                         turn,
                         link,
-                        conflict,
+                        // A driver who enters a roundabout watches all its lanes.
+                        conflict: match network.link(other.from).right_of_way {
+                            true => Conflict::Crossing,
+                            false => conflict,
+                        },
                         overlap: overlap.unwrap_or(0.0),
                     });
                 }
@@ -154,10 +179,14 @@ impl ApproachPlan {
         }
         let foes = || self.foes[first..].iter();
         let from = |foe: &Foe| self.turns[foe.turn].from;
+        let ring = (foes().map(|foe| network.link(from(foe)))).find(|link| link.right_of_way);
         let gaps = if own.green.is_some() {
             PERMITTED_AT_A_SIGNAL
-        } else if foes().any(|foe| network.link(from(foe)).right_of_way) {
-            ONTO_A_ROUNDABOUT
+        } else if let Some(ring) = ring {
+            match ring.lanes {
+                1 => ONTO_A_ROUNDABOUT,
+                _ => ONTO_A_WIDE_ROUNDABOUT,
+            }
         } else if own.side == Side::Far
             && foes().all(|foe| junctions.are_opposite(own.from, from(foe)))
         {

@@ -73,10 +73,9 @@ impl Prepared {
             &clock,
             settings.short_links,
         );
-        let last_legs = LastLegs::new(&network, &ways, &destinations, &trips, settings.trip_ends);
         Ok(Self {
-            approaches: ApproachPlan::new(&network, banned, &ways, &last_legs, settings),
-            last_legs,
+            approaches: ApproachPlan::new(&network, banned, &ways, settings),
+            last_legs: LastLegs::new(&network, &ways, &destinations, &trips, settings.trip_ends),
             empty_network: match settings.measure {
                 Measure::WholeTrips => {
                     EmptyNetwork::new(&network, &ways, &destinations, &trips.origins)

@@ -1,43 +1,74 @@
 //! The last leg of each car trip: from the first node of its zone that it reaches, to its own.
 //!
 //! The engines keep cars by zone, so they follow a car only as far as that first node. The rest is
-//! a preload, as fixed traffic is called in assignment models. It takes the routes that are fastest
-//! on empty roads, and grows with the cars that set out. It uses up capacity, is in the way of other
-//! turns and meets their delays, but it never changes its route or blocks a link.
-
-use std::collections::BTreeMap;
+//! a preload, as fixed traffic is called in assignment models. It lasts as much longer as a trip to
+//! the car's own node takes on empty roads, and it is spread over the zone's links by their capacity.
+//!
+//! Last legs are given no routes. Fixed routes from a zone's edge pile traffic onto whichever side
+//! streets lie there, so the queues would hang on how the zones are drawn.
 
 use super::trips::{Destinations, Trips};
-use super::upstream::Upstream;
 use super::ways::Ways;
 use crate::scenario::paths::least_costs;
-use crate::scenario::{Network, NodeId, Zone};
+use crate::scenario::{Link, Network, NodeId, Zone};
 use crate::sim::columns::{COLUMNS_IN_GROUP, Group};
 use crate::sim::settings::TripEnds;
 use crate::sim::signal::mean_wait;
 
-/// A link takes this many seconds at least, so that no fastest route goes round in a circle.
-const LEAST_S: f64 = 0.01;
-/// How far a search from a zone's edge goes, in seconds: as far as the first that reaches all of it.
-const REACHES_S: [f64; 3] = [300.0, 900.0, f64::MAX];
+/// The length of last legs is measured from this many origins at most.
+const SAMPLED_ORIGINS: usize = 128;
+/// What an origin counts for towards a zone that it sends no trips to, in case no other does.
+const TRACE: f64 = 1e-12;
 
 /// Traffic is given as a share of all the cars that set out.
 pub(crate) struct LastLegs {
     pub on_link: Vec<f64>,
-    /// By the two links of the turn.
-    pub on_turn: BTreeMap<(usize, usize), f64>,
     /// The mean seconds of the last leg to each destination on empty roads, by group.
     pub seconds: Vec<Group>,
+    /// The same for all trips together.
+    pub mean_seconds: f64,
     /// By zone: the nodes where its cars end, with their shares. It is empty with no last legs.
     pub ends: Vec<Vec<(NodeId, f64)>>,
 }
 
-struct Router<'a> {
-    network: &'a Network,
-    ways: &'a Ways,
-    upstream: Upstream<'a>,
-    /// For each link, those that it leads into, with their times.
-    downstream: Vec<Vec<(usize, f64)>>,
+/// The trips to one zone from the origins sampled so far.
+struct Arrivals<'a> {
+    zone: &'a Zone,
+    /// For each of its nodes: the share of its trips by the weights, and the trips that have ended there.
+    wanted: Vec<f64>,
+    ended: Vec<f64>,
+    /// Of all their last legs.
+    seconds: f64,
+}
+
+impl Arrivals<'_> {
+    /// `times` are those from one origin to every node. Its trips go to the nodes that it can reach.
+    fn add(&mut self, trips: f64, times: &[f64]) {
+        let times = || self.zone.nodes.iter().map(|node| times[node.index()]);
+        let first = times().fold(f64::INFINITY, f64::min);
+        let reached = || (times().enumerate()).filter(|(_, time)| time.is_finite());
+        let all: f64 = reached().map(|(node, _)| self.wanted[node] + TRACE).sum();
+        for (node, time) in reached() {
+            let ending = trips * (self.wanted[node] + TRACE) / all;
+            self.ended[node] += ending;
+            self.seconds += ending * (time - first);
+        }
+    }
+
+    fn trips(&self) -> f64 {
+        self.ended.iter().sum::<f64>().max(f64::MIN_POSITIVE)
+    }
+
+    fn ends(&self) -> Vec<(NodeId, f64)> {
+        let all = self.trips();
+        let shares = self.ended.iter().map(|trips| trips / all);
+        let ends = self.zone.nodes.iter().copied().zip(shares);
+        ends.filter(|&(_, share)| share > TRACE.sqrt()).collect()
+    }
+}
+
+fn empty_seconds(link: &Link) -> f64 {
+    link.free_flow_time().get() + mean_wait(link.green)
 }
 
 impl LastLegs {
@@ -50,143 +81,125 @@ impl LastLegs {
     ) -> Self {
         let mut legs = Self {
             on_link: vec![0.0; ways.link_ids.len()],
-            on_turn: BTreeMap::new(),
             seconds: vec![Group::ZERO; destinations.groups()],
+            mean_seconds: 0.0,
             ends: vec![Vec::new(); network.zones.len()],
         };
         if trip_ends == TripEnds::FirstNode {
             return legs;
         }
-        let router = Router::new(network, ways);
-        let all_trips: f64 = trips
-            .per_second
-            .iter()
-            .flat_map(|group| group.0)
-            .map(f64::from)
-            .sum();
-        for (column, id) in destinations.zones.iter().enumerate() {
-            let Some(id) = *id else { continue };
-            let zone = &network.zones[id.index()];
-            if zone.nodes.len() == 1 {
-                legs.ends[id.index()] = vec![(zone.nodes[0], 1.0)];
-                continue;
+        let rows: Vec<&[Group]> = trips.per_second.chunks(destinations.groups()).collect();
+        let leaving: Vec<f64> = (rows.iter())
+            .map(|row| row.iter().flat_map(|group| group.0).map(f64::from).sum())
+            .collect();
+        let all_trips = leaving.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let rate = |row: usize, column: usize| {
+            f64::from(rows[row][column / COLUMNS_IN_GROUP].0[column % COLUMNS_IN_GROUP])
+        };
+        let zones = destinations.zones.iter().enumerate();
+        let zones = zones.filter_map(|(column, id)| Some((column, (*id)?)));
+        let mut arrivals: Vec<_> = zones
+            .map(|(column, id)| {
+                let zone = &network.zones[id.index()];
+                let arrivals = Arrivals {
+                    zone,
+                    wanted: network.shares_in(zone, |weights| weights.destination),
+                    ended: vec![0.0; zone.nodes.len()],
+                    seconds: 0.0,
+                };
+                (column, id, arrivals)
+            })
+            .collect();
+        let onward = onward_links(network, ways);
+        for (row, weight) in sample(&leaving) {
+            let origin = trips.origins[row];
+            let times = times_from(origin, network, ways, &onward);
+            for (column, _, arrivals) in &mut arrivals {
+                if destinations.column_at[origin.index()] != Some(*column) {
+                    arrivals.add(weight * rate(row, *column) / leaving[row] + TRACE, &times);
+                }
             }
-            let (group, slot) = (column / COLUMNS_IN_GROUP, column % COLUMNS_IN_GROUP);
-            let rows = trips
-                .per_second
+        }
+        for (column, id, arrivals) in arrivals {
+            let share = (0..rows.len()).map(|row| rate(row, column)).sum::<f64>() / all_trips;
+            let seconds = arrivals.seconds / arrivals.trips();
+            legs.seconds[column / COLUMNS_IN_GROUP].0[column % COLUMNS_IN_GROUP] = seconds as f32;
+            legs.mean_seconds += share * seconds;
+            legs.ends[id.index()] = arrivals.ends();
+            let link = |index: usize| network.link(ways.link_ids[index]);
+            let capacity = |index| link(index).size().get();
+            let links = links_within(arrivals.zone, network, ways, destinations);
+            let room = links
                 .iter()
-                .skip(group)
-                .step_by(destinations.groups());
-            let shares = rows.map(|row| f64::from(row.0[slot]) / all_trips);
-            let to_zone = router.upstream.by_link(id);
-            let has_arrived =
-                |link| destinations.column_at[router.head(link).index()] == Some(column);
-            let mut entries = BTreeMap::<usize, f64>::new();
-            for (&origin, share) in trips.origins.iter().zip(shares).filter(|trip| trip.1 > 0.0) {
-                if let Some(entry) = router.entry(origin, &to_zone, has_arrived) {
-                    *entries.entry(entry).or_default() += share;
-                }
+                .map(|&index| capacity(index) * empty_seconds(link(index)));
+            let room = room.sum::<f64>().max(f64::MIN_POSITIVE);
+            for index in links {
+                legs.on_link[index] += share * (seconds * capacity(index) / room).min(1.0);
             }
-            let all: f64 = entries.values().sum();
-            let mut ends = BTreeMap::<NodeId, f64>::new();
-            for (entry, share) in entries {
-                for (end, part, route) in router.routes(entry, zone) {
-                    *ends.entry(end).or_default() += share * part / all;
-                    for pair in route.windows(2) {
-                        legs.on_link[pair[1]] += share * part;
-                        *legs.on_turn.entry((pair[0], pair[1])).or_default() += share * part;
-                        legs.seconds[group].0[slot] +=
-                            (share * part / all * router.upstream.seconds[pair[1]]) as f32;
-                    }
-                }
-            }
-            legs.ends[id.index()] = ends.into_iter().collect();
         }
         legs
     }
 }
 
-/// The link of the least cost, if any has a finite one.
-fn cheapest(links: impl Iterator<Item = usize>, costs: &[f64]) -> Option<usize> {
-    let finite = links.filter(|&link| costs[link].is_finite());
-    finite.min_by(|&a, &b| costs[a].total_cmp(&costs[b]))
+/// Origins at even steps of the trips that leave them, each with the share that it stands for.
+fn sample(leaving: &[f64]) -> Vec<(usize, f64)> {
+    let all: f64 = leaving.iter().sum();
+    let shares = leaving.iter().map(|trips| trips / all).enumerate();
+    let shares = shares.filter(|&(_, share)| share > 0.0);
+    if leaving.len() <= SAMPLED_ORIGINS {
+        return shares.collect();
+    }
+    let steps = SAMPLED_ORIGINS as f64;
+    let mut passed = 0.0;
+    let hits = shares.map(|(row, share)| {
+        let before = f64::round(passed);
+        passed += share * steps;
+        (row, (passed.round() - before) / steps)
+    });
+    hits.filter(|&(_, weight)| weight > 0.0).collect()
 }
 
-impl<'a> Router<'a> {
-    fn new(network: &'a Network, ways: &'a Ways) -> Self {
-        let upstream = Upstream::new(network, ways, |link| {
-            (link.free_flow_time().get() + mean_wait(link.green)).max(LEAST_S)
-        });
-        let onward = |link| {
-            let onward = ways.onward(network, link).into_iter();
-            onward.map(|next| (next, upstream.seconds[next])).collect()
-        };
-        let downstream = (0..ways.link_ids.len()).map(onward).collect();
-        Self {
-            network,
-            ways,
-            upstream,
-            downstream,
-        }
-    }
+/// For each link, those that it leads into, with their times.
+fn onward_links(network: &Network, ways: &Ways) -> Vec<Vec<(usize, f64)>> {
+    let timed = |link: usize| (link, empty_seconds(network.link(ways.link_ids[link])));
+    let onward = |link| ways.onward(network, link).into_iter().map(timed).collect();
+    (0..ways.link_ids.len()).map(onward).collect()
+}
 
-    fn head(&self, link: usize) -> NodeId {
-        self.network.link(self.ways.link_ids[link]).to
-    }
+/// The least seconds to each node on empty roads.
+fn times_from(
+    origin: NodeId,
+    network: &Network,
+    ways: &Ways,
+    onward: &[Vec<(usize, f64)>],
+) -> Vec<f64> {
+    let first = ways.outs[origin.index()].iter();
+    let first = first.map(|&link| (link, empty_seconds(network.link(ways.link_ids[link]))));
+    let by_link = least_costs(onward, first, f64::INFINITY);
+    let least = |ins: &Vec<usize>| {
+        let times = ins.iter().map(|&link| by_link[link]);
+        times.fold(f64::INFINITY, f64::min)
+    };
+    ways.ins.iter().map(least).collect()
+}
 
-    /// The link on which the fastest route from an origin reaches a zone.
-    fn entry(
-        &self,
-        origin: NodeId,
-        to_zone: &[f64],
-        has_arrived: impl Fn(usize) -> bool,
-    ) -> Option<usize> {
-        let mut link = cheapest(self.ways.outs[origin.index()].iter().copied(), to_zone)?;
-        while !has_arrived(link) {
-            link = cheapest(self.downstream[link].iter().map(|next| next.0), to_zone)?;
-        }
-        Some(link)
-    }
-
-    /// For each of a zone's nodes that can be reached from its `entry`: the node, its share of the
-    /// cars, and the links to it from the entry on. Where none can be, the cars end with the entry.
-    fn routes(&self, entry: usize, zone: &Zone) -> Vec<(NodeId, f64, Vec<usize>)> {
-        let shares = self.network.shares_in(zone, |weights| weights.destination);
-        let wanted = zone
-            .nodes
-            .iter()
-            .copied()
-            .zip(shares)
-            .filter(|&(_, share)| share > 0.0);
-        let last_link = |node: NodeId, costs: &[f64]| {
-            cheapest(self.ways.ins[node.index()].iter().copied(), costs)
-        };
-        let mut costs = Vec::new();
-        for reach in REACHES_S {
-            costs = least_costs(&self.downstream, [(entry, 0.0)], reach);
-            if wanted
-                .clone()
-                .all(|(node, _)| last_link(node, &costs).is_some())
-            {
-                break;
-            }
-        }
-        let before = |&link: &usize| {
-            let feeders = self.upstream.edges[link].iter().map(|feeder| feeder.0);
-            cheapest(feeders, &costs).filter(|_| link != entry)
-        };
-        let route_to = |(node, share)| {
-            let mut route: Vec<usize> =
-                std::iter::successors(Some(last_link(node, &costs)?), before).collect();
-            route.reverse();
-            Some((node, share, route))
-        };
-        let mut routes: Vec<_> = wanted.filter_map(route_to).collect();
-        if routes.is_empty() {
-            routes.push((self.head(entry), 1.0, Vec::new()));
-        }
-        let reached: f64 = routes.iter().map(|route| route.1).sum();
-        routes.iter_mut().for_each(|route| route.1 /= reached);
-        routes
+/// The links from a zone's nodes that lead into no other zone. If it has none, those into it.
+fn links_within(
+    zone: &Zone,
+    network: &Network,
+    ways: &Ways,
+    destinations: &Destinations,
+) -> Vec<usize> {
+    let column = |node: NodeId| destinations.column_at[node.index()];
+    let stays = |&&link: &&usize| {
+        let link = network.link(ways.link_ids[link]);
+        column(link.to).is_none() || column(link.to) == column(link.from)
+    };
+    let nodes = || zone.nodes.iter().map(|node| node.index());
+    let inner = nodes().flat_map(|node| &ways.outs[node]).filter(stays);
+    let inner: Vec<usize> = inner.copied().collect();
+    match inner.is_empty() {
+        true => nodes().flat_map(|node| &ways.ins[node]).copied().collect(),
+        false => inner,
     }
 }

@@ -154,6 +154,41 @@ fn the_fullest_turn_lane_holds_back_its_whole_approach() {
 }
 
 /// A quarter of the trips start one street further away, and two thirds end one street further on.
+/// From 13.89 to 6.1 m/s and back, a car loses 7.79² / 27.78 · (1 / 2.04 + 1 / 1.07) = 3.11 s.
+/// At 360 cars an hour, each street also takes 0.026 of its 36 s longer.
+#[test]
+fn cars_slow_down_for_a_turn() {
+    for (exit, turning) in [(EAST, 0.0), (SOUTH, 3.11)] {
+        let mut town = crossroads();
+        town.street(WEST, CENTRE, 1);
+        town.street(CENTRE, EAST, 1);
+        town.street(CENTRE, SOUTH, 1);
+        town.trips(WEST, exit, 360.0);
+        let slowing = 72.0 * 0.026;
+        town.assert_delay(r#""running_speed": "falls_with_flow""#, slowing + turning);
+    }
+}
+
+/// Its last points lie beside the node, as where a junction's area is drawn.
+#[test]
+fn a_kink_at_a_junction_does_not_make_oncoming_traffic_cross() {
+    let mut town = crossroads();
+    for (from, to) in [
+        (WEST, CENTRE),
+        (CENTRE, EAST),
+        (CENTRE, WEST),
+        (SOUTH, CENTRE),
+    ] {
+        town.street(from, to, 1);
+    }
+    town.street(EAST, CENTRE, 1).shape = vec![Point { x: -1.0, y: -2.0 }];
+    town.trips(WEST, EAST, 900.0);
+    town.trips(EAST, WEST, 900.0);
+    for measures in town.measures(&with(GAPS), &[]) {
+        assert_close(60.0 * measures.mean_car_minutes, 72.0, 0.001);
+    }
+}
+
 #[test]
 fn trips_start_and_end_by_the_weights_of_their_zones_nodes() {
     let mut town = Sketch::new(4);

@@ -20,7 +20,7 @@ pub(crate) const INTERVAL_S: f64 = 60.0;
 const MEMORY_S: f64 = 300.0;
 /// The cars a second that every turn is taken to have beside its own, so that an empty link has shares too.
 const TRICKLE: f64 = 1.0 / 3600.0;
-/// The share of a link's capacity that last legs always leave to the other cars.
+/// The share of a link's capacity that a preload always leaves to the other cars.
 const LEAST_SHARE: f64 = 0.1;
 
 /// One turn of the approach in hand.
@@ -144,8 +144,14 @@ impl Approaches {
         }
     }
 
-    fn turn_flow(&self, prepared: &Prepared, turn: usize) -> f64 {
-        self.turn_flows[turn] + self.departures * prepared.approaches.movements[turn].last_legs
+    /// The cars a second on a link that no engine follows.
+    pub(crate) fn preload(&self, prepared: &Prepared, link: usize) -> f64 {
+        self.departures * prepared.last_legs.on_link[link]
+    }
+
+    fn turn_flow(&self, prepared: &Prepared, link: usize, turn: usize) -> f64 {
+        let share = prepared.approaches.movements[turn].usual_share;
+        self.turn_flows[turn] + share * self.preload(prepared, link)
     }
 
     fn lane_saturation(&self, link: usize) -> f64 {
@@ -158,13 +164,11 @@ impl Approaches {
         } = prepared;
         let street = network.link(prepared.ways.link_ids[link]);
         let turns = prepared.approaches.of_link[link].clone();
-        let last_legs = self.departures * prepared.last_legs.on_link[link];
-        let flow = self.link_flows[link] + last_legs;
-        // Last legs turn as soon as their cars set out, so for a while they can outnumber the link's cars.
-        let turning = turns.clone().map(|turn| self.turn_flow(prepared, turn));
-        let padded_flow = most(flow, turning.sum()) + TRICKLE * most(turns.len() as f64, 1.0);
+        let preload = self.preload(prepared, link);
+        let flow = self.link_flows[link] + preload;
+        let padded_flow = flow + TRICKLE * most(turns.len() as f64, 1.0);
         for turn in turns.clone() {
-            let share = (self.turn_flow(prepared, turn) + TRICKLE) / padded_flow;
+            let share = (self.turn_flow(prepared, link, turn) + TRICKLE) / padded_flow;
             self.services[turn] = Service {
                 share,
                 ..self.service(prepared, link, turn)
@@ -173,15 +177,15 @@ impl Approaches {
         let whole = self.saturation[link] * green_share(street.green);
         let capacity = 1.0
             / most(
-                self.load_lane_groups(link, turns.clone(), flow, last_legs),
+                self.load_lane_groups(link, turns.clone(), flow, preload),
                 1.0 / whole,
             );
         let mut state = LinkState {
-            capacity: most(capacity - last_legs, LEAST_SHARE * capacity),
+            capacity: most(capacity - preload, LEAST_SHARE * capacity),
             turn_wait: 0.0,
             delay: 0.0,
         };
-        for service in &self.services[turns] {
+        for service in &self.services[turns.clone()] {
             state.turn_wait += service.share * service.wait;
             if service.gives_way {
                 state.delay += service.share * delays::STOPPING_S * least(service.ratio, 1.0);
@@ -198,7 +202,12 @@ impl Approaches {
             state.delay += prepared.links.free_flow[link] * delays::slowing(lane_flow, speed);
             let green = green_share(street.green);
             state.delay += delays::pulling_away(green, flow / capacity);
-            state.turn_wait += delays::pulling_away(green, 0.0);
+            // Those who meet a red lose their speed anyway.
+            let turners = turns.filter(|&turn| prepared.approaches.movements[turn].is_sharp);
+            let turning = turners.map(|turn| self.services[turn].share).sum::<f64>();
+            let turning = turning * green * delays::turning(speed);
+            state.delay += turning;
+            state.turn_wait += delays::pulling_away(green, 0.0) + turning;
         }
         state
     }
@@ -210,7 +219,7 @@ impl Approaches {
         link: usize,
         turns: std::ops::Range<usize>,
         flow: f64,
-        last_legs: f64,
+        preload: f64,
     ) -> f64 {
         let (lanes, services) = (&self.lanes[turns.clone()], &mut self.services[turns]);
         let mut fullest = 0.0;
@@ -241,8 +250,8 @@ impl Approaches {
                     unevenness += service.share * service.unevenness * headway * headway;
                 }
                 fullest = most(fullest, load);
-                // The engine's own cars queue when they are too many, so only last legs overload a lane here.
-                let served = least(flow, most(1.0 / load, last_legs));
+                // The engine's own cars queue when they are too many, so only a preload overloads a lane here.
+                let served = least(flow, most(1.0 / load, preload));
                 let delay = delays::random_delay(served * load, served * unevenness);
                 for (service, _) in services
                     .iter_mut()
@@ -327,7 +336,7 @@ impl Approaches {
             clearing: 0.0,
         };
         for foe in foes {
-            let flow = self.turn_flow(prepared, foe.turn);
+            let flow = self.turn_flow(prepared, foe.link, foe.turn);
             let lane_flow = flow / f64::from(width(foe.turn));
             let met = if foe.conflict == Conflict::Merging {
                 lane_flow

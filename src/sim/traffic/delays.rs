@@ -16,6 +16,10 @@ const FULLEST: f64 = 0.95;
 pub(super) const STOPPING_S: f64 = 5.0;
 /// What it costs at a signal: 6 s to regain the running speed, less the 2 s that the green loses in starting.
 const PULLING_AWAY_S: f64 = 4.0;
+/// The metres a second at which cars turn, and the rates at which they brake for it and speed up again.
+const TURNING: f64 = 6.1;
+const BRAKING: f64 = 2.04;
+const SPEEDING_UP: f64 = 1.07;
 
 /// What one lane passes through the gaps in a random flow, by the formula of Siegloch (1973).
 pub(super) fn gap_capacity(opposing: f64, gaps: Gaps) -> f64 {
@@ -69,6 +73,12 @@ pub(super) fn random_delay(ratio: f64, unevenness: f64) -> f64 {
 pub(super) fn pulling_away(green_share: f64, ratio: f64) -> f64 {
     let moving = 1.0 - green_share * ratio.min(1.0);
     PULLING_AWAY_S * (1.0 - green_share) / moving.max(f64::MIN_POSITIVE)
+}
+
+/// The seconds lost in slowing for a turn and regaining this speed.
+pub(super) fn turning(speed: KmPerHour) -> f64 {
+    let speed = (speed.get() / 3.6).max(TURNING);
+    (speed - TURNING) * (speed - TURNING) / (2.0 * speed) * (1.0 / BRAKING + 1.0 / SPEEDING_UP)
 }
 
 /// How much longer a street takes with this flow in each lane, as a share of its free-flow time.

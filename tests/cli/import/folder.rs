@@ -83,11 +83,11 @@ fn candidates_can_be_fixed_forbidden_or_grouped() {
 #[test]
 fn in_the_town_some_lanes_pay_and_others_do_not() {
     let sandbox = with_fixtures();
-    let [none, quay_street, west_street] = ["0", "00000001", "001"]
+    let [none, cross_street, west_street] = ["0", "0000000000001", "001"]
         .map(|start| evaluate(&sandbox, "town", &[&format!("{start:0<37}")]));
     assert_eq!(none["gridlocked"], false);
     assert_near(number(&none, "bus_share"), 0.27, 0.02);
-    assert!(number(&quay_street, "objective") < number(&none, "objective"));
+    assert!(number(&cross_street, "objective") < number(&none, "objective"));
     assert!(number(&west_street, "objective") > number(&none, "objective"));
 }
 

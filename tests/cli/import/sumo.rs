@@ -288,13 +288,15 @@ fn public_data_of_sumo_imports_and_bologna_takes_as_long_as_there() {
     let sandbox = public_data::with_data();
     import(&sandbox, "--sumo data/sumo/hamburg/run_simulation.sumocfg")
         .succeeds()
-        .prints("taken as fixed at their phases' `duration`: 40");
+        .prints("the mean greens that their traffic calls for: 40");
     assert_near(cars(&sandbox, 20.0), 21_076.0, 0.01);
+    let minutes = number(&evaluate(&sandbox, "out", &["none"]), "mean_car_minutes");
+    assert_near(60.0 * minutes, 198.0, 0.2);
     import(&sandbox, "--sumo data/sumo/bologna-acosta/run.sumocfg")
         .succeeds()
         .prints("written: 72 turns banned");
     assert_near(cars(&sandbox, 60.0), 8622.0, 0.005);
-    for (scale, seconds, tolerance) in [(0.5, 193.0, 0.15), (1.0, 450.0, 0.25)] {
+    for (scale, seconds, tolerance) in [(0.5, 193.0, 0.15), (1.0, 450.0, 0.15)] {
         let measures = evaluate(
             &sandbox,
             "out",
