@@ -21,6 +21,7 @@ from pathlib import Path
 
 import polars as pl
 from microsimulation import BIN, Times, Window, copy, invent, simulate, tool
+from surveys import count_a_third, survey
 
 SEEDS = (1, 2, 3)
 TOWN = Path(__file__).parent.parent / "data/town/experiment.yaml"
@@ -39,6 +40,8 @@ INVENTED = {
     "--spider.space-radius 250 --spider.omit-center -j traffic_light",
 }
 INVENTED_CARS = 5000
+# The random thirds of the links that are counted.
+SURVEYS = 5
 # Each part of version 3's model, and its value in version 2.
 PARTS = {
     "turn_lanes": "obeyed",
@@ -245,6 +248,42 @@ def lane_effects(source: Source) -> str:
     return "\n\n".join([title, table(*lines), "\n".join(verdicts)])
 
 
+def driver_seconds_lost(manifest: Path, edges: list[str]) -> float:
+    """By all cars, local traffic too, for each trip by car."""
+    candidates = rows(manifest.with_name("candidate.csv"))
+    lanes = [row["candidate_id"] for row in candidates if set(row["links"].split()) & set(edges)]
+    before, after = (
+        json.loads(buslane("evaluate", manifest, "--json", *layout))
+        for layout in (["--layout=none"], [f"--lane={lane}" for lane in lanes])
+    )
+    local = [
+        one["car_hours"] - one["mean_car_minutes"] * one["car_trips"] / 60
+        for one in (before, after)
+    ]
+    on_trips = 60 * (after["mean_car_minutes"] - before["mean_car_minutes"])
+    return float(on_trips + 3600 * (local[1] - local[0]) / before["car_trips"])
+
+
+def fitted_to_surveys(source: Source) -> str:
+    folder = survey(source.folder, WORK / "sumo" / f"{source.name} surveyed", *REROUTING)
+    lanes, none = source.lanes().values(), source.runs_with_lanes([])
+    theirs = [change(source.runs_with_lanes(edges), none, "car")[0] for edges in lanes]
+    ranks = []
+    for seed in range(SURVEYS):
+        out = WORK / f"{source.name} fitted"
+        files = ("--counts", count_a_third(folder, seed), "--bus-speeds", folder / "visits.csv")
+        buslane("import", "--sumo", folder / "buses.sumocfg", *files, "--out", out, "--force")
+        own = [driver_seconds_lost(out / "experiment.yaml", edges) for edges in lanes]
+        effects = pl.DataFrame({"ours": own, "SUMO": theirs})
+        ranks.append(effects.select(pl.corr("ours", "SUMO", method="spearman")).item())
+    return (
+        f"## {source.name.title()}, fitted to observations of SUMO\n\n"
+        "The demand is thrown away. The buses' stop visits are kept, and counts on a third of the "
+        f"links. Over {SURVEYS} random thirds, Spearman's coefficient of the lanes' effects on cars "
+        f"is {', '.join(f'{rank:.2f}' for rank in ranks)}, or {statistics.mean(ranks):.2f} in the mean."
+    )
+
+
 def town_plan(case: Case) -> str:
     results = WORK / "town"
     buslane("run", TOWN, "--out", results)
@@ -292,6 +331,7 @@ def main() -> None:
         "See [the method](../../docs/sumo.md#how-they-compare).",
         *(trip_times(cases, of) for of in ("car", "bus")),
         *(lane_effects(source) for source in (bologna, ingolstadt) if source.is_there()),
+        fitted_to_surveys(bologna),
         town_plan(town[0]),
     ]
     text = "\n\n".join(parts) + "\n"

@@ -8,8 +8,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::error::{ErrorKind, Result};
-use crate::import::build;
+use crate::fit::bus_times;
 use crate::import::options::{Options, Source};
+use crate::import::{build, observed};
 use crate::manifest;
 use crate::scenario_folder::{self, demand, save};
 use crate::sim::settings::Minutes;
@@ -144,6 +145,39 @@ pub fn simulation(bundle: &[u8]) -> bool {
     })
 }
 
+/// Any of `counts.csv`, `speeds.csv` and `boardings.csv`, for the town.
+pub fn observations(bundle: &[u8]) -> bool {
+    let town = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/town");
+    attempt(bundle, |folder| {
+        let mut network = scenario_folder::read(&town).unwrap();
+        let [counts, bus_speeds, boardings] =
+            ["counts", "speeds", "boardings"].map(|name| folder.join(format!("{name}.csv")));
+        let files = observed::Files {
+            counts: Some(counts).filter(|path| path.exists() || !bus_speeds.exists()),
+            bus_speeds: Some(bus_speeds).filter(|path| path.exists()),
+            boardings: Some(boardings).filter(|path| path.exists()),
+            ..Default::default()
+        };
+        let context = observed::Context {
+            network: &network,
+            stops: &Default::default(),
+            matching: None,
+            source_links: &Default::default(),
+            hour: 8 * 3600,
+        };
+        network.observed = observed::read(&files, &[], &context, &mut Default::default())?;
+        bus_times::fit(&mut network);
+        // What is written of them must read back.
+        let out = tempfile::tempdir().unwrap();
+        for file in scenario_folder::files(&town).unwrap() {
+            fs::copy(&file, out.path().join(file.file_name().unwrap())).unwrap();
+        }
+        save::write(out.path(), &scenario_folder::observation_tables(&network)).unwrap();
+        scenario_folder::read(out.path()).unwrap();
+        Ok(())
+    })
+}
+
 /// `every-form.yaml`, without the files that it names.
 pub fn manifest(bundle: &[u8]) -> bool {
     attempt(bundle, |folder| {
@@ -168,6 +202,7 @@ mod tests {
             ("sumo", sumo),
             ("scenario", scenario),
             ("simulation", simulation),
+            ("observations", observations),
             ("manifest", manifest),
         ];
         for (name, target) in targets {

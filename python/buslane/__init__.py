@@ -99,7 +99,13 @@ def load(folder: str | os.PathLike[str]) -> dict[str, pl.LazyFrame]:
     """
     import polars as pl
 
+    def scan(name: str, files: list[Path]) -> pl.LazyFrame:
+        if name == "lines":
+            # Cells of an earlier release lack `delay_minutes`.
+            return pl.concat([pl.scan_parquet(file, glob=False) for file in files], how="diagonal")
+        return pl.scan_parquet(files, glob=False)
+
     return {
-        name: pl.scan_parquet([file.absolute() for file in files], glob=False)
+        name: scan(name, [file.absolute() for file in files])
         for name, files in _native.tables(folder)
     }

@@ -105,7 +105,17 @@ fn buses_per_hour(network: &Network, line: usize) -> f64 {
 /// Over the whole network, since drivers go round a lane.
 pub(crate) fn driver_hours_lost(before: &Measures, after: &Measures) -> f64 {
     let trips = (before.car_trips + after.car_trips) / 2.0;
+    // The hours that are in no trip are those of local traffic, unless they are only rounding.
+    let local = |measures: &Measures| {
+        let rest = measures.car_hours - measures.mean_car_minutes * measures.car_trips / 60.0;
+        if rest > 1e-9 * measures.car_hours && measures.car_trips > 1e-9 {
+            rest
+        } else {
+            0.0
+        }
+    };
     trips * (after.mean_car_minutes - before.mean_car_minutes) / 60.0
+        + (local(after) - local(before))
 }
 
 /// From no new lanes to a layout.

@@ -10,11 +10,13 @@ use std::sync::Arc;
 use effects::{Change, Traffic};
 
 use crate::error::{Error, Result};
-use crate::evaluation::clues;
 use crate::evaluation::{Evaluator, Halt};
+use crate::evaluation::{clues, observations};
 use crate::search::{Layout, Space, delay_ranking};
 use crate::sim::Details;
-use crate::store::appraisal::{self as rows, AlternativeRow, NoiseRow, ScenarioKeys, Subject};
+use crate::store::appraisal::{
+    self as rows, AlternativeRow, Compared, NoiseRow, ObservationRow, ScenarioKeys, Subject,
+};
 use crate::store::{self, Folder, Merit, ResultTable, SolutionRow, Standing, WITH};
 use crate::study::Scenario;
 use crate::study::{AppraisalJob, Cell, Study};
@@ -56,7 +58,38 @@ pub(crate) fn complete(
     let noise = evaluator.recording_simulations(id, |evaluator| {
         write_all_but_noise(id, cells, evaluator, folder)
     })?;
-    Ok(folder.write_noting(id, &[(WITH, "simulations")], noise)?)
+    let observations = observations(&cells[0].scenario)?;
+    let with = match observations.is_empty() {
+        true => "simulations",
+        false => {
+            let keys = keys(&cells[0].scenario);
+            let row = |compared| ObservationRow {
+                keys: keys.clone(),
+                compared,
+            };
+            folder.write(id, observations.into_iter().map(row))?;
+            "simulations observations"
+        }
+    };
+    Ok(folder.write_noting(id, &[(WITH, with)], noise)?)
+}
+
+fn observations(scenario: &Scenario) -> Result<Vec<Compared>> {
+    let network = &scenario.network.network;
+    if network.observed.is_empty() {
+        return Ok(Vec::new());
+    }
+    let model = scenario.model_with(&scenario.settings)?;
+    let survey = model.survey(&Layout::none(network.candidates.len()).0);
+    Ok(observations::compare(network, &survey))
+}
+
+fn keys(scenario: &Scenario) -> Arc<ScenarioKeys> {
+    Arc::new(ScenarioKeys {
+        network: scenario.network.label.clone(),
+        demand: scenario.demand.label.clone(),
+        model: scenario.model_label.clone(),
+    })
 }
 
 fn write_all_but_noise(
@@ -66,11 +99,7 @@ fn write_all_but_noise(
     folder: &Folder,
 ) -> Result<Vec<NoiseRow>, Halt> {
     let scenario = &cells[0].scenario;
-    let keys = Arc::new(ScenarioKeys {
-        network: scenario.network.label.clone(),
-        demand: scenario.demand.label.clone(),
-        model: scenario.model_label.clone(),
-    });
+    let keys = keys(scenario);
     let space = &scenario.network.space;
     let best = best_layout(&cells.iter().collect::<Vec<_>>(), folder)?;
     let none = evaluator.details(&Layout::none(space.bits()))?;

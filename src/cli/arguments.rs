@@ -89,12 +89,16 @@ impl ScenarioArgs {
     }
 
     pub(crate) fn load(&self) -> Result<Scenario> {
+        Ok(self.load_with_source()?.1)
+    }
+
+    pub(crate) fn load_with_source(&self) -> Result<(Source, Scenario)> {
         let source = self.source.read()?;
         source.warnings().iter().for_each(print::warning);
         let wanted = [&self.network, &self.demand, &self.model].map(Option::as_deref);
         let scenario = self.source.loading(|| Scenario::choose(&source, wanted))?;
         scenario.warnings().iter().for_each(print::warning);
-        Ok(scenario)
+        Ok((source, scenario))
     }
 }
 

@@ -3,7 +3,9 @@
 use serde_json::json;
 
 use super::arguments::ScenarioArgs;
-use super::print;
+use super::observed::ObservedArgs;
+use super::parsers::clock;
+use super::{print, refit};
 use crate::error::{Error, Result};
 use crate::evaluation::lines;
 use crate::fit::bus_constant::{self, Target};
@@ -13,11 +15,16 @@ use crate::sim::settings::{Buses, Constant, Logit};
 use crate::sim::{Details, Engine};
 use crate::study::Scenario;
 
+const OBSERVATIONS: [&str; 4] = ["counts", "bus_speeds", "boardings", "again"];
 /// A relative miss worth a warning.
 const POOR_FIT: f64 = 0.01;
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("target").required(true))]
+#[command(
+    group = clap::ArgGroup::new("target").conflicts_with("observations"),
+    group = clap::ArgGroup::new("observations").args(OBSERVATIONS).multiple(true).conflicts_with_all(["layout", "json"]),
+    group = clap::ArgGroup::new("any").args(OBSERVATIONS).args(["bus_share", "total_hours", "timetable"]).multiple(true).required(true),
+)]
 pub(crate) struct Args {
     #[command(flatten)]
     scenario: ScenarioArgs,
@@ -36,9 +43,20 @@ pub(crate) struct Args {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    observed: ObservedArgs,
+    /// Fit again to the observations that the scenario folder holds, as after editing them
+    #[arg(long, help_heading = "Observations")]
+    again: bool,
+    /// The start of the hour that is studied [default: `study_hour` in config.csv, or 8]
+    #[arg(long, value_name = "H[:MM]", value_parser = clock, requires = "observations", help_heading = "Observations")]
+    hour: Option<u32>,
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
+    if args.bus_share.is_none() && args.total_hours.is_none() && !args.timetable {
+        return refit::run(&args.scenario, &args.observed.into(), args.hour);
+    }
     let scenario = args.scenario.load()?;
     let layout = Layout::parse(&args.layout, scenario.network.space.bits())
         .map_err(|error| error.at("--layout"))?;

@@ -1,7 +1,7 @@
 //! The library's enums as flags spell them. A variant's comment is its help.
 
 use crate::scenario_folder::units;
-use crate::{import, sim};
+use crate::{scenario, sim};
 
 /// Declares an enum for clap, which converts to the library's variants of the same names.
 macro_rules! choices {
@@ -37,7 +37,7 @@ choices!(Engine => sim::Engine {
     Plain,
 });
 
-choices!(Class => import::Class {
+choices!(Class => scenario::Class {
     Motorway,
     Trunk,
     Primary,

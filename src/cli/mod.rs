@@ -9,9 +9,12 @@ mod evaluate;
 mod export;
 mod import;
 mod init;
+mod observed;
+mod parsers;
 mod plan;
 mod print;
 mod progress;
+mod refit;
 mod report;
 mod run;
 mod schema;
@@ -55,7 +58,7 @@ enum Command {
     Evaluate(evaluate::Args),
     /// Write one scenario with a layout built, for SUMO to simulate
     Export(export::Args),
-    /// Fit the bus constant to an observed bus share or total travel time
+    /// Fit a scenario to counts, bus speeds, boardings, a bus share or a timetable
     Calibrate(calibrate::Args),
     /// Print the JSON Schema of manifests, for editors
     Schema,

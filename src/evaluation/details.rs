@@ -6,7 +6,7 @@ use super::record::{self, CacheKey, REALS};
 use crate::error::Result;
 use crate::output::hex;
 use crate::scenario::{LinkId, Seconds};
-use crate::sim::{CandidateOutcome, Details, LineOutcome, Passage};
+use crate::sim::{CandidateOutcome, Details, LineOutcome, Passage, line_delay};
 use crate::store::{self, Folder, Number, Writer};
 
 fn path(folder: &Folder, key: CacheKey) -> PathBuf {
@@ -71,11 +71,6 @@ fn restored(numbers: &[f64]) -> Option<Details> {
     let (&[gridlocked, lines, candidates], rest) = rest.split_first_chunk()?;
     let (lines, rest) = rest.split_at_checked(3 * lines as usize)?;
     let (candidates, passages) = rest.split_at_checked(2 * candidates as usize)?;
-    let line = |&[run, riders_per_hour, peak_load]: &[f64; 3]| LineOutcome {
-        run: Seconds::new(run),
-        riders_per_hour,
-        peak_load,
-    };
     let candidate = |&[rider_delay_hours, strain]: &[f64; 2]| CandidateOutcome {
         rider_delay_hours,
         strain,
@@ -88,10 +83,17 @@ fn restored(numbers: &[f64]) -> Option<Details> {
         delay: Seconds::new(delay),
         cars_per_hour,
     };
+    let passages: Vec<Passage> = passages.as_chunks().0.iter().map(passage).collect();
+    let line = |(index, &[run, riders_per_hour, peak_load]): (usize, &[f64; 3])| LineOutcome {
+        run: Seconds::new(run),
+        delay: line_delay(&passages, index),
+        riders_per_hour,
+        peak_load,
+    };
     Some(Details {
         measures: record::measures(*reals, gridlocked != 0.0),
-        lines: lines.as_chunks().0.iter().map(line).collect(),
+        lines: lines.as_chunks().0.iter().enumerate().map(line).collect(),
         candidates: candidates.as_chunks().0.iter().map(candidate).collect(),
-        passages: passages.as_chunks().0.iter().map(passage).collect(),
+        passages,
     })
 }

@@ -17,6 +17,7 @@ pub(crate) fn rows(network: &Network, layout: &Layout, outcomes: &[LineOutcome])
             timetable_minutes: line.timetable.map(|time| time.get() / 60.0),
             riders_per_hour: outcome.riders_per_hour,
             peak_load: outcome.peak_load,
+            delay_minutes: outcome.delay.get() / 60.0,
         });
     rows.collect()
 }
@@ -29,6 +30,7 @@ pub(crate) fn mean(draws: &[Vec<LineOutcome>]) -> Vec<LineOutcome> {
         };
         LineOutcome {
             run: Seconds::new(mean(|outcome| outcome.run.get())),
+            delay: Seconds::new(mean(|outcome| outcome.delay.get())),
             riders_per_hour: mean(|outcome| outcome.riders_per_hour),
             peak_load: mean(|outcome| outcome.peak_load),
         }

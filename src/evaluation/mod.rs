@@ -10,6 +10,7 @@ mod evaluator;
 mod flows;
 mod journal;
 pub(crate) mod lines;
+pub(crate) mod observations;
 mod recall;
 mod record;
 mod robust;

@@ -22,7 +22,8 @@ pub(crate) fn people(cars: &Trips, network: &Network, model: Option<&Model>) -> 
     }
     // By pair: the people who drive, and all people.
     let mut sums = vec![(0.0, 0.0); zones * zones];
-    let occupancy = Settings::city().car_occupancy.get();
+    let settings = model.map_or_else(Settings::city, |model| model.settings().clone());
+    let occupancy = settings.car_occupancy.get();
     let no_lanes = vec![false; network.candidates.len()];
     for flow in model
         .iter()

@@ -1,21 +1,23 @@
 //! The steps from outside files to the tables of a scenario folder.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use super::class::Class;
 use super::draft::{Draft, Marks, fresh_id};
+use super::gates::EdgeTraffic;
 use super::moment::Moment;
+use super::observed::{Stops, Timed};
 use super::options::{Options, RoadOptions, Source, Units};
 use super::study::Given;
 use super::summary::{Summary, Topic};
-use super::travel::{DemandKind, Travel};
+use super::travel::{Bounds, DemandKind, Finished, Travel};
 use super::{candidates, gmns, gtfs, osm, signals, sumo, tntp};
 use crate::error::{Error, Result};
 use crate::fit::riders;
 use crate::scenario::Area;
+use crate::scenario::Class;
 use crate::scenario::graph::{Direction, Graph};
-use crate::scenario::{Link, Metres};
+use crate::scenario::{Link, Metres, Point};
 use crate::scenario_folder::demand::trips::Trips;
 use crate::scenario_folder::{self, write::Road};
 
@@ -34,7 +36,18 @@ pub(crate) struct Imported {
     /// Where the source counts cars, not people: those of an hour. The matrix has no riders yet.
     pub cars: Option<Trips>,
     pub given: Given,
+    pub edge: Vec<EdgeTraffic>,
+    pub references: References,
     pub summary: Summary,
+}
+
+/// What observations may refer to, beside the scenario's own tables.
+#[derive(Default)]
+pub(crate) struct References {
+    pub stops: Stops,
+    pub timetable: Vec<Timed>,
+    /// See [`super::observed::Context`].
+    pub source_links: HashMap<String, Vec<Point>>,
 }
 
 /// A network with its buses and its trips, before it is tidied.
@@ -46,6 +59,7 @@ struct Raw {
     files: Vec<(&'static str, String)>,
     cars: Option<Trips>,
     given: Given,
+    references: References,
     finish: Finish,
 }
 
@@ -71,6 +85,7 @@ fn from_sumo(config: &Path, options: &Options, summary: &mut Summary) -> Result<
         marks,
         cars,
         given,
+        stops,
     } = sumo::read(config, options.when.hour, demand.zone_count, summary)?;
     let own = demand.matrix.is_none() && demand.zones.is_none() && !cars.pairs.is_empty();
     let travel = match own {
@@ -90,6 +105,10 @@ fn from_sumo(config: &Path, options: &Options, summary: &mut Summary) -> Result<
         given: Given {
             from_empty: given.from_empty.filter(|_| own),
             ..given
+        },
+        references: References {
+            stops,
+            ..References::default()
         },
         finish: Finish::Simulation,
     })
@@ -120,22 +139,34 @@ fn from_roads(roads: &Roads, options: &Options, summary: &mut Summary) -> Result
         Roads::Tntp(files) => (files.trips.clone(), Finish::Model),
     };
     let own_zones = source.own_table(scenario_folder::ZONES);
-    let travel = Travel::read(
-        &options.demand,
-        own_matrix,
-        own_zones,
-        &mut draft.network,
-        summary,
-    )?;
+    let travel_on = |draft: &mut Draft, summary: &mut Summary| {
+        let (matrix, zones) = (own_matrix.clone(), own_zones.clone());
+        Travel::read(&options.demand, matrix, zones, &mut draft.network, summary)
+    };
+    let mut cut = None;
+    let has_matrix = options.demand.matrix.is_some() || own_matrix.is_some();
+    if let Some(area) = options.roads.area.filter(|_| has_matrix) {
+        let mut region = region(roads, moment, options)?;
+        cut = travel_on(&mut region, summary)?.cut(&region, area)?;
+    }
+    let travel = match cut {
+        Some(cut) => {
+            draft.network.zones.clear();
+            cut
+        }
+        None => travel_on(&mut draft, summary)?,
+    };
+    draft.network.observed.hour = Some(moment.start);
     // A network with zones keeps its unconnected parts, so that their trips count as having no path.
     if draft.network.zones.is_empty() {
         summary.count(Topic::Roads, CUT_OFF, draft.drop_islands());
     }
     let mut files = Vec::new();
-    let mut marks = Vec::new();
+    let (mut marks, mut references) = (Vec::new(), References::default());
     if let Some(service) = service {
         let buses = service.lay_on(&draft, &options.feeds, summary)?;
         (draft.network.lines, marks) = (buses.lines, buses.marks);
+        (references.stops, references.timetable) = (buses.stops, buses.timed);
         files.push((scenario_folder::MATCHING, buses.matching.finish()));
     }
     Ok(Raw {
@@ -145,8 +176,24 @@ fn from_roads(roads: &Roads, options: &Options, summary: &mut Summary) -> Result
         files,
         cars: None,
         given: Given::default(),
+        references,
         finish,
     })
+}
+
+/// All the source's roads, whatever the area.
+fn region(roads: &Roads, moment: Moment, options: &Options) -> Result<Draft> {
+    let everywhere = RoadOptions {
+        area: None,
+        ..options.roads.clone()
+    };
+    let draft =
+        |roads: &Roads| roads.draft(moment, &everywhere, options.units, &mut Summary::default());
+    let region = match &options.source {
+        Source::Osm(file) => osm::Extract::read(file, None).and_then(|all| draft(&Roads::Osm(all))),
+        _ => draft(roads),
+    };
+    region.map_err(at(options.source.path()))
 }
 
 /// Calls the reader of the source's format.
@@ -171,13 +218,27 @@ pub(crate) fn build(options: &Options) -> Result<Imported> {
         mut files,
         cars,
         given,
+        mut references,
         finish,
     } = read(options, &mut summary)?;
+    let has_counts = options.observed.counts.is_some();
+    if has_counts {
+        let links = draft.network.links.iter();
+        references.source_links =
+            (links.map(|link| (link.id.clone(), draft.network.course(link)))).collect();
+    }
+    files.extend(
+        references
+            .stops
+            .to_csv()
+            .map(|text| (scenario_folder::FEED_STOPS, text)),
+    );
     simplify(
         &mut draft,
         &marks,
         finish,
         &options.roads.classes,
+        has_counts || matches!(travel, Travel::Cut(_)),
         &mut summary,
     )
     .map_err(at(source))?;
@@ -189,16 +250,13 @@ pub(crate) fn build(options: &Options) -> Result<Imported> {
         add_written_lines(&mut draft, &path, &mut summary)?;
     }
     let demand = travel.kind();
-    files.extend(
-        travel
-            .finish(
-                &mut draft,
-                &options.demand,
-                options.roads.area,
-                &mut summary,
-            )
-            .map_err(at(source))?,
-    );
+    let bounds = Bounds {
+        area: options.roads.area,
+        edge: has_counts.then_some(finish == Finish::Simulation),
+    };
+    let finished = travel.finish(&mut draft, &options.demand, bounds, &mut summary);
+    let Finished { file, edge } = finished.map_err(at(source))?;
+    files.extend(file);
     draft.finish_bans(finish == Finish::Simulation, &mut summary);
     draft.finish_junctions(&mut summary);
     draft.network.validate().map_err(at(source))?;
@@ -223,6 +281,8 @@ pub(crate) fn build(options: &Options) -> Result<Imported> {
         demand,
         cars,
         given,
+        edge,
+        references,
         summary,
     })
 }
@@ -262,6 +322,15 @@ fn crop(draft: &mut Draft, area: Area, summary: &mut Summary) -> Result<()> {
     let positions = || draft.network.nodes.iter().map(|node| node.position);
     let extent = Area::around(positions());
     let inside: Vec<bool> = positions().map(|position| area.holds(position)).collect();
+    for id in draft.link_ids() {
+        let Link { from, to, .. } = *draft.network.link(id);
+        let enters = inside[to.index()];
+        if inside[from.index()] != enters && draft.street(id).class <= Class::Road {
+            draft
+                .gates
+                .push(draft.gate(id, if enters { to } else { from }, enters));
+        }
+    }
     let outside = draft.keep(|_, link| inside[link.from.index()] && inside[link.to.index()]);
     summary.count(Topic::Roads, "links outside the area, left out", outside);
     if draft.network.links.is_empty() {
@@ -271,12 +340,14 @@ fn crop(draft: &mut Draft, area: Area, summary: &mut Summary) -> Result<()> {
     }
 }
 
-/// Thins the roads, merges those of a map, and puts the stops at nodes.
+/// Thins the roads, merges those of a map, and puts the stops at nodes. With `open_ends`, the roads
+/// that only enter or leave the map stay.
 fn simplify(
     draft: &mut Draft,
     marks: &[Marks],
     finish: Finish,
     classes: &[Class],
+    open_ends: bool,
     summary: &mut Summary,
 ) -> Result<()> {
     let from_map = finish == Finish::Map;
@@ -295,7 +366,7 @@ fn simplify(
         );
     }
     if draft.network.zones.is_empty() {
-        summary.count(Topic::Roads, CUT_OFF, draft.keep_connected());
+        summary.count(Topic::Roads, CUT_OFF, draft.keep_connected(open_ends));
     }
     if draft.network.links.is_empty() {
         return Err(Error::input(

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::class::Class;
 use super::draft::{Draft, chains};
 use super::effort;
 use super::options::CorridorOptions;
 use super::summary::{Summary, Topic};
+use crate::scenario::Class;
 use crate::scenario::{LinkId, Metres};
 use crate::scenario_folder::write::Stretch;
 

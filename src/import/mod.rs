@@ -4,23 +4,27 @@
 //! draft is thinned and given zones and candidates, and `scenario_folder` writes it for people to edit.
 //! `study` then fits its demand and mode choice, and writes its manifest.
 
+mod archive;
 mod build;
 mod candidates;
 mod catchment;
-mod class;
 #[cfg(test)]
 mod damage;
 mod draft;
 mod effort;
+mod gates;
 mod gmns;
 mod gtfs;
 mod lengths;
+mod link_index;
 mod moment;
+pub(crate) mod observed;
 pub(crate) mod options;
 mod osm;
 mod run;
 mod signals;
 mod study;
+mod subarea;
 mod summary;
 mod sumo;
 mod tntp;
@@ -29,6 +33,6 @@ mod zones;
 
 #[cfg(any(test, fuzzing))]
 pub(crate) use build::build;
-pub(crate) use class::Class;
 pub(crate) use run::{Outcome, Request, run};
 pub(crate) use study::StudyOptions;
+pub(crate) use summary::Summary;

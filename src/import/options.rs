@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use jiff::civil::Date;
 
-use super::class::Class;
+use super::observed;
+use crate::scenario::Class;
 use crate::scenario::{Area, Metres, Seconds};
 use crate::scenario_folder::demand::Part;
 use crate::scenario_folder::units::{LengthUnit, SpeedUnit, TimeUnit};
@@ -49,9 +50,10 @@ pub(crate) struct Options {
     pub lines: Option<PathBuf>,
     pub corridors: CorridorOptions,
     pub demand: DemandOptions,
+    pub observed: observed::Files,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct RoadOptions {
     pub area: Option<Area>,
     /// The classes to keep. If there are none, the import chooses.
@@ -123,6 +125,7 @@ impl Options {
             lines: None,
             corridors: CorridorOptions::default(),
             demand: DemandOptions::default(),
+            observed: observed::Files::default(),
         }
     }
 
@@ -135,6 +138,7 @@ impl Options {
         [&map, &self.lines, &self.demand.matrix, &self.demand.zones]
             .into_iter()
             .flatten()
+            .chain(self.observed.paths())
             .cloned()
             .collect()
     }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::class::Class;
 use super::draft::Draft;
 use super::summary::{Summary, Topic};
+use crate::scenario::Class;
 use crate::scenario::geometry::{Plane, Xy, dot, heading};
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::{Green, LinkId, NodeId, Seconds};

@@ -16,6 +16,7 @@ pub(crate) enum Topic {
     Buses,
     Candidates,
     Demand,
+    Observations,
     Study,
 }
 

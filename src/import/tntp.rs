@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::class::Class;
 use super::draft::{Access, Draft, Street, fresh_id};
 use super::lengths::{Lengths, keep_time, usual_speed};
 use super::options::Units;

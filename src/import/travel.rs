@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use super::draft::Draft;
+use super::gates::{self, Edge, EdgeTraffic};
 use super::options::DemandOptions;
+use super::subarea::Cut;
 use super::summary::{Summary, Topic};
-use super::{catchment, zones};
+use super::{catchment, effort, zones};
 use crate::error::{Error, Result};
 use crate::scenario::{Area, Network, NodeId, Zone};
 use crate::scenario_folder;
@@ -26,8 +28,24 @@ pub(crate) enum DemandKind {
 pub(crate) enum Travel {
     /// With where its zones lie, if the network does not say.
     Matrix(PathBuf, Trips, Option<Places>),
+    /// The part of a region's matrix that uses the area's roads.
+    Cut(Box<Cut>),
     Gravity(Places),
     Uniform,
+}
+
+/// What the zones that are made leave out, and what is added to them.
+#[derive(Clone, Copy)]
+pub(crate) struct Bounds {
+    pub area: Option<Area>,
+    /// Whether zones are made at the edge too, and if so whether at every road's end.
+    pub edge: Option<bool>,
+}
+
+pub(crate) struct Finished {
+    /// The name and text of the file that a study reads its demand from.
+    pub file: Option<(&'static str, String)>,
+    pub edge: Vec<EdgeTraffic>,
 }
 
 impl Travel {
@@ -78,35 +96,60 @@ impl Travel {
         Ok(Self::Gravity(places))
     }
 
+    /// The part of a matrix that is in the area, if it has zones beyond. `region` has all the roads.
+    pub(crate) fn cut(self, region: &Draft, area: Area) -> Result<Option<Self>> {
+        let Self::Matrix(path, matrix, places) = self else {
+            return Ok(None);
+        };
+        let places = places.as_ref().map(|places| places.rows.as_slice());
+        let cut =
+            Cut::new(region, &matrix, places, area).map_err(|error| error.at(path.display()))?;
+        Ok(cut.map(|cut| Self::Cut(Box::new(cut))))
+    }
+
     pub(crate) fn kind(&self) -> DemandKind {
         match self {
-            Self::Matrix(..) => DemandKind::Matrix,
+            Self::Matrix(..) | Self::Cut(_) => DemandKind::Matrix,
             Self::Gravity(..) => DemandKind::Gravity,
             Self::Uniform => DemandKind::Uniform,
         }
     }
 
-    /// Makes zones if the network has none, and returns the file that a study reads its demand from.
+    /// Makes zones if the network has none.
     pub(crate) fn finish(
         self,
         draft: &mut Draft,
         options: &DemandOptions,
-        area: Option<Area>,
+        bounds: Bounds,
         summary: &mut Summary,
-    ) -> Result<Option<(&'static str, String)>> {
+    ) -> Result<Finished> {
+        let (mut edge, mut gates) = (Edge::default(), Vec::new());
+        let count = options.zone_count.map(usize::from);
         let mut cluster = |places: &mut Vec<Place>| -> Result<()> {
             if draft.network.zones.is_empty() {
-                let access_nodes =
-                    catchment::narrow(draft, places, options.whole_map, area, summary)?;
-                zones::weigh(draft, &access_nodes, places);
-                let count = options.zone_count.map(usize::from);
-                draft.network.zones = zones::cluster(&draft.network, &access_nodes, count);
+                let mut nodes =
+                    catchment::narrow(draft, places, options.whole_map, bounds.area, summary)?;
+                let mut count = count;
+                if let Some(anywhere) = bounds.edge {
+                    gates = [draft.gates.clone(), gates::dead_ends(draft, anywhere)].concat();
+                    let (most, shared) = effort::edge_zones(&draft.network, count);
+                    edge = Edge::new(draft, &gates, most);
+                    let at_gates = edge.nodes();
+                    nodes.retain(|node| !at_gates.contains(node));
+                    count = shared.map(|all| (all - edge.zones.len()).max(2));
+                }
+                zones::weigh(draft, &nodes, places);
+                draft.network.zones = zones::cluster(&draft.network, &nodes, count);
                 summary.note(Topic::Demand, "zones are clusters of nodes (--zone-count), and trips start and end all over them by the weights in node.csv");
             }
             Ok(())
         };
-        match self {
-            Self::Uniform => cluster(&mut Vec::new()).map(|()| None),
+        let file = match self {
+            Self::Cut(cut) => Some((
+                scenario_folder::DEMAND,
+                cut.finish(draft, count, summary)?.to_csv(),
+            )),
+            Self::Uniform => cluster(&mut Vec::new()).map(|()| None)?,
             Self::Gravity(mut places) => {
                 cluster(&mut places.rows)?;
                 let sizes = Sizes::of(&mut places, &draft.network)
@@ -121,11 +164,22 @@ impl Travel {
                         places.file
                     ),
                 );
-                Ok(Some((scenario_folder::ZONES, sizes.to_csv(&draft.network))))
+                Some((scenario_folder::ZONES, sizes.to_csv(&draft.network)))
+            }
+            Self::Matrix(path, ..) if count.is_some() && options.matrix.is_some() => {
+                let cause = format!(
+                    "it cannot be used with --demand, as {} has its own zones",
+                    path.display()
+                );
+                return Err(
+                    Error::input(cause, "leave it out, or cut the matrix to an --area")
+                        .at("--zone-count"),
+                );
             }
             Self::Matrix(path, matrix, places) => {
                 if let Some(places) = places {
-                    draft.network.zones = zones::at_places(draft, &places.rows)?;
+                    let nodes = zones::access_nodes(draft, |_| true)?;
+                    draft.network.zones = zones::at_places(draft, &nodes, &places.rows);
                     if draft.network.zones.len() < 2 {
                         let remedy =
                             "use zones and a map of the same place, with more roads than zones";
@@ -147,9 +201,18 @@ impl Travel {
                 matrix
                     .place(&draft.network)
                     .map_err(|error| error.at(path.display()))?;
-                Ok(Some((scenario_folder::DEMAND, matrix.to_csv())))
+                Some((scenario_folder::DEMAND, matrix.to_csv()))
             }
-        }
+        };
+        summary.count(
+            Topic::Demand,
+            "zones at the edge of the map, where traffic enters and leaves",
+            edge.zones.len(),
+        );
+        Ok(Finished {
+            file,
+            edge: edge.traffic(&gates, edge.add_to(&mut draft.network)),
+        })
     }
 }
 

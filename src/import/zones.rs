@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, HashSet};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-use super::class::Class;
 use super::draft::Draft;
 use super::effort;
 use crate::error::{Error, Result};
 use crate::random::Random;
+use crate::scenario::Class;
 use crate::scenario::geometry::{Plane, Xy, distance};
 use crate::scenario::{Network, NodeId, TripWeights, Zone};
 use crate::scenario_folder::demand::places::{Locator, Place, REACH_M};
@@ -131,11 +131,10 @@ pub(crate) fn cluster(network: &Network, nodes: &[NodeId], count: Option<usize>)
         .collect()
 }
 
-/// Makes a zone of each place, from the nodes that are nearest to it. A place that is off the map
+/// Makes a zone of each place, from the access `nodes` that are nearest to it. A place that is off the map
 /// gets none.
-pub(crate) fn at_places(draft: &mut Draft, places: &[Place]) -> Result<Vec<Zone>> {
-    let nodes = access_nodes(draft, |_| true)?;
-    weigh(draft, &nodes, &[]);
+pub(crate) fn at_places(draft: &mut Draft, nodes: &[NodeId], places: &[Place]) -> Vec<Zone> {
+    weigh(draft, nodes, &[]);
     let network = &draft.network;
     let plane = Plane::of(&network.nodes, network.geographic);
     let locator = Locator::new(network, nodes.iter().copied());
@@ -163,7 +162,7 @@ pub(crate) fn at_places(draft: &mut Draft, places: &[Place]) -> Result<Vec<Zone>
             zones[point.data].nodes.push(node);
         }
     }
-    Ok(zones)
+    zones
 }
 
 #[derive(Clone, Copy)]

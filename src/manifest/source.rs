@@ -59,6 +59,22 @@ impl Source {
         Ok(source)
     }
 
+    /// The manifest as YAML without its comments, with a new value at each of these paths of keys.
+    pub(crate) fn text_with(&self, changes: &[(Vec<&str>, Value)]) -> Result<String> {
+        let mut tree = self.tree.clone();
+        for (keys, value) in changes {
+            let place = keys.iter().fold(&mut tree, |place, key| {
+                if !place.is_object() {
+                    *place = Value::Null;
+                }
+                &mut place[*key]
+            });
+            *place = value.clone();
+        }
+        let text = serde_yaml::to_string(&tree).map_err(|why| Error::bug(why.to_string()))?;
+        Self::parse(&self.path, text.clone(), &[]).map(|_| text)
+    }
+
     /// Comes first, since a newer manifest's keys would otherwise look misspelt.
     fn check_version(&self) -> Result<()> {
         match self.tree["version"].as_u64() {

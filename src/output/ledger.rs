@@ -18,6 +18,8 @@ pub(crate) struct Ledger {
     /// The hashes that each file may have: two during a replacement, and none if it is older than
     /// the hashes.
     written: BTreeMap<String, BTreeSet<String>>,
+    /// Those that stay listed, and are left alone.
+    others: BTreeMap<String, BTreeSet<String>>,
 }
 
 fn hash(bytes: impl AsRef<[u8]>) -> String {
@@ -44,6 +46,7 @@ impl Ledger {
             folder: folder.to_owned(),
             command,
             written: BTreeMap::new(),
+            others: BTreeMap::new(),
         };
         let list = match fs::read(ledger.path()) {
             Err(why) if why.kind() != ErrorKind::NotFound => {
@@ -159,6 +162,23 @@ impl Ledger {
         Ok(warning)
     }
 
+    /// Like [`Self::replace`], but the command's other files stay, and a file of one of these names is
+    /// taken for its own.
+    pub(crate) fn amend(
+        mut self,
+        files: &BTreeMap<String, String>,
+        inputs: &[PathBuf],
+    ) -> Result<Option<String>> {
+        let mut others = std::mem::take(&mut self.written);
+        for name in files.keys() {
+            self.written
+                .insert(name.clone(), others.remove(name).unwrap_or_default());
+        }
+        self.check(files, inputs)?;
+        self.others = others;
+        self.replace(files)
+    }
+
     fn keep_changed(&self, files: &BTreeMap<String, String>) -> Result<Option<String>> {
         let mut changed = Vec::new();
         for (name, hashes) in &self.written {
@@ -193,7 +213,7 @@ impl Ledger {
 
     fn save(&self) -> Result<()> {
         let mut list = String::new();
-        for (name, hashes) in &self.written {
+        for (name, hashes) in self.written.iter().chain(&self.others) {
             list.extend(hashes.iter().map(|hash| format!("{hash}  {name}\n")));
             list.extend(hashes.is_empty().then(|| format!("{name}\n")));
         }

@@ -4,7 +4,5 @@
 mod file;
 mod ledger;
 
-#[cfg(feature = "report")]
-pub(crate) use file::keep_aside;
-pub(crate) use file::{create, folder_of, hex, not_ours, sweep, temporary_in, write};
+pub(crate) use file::{create, folder_of, hex, keep_aside, not_ours, sweep, temporary_in, write};
 pub(crate) use ledger::Ledger;

@@ -75,6 +75,22 @@ pub(crate) fn course_length(course: &[Point], geographic: bool) -> Metres {
     Metres::new(course.windows(2).map(step).sum())
 }
 
+/// The point at a share of a course's length, and the position of the course's last point before it.
+/// The course has two points at least.
+pub(crate) fn point_along(course: &[Point], share: f64, geographic: bool) -> (usize, Point) {
+    let length = |points: &[Point]| course_length(points, geographic).get();
+    let mut left = share * length(course);
+    let mut index = 0;
+    while index + 2 < course.len() && left > length(&course[index..index + 2]) {
+        left -= length(&course[index..index + 2]);
+        index += 1;
+    }
+    let [a, b] = [course[index], course[index + 1]];
+    let share = (left / length(&[a, b]).max(1e-9)).min(1.0);
+    let [x, y] = between([a.x, a.y], [b.x, b.y], share);
+    (index, Point { x, y })
+}
+
 pub(crate) fn is_lon_lat(point: Point) -> bool {
     point.x.abs() <= 180.0 && point.y.abs() <= 90.0
 }

@@ -1,12 +1,15 @@
 //! What is simulated: an immutable network with its bus lines and candidates, and a demand.
 
 mod area;
+mod class;
+mod coverage;
 mod demand;
 pub(crate) mod geometry;
 pub(crate) mod graph;
 mod grid;
 pub(crate) mod junctions;
 mod network;
+pub(crate) mod observations;
 pub(crate) mod parts;
 pub(crate) mod paths;
 pub(crate) mod plausible;
@@ -15,6 +18,7 @@ mod validate;
 pub(crate) mod wkt;
 
 pub(crate) use area::Area;
+pub(crate) use class::Class;
 pub(crate) use demand::Demand;
 pub(crate) use grid::Grid;
 pub(crate) use network::*;

@@ -1,5 +1,7 @@
 //! The road network, its zones, its bus lines and the places where a bus lane may go.
 
+use super::class::Class;
+use super::observations::{Fitted, Observations};
 use super::{KmPerHour, LinkId, Metres, NodeId, Seconds, VehiclesPerHour, VehiclesPerKm};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -8,6 +10,8 @@ pub(crate) struct Network {
     pub links: Vec<Link>,
     /// The name of each link's street, or empty if none is known.
     pub streets: Vec<String>,
+    /// The class of each link, or empty if none is known.
+    pub classes: Vec<Class>,
     pub zones: Vec<Zone>,
     pub lines: Vec<Line>,
     /// In the order of a layout's characters.
@@ -22,6 +26,8 @@ pub(crate) struct Network {
     pub left_hand: bool,
     /// The credit that maps drawn from this network must carry.
     pub attribution: Option<String>,
+    pub observed: Observations,
+    pub fitted: Fitted,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -83,6 +89,16 @@ impl Link {
         Seconds::new(self.length.get() * 3.6 / self.speed.get())
     }
 
+    /// On an empty road, with the mean wait at its signal.
+    pub(crate) fn empty_time(&self) -> Seconds {
+        Seconds::new(self.free_flow_time().get() + self.green.map_or(0.0, Green::mean_wait))
+    }
+
+    /// Of its car lanes, if they always had a green.
+    pub(crate) fn capacity(&self) -> VehiclesPerHour {
+        VehiclesPerHour::new(f64::from(self.lanes) * self.lane_capacity.get())
+    }
+
     /// The capacity of all its lanes, a bus lane too, so that building one does not change it.
     pub(crate) fn size(&self) -> VehiclesPerHour {
         let lanes = f64::from(self.lanes) + f64::from(self.bus_lane);
@@ -96,6 +112,14 @@ pub(crate) struct Green {
     pub cycle: Seconds,
     pub start: Seconds,
     pub duration: Seconds,
+}
+
+impl Green {
+    /// The seconds that a lone vehicle waits, if it comes at a random moment: red² over twice the cycle.
+    pub(crate) fn mean_wait(self) -> f64 {
+        let red = self.cycle.get() - self.duration.get();
+        red * red / (2.0 * self.cycle.get())
+    }
 }
 
 /// Where trips start and end. A node belongs to one zone at most.
@@ -182,6 +206,19 @@ impl Network {
     /// Empty if it has no name.
     pub(crate) fn street(&self, link: LinkId) -> &str {
         self.streets.get(link.index()).map_or("", String::as_str)
+    }
+
+    pub(crate) fn class(&self, link: LinkId) -> Class {
+        self.classes
+            .get(link.index())
+            .copied()
+            .unwrap_or(Class::Road)
+    }
+
+    /// Whether a zone stands for the world beyond the map: its nodes have weights, but none as destinations.
+    pub(crate) fn is_at_the_edge(&self, zone: &Zone) -> bool {
+        let mut weights = zone.nodes.iter().map(|&node| self.node(node).weights);
+        weights.all(|weights| weights.is_some_and(|weights| weights.destination == 0.0))
     }
 
     pub(crate) fn turns_from(&self, link: LinkId) -> &[TurnLanes] {

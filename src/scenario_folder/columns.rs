@@ -6,6 +6,7 @@ pub(crate) const LENGTH_UNIT: Names = &["long_length"];
 pub(crate) const SPEED_UNIT: Names = &["speed"];
 pub(crate) const CRS: Names = &["crs"];
 pub(crate) const DRIVES_ON: Names = &["drives_on"];
+pub(crate) const STUDY_HOUR: Names = &["study_hour"];
 pub(crate) const ATTRIBUTION: Names = &["attribution"];
 
 pub(crate) const NODE_ID: Names = &["node_id"];

@@ -5,8 +5,10 @@ mod candidates;
 pub(crate) mod columns;
 pub(crate) mod demand;
 mod features;
+mod fitted;
 pub(crate) mod lines;
 mod names;
+mod observed;
 pub(crate) mod roads;
 pub(crate) mod save;
 pub(crate) mod turn_lanes;
@@ -27,11 +29,26 @@ pub(crate) fn read(folder: &Path) -> Result<Network> {
     network.lines = lines::read(&folder.join(LINES), &network)?;
     network.banned_turns = banned_turns::read(&folder.join(BANNED_TURNS), &network)?;
     network.turn_lanes = turn_lanes::read(&folder.join(TURN_LANES), &network)?;
+    network.observed = observed::read(folder, &network)?;
+    network.fitted = fitted::read(folder, &network)?;
+    let had_a_lane: Vec<bool> = network.links.iter().map(|link| link.bus_lane).collect();
     candidates::read(&folder.join(CANDIDATES), &mut network)?;
+    // A lane that is marked as fixed is yet to be built, so it ends the delay that was observed.
+    for (index, time) in network.fitted.bus_times.iter_mut().enumerate() {
+        if network.links[index].bus_lane && !had_a_lane[index] {
+            time.iter_mut()
+                .for_each(|time| time.delay = Default::default());
+        }
+    }
     network
         .validate()
         .map_err(|error| error.at(folder.display()))?;
     Ok(network)
+}
+
+/// The name and text of each table of a network's observations, and of what is fitted to them.
+pub(crate) fn observation_tables(network: &Network) -> Vec<(&'static str, String)> {
+    [observed::tables(network), fitted::tables(network)].concat()
 }
 
 /// The files that decide the network.
@@ -61,6 +78,12 @@ pub(crate) fn files(folder: &Path) -> Result<Vec<PathBuf>> {
         CANDIDATES,
         BANNED_TURNS,
         TURN_LANES,
+        COUNTS,
+        LEGS,
+        BOARDINGS,
+        LOCAL_TRAFFIC,
+        BUS_TIMES,
+        PENALTIES,
     ]
     .map(|name| folder.join(name));
     Ok(paths.into_iter().filter(|path| path.exists()).collect())

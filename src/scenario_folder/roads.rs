@@ -35,6 +35,8 @@ pub(crate) struct Config {
     pub crs: Option<String>,
     pub attribution: Option<String>,
     pub left_hand: bool,
+    /// Seconds since midnight.
+    pub hour: Option<u32>,
 }
 
 impl Config {
@@ -65,6 +67,10 @@ impl Config {
                 "right" => false,
                 _ => return Err(row.not(side, "a side of the road", "use left or right")),
             };
+            let hour = row.optional_within(table.column_in_full(STUDY_HOUR), 0.0..=1e4)?;
+            config.hour = hour
+                .map(|hour| (60.0 * hour).round() as u32 * 60)
+                .or(config.hour);
             config.crs = row.optional_id(crs).or(config.crs.take());
             if !row.is_blank(attribution) {
                 config.attribution = Some(row.text(attribution).to_owned());
@@ -99,6 +105,7 @@ pub(super) fn read(folder: &Path) -> Result<Network> {
         attribution: config.attribution,
         ..Network::default()
     };
+    network.observed.hour = config.hour;
     let nodes = read_nodes(
         &CsvTable::open(&folder.join(NODES), &[NODE_ID, X, Y])?,
         &mut network,
@@ -109,7 +116,7 @@ pub(super) fn read(folder: &Path) -> Result<Network> {
     )?;
     table.refuse_misspelt(&OF_LINKS)?;
     let columns = LinkColumns::of(&table);
-    let name = table.column(NAME);
+    let [name, facility] = [NAME, FACILITY].map(|names| table.column(names));
     let mut ids = Ids::new("link");
     table.each(|row| {
         refuse_too_many(network.links.len(), "links", row)?;
@@ -117,6 +124,9 @@ pub(super) fn read(folder: &Path) -> Result<Network> {
         columns.measure(row, &mut link, &network, (length, speed))?;
         network.links.push(link);
         network.streets.push(row.text(name).to_owned());
+        network
+            .classes
+            .push(Class::named(row.text(facility)).unwrap_or(Class::Road));
         Ok(())
     })?;
     if network.links.is_empty() {

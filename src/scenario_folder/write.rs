@@ -49,13 +49,22 @@ fn header(columns: &[Names]) -> Writer {
 }
 
 fn config(network: &Network) -> String {
-    let mut table = header(&[LENGTH_UNIT, SPEED_UNIT, CRS, ATTRIBUTION, DRIVES_ON]);
+    let mut table = header(&[
+        LENGTH_UNIT,
+        SPEED_UNIT,
+        CRS,
+        ATTRIBUTION,
+        DRIVES_ON,
+        STUDY_HOUR,
+    ]);
     table.row(&[
         "meter",
         "kph",
         if network.geographic { "4326" } else { "local" },
         network.attribution.as_deref().unwrap_or_default(),
         if network.left_hand { "left" } else { "right" },
+        &(network.observed.hour)
+            .map_or_else(String::new, |hour| rounded(f64::from(hour) / 3600.0, 3)),
     ]);
     table.finish()
 }

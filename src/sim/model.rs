@@ -3,12 +3,14 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::engine::{InstructionSet, Plain, Vector};
-use super::outcome::{ChosenModes, Details, Drained, LinkSample, Measures, TripAccount};
+use super::outcome::{ChosenModes, Details, Drained, LinkSample, Measures, Survey, TripAccount};
 use super::prepared::Prepared;
+use super::prepared::fitted_plan::FittedPlan;
 use super::prepared::transit_plan::NO_RIDE;
 use super::run::Run;
 use super::settings::{Constant, ModeChoice, Settings};
 use crate::error::{Error, Result};
+use crate::scenario::observations::Fitted;
 use crate::scenario::{Demand, Network};
 
 /// Part of every cell's identity: raise it with any change that alters a result.
@@ -107,6 +109,20 @@ impl Model {
         }
     }
 
+    /// Gives the results of a model whose network has these fitted values.
+    pub(crate) fn set_fitted(&mut self, values: Fitted) {
+        let Prepared {
+            network,
+            ways,
+            transit,
+            settings,
+            fitted,
+            ..
+        } = self.prepared_mut();
+        Arc::make_mut(network).fitted = values;
+        *fitted = FittedPlan::new(network, ways, transit, settings);
+    }
+
     /// Gives the results of a model made with a demand so much larger, but for rounding.
     pub(crate) fn scale_demand(&mut self, factor: f64) {
         self.prepared_mut().trips.scale(factor);
@@ -144,10 +160,16 @@ impl Model {
 
     /// The same measures as [`Self::evaluate`], with an outcome for each line and each candidate.
     pub(crate) fn details(&self, engine: Engine, layout: &[bool]) -> Details {
-        match engine {
-            Engine::Plain => Run::<Plain>::new(&self.prepared).details(&self.prepared, layout),
-            _ => self.with_buffers(engine, |run| run.details(&self.prepared, layout)),
-        }
+        let survey = match engine {
+            Engine::Plain => Run::<Plain>::new(&self.prepared).survey(&self.prepared, layout),
+            _ => self.with_buffers(engine, |run| run.survey(&self.prepared, layout)),
+        };
+        survey.details
+    }
+
+    /// The same, with all that observations can be compared with.
+    pub(crate) fn survey(&self, layout: &[bool]) -> Survey {
+        self.with_buffers(Engine::Vector, |run| run.survey(&self.prepared, layout))
     }
 
     pub(crate) fn chosen_modes(&self, layout: &[bool]) -> ChosenModes {

@@ -29,7 +29,7 @@ pub struct Measures {
     pub objective: f64,
     /// In cars and buses.
     pub total_hours: f64,
-    /// In cars.
+    /// In cars, those of local traffic too.
     pub car_hours: f64,
     /// In buses.
     pub bus_hours: f64,
@@ -37,7 +37,7 @@ pub struct Measures {
     pub car_trips: f64,
     /// People who set out by bus.
     pub bus_trips: f64,
-    /// Car hours over car trips; 0 when there are none.
+    /// The hours of the car trips over their number; 0 when there are none.
     pub mean_car_minutes: f64,
     /// Bus hours over bus trips; 0 when there are none.
     pub mean_bus_minutes: f64,
@@ -125,6 +125,8 @@ pub(crate) struct LinkSample {
 pub(crate) struct LineOutcome {
     /// From leaving its first stop to reaching its last.
     pub run: Seconds,
+    /// The part of that which it loses to traffic.
+    pub delay: Seconds,
     /// Boardings, transfers too.
     pub riders_per_hour: f64,
     /// The people on a bus between the two stops where it is fullest.
@@ -149,7 +151,7 @@ pub(crate) struct Passage {
     pub riders_per_hour: f64,
     /// Without the time at stops.
     pub time: Seconds,
-    /// The part of that which a bus lane would save.
+    /// The part of that which it loses to traffic.
     pub delay: Seconds,
     /// In the same direction.
     pub cars_per_hour: f64,
@@ -164,4 +166,33 @@ pub(crate) struct Details {
     pub candidates: Vec<CandidateOutcome>,
     /// Line by line, in the same order under any layout.
     pub passages: Vec<Passage>,
+}
+
+/// What a line loses to traffic over all its passages.
+pub(crate) fn line_delay(passages: &[Passage], line: usize) -> Seconds {
+    let own = &passages[passages.partition_point(|one| one.line < line)..];
+    let own = own.iter().take_while(|one| one.line == line);
+    Seconds::new(own.fold(0.0, |sum, one| sum + one.delay.get()))
+}
+
+/// One link's means over the measured window.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct LinkOutcome {
+    /// All its cars, and those of them that are in the demand's trips.
+    pub cars: VehiclesPerHour,
+    pub routed: VehiclesPerHour,
+    /// At its end, with the turns that its cars make. It is 0 unless it is a modelled approach.
+    pub capacity: VehiclesPerHour,
+    pub time: Seconds,
+    /// What a bus loses to traffic, and what the simulated traffic alone would make of that.
+    pub bus_delay: Seconds,
+    pub simulated_bus_delay: Seconds,
+}
+
+pub(crate) struct Survey {
+    pub details: Details,
+    /// By `LinkId`.
+    pub links: Vec<LinkOutcome>,
+    /// By line and stop, in people an hour.
+    pub boardings: Vec<Vec<f64>>,
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::columns::COLUMNS_IN_GROUP;
 use super::engine::Cars;
-use super::outcome::{ChosenModes, Details, Drained, Flow, LinkSample, Measures};
+use super::outcome::{ChosenModes, Drained, Flow, LinkSample, Measures, Survey};
 use super::prepared::Prepared;
 use super::settings::{Buses, Measure, RouteChoice, RouteMethod};
 use super::totals::{Rates, Totals};
@@ -38,8 +38,9 @@ pub(crate) struct Run<C> {
     pub cars: C,
     pub links: Links,
     pub approaches: Approaches,
-    /// The cars that have set out, as the traffic on last legs follows them.
+    /// The cars that have set out, and the seconds of peak demand so far, as the preloads follow them.
     last_leg_cars: f64,
+    peak_seconds: f64,
     pub fleet: Fleet,
     pub riders: Riders,
     pub totals: Totals,
@@ -64,6 +65,7 @@ impl<C: Cars> Run<C> {
             links: Links::new(&prepared.links, &prepared.nodes),
             approaches: Approaches::new(prepared),
             last_leg_cars: 0.0,
+            peak_seconds: 0.0,
             fleet: Fleet::new(prepared),
             riders: Riders::new(&prepared.transit),
             totals: Totals::default(),
@@ -103,7 +105,7 @@ impl<C: Cars> Run<C> {
         self.driving = 0.0;
         self.step = 0;
         self.routed_at = 0.0;
-        self.last_leg_cars = 0.0;
+        (self.last_leg_cars, self.peak_seconds) = (0.0, 0.0);
     }
 
     pub(crate) fn now(&self, prepared: &Prepared) -> f64 {
@@ -133,6 +135,7 @@ impl<C: Cars> Run<C> {
         }
         let demand = clock.demand_by(start + clock.step) - clock.demand_by(start);
         self.last_leg_cars += self.approaches.departures * clock.step;
+        self.peak_seconds += self.approaches.share_of_peak * clock.step;
         self.cars.move_cars(&mut self.links, demand);
         if prepared.settings.transit.buses == Buses::Tracked {
             self.fleet.advance(
@@ -163,7 +166,7 @@ impl<C: Cars> Run<C> {
         }
     }
 
-    /// Renews what the flows decide: the links' capacities and delays, and the time of the last legs.
+    /// Renews what the flows decide: the links' capacities and delays, and the time of the preloads.
     fn follow_flows(&mut self, prepared: &Prepared, now: f64) {
         let clock = &prepared.clock;
         let share_of_peak = (clock.demand_by(now) - clock.demand_by(now - clock.step)) / clock.step;
@@ -172,13 +175,16 @@ impl<C: Cars> Run<C> {
         self.cars
             .count_turns(&self.links, &mut self.approaches.shares);
         self.approaches
-            .update(prepared, &mut self.links, now, departures);
+            .update(prepared, &mut self.links, now, departures, share_of_peak);
         let (legs, plan) = (&prepared.last_legs, &prepared.links);
         let delay = |link: usize| {
             self.links.times.present[link] - plan.free_flow[link] - plan.signal_wait[link]
         };
         let delays = (legs.on_link.iter().enumerate()).map(|(link, share)| share * delay(link));
         self.rates.last_leg = legs.mean_seconds + delays.sum::<f64>();
+        let local = prepared.fitted.local.iter().zip(&self.links.times.present);
+        self.rates.local = local.map(|(cars, seconds)| cars * seconds).sum::<f64>()
+            * prepared.settings.car_occupancy.get();
     }
 
     fn choose_routes(&mut self, prepared: &Prepared, now: f64) {
@@ -216,6 +222,7 @@ impl<C: Cars> Run<C> {
             self.loads.load_hops(&prepared.transit, riders);
             (self.rates.riding, self.rates.waiting) =
                 self.bus_times.spent_by(prepared, &self.loads);
+            self.rates.felt = BusTimes::felt_by(prepared, &self.loads);
             if settings.dwell_per_rider_s.get() > 0.0 {
                 self.loads.load_stops(&prepared.transit);
                 self.bus_times.follow_riders(prepared, &self.loads);
@@ -251,12 +258,13 @@ impl<C: Cars> Run<C> {
 
     fn observe(&self, prepared: &Prepared, observer: &mut dyn FnMut(LinkSample)) {
         for (index, &link) in prepared.ways.link_ids.iter().enumerate() {
-            let last_legs = self.last_leg_cars * prepared.last_legs.on_link[index];
+            let preload = self.last_leg_cars * prepared.last_legs.on_link[index]
+                + self.peak_seconds * prepared.fitted.local[index];
             observer(LinkSample {
                 time: Seconds::new(self.now(prepared)),
                 link,
-                entered: self.links.entered[index] + last_legs,
-                left: self.links.left[index] + last_legs,
+                entered: self.links.entered[index] + preload,
+                left: self.links.left[index] + preload,
                 queue: self.links.queue(index),
                 travel_time: Seconds::new(
                     self.links.times.before[index + 1] - self.links.times.before[index],
@@ -301,7 +309,7 @@ impl<C: Cars> Run<C> {
     }
 
     /// The same, with what lies behind the measures.
-    pub(crate) fn details(&mut self, prepared: &Prepared, layout: &[bool]) -> Details {
+    pub(crate) fn survey(&mut self, prepared: &Prepared, layout: &[bool]) -> Survey {
         let mut log = WindowLog::new(prepared);
         self.reset(prepared, layout);
         for _ in 0..prepared.clock.steps() {
@@ -313,10 +321,10 @@ impl<C: Cars> Run<C> {
                 &self.links,
                 &self.bus_times,
                 &self.riders.per_second,
-                self.approaches.departures,
+                &self.approaches,
             );
         }
-        log.details(prepared, self.measures(prepared))
+        log.survey(prepared, self.measures(prepared))
     }
 
     pub(crate) fn chosen_modes(&mut self, prepared: &Prepared, layout: &[bool]) -> ChosenModes {

@@ -24,12 +24,8 @@ pub(crate) fn green_share(green: Option<Green>) -> f64 {
     green.map_or(1.0, |green| green.duration.get() / green.cycle.get())
 }
 
-/// The mean wait of a lone vehicle that comes at a random moment: red² over twice the cycle.
 pub(crate) fn mean_wait(green: Option<Green>) -> f64 {
-    green.map_or(0.0, |green| {
-        let red = green.cycle.get() - green.duration.get();
-        red * red / (2.0 * green.cycle.get())
-    })
+    green.map_or(0.0, Green::mean_wait)
 }
 
 /// The first moment of green from `time` on. The instant that green ends still counts.

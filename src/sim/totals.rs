@@ -14,8 +14,12 @@ pub(crate) struct Rates {
     /// With averaged buses: the seconds of riding, and of waiting.
     pub riding: f64,
     pub waiting: f64,
+    /// What their boarding penalties come to.
+    pub felt: f64,
     /// The mean seconds that a car takes on its last leg.
     pub last_leg: f64,
+    /// The seconds of the people in local traffic.
+    pub local: f64,
 }
 
 /// Sums over the steps so far.
@@ -34,6 +38,8 @@ pub(crate) struct Totals {
     /// With averaged buses, the whole time of the trips begun in the window.
     riding_seconds: f64,
     waiting_seconds: f64,
+    felt_seconds: f64,
+    local_seconds: f64,
     /// See [`Split::other_utility`].
     other_utility: f64,
 }
@@ -51,6 +57,8 @@ impl Totals {
         self.walk_seconds += rates.split.walking * measured_demand;
         self.riding_seconds += rates.riding * measured_demand;
         self.waiting_seconds += rates.waiting * measured_demand;
+        self.felt_seconds += rates.felt * measured_demand;
+        self.local_seconds += rates.local * measured_demand;
         self.other_utility += rates.split.other_utility * measured_demand;
         self.drivers += rates.split.by_car * demand;
         self.riders += rates.split.by_bus * demand;
@@ -80,7 +88,8 @@ impl Totals {
             }
         };
         let ratio = |amount: f64, count: f64| if count > 1e-9 { amount / count } else { 0.0 };
-        let car_hours = hours(self.car_seconds);
+        let trip_hours = hours(self.car_seconds);
+        let car_hours = trip_hours + hours(self.local_seconds);
         let bus_hours = hours(riding);
         let walk_hours = hours(self.walk_seconds);
         let wait_hours = hours(waiting);
@@ -88,7 +97,9 @@ impl Totals {
         let cost = match (settings.objective, settings.logit()) {
             (Objective::InVehicle, _) => car_hours + bus_hours + stranded_hours,
             (Objective::UserBenefit, Some(logit)) => {
-                let by_bus = bus_hours + settings.transit.wait_weight.get() * wait_hours;
+                let by_bus = bus_hours
+                    + settings.transit.wait_weight.get() * wait_hours
+                    + self.felt_seconds / 3600.0;
                 let utility =
                     self.other_utility / 60.0 - logit.bus_sensitivity_per_min.get() * by_bus;
                 car_hours - utility / logit.car_sensitivity_per_min.get()
@@ -108,7 +119,7 @@ impl Totals {
             bus_hours,
             car_trips: self.car_trips,
             bus_trips: self.bus_trips,
-            mean_car_minutes: ratio(60.0 * car_hours, self.car_trips),
+            mean_car_minutes: ratio(60.0 * trip_hours, self.car_trips),
             mean_bus_minutes: ratio(60.0 * bus_hours, self.bus_trips),
             bus_share: ratio(self.bus_trips, self.car_trips + self.bus_trips),
             gridlocked: locked_in.is_some(),

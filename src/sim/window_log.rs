@@ -1,12 +1,13 @@
 //! What the measured window was like for each bus line and each candidate.
 
-use super::outcome::{CandidateOutcome, Details, LineOutcome, Measures, Passage};
+use super::outcome::*;
 use super::prepared::Prepared;
 use super::signal::green_share;
+use super::traffic::approaches::Approaches;
 use super::traffic::bus_times::BusTimes;
 use super::traffic::links::Links;
 use super::traffic::loads::Loads;
-use crate::scenario::{LinkId, Seconds};
+use crate::scenario::{LinkId, Seconds, VehiclesPerHour};
 
 pub(crate) struct WindowLog {
     /// By line, in seconds.
@@ -15,10 +16,14 @@ pub(crate) struct WindowLog {
     first_legs: Vec<f64>,
     /// By `LinkId`: what buses take beyond their time in a lane of their own.
     bus_delays: Vec<f64>,
-    /// What they wait to turn, with a lane or without.
-    turn_waits: Vec<f64>,
-    /// By link, in cars a second.
+    /// See [`BusTimes`].
+    unsaved: Vec<f64>,
+    simulated_delays: Vec<f64>,
+    /// By link, in cars a second: all, the local ones, and its capacity.
     flows: Vec<f64>,
+    local: Vec<f64>,
+    capacities: Vec<f64>,
+    times: Vec<f64>,
     /// The cars that had left each link a step ago.
     left: Vec<f64>,
 }
@@ -29,14 +34,17 @@ impl WindowLog {
             runs: vec![0.0; prepared.transit.services.len()],
             first_legs: vec![0.0; prepared.transit.legs.len()],
             bus_delays: vec![0.0; prepared.network.links.len()],
-            turn_waits: vec![0.0; prepared.network.links.len()],
+            unsaved: vec![0.0; prepared.network.links.len()],
+            simulated_delays: vec![0.0; prepared.network.links.len()],
             flows: vec![0.0; prepared.ways.link_ids.len()],
+            local: vec![0.0; prepared.ways.link_ids.len()],
+            capacities: vec![0.0; prepared.ways.link_ids.len()],
+            times: vec![0.0; prepared.ways.link_ids.len()],
             left: vec![0.0; prepared.ways.link_ids.len()],
         }
     }
 
     /// Adds the step from `start`, in which `first_legs` were the riders a second at the peak.
-    /// `departures` are the cars a second that decide the traffic on last legs.
     pub(crate) fn add(
         &mut self,
         prepared: &Prepared,
@@ -44,20 +52,27 @@ impl WindowLog {
         links: &Links,
         times: &BusTimes,
         first_legs: &[f64],
-        departures: f64,
+        approaches: &Approaches,
     ) {
         let clock = &prepared.clock;
         let (from, until) = clock.measured(start, start + clock.step);
         let window = clock.until - clock.from;
+        let part = (until - from) / window;
         for link in &prepared.transit.links {
-            let turn_wait = times.turn_waits[link.index];
-            self.turn_waits[link.index] += turn_wait * (until - from) / window;
+            let unsaved = times.unsaved[link.index];
+            self.unsaved[link.index] += unsaved * (until - from) / window;
+            self.simulated_delays[link.index] += times.simulated_delays[link.index] * part;
             self.bus_delays[link.index] +=
-                (times.link_seconds[link.index] - link.alone - turn_wait) * (until - from) / window;
+                (times.link_seconds[link.index] - link.alone - unsaved) * (until - from) / window;
         }
         for (link, flow) in self.flows.iter_mut().enumerate() {
-            let outflow = (links.left[link] - self.left[link]) / clock.step
-                + departures * prepared.last_legs.on_link[link];
+            let mut outflow = (links.left[link] - self.left[link]) / clock.step;
+            if prepared.links.has_flow_delays {
+                outflow += approaches.preload(prepared, link);
+                self.local[link] += approaches.share_of_peak * prepared.fitted.local[link] * part;
+                self.capacities[link] += approaches.capacities[link] * part;
+            }
+            self.times[link] += links.times.present[link] * part;
             *flow += outflow * (until - from) / window;
         }
         self.left.copy_from_slice(&links.left);
@@ -74,23 +89,45 @@ impl WindowLog {
         }
     }
 
-    pub(crate) fn details(&self, prepared: &Prepared, measures: Measures) -> Details {
+    pub(crate) fn survey(&self, prepared: &Prepared, measures: Measures) -> Survey {
         let mut loads = Loads::new(&prepared.transit);
         loads.load_hops(&prepared.transit, &self.first_legs);
         loads.load_stops(&prepared.transit);
         let passages = self.passages(prepared, &loads);
-        Details {
-            measures,
-            lines: self.lines(prepared, &loads),
-            candidates: self.candidates(prepared, &passages),
-            passages,
+        let boardings = prepared.transit.services.iter().map(|service| {
+            let own = loads.boarding[service.stops.clone()].iter();
+            own.map(|people| 3600.0 * people).collect()
+        });
+        let links = 0..prepared.network.links.len();
+        Survey {
+            links: links.map(|link| self.link(prepared, link)).collect(),
+            boardings: boardings.collect(),
+            details: Details {
+                measures,
+                lines: self.lines(prepared, &loads, &passages),
+                candidates: self.candidates(prepared, &passages),
+                passages,
+            },
+        }
+    }
+
+    fn link(&self, prepared: &Prepared, id: usize) -> LinkOutcome {
+        let of_cars = |values: &[f64]| prepared.ways.index_of[id].map_or(0.0, |link| values[link]);
+        let per_hour = |cars: f64| VehiclesPerHour::new(3600.0 * cars.max(0.0));
+        LinkOutcome {
+            cars: per_hour(of_cars(&self.flows)),
+            routed: per_hour(of_cars(&self.flows) - of_cars(&self.local)),
+            capacity: per_hour(of_cars(&self.capacities)),
+            time: Seconds::new(of_cars(&self.times)),
+            bus_delay: Seconds::new(self.bus_delays[id].max(0.0)),
+            simulated_bus_delay: Seconds::new(self.simulated_delays[id].max(0.0)),
         }
     }
 
     fn passages(&self, prepared: &Prepared, loads: &Loads) -> Vec<Passage> {
         let mut alone = vec![0.0; prepared.network.links.len()];
         for link in &prepared.transit.links {
-            alone[link.index] = link.alone + self.turn_waits[link.index];
+            alone[link.index] = link.alone + self.unsaved[link.index];
         }
         let mut passages = Vec::new();
         let services = prepared.transit.services.iter();
@@ -135,16 +172,20 @@ impl WindowLog {
         outcomes.collect()
     }
 
-    fn lines(&self, prepared: &Prepared, loads: &Loads) -> Vec<LineOutcome> {
+    fn lines(&self, prepared: &Prepared, loads: &Loads, passages: &[Passage]) -> Vec<LineOutcome> {
         let plan = &prepared.transit;
         let services = plan.services.iter().zip(&prepared.network.lines);
-        let outcomes = services
-            .zip(&self.runs)
-            .map(|((service, line), &run)| LineOutcome {
-                run: Seconds::new(run),
-                riders_per_hour: 3600.0 * loads.boarding[service.stops.clone()].iter().sum::<f64>(),
-                peak_load: loads.aboard(service).fold(0.0, f64::max) * line.headway.get(),
-            });
+        let outcomes =
+            services
+                .zip(&self.runs)
+                .enumerate()
+                .map(|(index, ((service, line), &run))| LineOutcome {
+                    run: Seconds::new(run),
+                    delay: line_delay(passages, index),
+                    riders_per_hour: 3600.0
+                        * loads.boarding[service.stops.clone()].iter().sum::<f64>(),
+                    peak_load: loads.aboard(service).fold(0.0, f64::max) * line.headway.get(),
+                });
         outcomes.collect()
     }
 }

@@ -125,3 +125,23 @@ row!(
         gridlocked: bool,
     }
 );
+
+row!(
+    /// An observation, beside what the scenario gives for it with no new lanes.
+    Compared {
+        kind: String,
+        id: String,
+        links: String,
+        /// For a leg.
+        length_m: Option<f64>,
+        observed: f64,
+        modelled: f64,
+        left_out: Option<f64>,
+        rival: Option<f64>,
+    }
+);
+
+row!(ObservationRow in ResultTable::Observations {
+    keys: Arc<ScenarioKeys>,
+    compared: Compared,
+});

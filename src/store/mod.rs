@@ -1,5 +1,6 @@
 //! The results folder: table schemas, atomic writes, and a reader that checks the format and the hash.
 
+pub(crate) mod agreement;
 pub(crate) mod appraisal;
 mod columns;
 mod folder;

@@ -23,6 +23,7 @@ pub(crate) enum ResultTable {
     BusLinks,
     BuildOrder,
     Sensitivity,
+    Observations,
     Baselines,
     Candidates,
     Links,
@@ -50,7 +51,7 @@ impl ResultTable {
     ];
 
     /// Those that work finished before they existed has no file in.
-    pub(crate) const ADDED: [Self; 2] = [Self::Lines, Self::Simulations];
+    pub(crate) const ADDED: [Self; 3] = [Self::Lines, Self::Simulations, Self::Observations];
 
     /// Those on a scenario's best layout. `Noise` comes first: it marks them as finished.
     pub(crate) const APPRAISAL: [Self; 7] = [
@@ -82,6 +83,7 @@ impl ResultTable {
             Self::BusLinks => "bus_links",
             Self::BuildOrder => "build_order",
             Self::Sensitivity => "sensitivity",
+            Self::Observations => "observations",
             Self::Baselines => "baselines",
             Self::Candidates => "candidates",
             Self::Links => "links",
@@ -272,6 +274,8 @@ row!(
         timetable_minutes: Option<f64>,
         riders_per_hour: f64,
         peak_load: f64,
+        /// Files of earlier releases lack it, so they are never read as these rows.
+        delay_minutes: f64,
     }
 );
 

@@ -70,7 +70,12 @@ impl Case {
         let mut demand = demand.clone();
         let mut settings = settings.clone();
         match self.assumption {
-            Assumption::DemandLevel => demand = demand.scaled(factor),
+            Assumption::DemandLevel => {
+                demand = demand.scaled(factor);
+                for local in &mut Arc::make_mut(&mut network).fitted.traffic {
+                    local.cars = VehiclesPerHour::new(factor * local.cars.get());
+                }
+            }
             // The same random numbers with either sign, so that the two patterns are opposites.
             Assumption::DemandPattern => {
                 demand = demand.shifted(factor - 1.0, &mut Random::new(1, "demand pattern"));

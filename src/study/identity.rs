@@ -5,11 +5,12 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use crate::output::hex;
+use crate::scenario::observations::Fitted;
 use crate::scenario::{
-    BannedTurn, Candidate, Demand, Green, Line, Link, LinkId, Network, Node, TurnLanes, Zone,
-    ZoneId,
+    BannedTurn, Candidate, Demand, Green, Line, Link, LinkId, Network, Node, Seconds, TurnLanes,
+    Zone, ZoneId,
 };
-use crate::sim::settings::{ModeChoice, TripEnds};
+use crate::sim::settings::{FittedValues, ModeChoice, TripEnds};
 use crate::sim::{self, Settings};
 
 /// Scenarios with the same one give the same result for each layout and draw.
@@ -49,6 +50,9 @@ impl Numbers {
             geographic: _,
             left_hand: _,
             attribution: _,
+            classes: _,
+            observed: _,
+            fitted: _,
         } = network;
         self.wholes([
             nodes.len(),
@@ -179,6 +183,30 @@ impl Numbers {
         self.reals(greens.map(|green| green.start.get()));
     }
 
+    /// The same for the values that were fitted to observations.
+    fn fitted(&mut self, network: &Network) {
+        let Fitted {
+            traffic,
+            bus_times,
+            line_penalties,
+            stop_penalties,
+        } = &network.fitted;
+        self.reals(
+            traffic
+                .iter()
+                .flat_map(|one| [one.cars.get(), one.capacity_factor]),
+        );
+        for time in bus_times {
+            let parts = time
+                .iter()
+                .flat_map(|one| [Some(one.delay), one.quiet, one.simulated]);
+            self.reals(parts.map(|seconds| seconds.map_or(-1.0, Seconds::get)));
+        }
+        for penalties in [line_penalties, stop_penalties] {
+            self.reals(penalties.iter().map(|penalty| penalty.get()));
+        }
+    }
+
     /// The same for trips that start and end all over their zones.
     fn trip_weights(&mut self, network: &Network) {
         for node in &network.nodes {
@@ -210,6 +238,9 @@ impl SimulationId {
         }
         if settings.trip_ends == TripEnds::Spread {
             numbers.trip_weights(network);
+        }
+        if settings.fitted_values == FittedValues::Used {
+            numbers.fitted(network);
         }
         let zones = || (0..network.zones.len()).map(ZoneId::new);
         for from in zones() {

@@ -4,6 +4,7 @@ mod catchment;
 mod city_model;
 mod command;
 mod demand;
+mod fitting;
 mod folder;
 mod formats;
 mod gmns;
@@ -11,6 +12,7 @@ mod gmns_rules;
 mod gtfs;
 mod gtfs_rules;
 mod junctions;
+mod observations;
 mod osm;
 mod osm_rules;
 mod public_data;
@@ -20,8 +22,9 @@ mod timetables;
 mod tntp;
 mod turns;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
+use std::path::Path;
 
 use serde_json::Value;
 

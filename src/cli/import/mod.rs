@@ -4,8 +4,9 @@ mod sources;
 
 use std::path::PathBuf;
 
-use sources::{SourceArgs, within};
+use sources::SourceArgs;
 
+use super::parsers::within;
 use super::print;
 use crate::error::Result;
 use crate::import::{self, Outcome, Request, StudyOptions};

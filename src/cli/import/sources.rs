@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use jiff::civil::Date;
 
 use crate::cli::choices::{Class, LengthUnit, SpeedUnit, TimeUnit};
+use crate::cli::observed::ObservedArgs;
+use crate::cli::parsers::{clock, within};
 use crate::import::options::*;
 use crate::scenario::{Area, MAX_ZONES, Metres, Point, Seconds};
 use crate::scenario_folder::demand::Part;
@@ -116,9 +118,12 @@ pub(crate) struct SourceArgs {
     /// Places with population and jobs, for a gravity model; or with --demand, where its zones lie: CSV, Parquet, GeoJSON or a shapefile
     #[arg(long, value_name = "FILE", help_heading = "Demand")]
     zones: Option<PathBuf>,
-    /// How many zones to make, if there is no matrix [default: the network's own, or up to 48]
-    #[arg(long, value_name = "N", conflicts_with = "demand", value_parser = clap::value_parser!(u16).range(2..=MAX_ZONES as i64), help_heading = "Demand")]
+    /// How many zones to make, if there is no matrix or one is cut to --area [default: the network's own, or up to 48]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=MAX_ZONES as i64), help_heading = "Demand")]
     zone_count: Option<u16>,
+
+    #[command(flatten)]
+    observed: ObservedArgs,
 }
 
 impl From<SourceArgs> for Options {
@@ -164,17 +169,8 @@ impl From<SourceArgs> for Options {
                 zone_count: args.zone_count,
                 whole_map: args.whole_map,
             },
+            observed: args.observed.into(),
         }
-    }
-}
-
-/// A parser of numbers in a range.
-pub(crate) fn within(min: f64, max: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        text.parse()
-            .ok()
-            .filter(|value| (min..=max).contains(value))
-            .ok_or_else(|| format!("use a number from {min} to {max}"))
     }
 }
 
@@ -183,14 +179,5 @@ fn area(text: &str) -> Result<Area, String> {
     match numbers.as_deref() {
         Ok(&[west, south, east, north]) if west < east && south < north => Ok(Area { least: Point { x: west, y: south }, most: Point { x: east, y: north } }),
         _ => Err("use four numbers, west below east and south below north, as in -51.25,-30.1,-51.15,-30.0".into()),
-    }
-}
-
-/// Seconds since midnight.
-fn clock(text: &str) -> Result<u32, String> {
-    let (hours, minutes) = text.split_once(':').unwrap_or((text, "0"));
-    match (hours.parse::<u32>(), minutes.parse::<u32>()) {
-        (Ok(hours @ 0..48), Ok(minutes @ 0..60)) => Ok(hours * 3600 + minutes * 60),
-        _ => Err("use a time such as 8 or 07:30".into()),
     }
 }

@@ -73,6 +73,7 @@ fn wanted(study: &Study) -> Vec<(ResultTable, HashSet<&str>)> {
     let mut wanted: Vec<_> = per_cell.map(|table| (table, cells.clone())).collect();
     let appraisals: HashSet<_> = study.appraisals.iter().map(|one| one.id.as_str()).collect();
     wanted.extend(ResultTable::APPRAISAL.map(|table| (table, appraisals.clone())));
+    wanted.push((ResultTable::Observations, appraisals.clone()));
     let baselines: HashSet<_> = scenarios().map(|one| one.id.as_str()).collect();
     wanted.extend([
         (

@@ -1,8 +1,8 @@
 //! Gives a finished network's junctions their right of way and their turn lanes.
 
 use super::Draft;
-use crate::import::class::Class;
 use crate::import::summary::{Summary, Topic};
+use crate::scenario::Class;
 use crate::scenario::junctions::{Junctions, LaneRange, Turn, marked_lanes, side_of};
 use crate::scenario::{LinkId, Network, Side, TurnLanes, VehiclesPerHour};
 

@@ -14,7 +14,6 @@ pub(crate) use arrows::Arrows;
 pub(crate) use car_roads::CarRoads;
 pub(crate) use split::Marks;
 
-use super::class::Class;
 use crate::scenario::geometry::course_length;
 use crate::scenario::*;
 use crate::scenario_folder::roads::jam_density;
@@ -53,6 +52,17 @@ pub(crate) struct Restriction {
     pub path: Vec<LinkId>,
 }
 
+/// A place where traffic enters or leaves the map.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gate {
+    pub position: Point,
+    /// Else it leaves.
+    pub enters: bool,
+    /// An hour.
+    pub cars: f64,
+    pub is_motorway: bool,
+}
+
 /// How many banned turns the edits have taken away, by cause.
 #[derive(Debug, Default)]
 struct LostBans {
@@ -69,6 +79,8 @@ pub(crate) struct Draft {
     pub streets: Vec<Street>,
     /// Those that are not banned turns yet.
     pub restrictions: Vec<Restriction>,
+    /// Where roads were cut off at the edge of the area.
+    pub gates: Vec<Gate>,
     lost_bans: LostBans,
 }
 
@@ -80,6 +92,17 @@ impl Draft {
 
     pub(crate) fn street(&self, link: LinkId) -> &Street {
         &self.streets[link.index()]
+    }
+
+    /// Where a link enters or leaves the map at this node, with its usual flow.
+    pub(crate) fn gate(&self, id: LinkId, node: NodeId, enters: bool) -> Gate {
+        let (link, class) = (self.network.link(id), self.street(id).class);
+        Gate {
+            position: self.network.node(node).position,
+            enters,
+            cars: class.usual_flow(link.lanes, link.lane_capacity).get(),
+            is_motorway: class == Class::Motorway,
+        }
     }
 
     /// Whether the link is a busway or has a lane that was made for buses.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::{Draft, fresh_id};
-use crate::scenario::geometry::{between, course_length};
+use crate::scenario::geometry::point_along;
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::*;
 use crate::scenario_folder::lines::link_between;
@@ -151,23 +151,11 @@ impl Draft {
     fn cut_once(&mut self, id: LinkId, share: f64, node_id: String) -> Link {
         let network = &mut self.network;
         let course = network.course(network.link(id));
-        let length = |points: &[Point]| course_length(points, network.geographic).get();
-        let mut left = share * length(&course);
-        let mut index = 0;
-        while index + 2 < course.len() && left > length(&course[index..index + 2]) {
-            left -= length(&course[index..index + 2]);
-            index += 1;
-        }
-        let [a, b] = [course[index], course[index + 1]];
-        let [x, y] = between(
-            [a.x, a.y],
-            [b.x, b.y],
-            (left / length(&[a, b]).max(1e-9)).min(1.0),
-        );
+        let (index, position) = point_along(&course, share, network.geographic);
         let node = NodeId::new(network.nodes.len());
         network.nodes.push(Node {
             id: node_id,
-            position: Point { x, y },
+            position,
             through: true,
             weights: None,
         });

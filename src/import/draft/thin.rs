@@ -1,8 +1,8 @@
 //! Drops the roads that a study can do without.
 
 use super::{Access, Draft};
-use crate::import::class::Class;
-use crate::scenario::graph::{Direction, Graph};
+use crate::scenario::Class;
+use crate::scenario::graph::{Direction, Graph, Tree};
 use crate::scenario::{Link, LinkId, Metres, NodeId};
 
 /// The longest way over minor streets that is kept to tie a main road's loose end to the rest.
@@ -81,14 +81,29 @@ impl Draft {
     }
 
     /// Drops the links that cars cannot both reach and leave, unless a line uses them or they are
-    /// bus lanes that buses can. Returns how many they were.
-    pub(crate) fn keep_connected(&mut self) -> usize {
+    /// bus lanes that buses can. With `open_ends`, main roads that only lead in or out stay too.
+    /// Returns how many were dropped.
+    pub(crate) fn keep_connected(&mut self, open_ends: bool) -> usize {
         let buses = self.buses();
         let for_cars = self.car_core(|_| true);
         let for_buses = Graph::whole(&self.network, Direction::Forward).largest_part();
+        let core: Vec<NodeId> = self
+            .node_ids()
+            .filter(|node| open_ends && for_cars[node.index()])
+            .collect();
+        let [outwards, inwards] = [Direction::Forward, Direction::Backward].map(|way| {
+            let cost = |id, link: &Link| {
+                (link.lanes > 0 && self.street(id).class <= Class::Road).then_some(0.0)
+            };
+            Graph::new(&self.network, way, cost).search(&core, f64::MAX)
+        });
         self.keep(|id, link| {
+            let leads = |tree: &Tree| tree.cost(link.from).and(tree.cost(link.to)).is_some();
             let core = if link.bus_lane { &for_buses } else { &for_cars };
-            buses[id.index()] > 0.0 || core[link.from.index()] && core[link.to.index()]
+            buses[id.index()] > 0.0
+                || core[link.from.index()] && core[link.to.index()]
+                || leads(&outwards)
+                || leads(&inwards)
         })
     }
 }

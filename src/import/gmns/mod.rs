@@ -12,7 +12,6 @@ use std::path::Path;
 use self::crs::Crs;
 use self::rows::Stated;
 use self::uses::Uses;
-use super::class::Class;
 use super::draft::Draft;
 use super::lengths::{Lengths, Verdict, keep_time, usual_speed};
 use super::moment::Moment;

@@ -4,9 +4,9 @@ use std::collections::{BTreeSet, HashMap};
 
 use jiff::civil::Date;
 
-use super::archive::Archive;
 use super::keyed::Keyed;
 use crate::error::Result;
+use crate::import::archive::Archive;
 use crate::import::summary::Summary;
 use crate::text::table::{Column, Names, Row, plain_id};
 

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::archive::Archive;
 use super::keyed::Keyed;
 use super::trip::{Times, Trip, clock};
 use crate::error::Result;
+use crate::import::archive::Archive;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::Point;
 use crate::text::some_of;

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::archive::Archive;
 use super::calendar::{Calendar, SERVICE};
 use super::calls;
 use super::keyed::Keyed;
 use super::trip::{Frequency, Trip, clock};
 use crate::error::Result;
+use crate::import::archive::Archive;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::Point;
 use crate::text::some_of;
@@ -30,6 +30,8 @@ pub(crate) struct Feed {
     pub routes: Vec<Route>,
     /// Only those with a position are on a trip.
     pub stops: Vec<Option<Point>>,
+    /// Each one's id and code.
+    pub stop_names: Vec<(String, String)>,
     pub trips: Vec<Trip>,
 }
 
@@ -51,7 +53,7 @@ impl Feed {
         let calendar = Calendar::read(&archive)?;
         let routes = read_routes(&archive, summary)?;
         let mut trips = read_trips(&archive, &routes, &calendar, summary)?;
-        let stops = read_stops(&archive)?;
+        let (stops, codes) = read_stops(&archive)?;
         calls::read(&archive, &mut trips, &stops, summary)?;
         read_frequencies(&archive, &mut trips, summary)?;
         calendar.note(summary);
@@ -78,6 +80,11 @@ impl Feed {
             archive,
             calendar,
             routes: routes.rows.into_values().collect(),
+            stop_names: (stops
+                .rows
+                .keys()
+                .map(|id| (id.clone(), codes.get(id).cloned().unwrap_or_default())))
+            .collect(),
             stops: stops.rows.into_values().collect(),
             trips,
         })
@@ -211,13 +218,18 @@ fn read_trips(
     Ok(trips)
 }
 
-fn read_stops(archive: &Archive) -> Result<Keyed<Option<Point>>> {
+/// With their codes, by their ids.
+fn read_stops(archive: &Archive) -> Result<(Keyed<Option<Point>>, HashMap<String, String>)> {
     let names: [Names; 3] = [&["stop_id"], &["stop_lon"], &["stop_lat"]];
     let table = archive.table("stops.txt", &names)?;
     let [id, lon, lat] = names.map(|names| table.column(names));
     let mut stops = Keyed::new("stop");
-    table.each(|row| stops.add(row, id, position(row, lon, lat)?))?;
-    Ok(stops)
+    let (code, mut codes) = (table.column(&["stop_code"]), HashMap::new());
+    table.each(|row| {
+        codes.extend(row.optional_id(id).zip(row.optional_id(code)));
+        stops.add(row, id, position(row, lon, lat)?)
+    })?;
+    Ok((stops, codes))
 }
 
 fn read_frequencies(

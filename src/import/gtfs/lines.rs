@@ -7,6 +7,7 @@ use super::matched::Match;
 use super::pattern::Pattern;
 use super::timetable;
 use crate::import::draft::{Marks, fresh_id};
+use crate::import::observed::{Stops, Timed};
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::{Line, Metres, Seconds};
 use crate::text::table::{Writer, rounded, stable_id};
@@ -18,6 +19,9 @@ pub(crate) struct Buses {
     pub marks: Vec<Marks>,
     /// A table of how well each pattern matched.
     pub matching: Writer,
+    /// The feeds' stops that are on the map, and what their timetables tell of the peak.
+    pub stops: Stops,
+    pub timed: Vec<Timed>,
     ids: HashSet<String>,
 }
 
@@ -39,6 +43,8 @@ impl Buses {
                 "matched_m",
                 "feed",
             ]),
+            stops: Stops::default(),
+            timed: Vec::new(),
             ids: HashSet::new(),
         }
     }

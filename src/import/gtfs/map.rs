@@ -1,46 +1,10 @@
 //! The roads that buses may use, indexed by place.
 
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Line};
-
-use crate::import::class::Class;
 use crate::import::draft::{Access, Draft};
-use crate::scenario::LinkId;
-use crate::scenario::geometry::{Plane, Xy, distance, foot, heading};
+use crate::import::link_index::{self, LinkIndex, Projection, Segment};
+use crate::scenario::geometry::{Plane, Xy};
 use crate::scenario::graph::{Direction, Graph};
-
-/// A straight part of a link.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Segment {
-    pub link: LinkId,
-    pub ends: [Xy; 2],
-    /// The metres of the link that lie before each end.
-    pub offsets: [f64; 2],
-}
-
-/// The point of a link that is nearest to some other point.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Projection {
-    pub link: LinkId,
-    /// Metres from the link's start.
-    pub offset: f64,
-    /// Metres from the other point.
-    pub away: f64,
-    pub heading: Xy,
-}
-
-impl Segment {
-    pub(crate) fn nearest(&self, point: Xy) -> Projection {
-        let [a, b] = self.ends;
-        let (share, away) = foot(a, b, point);
-        Projection {
-            link: self.link,
-            offset: self.offsets[0] + share * (self.offsets[1] - self.offsets[0]),
-            away,
-            heading: heading(a, b),
-        }
-    }
-}
+use crate::scenario::{Class, LinkId};
 
 pub(crate) struct Map<'a> {
     pub draft: &'a Draft,
@@ -49,7 +13,7 @@ pub(crate) struct Map<'a> {
     pub graph: Graph,
     /// How far from a road a point is still on it.
     pub radius: f64,
-    index: RTree<GeomWithData<Line<Xy>, Segment>>,
+    index: LinkIndex,
 }
 
 impl<'a> Map<'a> {
@@ -61,60 +25,21 @@ impl<'a> Map<'a> {
         let graph = Graph::new(&draft.network, Direction::Forward, |id, link| {
             usable(&id).then(|| link.length.get() * (1.0 + reluctance(draft, id)))
         });
-        let mut map = Self {
+        Self {
             draft,
             plane: Plane::of(&draft.network.nodes, true),
             graph,
             radius,
-            index: RTree::new(),
-        };
-        let segments = draft
-            .link_ids()
-            .filter(usable)
-            .flat_map(|id| map.segments(id));
-        map.index = RTree::bulk_load(
-            segments
-                .map(|segment| {
-                    GeomWithData::new(Line::new(segment.ends[0], segment.ends[1]), segment)
-                })
-                .collect(),
-        );
-        map
+            index: LinkIndex::new(&draft.network, draft.link_ids().filter(usable)),
+        }
     }
 
     pub(crate) fn segments(&self, id: LinkId) -> Vec<Segment> {
-        let link = self.draft.network.link(id);
-        let mut course: Vec<Xy> = self
-            .draft
-            .network
-            .course(link)
-            .into_iter()
-            .map(|point| self.plane.place(point))
-            .collect();
-        course.dedup();
-        let scale = link.length.get()
-            / course
-                .windows(2)
-                .map(|pair| distance(pair[0], pair[1]))
-                .sum::<f64>();
-        let mut done = 0.0;
-        let segment = |pair: &[Xy]| {
-            let start = done;
-            done += distance(pair[0], pair[1]) * scale;
-            Segment {
-                link: id,
-                ends: [pair[0], pair[1]],
-                offsets: [start, done],
-            }
-        };
-        course.windows(2).map(segment).collect()
+        link_index::segments(&self.draft.network, self.plane, id)
     }
 
-    /// A spot on each segment within the radius, in no particular order.
     pub(crate) fn spots(&self, point: Xy) -> impl Iterator<Item = Projection> {
-        self.index
-            .locate_within_distance(point, self.radius * self.radius)
-            .map(move |found| found.data.nearest(point))
+        self.index.near(point, self.radius)
     }
 
     pub(crate) fn covers(&self, point: Xy) -> bool {

@@ -1,6 +1,5 @@
 //! Bus lines from GTFS feeds, matched to the roads.
 
-mod archive;
 mod calendar;
 mod calls;
 mod day;
@@ -10,6 +9,7 @@ mod lines;
 mod map;
 mod matched;
 mod pattern;
+mod peak;
 mod stops;
 mod timetable;
 mod trace;
@@ -17,7 +17,6 @@ mod trip;
 
 use std::collections::BTreeSet;
 
-use self::archive::Archive;
 use self::day::Departures;
 use self::feed::Feed;
 use self::lines::Buses;
@@ -27,6 +26,7 @@ use super::moment::Moment;
 use super::options::{Feeds, When};
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
+use crate::import::archive::Archive;
 use crate::scenario::Area;
 
 /// The feeds' trips that are on the map, and how often they leave in the hour that is studied.
@@ -107,6 +107,17 @@ impl Service {
             for pattern in &patterns {
                 buses.add(feed, pattern, &on_map, summary);
             }
+            for (index, (id, code)) in feed
+                .stop_names
+                .iter()
+                .enumerate()
+                .filter(|stop| on_map[stop.0])
+            {
+                buses.stops.add(id, code, feed.stop(index as u32));
+            }
+            buses
+                .timed
+                .extend(peak::timed_legs(feed, self.moment.day, &patterns));
         }
         Ok(buses)
     }

@@ -5,7 +5,8 @@
 
 use std::collections::HashMap;
 
-use super::map::{Map, Projection, reluctance};
+use super::map::{Map, reluctance};
+use crate::import::link_index::Projection;
 use crate::scenario::geometry::{Xy, between, distance, dot, heading};
 use crate::scenario::graph::Tree;
 use crate::scenario::{LinkId, NodeId};

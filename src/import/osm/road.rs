@@ -3,9 +3,9 @@
 use super::file::Way;
 use super::lanes::Section;
 use super::tags::{Heading, Tags};
-use crate::import::class::Class;
 use crate::import::draft::Access;
 use crate::import::summary::{Summary, Topic};
+use crate::scenario::Class;
 
 pub(crate) struct Road<'a> {
     pub id: i64,

@@ -1,7 +1,7 @@
 //! The tags of a way, a node or a relation, and what they say about the kind of road.
 
-use crate::import::class::Class;
 use crate::import::summary::Summary;
+use crate::scenario::Class;
 
 /// Values of `highway` that are not roads for cars or buses.
 const NOT_ROADS: [&str; 27] = [

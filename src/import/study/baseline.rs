@@ -8,16 +8,17 @@ use crate::error::{Error, Result};
 use crate::evaluation::lines;
 use crate::fit::bus_constant::{self, Target};
 use crate::fit::dwell;
-use crate::fit::{demand_level, riders};
-use crate::import::effort;
+use crate::fit::{cars, demand_level, riders, settle};
 use crate::import::summary::{Summary, Topic};
 use crate::import::travel::DemandKind;
+use crate::import::{effort, observed};
+use crate::scenario::observations::matched;
 use crate::scenario::{Demand, Network};
 use crate::scenario_folder::demand::trips::Trips;
 use crate::scenario_folder::demand::{self, Loaded};
-use crate::scenario_folder::{DEMAND, ZONES, save};
+use crate::scenario_folder::{self, DEMAND, ZONES, save};
 use crate::sim::settings::{Dwell, Logit, Minutes, ModeChoice};
-use crate::sim::{Details, Engine, LineOutcome, Measures, Model, Settings, TripAccount};
+use crate::sim::{Engine, LineOutcome, Measures, Model, Settings, TripAccount};
 use crate::text::significant;
 
 const USUAL_BUS_SHARE: f64 = 0.3;
@@ -66,137 +67,189 @@ impl Level {
     }
 }
 
-struct Fitter<'a> {
-    folder: &'a Path,
-    network: &'a Arc<Network>,
-    kind: DemandKind,
-    options: &'a StudyOptions,
-    given: Given,
-    no_lanes: Vec<bool>,
+pub(crate) struct Fitter<'a> {
+    /// It holds the tables that `network` was read from.
+    pub folder: &'a Path,
+    pub network: Arc<Network>,
+    pub kind: DemandKind,
+    pub options: &'a StudyOptions,
+    pub given: Given,
 }
 
-/// Rewrites the folder's matrix, of people in `cars`, to hold the riders too. Returns its text.
-pub(crate) fn add_riders(
-    folder: &Path,
-    network: &Arc<Network>,
-    cars: &Trips,
-    options: &StudyOptions,
-    given: &mut Given,
-) -> Result<String> {
-    let mut text = String::new();
-    for round in 0..RIDER_ROUNDS {
-        let baseline = fit(
-            folder,
-            network,
-            DemandKind::Matrix,
-            options,
-            *given,
-            &mut Summary::default(),
-        )?;
-        let people = demand::matrix(&folder.join(DEMAND), &demand::Part::default(), network)?
-            .scaled(baseline.level);
-        let model = Model::new(network.clone(), &people.demand, &baseline.settings)?;
-        // Left free, the rounded share could go back and forth for ever.
-        given.carried = (round > 0).then(|| significant(baseline.measures.bus_share, 2));
-        text = riders::people(cars, network, Some(&model)).to_csv();
-        save::write(folder, &[(DEMAND, text.clone())])?;
+pub(crate) fn settings(network: &Network, given: Given) -> Settings {
+    let mut settings = effort::settings(network, given.knows_offsets);
+    if let Some(period) = given.from_empty {
+        settings.ramp_min = Minutes::new(0.0);
+        settings.measure_from_min = Minutes::new(0.0);
+        settings.duration_min = Minutes::nearest(period.get() / 60.0);
     }
-    Ok(text)
+    settings
 }
 
-/// `folder` holds the tables that `network` was read from.
-pub(crate) fn fit(
+/// `level` is the factor on a matrix, or else the trips an hour.
+pub(crate) fn load(
     folder: &Path,
-    network: &Arc<Network>,
+    network: &Network,
     kind: DemandKind,
+    level: f64,
     options: &StudyOptions,
-    given: Given,
-    summary: &mut Summary,
-) -> Result<Baseline> {
-    let fitter = Fitter {
-        folder,
-        network,
-        kind,
-        options,
-        given,
-        no_lanes: vec![false; network.candidates.len()],
-    };
-    let unit = fitter.load(1.0)?;
-    let busy = || {
+) -> Result<Loaded> {
+    match kind {
+        DemandKind::Matrix => {
+            let whole = demand::Part::default();
+            Ok(demand::matrix(&folder.join(DEMAND), &whole, network)?.scaled(level))
+        }
+        DemandKind::Gravity => {
+            demand::gravity(&folder.join(ZONES), network, level, options.decay_per_km)
+        }
+        DemandKind::Uniform => Ok(Loaded::whole(Demand::uniform(
+            network.zones.len(),
+            level,
+            UNIFORM_NOISE,
+            UNIFORM_SEED,
+        ))),
+    }
+}
+
+impl Fitter<'_> {
+    /// Rewrites the folder's matrix, of people in `cars`, to hold the riders too. Returns its text.
+    pub(crate) fn add_riders(&mut self, cars: &Trips) -> Result<String> {
+        let mut text = String::new();
+        for round in 0..RIDER_ROUNDS {
+            let (level, settings) = self.fit_settings(None, &mut Summary::default())?;
+            let (model, _) = self.model(level, &settings)?;
+            // Left free, the rounded share could go back and forth for ever.
+            let share = || significant(model.evaluate(&self.no_lanes()).bus_share, 2);
+            self.given.carried = (round > 0).then(share);
+            text = riders::people(cars, &self.network, Some(&model)).to_csv();
+            save::write(self.folder, &[(DEMAND, text.clone())])?;
+        }
+        Ok(text)
+    }
+
+    /// With `expected` flows by link, local traffic brings the links up to those.
+    pub(crate) fn fit(
+        &mut self,
+        expected: Option<&[f64]>,
+        summary: &mut Summary,
+    ) -> Result<Baseline> {
+        let (level, settings) = self.fit_settings(expected, summary)?;
+        let (mut model, trips) = self.model(level, &settings)?;
+        let survey = model.survey(&self.no_lanes());
+        observed::note_fit(&self.network, &survey, summary);
+        let baseline = Baseline {
+            level,
+            settings,
+            measures: survey.details.measures,
+            lines: survey.details.lines,
+            trips,
+            is_steady: demand_level::is_steady(&mut model, &self.no_lanes()),
+        };
+        note_outcome(&self.network, &baseline, summary);
+        if baseline.measures.gridlocked {
+            summary.warn(format!("the roads gridlock at this demand even with no new lanes; if it covers more than an hour or is too high, lower it: the roads take about --trips-per-hour {}", significant(self.busy()?.level, 2)));
+        } else if !baseline.is_steady {
+            summary.warn("the simulated traffic is unsteady at this demand: a trifling change moves the hours, so small savings will be noise; the report measures it, and a lower --trips-per-hour may end it");
+        }
+        Ok(baseline)
+    }
+
+    fn busy(&self) -> Result<demand_level::Busy> {
+        let unit = self.load(1.0)?;
         let one_trip = unit
             .demand
             .clone()
             .scaled(1.0 / unit.total().max(f64::MIN_POSITIVE));
-        Model::new(network.clone(), &one_trip, &fitter.car_only())
-            .map(|model| demand_level::busy(network, model))
-    };
-    let level = match (options.trips_per_hour, kind) {
-        (Some(trips), DemandKind::Matrix) => Level::Stated(significant(trips / unit.total(), 6)),
-        (Some(trips), _) => Level::Stated(trips),
-        (None, DemandKind::Matrix) => Level::Stated(1.0),
-        (None, _) => {
-            let busy = busy()?;
-            if busy.lowered {
-                summary.note(Topic::Demand, "the roads could take more trips than are assumed, but the simulated traffic is then unsteady");
-            }
-            Level::ByCar(busy.level)
-        }
-    };
-    let baseline = match fitter.with_buses(&unit.demand, level, summary)? {
-        Some(baseline) => baseline,
-        None => fitter.simulate(level.at(0.0), fitter.car_only())?,
-    };
-    if let Level::ByCar(_) = level {
-        summary.note(Topic::Demand, format!("assumed: {} person trips an hour (--trips-per-hour), a level at which the roads are busy but not full; it is not an estimate of real travel", baseline.level));
+        let model = Model::new(self.network.clone(), &one_trip, &self.car_only())?;
+        Ok(demand_level::busy(&self.network, model))
     }
-    summary.warn_all(unit.warnings.iter().cloned());
-    note_outcome(network, &baseline, summary);
-    if baseline.measures.gridlocked {
-        summary.warn(format!("the roads gridlock at this demand even with no new lanes; if it covers more than an hour or is too high, lower it: the roads take about --trips-per-hour {}", significant(busy()?.level, 2)));
-    } else if !baseline.is_steady {
-        summary.warn("the simulated traffic is unsteady at this demand: a trifling change moves the hours, so small savings will be noise; the report measures it, and a lower --trips-per-hour may end it");
-    }
-    Ok(baseline)
-}
 
-impl Fitter<'_> {
-    fn settings(&self) -> Settings {
-        let mut settings = effort::settings(self.network, self.given.knows_offsets);
-        if let Some(period) = self.given.from_empty {
-            settings.ramp_min = Minutes::new(0.0);
-            settings.measure_from_min = Minutes::new(0.0);
-            settings.duration_min = Minutes::nearest(period.get() / 60.0);
+    /// The level of the demand, and the settings. It leaves the network with its fitted values.
+    fn fit_settings(
+        &mut self,
+        expected: Option<&[f64]>,
+        summary: &mut Summary,
+    ) -> Result<(f64, Settings)> {
+        let unit = self.load(1.0)?;
+        let level = match (self.options.trips_per_hour, self.kind) {
+            (Some(trips), DemandKind::Matrix) => {
+                Level::Stated(significant(trips / unit.total(), 6))
+            }
+            (Some(trips), _) => Level::Stated(trips),
+            (None, DemandKind::Matrix) => Level::Stated(1.0),
+            (None, _) => {
+                let busy = self.busy()?;
+                if busy.lowered {
+                    summary.note(Topic::Demand, "the roads could take more trips than are assumed, but the simulated traffic is then unsteady");
+                }
+                Level::ByCar(busy.level)
+            }
+        };
+        if let Some(expected) = expected.filter(|_| self.network.fitted.traffic.is_empty()) {
+            let survey = self
+                .model(level.at(0.0), &self.car_only())?
+                .0
+                .survey(&self.no_lanes());
+            cars::top_up(Arc::make_mut(&mut self.network), &survey, expected);
         }
-        settings
+        let with_buses = self.with_buses(&unit.demand, level, summary)?;
+        let (trips, settings) = with_buses.unwrap_or_else(|| (level.at(0.0), self.car_only()));
+        if let Level::ByCar(_) = level {
+            summary.note(Topic::Demand, format!("assumed: {trips} person trips an hour (--trips-per-hour), a level at which the roads are busy but not full; it is not an estimate of real travel"));
+        }
+        summary.warn_all(unit.warnings);
+        let demand = self.load(trips)?.demand;
+        let settings = settle::settle(
+            Arc::make_mut(&mut self.network),
+            &demand,
+            &settings,
+            expected,
+        )?;
+        // The fitted values are read back, so that they are rounded as the folder has them.
+        let tables = scenario_folder::observation_tables(&self.network);
+        if !tables.is_empty() {
+            save::write(self.folder, &tables)?;
+            self.network = Arc::new(scenario_folder::read(self.folder)?);
+        }
+        if let Some(Logit {
+            bus_constant,
+            fitted_to: Some(target),
+            ..
+        }) = settings.logit()
+        {
+            let option = if self.has_boardings() {
+                "--boardings"
+            } else {
+                "--bus-share"
+            };
+            summary.note(
+                Topic::Study,
+                format!(
+                    "the bus constant, {}, is fitted to {target} ({option})",
+                    bus_constant.get()
+                ),
+            );
+        }
+        Ok((trips, settings))
+    }
+
+    fn no_lanes(&self) -> Vec<bool> {
+        vec![false; self.network.candidates.len()]
+    }
+
+    fn has_boardings(&self) -> bool {
+        matched(&self.network.observed.boardings).next().is_some()
     }
 
     fn car_only(&self) -> Settings {
         Settings {
             mode_choice: ModeChoice::CarOnly,
-            ..self.settings()
+            ..settings(&self.network, self.given)
         }
     }
 
     fn load(&self, level: f64) -> Result<Loaded> {
-        let network = self.network;
-        match self.kind {
-            DemandKind::Matrix => {
-                let whole = demand::Part::default();
-                Ok(demand::matrix(&self.folder.join(DEMAND), &whole, network)?.scaled(level))
-            }
-            DemandKind::Gravity => demand::gravity(
-                &self.folder.join(ZONES),
-                network,
-                level,
-                self.options.decay_per_km,
-            ),
-            DemandKind::Uniform => Ok(Loaded::whole(Demand::uniform(
-                network.zones.len(),
-                level,
-                UNIFORM_NOISE,
-                UNIFORM_SEED,
-            ))),
-        }
+        load(self.folder, &self.network, self.kind, level, self.options)
     }
 
     /// The model as the manifest will give it, and where its trips go.
@@ -208,30 +261,15 @@ impl Fitter<'_> {
         Ok((model, trips))
     }
 
-    fn simulate(&self, level: f64, settings: Settings) -> Result<Baseline> {
-        let (mut model, trips) = self.model(level, &settings)?;
-        let Details {
-            measures, lines, ..
-        } = model.details(Engine::Vector, &self.no_lanes);
-        Ok(Baseline {
-            level,
-            settings,
-            measures,
-            lines,
-            trips,
-            is_steady: demand_level::is_steady(&mut model, &self.no_lanes),
-        })
-    }
-
     /// A first round finds the stop time and the share that the buses can carry, and a second fits
-    /// the bus constant under those. `None` if nobody can take a bus.
+    /// the bus constant under those. Returns the level of demand too, and `None` if nobody can take a bus.
     fn with_buses(
         &self,
         unit: &Demand,
         level: Level,
         summary: &mut Summary,
-    ) -> Result<Option<Baseline>> {
-        let mut settings = self.settings();
+    ) -> Result<Option<(f64, Settings)>> {
+        let mut settings = settings(&self.network, self.given);
         let dwell = self
             .given
             .dwell
@@ -242,10 +280,10 @@ impl Fitter<'_> {
             return Ok(None);
         };
         model.scale_demand(level.at(share));
-        bus_constant::fit_quickly(&mut model, &self.no_lanes, share)?;
-        let outcomes = model.details(Engine::Vector, &self.no_lanes).lines;
+        bus_constant::fit_quickly(&mut model, &self.no_lanes(), share)?;
+        let outcomes = model.details(Engine::Vector, &self.no_lanes()).lines;
         settings = model.settings().clone();
-        match dwell::fit(self.network, &outcomes, &settings.transit) {
+        match dwell::fit(&self.network, &outcomes, &settings.transit) {
             Some(fit) => {
                 let label = fit.dwell_fitted_to.as_deref().unwrap_or_default();
                 summary.note(Topic::Study, format!("the time at stops, {} s for each km of a line, is fitted to {label}", fit.dwell_per_km_s.get()));
@@ -255,44 +293,31 @@ impl Fitter<'_> {
             None if self.given.dwell.is_some() => summary.note(Topic::Study, format!("{} s at each stop, which is the mean of the source's", dwell.get())),
             None => summary.note(Topic::Study, format!("assumed: {} s at each stop, for want of a timetable (`timetable_min` in line.csv)", USUAL_DWELL.get())),
         }
-        let room = riders::room_on_buses(self.network, &outcomes);
+        let room = riders::room_on_buses(&self.network, &outcomes);
         if self.options.bus_share.is_none() && room < 1.0 {
             let carried = self
                 .given
                 .carried
                 .unwrap_or(significant(level.share_with(share, room), 2))
                 .max(LEAST_BUS_SHARE);
-            summary.note(Topic::Study, format!("a bus share of {share} would overfill the buses, which can carry about {carried}"));
+            if !self.has_boardings() {
+                summary.note(Topic::Study, format!("a bus share of {share} would overfill the buses, which can carry about {carried}"));
+            }
             share = carried;
         }
 
         let level = level.at(share);
-        let (mut model, trips) = self.model(level, &settings)?;
-        let constant = bus_constant::fit_quickly(&mut model, &self.no_lanes, share)?.bus_constant;
-        let Details {
-            measures, lines, ..
-        } = model.details(Engine::Vector, &self.no_lanes);
+        let (mut model, _) = self.model(level, &settings)?;
+        bus_constant::fit_quickly(&mut model, &self.no_lanes(), share)?;
         let origin = match self.options.bus_share {
             Some(_) => "",
             None => ", which is assumed, not observed",
         };
-        let fitted_to = format!("{} with no lanes{origin}", Target::BusShare(share));
-        summary.note(
-            Topic::Study,
-            format!("the bus constant, {constant}, is fitted to {fitted_to} (--bus-share)"),
-        );
         settings = model.settings().clone();
         if let ModeChoice::Logit(logit) = &mut settings.mode_choice {
-            logit.fitted_to = Some(fitted_to);
+            logit.fitted_to = Some(format!("{} with no lanes{origin}", Target::BusShare(share)));
         }
-        Ok(Some(Baseline {
-            level,
-            settings,
-            measures,
-            lines,
-            trips,
-            is_steady: demand_level::is_steady(&mut model, &self.no_lanes),
-        }))
+        Ok(Some((level, settings)))
     }
 
     /// The share to fit the mode choice to, if anyone can take a bus.

@@ -13,7 +13,7 @@ use crate::manifest::Sensitivity;
 use crate::scenario::Network;
 use crate::scenario_folder;
 use crate::sim::Settings;
-use crate::sim::settings::{Logit, Signals, Smooth, Transit};
+use crate::sim::settings::{Conflicts, Logit, Signals, Smooth, Transit};
 use crate::text::significant;
 
 const BUDGET_SHARE: f64 = 0.2;
@@ -86,6 +86,13 @@ pub(crate) fn text(
             baseline.settings.time_step_s.get()
         ),
     };
+    let conflicts = match baseline.settings.conflicts {
+        Conflicts::InCapacity => {
+            summary.note(Topic::Signals, "assumed: with no signals and under 1200 vehicles an hour in the median lane, the capacities allow for the junctions (`conflicts` in the manifest)");
+            "    conflicts: in_capacity\n"
+        }
+        _ => "",
+    };
     let search = search(network, &baseline.settings, options, summary);
     format!(
         "# Written by `buslane import`. summary.txt lists what it assumed.
@@ -100,7 +107,7 @@ models:
   default:
     # The other settings are those of the city model; `buslane schema` lists their keys.
     mode_choice:{mode_choice}
-{transit}{window}{signals}{routes}{search}"
+{transit}{window}{signals}{conflicts}{routes}{search}"
     )
 }
 

@@ -19,6 +19,7 @@ pub(crate) struct Given {
 }
 
 /// Each field is the flag of `buslane import` with the same name, and `None` leaves it to the import.
+#[derive(Clone)]
 pub(crate) struct StudyOptions {
     pub trips_per_hour: Option<f64>,
     pub decay_per_km: f64,

@@ -6,6 +6,7 @@ use crate::evaluation::lines;
 use crate::fit::dwell;
 use crate::import::travel::DemandKind;
 use crate::scenario::Network;
+use crate::scenario::observations::matched;
 use crate::sim::settings::Logit;
 
 /// A median error of the running times beyond which the buses are not those of the timetable.
@@ -26,6 +27,12 @@ pub(crate) fn verdict(
     let logit = baseline.settings.logit();
     let transit = &baseline.settings.transit;
     let time_error = dwell::median_error(network, &baseline.lines);
+    let legs = || matched(&network.observed.legs);
+    let is_measured = legs().any(|(_, leg, _)| !leg.is_timetabled);
+    let is_blind = legs().next().is_none() && kind != DemandKind::Matrix;
+    let has_counts = matched(&network.observed.counts).next().is_some();
+    let knows_riders =
+        options.bus_share.is_some() || matched(&network.observed.boardings).next().is_some();
     let faults = reasons(&[
         (logit.is_none(), "nobody can take a bus"),
         (
@@ -41,7 +48,18 @@ pub(crate) fn verdict(
     let doubts = reasons(&[
         (lost > SOME_LOST, &no_path),
         (!baseline.is_steady, "the simulated traffic is unsteady"),
-        (time_error.is_none(), "no timetable checks the buses' speed"),
+        (
+            has_counts && legs().next().is_none(),
+            "nothing says where buses are delayed",
+        ),
+        (
+            legs().next().is_some() && !is_measured,
+            "only the timetable says where buses are delayed",
+        ),
+        (
+            time_error.is_none() && !is_measured,
+            "no timetable checks the buses' speed",
+        ),
         (
             time_error > Some(POOR_TIMES),
             "the running times miss the timetable's",
@@ -59,7 +77,7 @@ pub(crate) fn verdict(
             "the fitted bus constant is implausible",
         ),
     ]);
-    let observed = kind == DemandKind::Matrix && options.bus_share.is_some();
+    let observed = kind == DemandKind::Matrix && knows_riders;
     let scope = if observed {
         ""
     } else {
@@ -67,6 +85,10 @@ pub(crate) fn verdict(
     };
     let grade = match (faults, doubts) {
         (Some(faults), _) => format!("not fit to study: {faults}."),
+        (None, doubts) if is_blind => format!(
+            "this scenario cannot choose lanes: its demand is synthetic, and nothing says where buses are delayed.{}",
+            doubts.map_or(String::new(), |doubts| format!(" Besides, {doubts}."))
+        ),
         (None, Some(doubts)) => format!("fit to study with care: {doubts}.{scope}"),
         (None, None) => format!("fit to study.{scope}"),
     };
@@ -76,16 +98,16 @@ pub(crate) fn verdict(
         "the number of lanes on the buses' streets (`lanes` in link.csv)"
     } else if lost > MOST_LOST {
         "the links that are missing between the zones"
-    } else if baseline.measures.gridlocked
-        || kind != DemandKind::Matrix && options.trips_per_hour.is_none()
-    {
+    } else if baseline.measures.gridlocked {
         "the number of trips in the peak hour (--trips-per-hour), which decides where buses meet queues"
-    } else if options.bus_share.is_none() {
-        "the share of trips by bus (--bus-share), which decides what a faster bus is worth"
+    } else if !is_measured {
+        "the buses' speeds at the peak and at quiet times (--bus-speeds), which say where a lane can help"
+    } else if !has_counts {
+        "traffic counts (--counts), which decide what a lane costs drivers"
+    } else if !knows_riders {
+        "the boardings (--boardings) or the share of trips by bus (--bus-share), which decide what a faster bus is worth"
     } else if time_error.is_none() {
         "the lines' running times (`timetable_min` in line.csv, then `buslane calibrate --timetable`)"
-    } else if kind != DemandKind::Matrix {
-        "where the trips go, as a matrix (--demand)"
     } else {
         "the real signal timings on the buses' streets (link.csv)"
     };

@@ -1,6 +1,6 @@
 //! What vehicles refer to by name: types, routes, stops and districts.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::net::{Mode, Net};
 use super::xml::Element;
@@ -207,6 +207,14 @@ impl Definitions {
             Ok((place, stop.time("duration")?))
         };
         element.all("stop").map(call).collect()
+    }
+
+    /// Each with its id, in the order of those.
+    pub(crate) fn bus_stops(&self) -> BTreeMap<&str, Stop> {
+        let named = self.stops.iter();
+        named
+            .filter_map(|(name, &stop)| Some((name.strip_prefix("busStop ")?, stop)))
+            .collect()
     }
 
     pub(crate) fn route(&self, id: &str, user: &Element) -> Result<Vec<(f64, Route)>> {

@@ -25,10 +25,12 @@ use router::Router;
 use traffic::Traffic;
 
 use super::draft::{Draft, Marks};
+use super::observed::Stops;
 use super::study::Given;
 use super::summary::{Summary, Topic};
 use crate::error::Result;
 use crate::scenario::Seconds;
+use crate::scenario::geometry::point_along;
 use crate::scenario_folder::demand::trips::Trips;
 
 pub(crate) struct Read {
@@ -38,6 +40,7 @@ pub(crate) struct Read {
     /// Cars an hour.
     pub cars: Trips,
     pub given: Given,
+    pub stops: Stops,
 }
 
 /// `hour` is in seconds since midnight.
@@ -160,7 +163,22 @@ pub(crate) fn read(
         dwell: (!dwells.is_empty())
             .then(|| Seconds::new(dwells.iter().sum::<f64>() / dwells.len() as f64)),
     };
+    let mut stops = Stops::default();
+    for (id, stop) in traffic.definitions.bus_stops() {
+        let edge = &net.edges[stop.edge];
+        let Some(link) = links[stop.edge] else {
+            continue;
+        };
+        let course = match edge.shape.len() {
+            2.. => edge.shape.clone(),
+            _ => draft.network.course(draft.network.link(link)),
+        };
+        let share = f64::from(stop.metres) / edge.length.max(1.0);
+        stops.add(id, "", point_along(&course, share, false).1);
+    }
+    draft.network.observed.hour = Some(start.max(0.0) as u32 % 86_400);
     Ok(Read {
+        stops,
         draft,
         marks,
         cars,

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, HashMap};
 use super::definitions::Driving;
 use super::net::{Connection, Edge, Mode, Net, SLOWEST};
 use super::signals::{LaneTraffic, Program};
-use crate::import::class::Class;
 use crate::import::draft::{Access, CarRoads, Draft, Street};
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::geometry::inner_shape;

@@ -54,7 +54,7 @@ pub(crate) struct Traffic {
     /// How long buses stand, at each stop that says.
     pub dwells: Vec<f64>,
     pub cars: Fleet,
-    definitions: Definitions,
+    pub definitions: Definitions,
 }
 
 /// `None` if they wait for a person or a container.

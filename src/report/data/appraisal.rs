@@ -19,6 +19,7 @@ pub(crate) struct Appraisal {
     pub links: Vec<BusLinkRow>,
     pub steps: Vec<StepRow>,
     pub cases: Vec<CaseRow>,
+    pub observations: Vec<Compared>,
 }
 
 impl Appraisal {
@@ -101,6 +102,11 @@ impl<'a> Appraisals<'a> {
         if alternatives.first().is_none_or(|row| row.layout != best) {
             return Ok(None);
         }
+        let observations: Vec<ObservationRow> =
+            match self.folder.file(ResultTable::Observations, id).exists() {
+                true => self.read(id)?,
+                false => Vec::new(),
+            };
         let savings = noise.iter().map(|row| [row.demand_factor, row.saved_hours]);
         let appraisal = Appraisal {
             noise: stats::scatter(&savings.collect::<Vec<_>>()).max(LEAST_NOISE),
@@ -110,6 +116,7 @@ impl<'a> Appraisals<'a> {
             links: self.read(id)?,
             steps: self.read(id)?,
             cases: self.read(id)?,
+            observations: observations.into_iter().map(|row| row.compared).collect(),
         };
         let is_a_lane = |step: &StepRow| best.as_bytes().get(step.position as usize) == Some(&b'1');
         if !appraisal.steps.iter().all(is_a_lane) {

@@ -2,7 +2,7 @@
 
 use super::lane_facts::LaneFacts;
 use crate::error::Result;
-use crate::report::data::{Scenario, logs};
+use crate::report::data::{Appraisal, Scenario, logs};
 use crate::report::document::Block;
 use crate::report::text::{self, number};
 use crate::scenario::plausible;
@@ -74,6 +74,22 @@ fn cautions(scenario: &Scenario) -> Vec<String> {
         cautions.push(
             "Synthetic demand: the trips were generated, not observed, so the hours \
             compare layouts and forecast nothing."
+                .to_owned(),
+        );
+    }
+    let lacks_delays = |appraisal: &Appraisal| {
+        appraisal
+            .observations
+            .iter()
+            .all(|row| row.length_m.is_none())
+    };
+    if setup.synthetic_demand
+        && scenario.is_a_place()
+        && scenario.appraisal.as_ref().is_some_and(lacks_delays)
+    {
+        cautions.push(
+            "This scenario cannot choose lanes, since nothing says where its buses are delayed. \
+             The layout follows from the invented demand."
                 .to_owned(),
         );
     }

@@ -8,6 +8,7 @@ mod cautions;
 mod convergence;
 mod duels;
 mod enumeration;
+mod fit;
 mod geojson;
 mod lane_facts;
 mod lanes;
@@ -97,6 +98,10 @@ fn plan(scenario: &Scenario) -> Vec<Chapter> {
     if scenario.is_a_place() {
         chapters.push(("The buses today", buses::today(scenario, appraisal)));
     }
+    chapters.push((
+        "How well it fits what was observed",
+        fit::blocks(scenario, appraisal),
+    ));
     chapters.retain(|(_, blocks)| !blocks.is_empty());
     chapters
 }

@@ -9,8 +9,8 @@ use super::shapes::{self, shapefile_parts};
 use crate::error::{Error, Result};
 use crate::scenario::Area;
 use crate::scenario::geometry::{Plane, Xy, distance, is_lon_lat};
-use crate::scenario::{Network, NodeId, Point};
-use crate::scenario_folder::columns::{X, Y};
+use crate::scenario::{Network, NodeId, Point, wkt};
+use crate::scenario_folder::columns::{GEOMETRY, X, Y};
 use crate::scenario_folder::features::{self, FEATURE_ID, Layer};
 use crate::scenario_folder::roads::drawn_line;
 use crate::text::table::{CsvTable, Ids, Names, Records, find, read_parquet};
@@ -52,7 +52,12 @@ pub(crate) struct Places {
 
 const KNOWN: [Names; 6] = [ID, X, Y, SHAPE, POPULATION, JOBS];
 
-fn open(path: &Path) -> Result<CsvTable> {
+/// `records` makes a table of a file that is drawn, and `known` are the columns that a CSV file may have.
+fn open_with(
+    path: &Path,
+    known: &[Names],
+    records: fn(Layer) -> Result<Records>,
+) -> Result<CsvTable> {
     let place = path.display().to_string();
     let layer = match (Format::of_file(path)?, shapefile_parts(path)?) {
         (_, Some(parts)) => shapes::read(&parts)?,
@@ -66,10 +71,26 @@ fn open(path: &Path) -> Result<CsvTable> {
         {
             features::read(path)?
         }
-        _ => return CsvTable::naming_most(place, text::read_decoded(path)?, &KNOWN),
+        _ => return CsvTable::naming_most(place, text::read_decoded(path)?, known),
     };
-    let records = with_centres(layer).map_err(|error| error.at(&place))?;
+    let records = records(layer).map_err(|error| error.at(&place))?;
     Ok(records.table(place, "feature"))
+}
+
+fn open(path: &Path) -> Result<CsvTable> {
+    open_with(path, &KNOWN, with_centres)
+}
+
+/// A table in any format. The features of GeoJSON or a shapefile get their points as a `geometry`.
+pub(crate) fn open_drawn(path: &Path, known: &[Names]) -> Result<CsvTable> {
+    open_with(path, known, |layer| {
+        let mut records = Records::new([layer.fields, vec![GEOMETRY[0].to_owned()]].concat());
+        for (values, points) in layer.features {
+            let lines = Vec::from_iter((!points.is_empty()).then_some(points));
+            records.push(values.into_iter().chain([wkt::write(&lines)]))?;
+        }
+        Ok(records)
+    })
 }
 
 /// The middle of each feature's box takes the place of any field that gives a position.
@@ -163,40 +184,45 @@ pub(crate) fn read(path: &Path, counted: bool) -> Result<Places> {
 }
 
 impl Places {
-    /// Refuses positions of which none is near the network, and says what may be wrong with them.
     pub(crate) fn refuse_off_the_map(&self, network: &Network) -> Result<()> {
-        let positions = || self.rows.iter().filter_map(|place| place.position);
-        let nodes = Locator::new(network, (0..network.nodes.len()).map(NodeId::new));
-        let on_map = |point| nodes.near(point).next().is_some();
-        if positions().next().is_none() || positions().any(on_map) {
-            return Ok(());
-        }
-        let (fault, remedy) = if positions().any(|Point { x, y }| on_map(Point { x: y, y: x })) {
-            (
-                "have x and y, or longitude and latitude, the wrong way round",
-                "swap the two columns",
-            )
-        } else if !network.geographic {
-            (
-                "are not in the network's coordinates",
-                "project them as the network's nodes are",
-            )
-        } else if positions().all(is_lon_lat) {
-            (
-                "are all off the map",
-                "use zones and a map of the same place",
-            )
-        } else {
-            (
-                "are not longitude and latitude",
-                "export them in EPSG:4326, from QGIS or with `ogr2ogr -t_srs EPSG:4326 new.geojson FILE`",
-            )
-        };
-        let roads = Area::around(network.nodes.iter().map(|node| node.position));
-        let [own, roads] = [Area::around(positions()), roads].map(Area::spelt);
-        let cause = format!("its positions {fault}: they cover {own}, and the roads {roads}");
-        Err(Error::input(cause, remedy).at(&self.file))
+        let positions: Vec<Point> = self.rows.iter().filter_map(|row| row.position).collect();
+        refuse_off_the_map(&positions, network).map_err(|error| error.at(&self.file))
     }
+}
+
+/// Refuses positions of which none is near the network, and says what may be wrong with them.
+pub(crate) fn refuse_off_the_map(positions: &[Point], network: &Network) -> Result<()> {
+    let positions = || positions.iter().copied();
+    let nodes = Locator::new(network, (0..network.nodes.len()).map(NodeId::new));
+    let on_map = |point| nodes.near(point).next().is_some();
+    if positions().next().is_none() || positions().any(on_map) {
+        return Ok(());
+    }
+    let (fault, remedy) = if positions().any(|Point { x, y }| on_map(Point { x: y, y: x })) {
+        (
+            "have x and y, or longitude and latitude, the wrong way round",
+            "swap the two columns",
+        )
+    } else if !network.geographic {
+        (
+            "are not in the network's coordinates",
+            "project them as the network's nodes are",
+        )
+    } else if positions().all(is_lon_lat) {
+        (
+            "are all off the map",
+            "use a file and a map of the same place",
+        )
+    } else {
+        (
+            "are not longitude and latitude",
+            "export them in EPSG:4326, from QGIS or with `ogr2ogr -t_srs EPSG:4326 new.geojson FILE`",
+        )
+    };
+    let roads = Area::around(network.nodes.iter().map(|node| node.position));
+    let [own, roads] = [Area::around(positions()), roads].map(Area::spelt);
+    let cause = format!("its positions {fault}: they cover {own}, and the roads {roads}");
+    Err(Error::input(cause, remedy))
 }
 
 /// Finds, among some of a network's nodes, those near a place.
@@ -230,6 +256,13 @@ impl Locator {
             geographic: network.geographic,
             reach,
             nodes: RTree::bulk_load(points),
+        }
+    }
+
+    pub(crate) fn at_any_distance(self) -> Self {
+        Self {
+            reach: f64::INFINITY,
+            ..self
         }
     }
 

@@ -6,7 +6,7 @@ use super::loaded::{Loaded, check_zones};
 use crate::error::{Error, Result};
 use crate::scenario::{Demand, Network, ZoneId};
 use crate::text::some_of;
-use crate::text::table::{Ids, Writer};
+use crate::text::table::{Ids, Writer, round};
 
 pub(crate) const MOST_TRIPS: f64 = 1e9;
 
@@ -28,6 +28,22 @@ pub(crate) struct Trips {
 }
 
 impl Trips {
+    /// A network's demand times a `factor`, to two decimals.
+    pub(crate) fn of(demand: &Demand, network: &Network, factor: f64) -> Self {
+        let mut trips = Self::default();
+        let zones = || (0..).map(ZoneId::new).zip(&network.zones);
+        for ((from, origin), (to, destination)) in
+            zones().flat_map(|from| zones().map(move |to| (from, to)))
+        {
+            trips.add(
+                &origin.id,
+                &destination.id,
+                round(factor * demand.between(from, to), 2),
+            );
+        }
+        trips
+    }
+
     pub(crate) fn total(&self) -> f64 {
         self.pairs.iter().map(|pair| pair.2).sum()
     }

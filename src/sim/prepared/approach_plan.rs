@@ -45,6 +45,7 @@ pub(crate) struct Movement {
     pub exit: usize,
     /// The straight cars that one of its cars counts as.
     pub through_cars: f64,
+    pub is_at_a_junction: bool,
     /// Its cars slow down for it.
     pub is_sharp: bool,
     /// The share of the link's preload that makes it.
@@ -118,6 +119,7 @@ impl ApproachPlan {
                         } else {
                             1.0
                         },
+                        is_at_a_junction: ways.junction[node],
                         is_sharp: turn.side != Side::Straight
                             && junctions.angle(turn.from, turn.to).abs() >= SLIP_ROAD,
                         usual_share: usual_use(network, &turn) / all.max(f64::MIN_POSITIVE),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::approach_plan::ApproachPlan;
 use super::choices::Choices;
+use super::fitted_plan::FittedPlan;
 use super::last_legs::LastLegs;
 use super::limits;
 use super::link_plan::LinkPlan;
@@ -33,6 +34,7 @@ pub(crate) struct Prepared {
     pub approaches: ApproachPlan,
     pub last_legs: LastLegs,
     pub transit: TransitPlan,
+    pub fitted: FittedPlan,
 }
 
 impl Prepared {
@@ -82,6 +84,7 @@ impl Prepared {
                 }
                 Measure::InWindow => EmptyNetwork::default(),
             },
+            fitted: FittedPlan::new(&network, &ways, &transit, settings),
             choices,
             links: LinkPlan::new(&network, &ways, &nodes.deferred, settings, &clock),
             nodes,

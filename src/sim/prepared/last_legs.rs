@@ -10,10 +10,9 @@
 use super::trips::{Destinations, Trips};
 use super::ways::Ways;
 use crate::scenario::paths::least_costs;
-use crate::scenario::{Link, Network, NodeId, Zone};
+use crate::scenario::{Network, NodeId, Zone};
 use crate::sim::columns::{COLUMNS_IN_GROUP, Group};
 use crate::sim::settings::TripEnds;
-use crate::sim::signal::mean_wait;
 
 /// The length of last legs is measured from this many origins at most.
 const SAMPLED_ORIGINS: usize = 128;
@@ -67,10 +66,6 @@ impl Arrivals<'_> {
     }
 }
 
-fn empty_seconds(link: &Link) -> f64 {
-    link.free_flow_time().get() + mean_wait(link.green)
-}
-
 impl LastLegs {
     pub(crate) fn new(
         network: &Network,
@@ -99,6 +94,7 @@ impl LastLegs {
         let zones = destinations.zones.iter().enumerate();
         let zones = zones.filter_map(|(column, id)| Some((column, (*id)?)));
         let mut arrivals: Vec<_> = zones
+            .filter(|(_, id)| !network.is_at_the_edge(&network.zones[id.index()]))
             .map(|(column, id)| {
                 let zone = &network.zones[id.index()];
                 let arrivals = Arrivals {
@@ -131,7 +127,7 @@ impl LastLegs {
             let links = links_within(arrivals.zone, network, ways, destinations);
             let room = links
                 .iter()
-                .map(|&index| capacity(index) * empty_seconds(link(index)));
+                .map(|&index| capacity(index) * link(index).empty_time().get());
             let room = room.sum::<f64>().max(f64::MIN_POSITIVE);
             for index in links {
                 legs.on_link[index] += share * (seconds * capacity(index) / room).min(1.0);
@@ -161,7 +157,7 @@ fn sample(leaving: &[f64]) -> Vec<(usize, f64)> {
 
 /// For each link, those that it leads into, with their times.
 fn onward_links(network: &Network, ways: &Ways) -> Vec<Vec<(usize, f64)>> {
-    let timed = |link: usize| (link, empty_seconds(network.link(ways.link_ids[link])));
+    let timed = |link: usize| (link, network.link(ways.link_ids[link]).empty_time().get());
     let onward = |link| ways.onward(network, link).into_iter().map(timed).collect();
     (0..ways.link_ids.len()).map(onward).collect()
 }
@@ -174,7 +170,7 @@ fn times_from(
     onward: &[Vec<(usize, f64)>],
 ) -> Vec<f64> {
     let first = ways.outs[origin.index()].iter();
-    let first = first.map(|&link| (link, empty_seconds(network.link(ways.link_ids[link]))));
+    let first = first.map(|&link| (link, network.link(ways.link_ids[link]).empty_time().get()));
     let by_link = least_costs(onward, first, f64::INFINITY);
     let least = |ins: &Vec<usize>| {
         let times = ins.iter().map(|&link| by_link[link]);

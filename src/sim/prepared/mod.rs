@@ -3,6 +3,7 @@
 pub(crate) mod approach_plan;
 mod assemble;
 pub(crate) mod choices;
+pub(crate) mod fitted_plan;
 mod itineraries;
 pub(crate) mod last_legs;
 mod limits;

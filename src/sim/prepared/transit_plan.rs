@@ -10,7 +10,6 @@ use super::ways::Ways;
 use crate::scenario::Network;
 use crate::sim::columns::{COLUMNS_IN_GROUP, Group};
 use crate::sim::settings::{Buses, Settings, Walks};
-use crate::sim::signal::mean_wait;
 
 /// The leg of trips that the bus does not serve. Nobody boards it.
 pub(crate) const NO_RIDE: u32 = 0;
@@ -135,7 +134,7 @@ impl TransitPlan {
         plan.links.extend(used.into_iter().map(|&id| BusLink {
             index: id.index(),
             for_cars: ways.index_of[id.index()],
-            alone: network.link(id).free_flow_time().get() + mean_wait(network.link(id).green),
+            alone: network.link(id).empty_time().get(),
         }));
         plan.add_services(network, settings);
         plan.add_legs(&found, &planner);

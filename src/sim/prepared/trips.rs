@@ -6,7 +6,6 @@ use crate::scenario::{Demand, Network, NodeId, Point, ZoneId};
 use crate::sim::columns::{COLUMNS_IN_GROUP, COLUMNS_IN_TILE, Group};
 use crate::sim::outcome::TripAccount;
 use crate::sim::settings::TripEnds;
-use crate::sim::signal::mean_wait;
 
 /// The zones that trips go to, in groups of near neighbours that each fill one vector.
 pub(crate) struct Destinations {
@@ -203,9 +202,7 @@ impl EmptyNetwork {
         origins: &[NodeId],
     ) -> Self {
         let columns = destinations.zones.len();
-        let upstream = Upstream::new(network, ways, |link| {
-            link.free_flow_time().get() + mean_wait(link.green)
-        });
+        let upstream = Upstream::new(network, ways, |link| link.empty_time().get());
         let mut after_link = vec![0.0; ways.link_ids.len() * columns];
         let mut from_origin = vec![0.0; origins.len() * columns];
         let if_any = |seconds: f64| {

@@ -65,6 +65,8 @@ pub(crate) enum Conflicts {
     Ignored,
     /// It waits for a gap, which lowers its capacity.
     GapAcceptance,
+    /// The links' capacities allow for their junctions, as in a planning network with no signals.
+    InCapacity,
 }
 
 /// The queues that uneven arrivals cause below capacity, at signals and where cars give way.
@@ -96,6 +98,15 @@ pub(crate) enum TripEnds {
     FirstNode,
     /// Trips start and end at all the nodes, by their weights in node.csv.
     Spread,
+}
+
+/// Whether a scenario's local traffic, bus times and boarding penalties take part.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum FittedValues {
+    #[default]
+    Ignored,
+    Used,
 }
 
 /// The time that drivers expect a link to take.

@@ -41,6 +41,8 @@ pub(crate) struct Settings {
     #[serde(skip_serializing_if = "is_default")]
     pub trip_ends: TripEnds,
     #[serde(skip_serializing_if = "is_default")]
+    pub fitted_values: FittedValues,
+    #[serde(skip_serializing_if = "is_default")]
     pub short_links: ShortLinks,
     #[serde(skip_serializing_if = "is_default")]
     pub queues: Queues,
@@ -90,6 +92,7 @@ impl Default for Settings {
             random_delay: RandomDelay::Ignored,
             running_speed: RunningSpeed::Free,
             trip_ends: TripEnds::FirstNode,
+            fitted_values: FittedValues::Ignored,
             short_links: ShortLinks::Revisited,
             queues: Queues::InOrder,
             link_time: LinkTime::QueueOverOutflow,
@@ -148,6 +151,7 @@ impl Settings {
             random_delay: RandomDelay::Counted,
             running_speed: RunningSpeed::FallsWithFlow,
             trip_ends: TripEnds::Spread,
+            fitted_values: FittedValues::Used,
             ..Self::city()
         }
     }
@@ -159,6 +163,7 @@ impl Settings {
             || self.random_delay != RandomDelay::Ignored
             || self.running_speed != RunningSpeed::Free
             || self.trip_ends != TripEnds::FirstNode
+            || self.fitted_values != FittedValues::Ignored
     }
 
     /// The rules that span several settings.

@@ -2,6 +2,7 @@
 
 mod buses;
 mod city;
+mod fitted;
 mod grids;
 mod guards;
 mod junctions;

@@ -12,7 +12,7 @@ use super::links::{LinkState, Links};
 use crate::scenario::junctions::{Conflict, LaneRange, marked_lanes};
 use crate::scenario::{LinkId, Side};
 use crate::sim::prepared::Prepared;
-use crate::sim::settings::{RandomDelay, RunningSpeed, TurnLanes};
+use crate::sim::settings::{Conflicts, RandomDelay, RunningSpeed, TurnLanes};
 use crate::sim::signal::{green_share, mean_wait};
 
 pub(crate) const INTERVAL_S: f64 = 60.0;
@@ -43,8 +43,11 @@ struct Service {
 pub(crate) struct Approaches {
     /// By turn: its share of the cars now on its link, which the engine sets.
     pub shares: Vec<f64>,
-    /// The mean of the cars a second that have set out.
+    /// The means of the cars a second that have set out, and of the demand as a share of its peak.
     pub departures: f64,
+    pub share_of_peak: f64,
+    /// By link: the cars a second that it can pass, its preload included.
+    pub capacities: Vec<f64>,
     /// The means of the engine's cars a second, by link and by turn.
     link_flows: Vec<f64>,
     turn_flows: Vec<f64>,
@@ -66,6 +69,8 @@ impl Approaches {
         Self {
             shares: vec![1.0; turns],
             departures: 0.0,
+            share_of_peak: 0.0,
+            capacities: vec![0.0; links],
             link_flows: vec![0.0; links],
             turn_flows: vec![0.0; turns],
             lanes: vec![one_lane; turns],
@@ -93,7 +98,7 @@ impl Approaches {
         for means in [&mut self.link_flows, &mut self.turn_flows, &mut self.left] {
             means.fill(0.0);
         }
-        (self.departures, self.updated_at) = (0.0, 0.0);
+        (self.departures, self.share_of_peak, self.updated_at) = (0.0, 0.0, 0.0);
         for (link, open) in self.open.iter_mut().enumerate() {
             open.first = 1 + u8::from(loses_a_lane(link));
             open.last = if plan.is_street[link] {
@@ -118,17 +123,20 @@ impl Approaches {
         }
     }
 
-    /// Takes in the flows since the last update, in which `departures` cars a second have set out.
+    /// Takes in the flows since the last update, in which `departures` cars a second have set out
+    /// and the demand was this share of its peak.
     pub(crate) fn update(
         &mut self,
         prepared: &Prepared,
         links: &mut Links,
         now: f64,
         departures: f64,
+        share_of_peak: f64,
     ) {
         let elapsed = now - std::mem::replace(&mut self.updated_at, now);
         let weight = -libm::expm1(-elapsed / MEMORY_S);
         self.departures += weight * (departures - self.departures);
+        self.share_of_peak += weight * (share_of_peak - self.share_of_peak);
         for (link, turns) in prepared.approaches.of_link.iter().enumerate() {
             let cars = links.left[link] - std::mem::replace(&mut self.left[link], links.left[link]);
             let flow = cars / most(elapsed, f64::MIN_POSITIVE);
@@ -144,9 +152,10 @@ impl Approaches {
         }
     }
 
-    /// The cars a second on a link that no engine follows.
+    /// The cars a second on a link that no engine follows: last legs and local traffic.
     pub(crate) fn preload(&self, prepared: &Prepared, link: usize) -> f64 {
         self.departures * prepared.last_legs.on_link[link]
+            + self.share_of_peak * prepared.fitted.local[link]
     }
 
     fn turn_flow(&self, prepared: &Prepared, link: usize, turn: usize) -> f64 {
@@ -166,20 +175,24 @@ impl Approaches {
         let turns = prepared.approaches.of_link[link].clone();
         let preload = self.preload(prepared, link);
         let flow = self.link_flows[link] + preload;
+        let factor = prepared.fitted.capacity_factor[link];
         let padded_flow = flow + TRICKLE * most(turns.len() as f64, 1.0);
         for turn in turns.clone() {
             let share = (self.turn_flow(prepared, link, turn) + TRICKLE) / padded_flow;
+            let service = self.service(prepared, link, turn);
             self.services[turn] = Service {
                 share,
-                ..self.service(prepared, link, turn)
+                headway: service.headway / factor,
+                ..service
             };
         }
-        let whole = self.saturation[link] * green_share(street.green);
+        let whole = factor * self.saturation[link] * green_share(street.green);
         let capacity = 1.0
             / most(
                 self.load_lane_groups(link, turns.clone(), flow, preload),
                 1.0 / whole,
             );
+        self.capacities[link] = capacity;
         let mut state = LinkState {
             capacity: most(capacity - preload, LEAST_SHARE * capacity),
             turn_wait: 0.0,
@@ -277,8 +290,11 @@ impl Approaches {
             _ => signal,
         };
         let Some(green) = own_green else {
+            let stands_for_a_signal =
+                prepared.settings.conflicts == Conflicts::InCapacity && movement.is_at_a_junction;
             let free = Service {
                 headway: 1.0 / saturation,
+                unevenness: if stands_for_a_signal { 0.5 } else { 0.0 },
                 ..Service::default()
             };
             return opposition.map_or(free, |opposition| {

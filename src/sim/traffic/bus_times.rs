@@ -10,8 +10,10 @@ pub(crate) struct BusTimes {
     /// Whether buses have a lane on each link.
     pub own_lane: Vec<bool>,
     pub link_seconds: Vec<f64>,
-    /// The part of those that averaged buses wait to turn, which no bus lane saves.
-    pub turn_waits: Vec<f64>,
+    /// For averaged buses: what they take beyond an empty road's time, with a lane or without.
+    pub unsaved: Vec<f64>,
+    /// What the simulated traffic adds to that, which is not their delay where one was observed.
+    pub simulated_delays: Vec<f64>,
     /// By stop.
     pub dwell_seconds: Vec<f64>,
     /// When a bus that starts now would reach each stop.
@@ -31,7 +33,8 @@ impl BusTimes {
         Self {
             own_lane: vec![false; links],
             link_seconds: vec![0.0; links],
-            turn_waits: vec![0.0; links],
+            unsaved: vec![0.0; links],
+            simulated_delays: vec![0.0; links],
             dwell_seconds: vec![0.0; plan.stops.len()],
             arrivals: vec![0.0; plan.stops.len()],
             leg_seconds: vec![f32::INFINITY; plan.legs.len()],
@@ -57,15 +60,38 @@ impl BusTimes {
     }
 
     /// Averaged buses take the mean wait at each signal and junction or, in traffic, as long as cars
-    /// if that is more.
+    /// if that is more. Where their time was observed they take that, and the simulation gives only
+    /// its change. A new lane ends the delay.
     pub(crate) fn follow_traffic(&mut self, prepared: &Prepared, links: &Links) {
-        for link in &prepared.transit.links {
+        for (link, observed) in prepared
+            .transit
+            .links
+            .iter()
+            .zip(&prepared.fitted.bus_times)
+        {
+            let index = link.index;
             let turn_wait = link.for_cars.map_or(0.0, |index| links.turn_wait[index]);
-            let shared = link.for_cars.filter(|_| !self.own_lane[link.index]);
+            let shared = link.for_cars.filter(|_| !self.own_lane[index]);
             let alone = link.alone + turn_wait;
-            self.turn_waits[link.index] = turn_wait;
-            self.link_seconds[link.index] =
+            self.unsaved[index] = turn_wait;
+            self.link_seconds[index] =
                 shared.map_or(alone, |index| most(links.times.present[index], alone));
+            let simulated = self.link_seconds[index] - alone;
+            self.simulated_delays[index] = simulated;
+            if let Some(observed) = observed {
+                let quiet = observed.quiet.map_or(alone, |quiet| quiet.get());
+                let change = observed
+                    .simulated
+                    .map_or(0.0, |then| simulated - then.get());
+                let is_freed = self.own_lane[index] && !prepared.network.links[index].bus_lane;
+                let delay = if is_freed {
+                    0.0
+                } else {
+                    most(observed.delay.get() + change, 0.0)
+                };
+                (self.unsaved[index], self.link_seconds[index]) =
+                    (quiet - link.alone, quiet + delay);
+            }
         }
     }
 
@@ -103,7 +129,8 @@ impl BusTimes {
                 start += carrier.share * self.arrivals[carrier.board as usize];
                 end += carrier.share * self.arrivals[carrier.alight as usize];
             }
-            self.hop_seconds[index] = wait_weight * hop.wait + end - start;
+            self.hop_seconds[index] =
+                wait_weight * hop.wait + end - start + prepared.fitted.penalties[index];
             self.ride_seconds[index] = end - start;
         }
         for (index, leg) in plan.legs.iter().enumerate().skip(1) {
@@ -113,6 +140,12 @@ impl BusTimes {
             };
             self.leg_seconds[index] = (self.hop_seconds[leg.hop as usize] + onward) as f32;
         }
+    }
+
+    /// The seconds of riding that the boardings of one second feel like, beyond their waits.
+    pub(crate) fn felt_by(prepared: &Prepared, loads: &Loads) -> f64 {
+        let hops = prepared.fitted.penalties.iter().zip(&loads.on_hop);
+        hops.map(|(penalty, riders)| penalty * riders).sum()
     }
 
     /// The seconds of riding, and of waiting, that the riders of one second will spend.

@@ -14,6 +14,8 @@ pub(crate) use header::{Column, CsvTable, Records};
 pub(crate) use ids::{Ids, stable_id};
 pub(crate) use number::plain_id;
 pub(crate) use row::Row;
+#[cfg(feature = "report")]
+pub(crate) use row::list;
 pub(crate) use write::{Writer, round, rounded};
 
 #[cfg(test)]

@@ -272,21 +272,24 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// The ids in a cell: between bars if it has any, otherwise between spaces, commas or semicolons.
     pub(crate) fn list(&self, column: Column) -> Vec<&'a str> {
-        let text = self.text(column);
-        let barred = text.contains('|');
-        let parts = text.split(|c| {
-            if barred {
-                c == '|'
-            } else {
-                write::separates(c)
-            }
-        });
-        parts
-            .map(str::trim)
-            .filter(|id| !id.is_empty())
-            .map(plain_id)
-            .collect()
+        list(self.text(column))
     }
+}
+
+/// The ids in a cell: between bars if it has any, otherwise between spaces, commas or semicolons.
+pub(crate) fn list(text: &str) -> Vec<&str> {
+    let barred = text.contains('|');
+    let parts = text.split(|c| {
+        if barred {
+            c == '|'
+        } else {
+            write::separates(c)
+        }
+    });
+    parts
+        .map(str::trim)
+        .filter(|id| !id.is_empty())
+        .map(plain_id)
+        .collect()
 }

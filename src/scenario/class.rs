@@ -1,6 +1,6 @@
 //! Road classes, and what is assumed of a road whose file says little.
 
-use crate::scenario::{KmPerHour, VehiclesPerHour};
+use super::{KmPerHour, VehiclesPerHour};
 use crate::text::table::key;
 
 /// From the most important down. A ramp has the class of its road.
@@ -76,6 +76,22 @@ impl Class {
             Self::Service => 900.0,
             Self::Connector => 100_000.0,
         })
+    }
+
+    /// The cars of a peak hour on a link of so many lanes, each of this capacity. docs/observations.md
+    /// gives the source. A motorway link of one lane is taken for a ramp.
+    pub(crate) fn usual_flow(self, lanes: u8, capacity: VehiclesPerHour) -> VehiclesPerHour {
+        let in_a_lane: f64 = match self {
+            Self::Motorway if lanes > 1 => 1400.0,
+            Self::Motorway | Self::Trunk => 500.0,
+            Self::Primary => 420.0,
+            Self::Secondary | Self::Road => 310.0,
+            Self::Tertiary => 190.0,
+            Self::Unclassified | Self::Residential => 70.0,
+            Self::Service => 30.0,
+            Self::Busway | Self::Connector => 0.0,
+        };
+        VehiclesPerHour::new(f64::from(lanes) * in_a_lane.min(0.7 * capacity.get()))
     }
 
     /// In one direction.

@@ -1,4 +1,4 @@
-//! The files of a feed, in a zip archive or in a folder.
+//! The files of a GTFS feed, in a zip archive or in a folder.
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 use zip::ZipArchive;
 
+use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
-use crate::import::summary::{Summary, Topic};
 use crate::text::table::{CsvTable, Names};
 use crate::text::{self, some_of};
 

@@ -1,0 +1,5 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bundle: &[u8]| {
+    buslane::fuzzing::observations(bundle);
+});
