@@ -8,13 +8,15 @@ PYTHON ?= python3
 CITY ?= ../shared/data
 # SUMO's scenario of Bologna's Acosta district, for `validate`. Ingolstadt and Hamburg lie beside it.
 BOLOGNA ?= ../shared/data/sumo/bologna-acosta
+# A folder with Salt Lake City's files, for `bench-observed`.
+SALT_LAKE ?= ../shared/data/salt-lake
 # For each fuzz target.
 FUZZ_SECONDS ?= 100
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
 .PHONY: help build install wheel test test-features lint fuzz demo town study paper readings check check-quick \
-	recommended linkage sweep validate bench bench-city bench-scaling bench-zoning bench-optimisers clean
+	recommended linkage sweep validate bench bench-city bench-scaling bench-zoning bench-observed bench-optimisers clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-17s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -100,6 +102,9 @@ validate: build .venv-validate/installed ## Compare with SUMO on three cities an
 
 bench-zoning: build .venv-validate/installed ## Rank Porto Alegre's lanes under three zonings: make bench-zoning CITY=folder
 	.venv-validate/bin/python benches/zoning.py $(BUSLANE) "$(CITY)"
+
+bench-observed: build .venv-validate/installed ## Check the fit of Salt Lake City: make bench-observed SALT_LAKE=folder
+	.venv-validate/bin/python benches/observed.py $(BUSLANE) "$(SALT_LAKE)"
 
 bench-optimisers: build .venv-optimisers/installed ## Compare the recommended optimiser with pymoo and gomea
 	$(BUSLANE) run experiments/recommended-7x7.yaml

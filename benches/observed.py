@@ -94,7 +94,7 @@ def cars(whole: Path, work: Path) -> None:
         ratio = known.select(count.sum() / pl.col("room").sum()).item()
         print(
             f"Fitted to half of the roads, the other {len(others)} streets have an RMSE of "
-            f"{rmse(others, cars)}. One ratio to capacity has {rmse(others, ratio * pl.col('room'))}."
+            f"{rmse(others, cars)}. One ratio has {rmse(others, ratio * pl.col('room'))}."
         )
     counts = street_counts(whole, work / "timetable")
     print(f"With no counts, the streets have an RMSE of {rmse(counts, cars)}.")
@@ -145,8 +145,12 @@ def regional_matrix(work: Path) -> None:
     start = time.monotonic()
     printed, _ = buslane("import", *CITY, *files, "--out", work / "region")
     megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-    print(f"The regional matrix is imported in {time.monotonic() - start:.0f} s and {megabytes:.0f} MB:")
-    print(*(line for line in printed.splitlines() if "holds" in line or "enter it" in line), sep="\n")
+    print(
+        f"The matrix is cut in {time.monotonic() - start:.0f} s and {megabytes:.0f} MB:"
+    )
+    print(
+        *(line for line in printed.splitlines() if "holds" in line or "enter it" in line), sep="\n"
+    )
 
 
 def main() -> None:

@@ -13,7 +13,7 @@ COUNTED_FROM = 600
 
 
 def survey(source: Path, folder: Path, *more: object) -> Path:
-    """Runs a copy of the scenario, and leaves `visits.csv` and `buses.sumocfg`, which has no cars."""
+    """Runs a copy, and leaves `visits.csv` and `buses.sumocfg`, which has no cars."""
     config = next(source.glob("*.sumocfg")).name
     if (copy(source, folder) / "buses.sumocfg").exists():
         return folder

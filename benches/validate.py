@@ -41,7 +41,7 @@ INVENTED = {
 }
 INVENTED_CARS = 5000
 # The random thirds of the links that are counted.
-SURVEYS = 5
+SURVEYS = 12
 # Each part of version 3's model, and its value in version 2.
 PARTS = {
     "turn_lanes": "obeyed",
@@ -279,8 +279,9 @@ def fitted_to_surveys(source: Source) -> str:
     return (
         f"## {source.name.title()}, fitted to observations of SUMO\n\n"
         "The demand is thrown away. The buses' stop visits are kept, and counts on a third of the "
-        f"links. Over {SURVEYS} random thirds, Spearman's coefficient of the lanes' effects on cars "
-        f"is {', '.join(f'{rank:.2f}' for rank in ranks)}, or {statistics.mean(ranks):.2f} in the mean."
+        f"links. Over {SURVEYS} random thirds, Spearman's coefficient of the lanes' effects on "
+        f"cars runs from {min(ranks):.2f} to {max(ranks):.2f}. Its mean is "
+        f"{statistics.mean(ranks):.2f}, and its median {statistics.median(ranks):.2f}."
     )
 
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::error::{ErrorKind, Result};
 use crate::fit::bus_times;
-use crate::import::options::{Options, Source};
+use crate::import::options::{Observed, Options, Source};
 use crate::import::{build, observed};
 use crate::manifest;
 use crate::scenario_folder::{self, demand, save};
@@ -152,7 +152,7 @@ pub fn observations(bundle: &[u8]) -> bool {
         let mut network = scenario_folder::read(&town).unwrap();
         let [counts, bus_speeds, boardings] =
             ["counts", "speeds", "boardings"].map(|name| folder.join(format!("{name}.csv")));
-        let files = observed::Files {
+        let files = Observed {
             counts: Some(counts).filter(|path| path.exists() || !bus_speeds.exists()),
             bus_speeds: Some(bus_speeds).filter(|path| path.exists()),
             boardings: Some(boardings).filter(|path| path.exists()),

@@ -99,7 +99,7 @@ def load(folder: str | os.PathLike[str]) -> dict[str, pl.LazyFrame]:
     """
     import polars as pl
 
-    def scan(name: str, files: list[Path]) -> pl.LazyFrame:
+    def scan(name: str, files: list[pathlib.Path]) -> pl.LazyFrame:
         if name == "lines":
             # Cells of an earlier release lack `delay_minutes`.
             return pl.concat([pl.scan_parquet(file, glob=False) for file in files], how="diagonal")

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::parsers::within;
-use crate::import::observed::{Files, USUAL_PEAK_SHARE};
+use crate::import::options::{Observed, USUAL_PEAK_SHARE};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -22,7 +22,7 @@ pub(crate) struct ObservedArgs {
     peak_hour_share: f64,
 }
 
-impl From<ObservedArgs> for Files {
+impl From<ObservedArgs> for Observed {
     fn from(args: ObservedArgs) -> Self {
         Self {
             counts: args.counts,

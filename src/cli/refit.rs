@@ -10,7 +10,8 @@ use super::print;
 use crate::error::{Error, Result};
 use crate::fit::refit::{Refitted, refit};
 use crate::import::Summary;
-use crate::import::observed::{self, Context, Files, Stops};
+use crate::import::observed::{self, Context, Stops};
+use crate::import::options::{Observed, USUAL_HOUR};
 use crate::manifest::NetworkSpec;
 use crate::output::{self, Ledger};
 use crate::scenario::Network;
@@ -18,12 +19,10 @@ use crate::scenario_folder::{self, FEED_STOPS, FITTED_DEMAND, MATCHING};
 use crate::sim::settings::{Buses, FittedValues};
 use crate::text;
 
-const USUAL_HOUR: u32 = 8 * 3600;
-
 fn observe(
     network: &mut Network,
     folder: &Path,
-    files: &Files,
+    files: &Observed,
     hour: Option<u32>,
     summary: &mut Summary,
 ) -> Result<()> {
@@ -51,7 +50,7 @@ fn observe(
     Ok(())
 }
 
-pub(crate) fn run(args: &ScenarioArgs, files: &Files, hour: Option<u32>) -> Result<()> {
+pub(crate) fn run(args: &ScenarioArgs, files: &Observed, hour: Option<u32>) -> Result<()> {
     let (source, scenario) = args.load_with_source()?;
     let NetworkSpec::Scenario(relative) =
         &source.manifest.networks[scenario.network.label.as_str()]

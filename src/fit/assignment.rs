@@ -84,7 +84,9 @@ impl Roads<'_> {
         let costs = least_costs(&self.upstream, last, f64::INFINITY);
         let mut order: Vec<usize> = (0..costs.len()).collect();
         order.retain(|&link| costs[link].is_finite() && !is_last[link]);
-        order.sort_by(|&a, &b| costs[b].total_cmp(&costs[a]));
+        // Every turn that is taken leads to a link whose end is nearer.
+        let from_end = |link: usize| costs[link] - self.seconds[link];
+        order.sort_by(|&a, &b| from_end(b).total_cmp(&from_end(a)));
         let turns = order.into_iter().flat_map(|from| {
             let ways = self.shares(&self.onward[from], &costs).into_iter();
             ways.map(move |(link, share)| step(from, link, share))

@@ -16,6 +16,7 @@ const TIMETABLED_KM: f64 = 1.5;
 const REACH_KM: f64 = 2.0;
 /// At either end.
 const ONE_FREAK_IN: usize = 100;
+const LONGEST_S: f64 = 86_400.0;
 const FOLDS: usize = 5;
 /// No link's quiet time is less than this share of its time at the speed limit.
 const QUICKEST: f64 = 0.8;
@@ -74,7 +75,7 @@ fn mean_rate(legs: &[(&Leg, f64)]) -> f64 {
 }
 
 fn seconds(network: &Network, rates: &[f64], link: LinkId) -> f64 {
-    rates[link.index()] * network.link(link).length.get() / 1000.0
+    (rates[link.index()] * network.link(link).length.get() / 1000.0).min(LONGEST_S)
 }
 
 /// Sets the network's bus times, and each leg's check. It does nothing without legs.

@@ -12,8 +12,6 @@ const STEPS: u64 = 60;
 const KIND_SPREAD: f64 = 1.0;
 const ZONE_SPREAD: f64 = 0.5;
 const PAIR_SPREAD: f64 = 0.4;
-/// They stray this many times as far for trips at the edge, whose prior knows only the gates' sizes.
-const AT_THE_EDGE: f64 = 2.5;
 /// No pair changes by more than e to this power.
 const MOST_CHANGE: f64 = 8.0;
 /// Trips within the map, to its edge, from its edge, and across it.
@@ -46,12 +44,11 @@ impl Prior {
         let zones = self.is_edge.len();
         let (from, to) = (pair / zones, pair % zones);
         let kind = 2 * usize::from(self.is_edge[from]) + usize::from(self.is_edge[to]);
-        let doubt = |is_edge: bool| if is_edge { AT_THE_EDGE } else { 1.0 };
         [
             (kind, KIND_SPREAD),
-            (KINDS + from, ZONE_SPREAD * doubt(self.is_edge[from])),
-            (KINDS + zones + to, ZONE_SPREAD * doubt(self.is_edge[to])),
-            (KINDS + 2 * zones + pair, PAIR_SPREAD * doubt(kind > 0)),
+            (KINDS + from, ZONE_SPREAD),
+            (KINDS + zones + to, ZONE_SPREAD),
+            (KINDS + 2 * zones + pair, PAIR_SPREAD),
         ]
     }
 

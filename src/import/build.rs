@@ -8,6 +8,7 @@ use super::gates::EdgeTraffic;
 use super::moment::Moment;
 use super::observed::{Stops, Timed};
 use super::options::{Options, RoadOptions, Source, Units};
+use super::simplify::{CUT_OFF, Finish, simplify};
 use super::study::Given;
 use super::summary::{Summary, Topic};
 use super::travel::{Bounds, DemandKind, Finished, Travel};
@@ -16,18 +17,9 @@ use crate::error::{Error, Result};
 use crate::fit::riders;
 use crate::scenario::Area;
 use crate::scenario::Class;
-use crate::scenario::graph::{Direction, Graph};
-use crate::scenario::{Link, Metres, Point};
+use crate::scenario::{Link, Point};
 use crate::scenario_folder::demand::trips::Trips;
 use crate::scenario_folder::{self, write::Road};
-
-/// With fewer junctions than this on the main roads, minor streets are kept too.
-const FEW_JUNCTIONS: usize = 20;
-
-/// A stop of a feed moves this far to a node.
-const SNAP: Metres = Metres::new(80.0);
-
-const CUT_OFF: &str = "links cut off from the largest connected part, left out";
 
 pub(crate) struct Imported {
     /// Each file's name and text.
@@ -61,17 +53,6 @@ struct Raw {
     given: Given,
     references: References,
     finish: Finish,
-}
-
-/// How finished the source's network is, which decides how much the import tidies it.
-#[derive(Clone, Copy, PartialEq)]
-enum Finish {
-    /// Every street is there, cut into many pieces.
-    Map,
-    /// A modeller has chosen the links.
-    Model,
-    /// Its stops lie on its links, and it lists every turn that may be made.
-    Simulation,
 }
 
 fn at(path: &Path) -> impl Fn(Error) -> Error {
@@ -156,7 +137,7 @@ fn from_roads(roads: &Roads, options: &Options, summary: &mut Summary) -> Result
         }
         None => travel_on(&mut draft, summary)?,
     };
-    draft.network.observed.hour = Some(moment.start);
+    draft.network.observed.hour = options.when.hour.or(service.as_ref().map(|_| moment.start));
     // A network with zones keeps its unconnected parts, so that their trips count as having no path.
     if draft.network.zones.is_empty() {
         summary.count(Topic::Roads, CUT_OFF, draft.drop_islands());
@@ -338,88 +319,6 @@ fn crop(draft: &mut Draft, area: Area, summary: &mut Summary) -> Result<()> {
     } else {
         Ok(())
     }
-}
-
-/// Thins the roads, merges those of a map, and puts the stops at nodes. With `open_ends`, the roads
-/// that only enter or leave the map stay.
-fn simplify(
-    draft: &mut Draft,
-    marks: &[Marks],
-    finish: Finish,
-    classes: &[Class],
-    open_ends: bool,
-    summary: &mut Summary,
-) -> Result<()> {
-    let from_map = finish == Finish::Map;
-    let classes = if from_map && classes.is_empty() {
-        usual_classes(draft)
-    } else {
-        classes.to_vec()
-    };
-    if !classes.is_empty() {
-        let names: Vec<String> = classes.iter().map(|class| class.name()).collect();
-        summary.note(Topic::Roads, format!("kept: {} (--roads), bus lanes, whatever buses use, and streets that tie those together", names.join(", ")));
-        summary.count(
-            Topic::Roads,
-            "links of other classes, left out",
-            draft.keep_classes(&classes),
-        );
-    }
-    if draft.network.zones.is_empty() {
-        summary.count(Topic::Roads, CUT_OFF, draft.keep_connected(open_ends));
-    }
-    if draft.network.links.is_empty() {
-        return Err(Error::input(
-            "no connected roads are left",
-            "use a larger area or more road classes (--area, --roads)",
-        ));
-    }
-    if from_map {
-        draft.settle_restrictions(summary);
-        draft.drop_idle_bans();
-        draft.merge_chains();
-    }
-    summary.count(
-        Topic::Buses,
-        "lines whose stops all fall on one node, left out",
-        draft.place_stops(
-            marks,
-            if finish == Finish::Simulation {
-                sumo::SNAP
-            } else {
-                SNAP
-            },
-        ),
-    );
-    draft.untangle();
-    draft.drop_bare_nodes();
-    Ok(())
-}
-
-fn usual_classes(draft: &Draft) -> Vec<Class> {
-    let is_main = |id| draft.street(id).class.is_main();
-    let core = draft.car_core(is_main);
-    let main = Graph::new(&draft.network, Direction::Either, |id, _| {
-        is_main(id).then_some(0.0)
-    });
-    let junctions = draft
-        .node_ids()
-        .filter(|&node| core[node.index()] && main.neighbours(node) > 2)
-        .count();
-    let least = if junctions < FEW_JUNCTIONS {
-        Class::Residential
-    } else {
-        Class::Tertiary
-    };
-    let mut classes: Vec<Class> = draft
-        .streets
-        .iter()
-        .map(|street| street.class)
-        .filter(|&class| class <= least)
-        .collect();
-    classes.sort();
-    classes.dedup();
-    classes
 }
 
 fn add_written_lines(draft: &mut Draft, path: &Path, summary: &mut Summary) -> Result<()> {

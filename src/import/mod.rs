@@ -23,6 +23,7 @@ pub(crate) mod options;
 mod osm;
 mod run;
 mod signals;
+mod simplify;
 mod study;
 mod subarea;
 mod summary;

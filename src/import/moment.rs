@@ -5,7 +5,7 @@ use std::fmt;
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime, date};
 
-use super::options::When;
+use super::options::{USUAL_HOUR, When};
 
 /// Seconds since the midnight that starts the day of service.
 pub(crate) type Clock = u32;
@@ -31,7 +31,7 @@ impl Moment {
     pub(crate) fn stated(when: When) -> Self {
         Self {
             day: when.date.unwrap_or(ORDINARY_DAY),
-            start: when.hour.unwrap_or(8 * HOUR),
+            start: when.hour.unwrap_or(USUAL_HOUR),
         }
     }
 

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 
 use jiff::civil::Date;
 
-use super::observed;
 use crate::scenario::Class;
 use crate::scenario::{Area, Metres, Seconds};
 use crate::scenario_folder::demand::Part;
 use crate::scenario_folder::units::{LengthUnit, SpeedUnit, TimeUnit};
 
 pub(crate) const USUAL_SIGNAL_CYCLE: Seconds = Seconds::new(90.0);
+/// The morning peak, in seconds since midnight.
+pub(crate) const USUAL_HOUR: u32 = 8 * 3600;
 pub(crate) const USUAL_MATCH_RADIUS: Metres = Metres::new(50.0);
 
 /// The file or folder that holds the roads.
@@ -50,7 +51,7 @@ pub(crate) struct Options {
     pub lines: Option<PathBuf>,
     pub corridors: CorridorOptions,
     pub demand: DemandOptions,
-    pub observed: observed::Files,
+    pub observed: Observed,
 }
 
 #[derive(Clone, Debug)]
@@ -104,6 +105,37 @@ pub(crate) struct DemandOptions {
     pub whole_map: bool,
 }
 
+/// The share of a weekday's traffic in a mean hour of its peak. Cities have from 7% to 10%.
+pub(crate) const USUAL_PEAK_SHARE: f64 = 0.08;
+
+/// The files of observations.
+#[derive(Debug)]
+pub(crate) struct Observed {
+    pub counts: Option<PathBuf>,
+    pub bus_speeds: Option<PathBuf>,
+    pub boardings: Option<PathBuf>,
+    pub peak_share: f64,
+}
+
+impl Default for Observed {
+    fn default() -> Self {
+        Self {
+            counts: None,
+            bus_speeds: None,
+            boardings: None,
+            peak_share: USUAL_PEAK_SHARE,
+        }
+    }
+}
+
+impl Observed {
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.counts, &self.bus_speeds, &self.boardings]
+            .into_iter()
+            .flatten()
+    }
+}
+
 impl Options {
     /// With every choice left to the import.
     #[cfg(any(test, fuzzing))]
@@ -125,7 +157,7 @@ impl Options {
             lines: None,
             corridors: CorridorOptions::default(),
             demand: DemandOptions::default(),
-            observed: observed::Files::default(),
+            observed: Observed::default(),
         }
     }
 

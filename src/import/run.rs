@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::build::{Imported, build};
 use super::gates;
 use super::observed::{self, Context};
-use super::options::Options;
+use super::options::{Options, USUAL_HOUR};
 use super::study::baseline::Fitter;
 use super::study::{StudyOptions, baseline, manifest, verdict};
 use super::summary::{Summary, Topic};
@@ -63,7 +63,7 @@ pub(crate) fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -
         stops: &references.stops,
         matching: matching.map(|(_, text)| text.as_str()),
         source_links: &references.source_links,
-        hour: network.observed.hour.unwrap_or_default(),
+        hour: network.observed.hour.unwrap_or(USUAL_HOUR),
     };
     network.observed = observed::read(
         &request.sources.observed,

@@ -1,7 +1,6 @@
 //! Road classes, and what is assumed of a road whose file says little.
 
 use super::{KmPerHour, VehiclesPerHour};
-use crate::text::table::key;
 
 /// From the most important down. A ramp has the class of its road.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,7 +23,10 @@ pub(crate) enum Class {
 impl Class {
     /// By its name in OpenStreetMap, or one that is usual in GMNS files.
     pub(crate) fn named(name: &str) -> Option<Self> {
-        Some(match key(name).trim_end_matches("link") {
+        let name = name
+            .replace(|c: char| !c.is_alphanumeric(), "")
+            .to_lowercase();
+        Some(match name.trim_end_matches("link") {
             "motorway" | "freeway" | "interstate" | "ramp" | "onramp" | "offramp" => Self::Motorway,
             "trunk" | "expressway" => Self::Trunk,
             "primary" | "arterial" | "principalarterial" | "majorarterial" => Self::Primary,

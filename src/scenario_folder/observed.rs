@@ -6,7 +6,7 @@ use super::names::{BOARDINGS, COUNTS, LEGS};
 use crate::error::Result;
 use crate::scenario::observations::*;
 use crate::scenario::{LinkId, Metres, Network, NodeId, Seconds};
-use crate::text::table::{Column, CsvTable, Ids, Names, Row, Writer, rounded};
+use crate::text::table::{Column, CsvTable, Ids, Names, Row, Writer, rounded, stable_id};
 
 const ID: Names = &["id"];
 const LINKS: Names = &["links"];
@@ -109,7 +109,7 @@ fn table<Place>(
     let header = [&[ID], names, &CHECKS].concat();
     let mut table = Writer::new(&Vec::from_iter(header.iter().map(|names| names[0])));
     for one in observations {
-        let mut row = vec![one.id.clone(), rounded(one.value, 2)];
+        let mut row = vec![stable_id(&one.id), rounded(one.value, 2)];
         row.extend(one.place.iter().flat_map(&cells));
         row.resize(1 + names.len(), String::new());
         let check = one.check.map(|check| [check.ours, check.rival]);

@@ -149,7 +149,10 @@ fn a_study_of_manifest_version_2_is_done_and_is_todays_to_the_bit() {
     assert!(run("today", &[]).simulations() > 0);
     for file in table_files(&sandbox.path("results")) {
         let name = file.strip_prefix(sandbox.path("results")).unwrap();
-        let today = rows(&sandbox.path("today").join(name));
+        let mut today = rows(&sandbox.path("today").join(name));
+        for row in &mut today {
+            row.as_object_mut().unwrap().shift_remove("delay_minutes");
+        }
         assert!(
             name.starts_with("cells") || rows(&file) == today,
             "{name:?}"

@@ -218,8 +218,10 @@ fn read_trips(
     Ok(trips)
 }
 
-/// With their codes, by their ids.
-fn read_stops(archive: &Archive) -> Result<(Keyed<Option<Point>>, HashMap<String, String>)> {
+/// By `stop_id`.
+type Codes = HashMap<String, String>;
+
+fn read_stops(archive: &Archive) -> Result<(Keyed<Option<Point>>, Codes)> {
     let names: [Names; 3] = [&["stop_id"], &["stop_lon"], &["stop_lat"]];
     let table = archive.table("stops.txt", &names)?;
     let [id, lon, lat] = names.map(|names| table.column(names));

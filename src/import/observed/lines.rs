@@ -28,7 +28,6 @@ pub(super) struct Lines<'a> {
 /// A line where it passes a stop.
 struct Call {
     line: usize,
-    position: usize,
     along: f64,
     spot: Projection,
 }
@@ -61,7 +60,6 @@ impl<'a> Lines<'a> {
                 .iter()
                 .map(move |&(line, position)| Call {
                     line,
-                    position,
                     along: self.starts[line][position] + spot.offset,
                     spot,
                 })
@@ -83,21 +81,28 @@ impl<'a> Lines<'a> {
             let same_line = same_line.take_while(|to| to.line == from.line);
             same_line.map(move |to| (from, to, to.along - from.along))
         });
-        let fitting = ways.filter(|&(from, to, metres)| {
+        let fitting = ways.filter(|&(.., metres)| {
             let is_near_enough = match length {
                 Some(length) => (metres - length).abs() <= SLACK_M + SLACK * length,
                 None => metres <= SLACK_M + WINDING * straight,
             };
-            metres >= SHORTEST_M && from.position <= to.position && is_near_enough
+            metres >= SHORTEST_M && is_near_enough
         });
         let doubt = |&(from, to, metres): &(&Call, &Call, f64)| {
             from.spot.away + to.spot.away + SLACK * (metres - length.unwrap_or(straight)).abs()
         };
         let best = fitting.min_by(|a, b| doubt(a).total_cmp(&doubt(b)));
         let (from, to, metres) = best.ok_or("no line of that hour runs between their stops")?;
+        // A stop at a node lies on the links either side of it, and the leg has only one of them.
+        let starts = &self.starts[from.line];
+        let first = starts
+            .partition_point(|&start| start <= from.along + 0.5)
+            .max(1)
+            - 1;
+        let end = starts.partition_point(|&start| start < to.along - 0.5);
         Ok(Leg {
-            links: self.network.lines[from.line].links[from.position..=to.position].to_vec(),
-            start: Metres::new(from.spot.offset),
+            links: self.network.lines[from.line].links[first..end].to_vec(),
+            start: Metres::new((from.along - starts[first]).max(0.0)),
             length: Metres::new(metres),
             quiet: None,
             is_timetabled: false,

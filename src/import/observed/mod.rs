@@ -11,12 +11,12 @@ mod timed;
 mod visits;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 
 pub(crate) use context::Context;
 pub(crate) use stops::Stops;
 pub(crate) use timed::{Pace, Timed, is_quiet};
 
+use super::options::Observed;
 use super::summary::{Summary, Topic};
 use crate::error::{Error, Result};
 use crate::evaluation::observations;
@@ -25,40 +25,10 @@ use crate::scenario::observations::{Observation, Observations, matched};
 use crate::sim::Survey;
 use crate::store::agreement;
 
-/// The share of a weekday's traffic in a mean hour of its peak. Cities have from 7% to 10%.
-pub(crate) const USUAL_PEAK_SHARE: f64 = 0.08;
-
-#[derive(Debug)]
-pub(crate) struct Files {
-    pub counts: Option<PathBuf>,
-    pub bus_speeds: Option<PathBuf>,
-    pub boardings: Option<PathBuf>,
-    pub peak_share: f64,
-}
-
-impl Default for Files {
-    fn default() -> Self {
-        Self {
-            counts: None,
-            bus_speeds: None,
-            boardings: None,
-            peak_share: USUAL_PEAK_SHARE,
-        }
-    }
-}
-
-impl Files {
-    pub(crate) fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.counts, &self.bus_speeds, &self.boardings]
-            .into_iter()
-            .flatten()
-    }
-}
-
 /// The network's observations, with those of the files in the place of any of their kinds.
 /// The `timetable`'s legs are used if nothing else tells where buses are delayed.
 pub(crate) fn read(
-    files: &Files,
+    files: &Observed,
     timetable: &[Timed],
     context: &Context<'_>,
     summary: &mut Summary,

@@ -37,7 +37,7 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
         };
         let rows: Vec<&Compared> = all.iter().filter(|row| row.kind == kind).collect();
         let [title, unit] = words(kind);
-        blocks.push(Block::Text(format!("{title}: {fit}. When {check}.")));
+        blocks.push(Block::Text(format!("{title}: {fit}; {check}.")));
         let name = kind.replace('_', "-");
         let scatters = [
             scatter(&rows, "Fitted", unit, |row| Some(row.modelled))

@@ -191,7 +191,7 @@ fn an_assumed_share_is_one_that_the_buses_can_carry() {
     let ran = import(&sandbox, "--gmns street --trips-per-hour 3000").succeeds();
     assert!(!ran.stderr.contains("would hold"), "{}", ran.stderr);
     ran.prints("which can carry about 0.031")
-        .prints("help most: the share of trips by bus");
+        .prints("help most: the buses' speeds");
     assert_near(
         number(&evaluate(&sandbox, "out", &["none"]), "bus_share"),
         0.031,

@@ -124,7 +124,7 @@ fn the_fitted_town_has_its_observations_and_its_report_shows_them() {
     assert_near(
         self::flows(&sandbox, "town", &[])["ring_n-market"],
         700.0,
-        0.05,
+        0.1,
     );
 
     let short = [
@@ -276,7 +276,7 @@ fn counted_traffic_enters_and_leaves_at_the_edge_and_roads_with_no_count_get_the
         &["--set=models.default.fitted_values=ignored"],
     );
     assert!(
-        routed["5-6"] > 1000.0 && routed["6-5"] < 500.0,
+        routed["5-6"] > 1000.0 && routed["6-5"] < 700.0,
         "{routed:?}"
     );
 

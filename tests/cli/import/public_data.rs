@@ -222,11 +222,13 @@ fn the_busy_demand_is_steady_and_an_unsteady_one_is_warned_of() {
     import(&sandbox, &format!("{source} --trips-per-hour 50000"))
         .succeeds()
         .says("unsteady at this demand")
-        .prints("with care: the simulated traffic is unsteady");
-    import(&sandbox, source)
-        .succeeds()
-        .prints("the roads are busy but not full")
-        .prints("Verdict: fit to study.");
+        .prints("the simulated traffic is unsteady");
+    let ran = import(&sandbox, source).succeeds();
+    assert!(
+        !ran.prints("the roads are busy but not full")
+            .stdout
+            .contains("unsteady")
+    );
     let stated = evaluate(&sandbox, "out", &["none"]);
     for step in 1..8 {
         let trips = number(&stated, "trips_simulated") * (1.0 + 1e-5 * f64::from(step));

@@ -33,7 +33,7 @@ fn lanes_turns_signals_buses_and_cars_are_those_that_sumo_would_run() {
         .prints("elements <person>, not read: 1")
         .prints("such as bicycles and trams, left out: 1")
         .prints("cars whose way cannot be driven, left out: 1")
-        .prints("the source's 880 cars an hour");
+        .prints("the people in 880 cars an hour");
     // The way through the junction is 30 m and 4.8 s on one of three connections: 410 m in 41.6 s.
     // SUMO's drivers stay 0.5 · 2.6 / 2 m/s, or 2.34 km/h, under each speed.
     assert_eq!(
