@@ -142,8 +142,9 @@ def freed(city: Path) -> None:
 def regional_matrix(work: Path) -> None:
     """Run first, so that the most memory of any command so far is its own."""
     files = ("--demand", DATA / "rail_trips.omx", "--zones", DATA / "zone_positions.csv")
+    both = "--demand-tables=dCRT,wCRT"
     start = time.monotonic()
-    printed, _ = buslane("import", *CITY, *files, "--out", work / "region")
+    printed, _ = buslane("import", *CITY, *files, both, "--out", work / "region")
     megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
     print(
         f"The matrix is cut in {time.monotonic() - start:.0f} s and {megabytes:.0f} MB:"

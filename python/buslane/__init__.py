@@ -7,6 +7,7 @@ leaves other Python threads running and ends on Ctrl-C. Doubts about the inputs 
 from __future__ import annotations
 
 import os
+import pathlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 

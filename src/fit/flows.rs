@@ -70,12 +70,19 @@ pub(super) fn by_one_ratio(network: &Network, counts: &[Count]) -> Vec<f64> {
     links(network).map(of).collect()
 }
 
-/// By link: the usual flow, brought to the level of the counts on its class of road, and then of
-/// those on the links of that class that are as wide.
+/// By link: its class's usual ratio of flow to capacity, brought to the level of the counts on that
+/// class, and then of those on its links that are as wide.
 pub(super) fn typical(network: &Network, counts: &[Count]) -> Vec<f64> {
-    let usual = usual(network);
-    let of = |link: LinkId| usual[link.index()];
     let kind = |link: LinkId| (network.class(link), network.link(link).lanes.min(WIDE));
+    let mut sums: BTreeMap<(Class, u8), [f64; 2]> = BTreeMap::new();
+    for (link, cars) in links(network).zip(usual(network)) {
+        let [flows, capacities] = sums.entry(kind(link)).or_default();
+        (*flows, *capacities) = (*flows + cars, *capacities + capacity(network, link));
+    }
+    let of = |link: LinkId| {
+        let [flows, capacities] = sums[&kind(link)];
+        capacity(network, link) * flows / capacities.max(1.0)
+    };
     let among = |is_alike: &dyn Fn((Class, u8)) -> bool, lean| {
         let mut alike = counts.to_vec();
         alike.retain(|count| is_alike(kind(count.0.directions[0][0])));

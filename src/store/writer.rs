@@ -86,7 +86,10 @@ impl<R: Columns> Writer<R> {
     /// For a file that the user names. It replaces only an empty one, or an unchanged one of the
     /// same kind that `command` wrote.
     pub(crate) fn create_for(command: &str, path: &Path) -> Result<Self> {
-        let is_ours = |footer: reader::Footer| footer.columns == reader::column_names::<R>();
+        // An earlier release's file lacks the columns that have been added since, which come last.
+        let is_ours = |footer: reader::Footer| {
+            footer.columns.len() > 1 && reader::column_names::<R>().starts_with(&footer.columns)
+        };
         match path.metadata() {
             Ok(file)
                 if !file.is_file() || file.len() > 0 && !reader::check(path).is_ok_and(is_ours) =>
@@ -256,5 +259,32 @@ mod tests {
         writer.close().unwrap();
         let error = read::<LinkRow>(file.path()).unwrap_err();
         assert!(error.cause.contains("format version 2") && !is_damage(&error));
+    }
+
+    #[test]
+    fn a_commands_file_is_its_own_though_it_lacks_a_newer_column() {
+        use crate::store::LineRow;
+        use crate::store::columns::{columns_of, row};
+        row!(Earlier {
+            layout: String,
+            line: String
+        });
+        row!(Another {
+            layout: String,
+            street: String
+        });
+
+        let folder = tempfile::tempdir().unwrap();
+        let [earlier, another] = ["earlier", "another"].map(|name| folder.path().join(name));
+        Writer::<Earlier>::create_for("a test", &earlier)
+            .unwrap()
+            .finish()
+            .unwrap();
+        Writer::<Another>::create_for("a test", &another)
+            .unwrap()
+            .finish()
+            .unwrap();
+        assert!(Writer::<LineRow>::create_for("a test", &earlier).is_ok());
+        assert!(Writer::<LineRow>::create_for("a test", &another).is_err());
     }
 }

@@ -320,7 +320,8 @@ fn public_data_of_salt_lake_city_is_fitted() {
         "cars that cannot enter hide behind the counts: {minutes}"
     );
 
-    let matrix = "--demand data/salt-lake/rail_trips.omx --zones data/salt-lake/zone_positions.csv";
+    let matrix = "--demand data/salt-lake/rail_trips.omx --demand-tables dCRT,wCRT \
+                  --zones data/salt-lake/zone_positions.csv";
     let printed = import(&sandbox, &format!("{city} {matrix}"))
         .succeeds()
         .stdout;
