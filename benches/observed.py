@@ -146,9 +146,7 @@ def regional_matrix(work: Path) -> None:
     start = time.monotonic()
     printed, _ = buslane("import", *CITY, *files, both, "--out", work / "region")
     megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-    print(
-        f"The matrix is cut in {time.monotonic() - start:.0f} s and {megabytes:.0f} MB:"
-    )
+    print(f"The matrix is cut in {time.monotonic() - start:.0f} s and {megabytes:.0f} MB:")
     print(
         *(line for line in printed.splitlines() if "holds" in line or "enter it" in line), sep="\n"
     )

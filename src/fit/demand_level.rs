@@ -1,5 +1,6 @@
 //! Finds the demand at which a network's roads are busy, and tells whether its traffic is steady.
 
+use super::cars;
 use crate::scenario::Network;
 use crate::sim::Model;
 
@@ -13,9 +14,10 @@ const TRIPS_A_LANE_KM: f64 = 50.0;
 const STEEPNESS: f64 = 4.0;
 const MOST_SIMULATIONS: usize = 10;
 /// Traffic is steady if so small a change of the demand, either way, moves the objective off its trend
-/// by at most this share of the hours.
-const NUDGE: f64 = 4e-5;
-const STEADY: f64 = 2e-4;
+/// by at most this share of the hours. Where queues block junctions the objective jumps, and a much
+/// smaller change would fit between two jumps.
+const NUDGE: f64 = 1e-3;
+const STEADY: f64 = 5e-4;
 /// How often an unsteady level is lowered by the margin again.
 const MOST_RETREATS: usize = 4;
 
@@ -33,8 +35,9 @@ struct Trial {
     excess: f64,
 }
 
-/// `model` is `car_only`, with one trip an hour.
-pub(crate) fn busy(network: &Network, mut model: Model) -> Busy {
+/// `model` is `car_only`, with one trip an hour. Traffic must stay steady with the local traffic that
+/// brings the links up to their `expected` flows.
+pub(crate) fn busy(network: &Network, mut model: Model, expected: Option<&[f64]>) -> Busy {
     let no_lanes = vec![false; network.candidates.len()];
     let empty = model.evaluate(&no_lanes).mean_car_minutes.max(1e-9);
     let lane_km = network
@@ -55,8 +58,13 @@ pub(crate) fn busy(network: &Network, mut model: Model) -> Busy {
             libm::log((measures.mean_car_minutes / empty - 1.0).max(least) / FULL)
         });
     let levels = std::iter::successors(Some(highest), |level| Some(level * MARGIN));
+    let mut network = network.clone();
     let steady = levels.take(1 + MOST_RETREATS).find(|&level| {
         model.scale_demand(level / std::mem::replace(&mut present, level));
+        if let Some(expected) = expected {
+            cars::top_up(&mut network, &model.survey(&no_lanes), expected);
+            model.set_fitted(network.fitted.clone());
+        }
         is_steady(&mut model, &no_lanes)
     });
     // The first steady level below an unsteady one may lie at the very edge, so it gets the margin too.

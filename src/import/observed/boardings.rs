@@ -10,7 +10,7 @@ use super::context::Context;
 use super::visits::time_of_day;
 use crate::error::{Error, Result};
 use crate::import::archive::Archive;
-use crate::import::moment::{Clock, HOUR};
+use crate::import::moment::{Clock, HOUR, spelt};
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::observations::{Boarded, Observation, matched};
 use crate::scenario::{Network, NodeId};
@@ -317,6 +317,10 @@ pub(super) fn read(
         .filter(is_observed)
         .map(|line| 3600.0 / network.lines[line].headway.get())
         .sum();
+    if people == 0.0 && matched(&observations).next().is_some() {
+        let cause = format!("nobody boards in the hour from {}", spelt(context.hour));
+        return Err(table.header_error(cause, "use the boardings of that hour, or another --hour"));
+    }
     if people > MOST_ON_A_RUN * buses {
         let cause = format!(
             "its figures come to {:.0} boardings for each bus in the hour",

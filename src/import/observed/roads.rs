@@ -9,6 +9,8 @@ use crate::scenario::{Class, LinkId, Network, Point};
 
 /// How far from a count its links may lie. A road of two carriageways is often drawn between them.
 const RADIUS_M: f64 = 80.0;
+/// A point has no direction to tell its road by, and may be on a side street that the map lacks.
+const POINT_RADIUS_M: f64 = 30.0;
 /// A link this much further away is as much less likely as one that points 25° astray.
 const NEAR_M: f64 = 20.0;
 /// The cosine of the widest angle between a count and its link, which is 35°.
@@ -117,6 +119,7 @@ impl<'a> Roads<'a> {
         };
         let directions = if let [point] = line[..] {
             let first = self.likeliest(point, bearing, each);
+            let first = first.filter(|spot| spot.away <= POINT_RADIUS_M);
             let back = first.filter(|_| bearing.is_none()).and_then(|first| {
                 let back = self.likeliest(point, Some(reversed(first.heading)), each);
                 back.filter(|back| self.network.class(back.link) == self.network.class(first.link))

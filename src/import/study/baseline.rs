@@ -147,21 +147,21 @@ impl Fitter<'_> {
         };
         note_outcome(&self.network, &baseline, summary);
         if baseline.measures.gridlocked {
-            summary.warn(format!("the roads gridlock at this demand even with no new lanes; if it covers more than an hour or is too high, lower it: the roads take about --trips-per-hour {}", significant(self.busy()?.level, 2)));
+            summary.warn(format!("the roads gridlock at this demand even with no new lanes; if it covers more than an hour or is too high, lower it: the roads take about --trips-per-hour {}", significant(self.busy(expected)?.level, 2)));
         } else if !baseline.is_steady {
             summary.warn("the simulated traffic is unsteady at this demand: a trifling change moves the hours, so small savings will be noise; the report measures it, and a lower --trips-per-hour may end it");
         }
         Ok(baseline)
     }
 
-    fn busy(&self) -> Result<demand_level::Busy> {
+    fn busy(&self, expected: Option<&[f64]>) -> Result<demand_level::Busy> {
         let unit = self.load(1.0)?;
         let one_trip = unit
             .demand
             .clone()
             .scaled(1.0 / unit.total().max(f64::MIN_POSITIVE));
         let model = Model::new(self.network.clone(), &one_trip, &self.car_only())?;
-        Ok(demand_level::busy(&self.network, model))
+        Ok(demand_level::busy(&self.network, model, expected))
     }
 
     /// The level of the demand, and the settings. It leaves the network with its fitted values.
@@ -178,7 +178,7 @@ impl Fitter<'_> {
             (Some(trips), _) => Level::Stated(trips),
             (None, DemandKind::Matrix) => Level::Stated(1.0),
             (None, _) => {
-                let busy = self.busy()?;
+                let busy = self.busy(expected)?;
                 if busy.lowered {
                     summary.note(Topic::Demand, "the roads could take more trips than are assumed, but the simulated traffic is then unsteady");
                 }

@@ -49,8 +49,12 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
             .into_iter()
             .flatten()
             .map(|(name, svg)| Panel::new(name, svg));
-        let caption = "A fitted figure shows only that the model can hold what was observed. A figure \
-                       that was left out shows how far to trust a place that nobody observed.";
+        let mut caption = "A fitted figure shows only that the model can hold what was observed. A \
+                           figure that was left out shows how far to trust a place that nobody observed."
+            .to_owned();
+        if are_trimmed(&rows) {
+            caption += " The axes leave out the most extreme 1% of values at either end.";
+        }
         blocks.push(Block::figure(title, caption, panels.collect()));
         if kind != MOTORWAY_COUNT && kind != BOARDINGS {
             let title = format!("{title}: where the model misses");
@@ -68,6 +72,10 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     blocks
 }
 
+fn are_trimmed(rows: &[&Compared]) -> bool {
+    rows.len() > 100 && rows[0].length_m.is_some()
+}
+
 fn scatter(
     rows: &[&Compared],
     title: &str,
@@ -79,9 +87,9 @@ fn scatter(
     let mut points: Vec<[f64; 2]> = rows.iter().filter_map(point).collect();
     points.first()?;
     let values = points.iter().flatten().copied();
-    let [low, high] = match rows[0].length_m {
-        Some(_) if points.len() > 100 => stats::quantiles(values.collect(), SHOWN),
-        _ => stats::extent(values.chain([0.0])).into(),
+    let [low, high] = match are_trimmed(rows) {
+        true => stats::quantiles(values.collect(), SHOWN),
+        false => stats::extent(values.chain([0.0])).into(),
     };
     points.retain(|point| point.iter().all(|value| (low..=high).contains(value)));
     let axis = |label: &str| Axis::spanning(&format!("{label} ({unit})"), [low, high]);

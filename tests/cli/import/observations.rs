@@ -244,6 +244,11 @@ fn a_wrong_unit_or_place_is_named_and_changes_nothing() {
         ),
         (
             "boardings",
+            "stop_id,boardings,service_departure_time\nquay,4,6:15:00\n".into(),
+            "nobody boards in the hour from 08:00",
+        ),
+        (
+            "boardings",
             "boardings\n40\n".into(),
             "neither routes nor stops",
         ),

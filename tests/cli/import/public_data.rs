@@ -223,21 +223,23 @@ fn the_busy_demand_is_steady_and_an_unsteady_one_is_warned_of() {
         .succeeds()
         .says("unsteady at this demand")
         .prints("the simulated traffic is unsteady");
-    let ran = import(&sandbox, source).succeeds();
-    assert!(
-        !ran.prints("the roads are busy but not full")
-            .stdout
-            .contains("unsteady")
-    );
+    let ran = import(&sandbox, source)
+        .succeeds()
+        .prints("the roads could take more trips than are assumed");
+    assert!(!ran.stdout.contains("unsteady at this demand"));
     let stated = evaluate(&sandbox, "out", &["none"]);
-    for step in 1..8 {
-        let trips = number(&stated, "trips_simulated") * (1.0 + 1e-5 * f64::from(step));
+    let moved = |share: f64| {
+        let trips = number(&stated, "trips_simulated") * (1.0 + share);
         let set = format!("--set=demands.uniform.uniform.trips_per_hour={trips}");
-        let moved = number(&evaluate(&sandbox, "out", &["none", &set]), "objective")
-            - number(&stated, "objective");
+        number(&evaluate(&sandbox, "out", &["none", &set]), "objective")
+            - number(&stated, "objective")
+    };
+    let trend = moved(1e-2) / 1e-2;
+    for share in [1e-5, 3e-5, 7e-5, 3e-4, 1e-3, 2e-3, 4e-3] {
+        let off_trend = moved(share) - trend * share;
         assert!(
-            moved.abs() < 2e-4 * number(&stated, "total_hours"),
-            "{moved}"
+            off_trend.abs() < 2e-4 * number(&stated, "total_hours"),
+            "{share}: {off_trend}"
         );
     }
 }
