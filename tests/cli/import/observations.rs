@@ -366,7 +366,7 @@ fn public_data_in_its_published_forms_is_read() {
         (
             "boardings",
             "gtfs-ride/board_alight_simple.txt",
-            "no line of that hour calls at their stop (3)",
+            "no line of that hour calls at their stop (4)",
         ),
         ("bus-speeds", "tides/stop_visits.csv", "it holds no legs"),
     ] {
