@@ -113,7 +113,7 @@ fn a_plan_runs_in_sumo_and_comes_back_as_it_went() {
     sandbox
         .run(&["import", "--sumo", "plan/run.sumocfg", "--out", "back"])
         .succeeds()
-        .prints(&format!("the source's {} cars an hour", 2.0 * cars));
+        .prints(&format!("the people in {} cars an hour", 2.0 * cars));
     let back = sandbox.read("back/link.csv");
     let mut rows = csv::Reader::from_reader(back.as_bytes());
     let rows: Vec<std::collections::HashMap<String, String>> =
