@@ -21,7 +21,7 @@ GOOD = [
 BAD = [
     "sedes: [1]",
     "seeds: 3",
-    "version: 3",
+    "version: 4",
     "networks: {g: {grid: {size: 1}}}",
     "networks: {g: scenario}",
     "demands: {d: {matrix: {scale: 2}}}",
