@@ -178,7 +178,7 @@ impl Plain {
         let node = &prepared.nodes.all[node];
         let origin = node.origin.filter(|_| first_visit);
         let none = vec![0.0; prepared.destinations.zones.len()];
-        let mut node_model = NodeModel::new(prepared.nodes.degree);
+        let mut node_model = NodeModel::new(prepared.nodes.degree, prepared.least_turn_flow());
         node_model.start(outs.iter().map(|&out| links.receiving(out)));
         let mut pose = |cars: Cohort, priority: f64, turns: Vec<Cohort>| {
             node_model.input(total(&cars), priority);

@@ -38,6 +38,11 @@ pub(crate) struct Prepared {
 }
 
 impl Prepared {
+    /// The cars that any turn passes in a step, if the link ahead has room.
+    pub(crate) fn least_turn_flow(&self) -> f64 {
+        self.settings.least_turn_flow_per_hour.get() * self.clock.step / 3600.0
+    }
+
     pub(crate) fn new(network: Arc<Network>, demand: &Demand, settings: &Settings) -> Result<Self> {
         network.validate()?;
         settings.validate()?;

@@ -12,6 +12,13 @@ ranged!(WalkSpeed(f64), 0.5, 30.0);
 ranged!(Dwell(f64), 0.0, 600.0);
 ranged!(Occupancy(f64), 1.0, 10.0);
 ranged!(Weight(f64), 0.1, 10.0);
+ranged!(TurnFlow(f64), 0.0, 1000.0);
+
+impl Default for TurnFlow {
+    fn default() -> Self {
+        Self::new(0.0)
+    }
+}
 
 impl Default for Dwell {
     fn default() -> Self {

@@ -38,6 +38,9 @@ pub(crate) struct Settings {
     pub random_delay: RandomDelay,
     #[serde(skip_serializing_if = "is_default")]
     pub running_speed: RunningSpeed,
+    /// The cars that a turn into a crowded link passes, however low its priority.
+    #[serde(skip_serializing_if = "is_default")]
+    pub least_turn_flow_per_hour: TurnFlow,
     #[serde(skip_serializing_if = "is_default")]
     pub trip_ends: TripEnds,
     #[serde(skip_serializing_if = "is_default")]
@@ -91,6 +94,7 @@ impl Default for Settings {
             conflicts: Conflicts::Ignored,
             random_delay: RandomDelay::Ignored,
             running_speed: RunningSpeed::Free,
+            least_turn_flow_per_hour: TurnFlow::default(),
             trip_ends: TripEnds::FirstNode,
             fitted_values: FittedValues::Ignored,
             short_links: ShortLinks::Revisited,
@@ -150,6 +154,7 @@ impl Settings {
             conflicts: Conflicts::GapAcceptance,
             random_delay: RandomDelay::Counted,
             running_speed: RunningSpeed::FallsWithFlow,
+            least_turn_flow_per_hour: TurnFlow::new(60.0),
             trip_ends: TripEnds::Spread,
             fitted_values: FittedValues::Used,
             ..Self::city()

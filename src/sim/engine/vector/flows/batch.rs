@@ -93,7 +93,7 @@ impl Flows {
             heads: rows(nodes.degree),
             shares: rows(share_rows.fold(nodes.degree, usize::max)),
             first_share: Unchecked(vec![0; nodes.degree]),
-            node_model: NodeModel::new(nodes.degree),
+            node_model: NodeModel::new(nodes.degree, prepared.least_turn_flow()),
             cohorts,
         }
     }

@@ -48,6 +48,7 @@ impl Flows {
                 [passing, starting].map(f64::from),
                 claims,
                 links.receiving(to),
+                self.node_model.least_flow(),
             );
             for tile in 0..self.tiles {
                 let passing = Wide::load(simd, &self.heads[tile]);

@@ -79,7 +79,7 @@ impl MixedFlows {
             scratch: Unchecked(rows(1)),
             heads: Unchecked(rows(nodes.degree + 1)),
             shares: rows(turns.max().unwrap_or(0)),
-            node_model: NodeModel::new(nodes.degree),
+            node_model: NodeModel::new(nodes.degree, prepared.least_turn_flow()),
         }
     }
 
