@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::ends::cross_streets;
 use crate::evaluation::{aggregate, lines};
 use crate::scenario::{LinkId, Network, Seconds};
-use crate::sim::{Details, LineOutcome, Measures, Passage};
+use crate::sim::{Benefit, Details, LineOutcome, Measures, Passage};
 use crate::store::appraisal::{BusLinkRow, CorridorRow, RouteRow, ScenarioKeys};
 use crate::study::Scenario;
 
@@ -19,6 +19,8 @@ const RIDERS_PART: f64 = 0.5;
 /// One layout's simulation, as the mean over a robust study's draws.
 pub(crate) struct Traffic {
     pub measures: Measures,
+    /// Of the first draw.
+    pub benefit: Option<Benefit>,
     lines: Vec<LineOutcome>,
     passages: Vec<Passage>,
     /// For each line: its time at stops, spread evenly along it.
@@ -28,6 +30,7 @@ pub(crate) struct Traffic {
 impl Traffic {
     pub(crate) fn of(scenario: &Scenario, draws: &[Details]) -> Self {
         let measures: Vec<Measures> = draws.iter().map(|draw| draw.measures).collect();
+        let draws = scenario.describing(draws);
         let lines: Vec<_> = draws.iter().map(|draw| draw.lines.clone()).collect();
         let lines = lines::mean(&lines);
         let passage = |index: usize| {
@@ -55,10 +58,18 @@ impl Traffic {
         }
         Self {
             measures: aggregate(scenario.robust.as_ref(), &measures),
+            benefit: draws[0].benefit.clone(),
             lines,
             passages,
             stop_seconds_per_metre,
         }
+    }
+
+    /// An hour, as the mean along some links.
+    pub(crate) fn buses_and_riders(&self, network: &Network, links: &[LinkId]) -> (f64, f64) {
+        let (flows, metres) = (self.along(network, links), network.length(links).get());
+        let mean = |sum| ratio(sum, metres).unwrap_or(0.0);
+        (mean(flows.bus_metres), mean(flows.rider_metres))
     }
 
     /// The flows along some links, as sums over their length.
@@ -159,7 +170,8 @@ impl<'a> Change<'a> {
     /// `without` are the measures of the layout less this lane.
     pub(crate) fn corridor(&self, position: usize, without: &Measures) -> CorridorRow {
         let candidate = &self.network.candidates[position];
-        let metres = self.network.length(&candidate.links).get();
+        let (buses_per_hour, riders_per_hour) =
+            self.before.buses_and_riders(self.network, &candidate.links);
         let before = self.before.along(self.network, &candidate.links);
         let after = self.after.along(self.network, &candidate.links);
         let in_cars = before.car_metres * self.scenario.settings.car_occupancy.get();
@@ -167,7 +179,15 @@ impl<'a> Change<'a> {
             .rider_savings()
             .filter(|(passage, _)| candidate.links.contains(&passage.link));
         let rider_hours_saved = here.fold(0.0, |sum, (_, hours)| sum + hours);
-        let driver_hours_lost = driver_hours_lost(without, &self.after.measures);
+        let own = self
+            .after
+            .benefit
+            .as_ref()
+            .and_then(|benefit| benefit.lanes.iter().find(|lane| lane.position == position));
+        let driver_hours_lost = own.map_or_else(
+            || driver_hours_lost(without, &self.after.measures),
+            |lane| lane.driver_hours_lost,
+        );
         let worth_hours = without.objective - self.after.measures.objective;
         let [from_street, to_street] = cross_streets(self.network, candidate);
         CorridorRow {
@@ -176,15 +196,17 @@ impl<'a> Change<'a> {
             street: candidate.street.clone(),
             from_street,
             to_street,
-            buses_per_hour: ratio(before.bus_metres, metres).unwrap_or(0.0),
-            riders_per_hour: ratio(before.rider_metres, metres).unwrap_or(0.0),
+            buses_per_hour,
+            riders_per_hour,
             riders_share: ratio(before.rider_metres, before.rider_metres + in_cars),
             bus_kmh_before: before.bus_kmh(),
             bus_kmh_after: after.bus_kmh(),
             rider_hours_saved,
             driver_hours_lost,
             worth_hours,
-            reroutes_cars: worth_hours > 0.0 && rider_hours_saved < RIDERS_PART * worth_hours,
+            reroutes_cars: own.is_none()
+                && worth_hours > 0.0
+                && rider_hours_saved < RIDERS_PART * worth_hours,
         }
     }
 

@@ -1,13 +1,16 @@
 //! Explains and tests a scenario's best layout, once all of its cells are finished.
 
+mod benefits;
 mod doubts;
 mod effects;
 mod ends;
 mod order;
+mod schemes;
 
 use std::sync::Arc;
 
 use effects::{Change, Traffic};
+use schemes::Schemes;
 
 use crate::error::{Error, Result};
 use crate::evaluation::{Evaluator, Halt};
@@ -44,6 +47,11 @@ pub(crate) fn most_simulations(scenario: &Scenario) -> (usize, usize) {
     let lanes = scenario.network.space.most_ones();
     let subjects = 3 + scenario.proposals.len();
     let stated = subjects + lanes * (2 + order::RECHECKED);
+    let fresh = scenario.robust.map_or(0, |robust| robust.fresh_draws.get());
+    if scenario.credits_lanes() {
+        let varied = 2 * doubts::NUDGES + (scenario.cases.len() + fresh) * (1 + subjects);
+        return (1 + subjects + 2 * lanes, varied);
+    }
     let varied = 2 * doubts::NUDGES + scenario.cases.len() * (1 + subjects + lanes);
     (stated, varied)
 }
@@ -59,19 +67,23 @@ pub(crate) fn complete(
         write_all_but_noise(id, cells, evaluator, folder)
     })?;
     let observations = observations(&cells[0].scenario)?;
-    let with = match observations.is_empty() {
-        true => "simulations",
-        false => {
-            let keys = keys(&cells[0].scenario);
-            let row = |compared| ObservationRow {
-                keys: keys.clone(),
-                compared,
-            };
-            folder.write(id, observations.into_iter().map(row))?;
-            "simulations observations"
-        }
-    };
-    Ok(folder.write_noting(id, &[(WITH, with)], noise)?)
+    let mut with = vec!["simulations"];
+    if !observations.is_empty() {
+        let keys = keys(&cells[0].scenario);
+        let row = |compared| ObservationRow {
+            keys: keys.clone(),
+            compared,
+        };
+        folder.write(id, observations.into_iter().map(row))?;
+        with.push("observations");
+    }
+    with.extend(
+        cells[0]
+            .scenario
+            .credits_lanes()
+            .then_some("benefits schemes gaps"),
+    );
+    Ok(folder.write_noting(id, &[(WITH, &with.join(" "))], noise)?)
 }
 
 fn observations(scenario: &Scenario) -> Result<Vec<Compared>> {
@@ -137,11 +149,24 @@ fn write_all_but_noise(
     )?;
     folder.write(id, of_best.routes())?;
     folder.write(id, of_best.links_before())?;
+    let mut worths = None;
+    if scenario.credits_lanes() {
+        worths = Some(clues(&evaluator.details(&best)?));
+        let schemes = Schemes::new(&scenario.network.network, &best);
+        let filled = evaluator.details(&schemes.with_gaps_filled())?;
+        folder.write(id, schemes.rows(&keys, &before))?;
+        folder.write(id, schemes.gaps(&keys, &clues(&filled)))?;
+        folder.write(id, benefits::rows(&keys, scenario, &subjects, evaluator)?)?;
+    }
     let objectives = |layouts: &[Layout]| {
         let measures = evaluator.score(layouts)?;
         Ok::<_, Halt>(measures.iter().map(|one| one.objective).collect())
     };
-    folder.write(id, order::steps(&keys, space, &best, objectives)?)?;
+    let steps = match worths {
+        Some(worths) => order::by_worth(&keys, space, &best, &worths, objectives)?,
+        None => order::steps(&keys, space, &best, objectives)?,
+    };
+    folder.write(id, steps)?;
     folder.write(id, doubts::cases(&keys, scenario, &subjects, evaluator)?)?;
     doubts::noise(&keys, &best, evaluator)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::search::{Layout, Space};
+use crate::search::{Clue, Layout, Space};
 use crate::store::appraisal::{ScenarioKeys, StepRow};
 
 /// After the first step, which tries every lane, only this many of the most promising are tried again.
@@ -76,6 +76,32 @@ pub(crate) fn steps<E>(
         });
     }
     Ok(steps)
+}
+
+/// Where each lane has a worth of its own, those give the order, and only the steps are simulated.
+pub(crate) fn by_worth<E>(
+    keys: &Arc<ScenarioKeys>,
+    space: &Space,
+    whole: &Layout,
+    worths: &[Clue],
+    mut objectives: impl FnMut(&[Layout]) -> Result<Vec<f64>, E>,
+) -> Result<Vec<StepRow>, E> {
+    let for_its_length = |lane: usize| worths[lane].gain / space.costs[lane].max(1e-6);
+    let mut lanes: Vec<usize> = whole.ones().collect();
+    lanes.sort_by(|&a, &b| for_its_length(b).total_cmp(&for_its_length(a)));
+    let mut layouts = vec![Layout::none(space.bits())];
+    for &lane in &lanes {
+        layouts.push(layouts[layouts.len() - 1].flipped(lane));
+    }
+    let objectives = objectives(&layouts)?;
+    let steps = lanes.iter().zip(1..).map(|(&lane, step)| StepRow {
+        keys: keys.clone(),
+        step: step as i64,
+        position: lane as i64,
+        lane_km: space.cost(&layouts[step]),
+        saved_hours: objectives[0] - objectives[step],
+    });
+    Ok(steps.collect())
 }
 
 #[cfg(test)]

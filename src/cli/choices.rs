@@ -37,6 +37,16 @@ choices!(Engine => sim::Engine {
     Plain,
 });
 
+choices!(Treatment => scenario::Treatment {
+    /// A car lane becomes the bus lane, up to the stop line
+    Convert,
+    /// The same, but it stops short of each signal
+    #[value(name = "set_back", alias = "set-back")]
+    SetBack,
+    /// It is made from parking or a verge, and cars lose nothing
+    Add,
+});
+
 choices!(Class => scenario::Class {
     Motorway,
     Trunk,

@@ -43,7 +43,8 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let simulator = Simulator::with_engine(args.scenario.load()?, args.engine.into())?;
     let scenario = &simulator.scenario;
     let serves = args.layout.as_deref() == Some("-");
-    if args.flows.is_some() && (serves || scenario.robust.is_some()) {
+    if args.flows.is_some() && (serves || scenario.robust.is_some() && !scenario.redraws_scenario())
+    {
         return Err(Error::input(
             "flows are written for one layout under one demand",
             "name one layout, and in a robust study add --set robust=null",

@@ -72,16 +72,6 @@ pub(crate) fn run(args: Args) -> Result<()> {
         .replace(&exported.files)?
         .iter()
         .for_each(print::warning);
-    if network
-        .fitted
-        .traffic
-        .iter()
-        .any(|local| local.cars.get() > 0.0)
-    {
-        print::warning(
-            "the local traffic of fitted_traffic.csv has no trips and is not exported, so SUMO's roads are emptier than ours",
-        );
-    }
     let config = args.sumo.join(export::CONFIG);
     print::result(format_args!(
         "Wrote {}, with {}, {} and {}. Next: sumo -c {}",

@@ -1,9 +1,12 @@
 //! What a simulation tells an optimiser about each candidate.
 
 use crate::search::Clue;
-use crate::sim::Details;
+use crate::sim::{Benefit, Details};
 
 /// For each candidate, the riders' delay over all draws and the strain of the worst.
+///
+/// Where the objective credits each lane, one that is built has its worth instead of a delay. That
+/// is the mean over the draws if it pays in all of them, and otherwise the worst.
 pub(crate) fn clues(draws: &[Details]) -> Vec<Clue> {
     let clue = |bit: usize| {
         let outcomes = || draws.iter().map(|draw| draw.candidates[bit]);
@@ -12,5 +15,19 @@ pub(crate) fn clues(draws: &[Details]) -> Vec<Clue> {
             strain: outcomes().map(|outcome| outcome.strain).fold(0.0, f64::max),
         }
     };
-    (0..draws[0].candidates.len()).map(clue).collect()
+    let mut clues: Vec<Clue> = (0..draws[0].candidates.len()).map(clue).collect();
+    let benefits: Vec<&Benefit> = draws.iter().flat_map(|draw| &draw.benefit).collect();
+    for (index, lane) in benefits
+        .iter()
+        .take(1)
+        .flat_map(|one| &one.lanes)
+        .enumerate()
+    {
+        let worths = || benefits.iter().map(|one| one.lanes[index].worth_hours);
+        clues[lane.position].gain = match worths().fold(f64::INFINITY, f64::min) {
+            worst if worst <= 0.0 => worst,
+            _ => worths().sum::<f64>() / benefits.len() as f64,
+        };
+    }
+    clues
 }

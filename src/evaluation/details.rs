@@ -6,7 +6,9 @@ use super::record::{self, CacheKey, REALS};
 use crate::error::Result;
 use crate::output::hex;
 use crate::scenario::{LinkId, Seconds};
-use crate::sim::{CandidateOutcome, Details, LineOutcome, Passage, line_delay};
+use crate::sim::{
+    Benefit, CandidateOutcome, Details, LaneBenefit, LineOutcome, Passage, line_delay,
+};
 use crate::store::{self, Folder, Number, Writer};
 
 fn path(folder: &Folder, key: CacheKey) -> PathBuf {
@@ -28,13 +30,14 @@ pub(crate) fn find(folder: &Folder, key: CacheKey) -> Option<Details> {
 }
 
 /// The measures; then whether it gridlocked, and how many lines and candidates follow; then those,
-/// and the passages.
+/// and the passages. A benefit follows them, after a NaN.
 fn flattened(
     Details {
         measures,
         lines,
         candidates,
         passages,
+        benefit,
     }: &Details,
 ) -> Vec<f64> {
     let mut numbers = record::reals(measures).to_vec();
@@ -63,7 +66,38 @@ fn flattened(
             one.cars_per_hour,
         ]
     }));
+    if let Some(benefit) = benefit {
+        numbers.extend([f64::NAN, benefit.elsewhere_hours]);
+        numbers.extend(benefit.lanes.iter().flat_map(|lane| {
+            [
+                lane.position as f64,
+                lane.rider_hours_saved,
+                lane.bus_hours_saved,
+                lane.driver_hours_lost,
+                lane.worth_hours,
+                lane.bus_saves.get(),
+                lane.driver_loses.get(),
+            ]
+        }));
+    }
     numbers
+}
+
+fn restored_benefit(numbers: &[f64]) -> Option<Benefit> {
+    let (&[_, elsewhere_hours], lanes) = numbers.split_first_chunk()?;
+    let lane = |&[position, riders, buses, drivers, worth, bus, driver]: &[f64; 7]| LaneBenefit {
+        position: position as usize,
+        rider_hours_saved: riders,
+        bus_hours_saved: buses,
+        driver_hours_lost: drivers,
+        worth_hours: worth,
+        bus_saves: Seconds::new(bus),
+        driver_loses: Seconds::new(driver),
+    };
+    Some(Benefit {
+        lanes: lanes.as_chunks().0.iter().map(lane).collect(),
+        elsewhere_hours,
+    })
 }
 
 fn restored(numbers: &[f64]) -> Option<Details> {
@@ -71,6 +105,8 @@ fn restored(numbers: &[f64]) -> Option<Details> {
     let (&[gridlocked, lines, candidates], rest) = rest.split_first_chunk()?;
     let (lines, rest) = rest.split_at_checked(3 * lines as usize)?;
     let (candidates, passages) = rest.split_at_checked(2 * candidates as usize)?;
+    let end = passages.iter().position(|number| number.is_nan());
+    let (passages, benefit) = passages.split_at(end.unwrap_or(passages.len()));
     let candidate = |&[rider_delay_hours, strain]: &[f64; 2]| CandidateOutcome {
         rider_delay_hours,
         strain,
@@ -95,5 +131,6 @@ fn restored(numbers: &[f64]) -> Option<Details> {
         lines: lines.as_chunks().0.iter().enumerate().map(line).collect(),
         candidates: candidates.as_chunks().0.iter().map(candidate).collect(),
         passages,
+        benefit: restored_benefit(benefit),
     })
 }

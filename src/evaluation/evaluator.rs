@@ -243,22 +243,45 @@ impl<'a> Evaluator<'a> {
 
     /// A layout's details under each of the scenario's draws.
     pub(crate) fn details(&self, layout: &Layout) -> Result<Vec<Details>, Halt> {
-        let folder = &self.machine.folder;
-        let of_draw = |model: &DrawModel| {
-            self.machine.go_on()?;
-            let key = self.key(model, layout);
-            if let Some(known) = details::find(folder, key) {
-                return Ok(known);
+        self.details_under(self.models, std::slice::from_ref(layout))
+    }
+
+    /// The first layout's details under each model, then the second's, and so on.
+    pub(crate) fn details_under(
+        &self,
+        models: &[DrawModel],
+        layouts: &[Layout],
+    ) -> Result<Vec<Details>, Halt> {
+        let asked = layouts
+            .iter()
+            .flat_map(|layout| models.iter().map(move |model| (model, layout)));
+        let slots: Vec<_> = asked.clone().map(|_| OnceLock::new()).collect();
+        self.machine.pool.in_place_scope(|scope| {
+            for ((model, layout), slot) in asked.zip(&slots) {
+                scope.spawn(move |_| drop(slot.set(self.find_details(model, layout))));
             }
-            let mut spent = Duration::ZERO;
-            let new = self
-                .machine
-                .timed(&mut spent, || model.details(self.scenario, layout))?;
-            *lock(&self.spent) += spent;
-            details::keep(folder, key, &new)?;
-            Ok(new)
-        };
-        self.models.iter().map(of_draw).collect()
+        });
+        slots.into_iter().flat_map(OnceLock::into_inner).collect()
+    }
+
+    fn find_details(&self, model: &DrawModel, layout: &Layout) -> Result<Details, Halt> {
+        self.machine.go_on()?;
+        let (folder, key) = (&self.machine.folder, self.key(model, layout));
+        if let Some(known) = details::find(folder, key) {
+            return Ok(known);
+        }
+        let start = ThreadTime::now();
+        let new = model.details(self.scenario, layout)?;
+        *lock(&self.spent) += start.elapsed();
+        details::keep(folder, key, &new)?;
+        // A search that goes by its lanes' worths asks for the score of the same layout next.
+        if new.benefit.is_some() {
+            self.machine.cache.get_or(key, || {
+                self.machine.simulations.fetch_add(1, Relaxed);
+                Ok(new.measures)
+            })?;
+        }
+        Ok(new)
     }
 
     /// The first layout's measures under each model, then the second's, and so on.

@@ -1,12 +1,13 @@
 //! The robust objective: a layout's measures over several draws of the demand.
 
 use super::record;
-use crate::manifest::{Aggregate, Robust};
+use crate::manifest::{Aggregate, Redraw, Robust};
 use crate::sim::Measures;
 
-/// One layout's measures over its draws, of which there is at least one.
+/// One layout's measures over its draws, of which there is at least one. Where the first is the
+/// scenario as stated, only the objective takes in the others.
 pub(crate) fn aggregate(robust: Option<&Robust>, draws: &[Measures]) -> Measures {
-    match robust.map(|robust| robust.aggregate) {
+    let over_all = match robust.map(|robust| robust.aggregate) {
         None => draws[0],
         Some(Aggregate::Mean) => mean(draws),
         Some(Aggregate::Worst) => draws.iter().fold(draws[0], |worst, &draw| {
@@ -16,6 +17,13 @@ pub(crate) fn aggregate(robust: Option<&Robust>, draws: &[Measures]) -> Measures
                 worst
             }
         }),
+    };
+    match robust.map(|robust| robust.redraw) {
+        Some(Redraw::Scenario) => Measures {
+            objective: over_all.objective,
+            ..draws[0]
+        },
+        _ => over_all,
     }
 }
 

@@ -91,7 +91,10 @@ impl Simulator {
             .map(|model| model.details(self.engine, &layout.0));
         let (draws, lines): (Vec<_>, Vec<_>) =
             by_draw.map(|draw| (draw.measures, draw.lines)).unzip();
-        Ok((self.evaluation(layout, &draws, None)?, lines::mean(&lines)))
+        Ok((
+            self.evaluation(layout, &draws, None)?,
+            lines::mean(self.scenario.describing(&lines)),
+        ))
     }
 
     /// Also simulates on after the measured window, to see whether the network empties.
@@ -101,10 +104,8 @@ impl Simulator {
         layout: &Layout,
         flows: Option<&Path>,
     ) -> Result<Evaluation> {
-        let drained = self
-            .models
-            .iter()
-            .map(|model| self.drain_one(model, layout, flows));
+        let described = self.scenario.describing(&self.models);
+        let drained = (described.iter()).map(|model| self.drain_one(model, layout, flows));
         let drained: Vec<Drained> = drained.collect::<Result<_>>()?;
         let ending = Ending {
             emptied_at_min: drained.iter().try_fold(0.0, |latest: f64, draw| {
@@ -115,7 +116,13 @@ impl Simulator {
                 .map(|draw| draw.people_left)
                 .fold(0.0, f64::max),
         };
-        let draws: Vec<_> = drained.iter().map(|draw| draw.measures).collect();
+        let others = self.models[described.len()..].iter();
+        let others = others.map(|model| model.evaluate_with(self.engine, &layout.0));
+        let draws: Vec<_> = drained
+            .iter()
+            .map(|draw| draw.measures)
+            .chain(others)
+            .collect();
         self.evaluation(layout, &draws, Some(ending))
     }
 

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::xml::{self, Xml};
-use crate::error::{Error, Result};
 use crate::scenario::geometry::{Plane, Xy, distance, median};
 use crate::scenario::junctions::{Junctions, LaneRange};
 use crate::scenario::{BannedTurn, Link, LinkId, Network, NodeId};
@@ -22,8 +21,8 @@ pub(crate) struct Streets<'a> {
     pub node_ids: Vec<String>,
     pub link_ids: Vec<String>,
     pub junctions: Junctions<'a>,
-    /// By link: the layout gives it a lane.
-    built: Vec<bool>,
+    /// By link: the layout takes its kerb lane for buses.
+    built: &'a [bool],
     plane: Plane,
     metres_in_a_unit: f64,
 }
@@ -36,33 +35,7 @@ fn drawn_length(course: &[Xy]) -> f64 {
 }
 
 impl<'a> Streets<'a> {
-    pub(crate) fn new(
-        network: &'a Network,
-        banned: &'a [BannedTurn],
-        layout: &[bool],
-    ) -> Result<Self> {
-        if let Some(link) = network.links.iter().find(|link| link.from == link.to) {
-            let cause = format!(
-                "link {} ends where it starts, which SUMO does not allow",
-                link.id
-            );
-            return Err(Error::input(
-                cause,
-                "cut it in two at a new node, or remove it",
-            ));
-        }
-        let mut built = vec![false; network.links.len()];
-        for (candidate, _) in network
-            .candidates
-            .iter()
-            .zip(layout)
-            .filter(|(_, chosen)| **chosen)
-        {
-            candidate
-                .links
-                .iter()
-                .for_each(|link| built[link.index()] = true);
-        }
+    pub(crate) fn new(network: &'a Network, banned: &'a [BannedTurn], built: &'a [bool]) -> Self {
         let mut streets = Self {
             network,
             node_ids: xml::ids(network.nodes.iter().map(|node| &node.id)),
@@ -80,7 +53,7 @@ impl<'a> Streets<'a> {
             streets.metres_in_a_unit =
                 median(ratios.filter(|ratio| ratio.is_normal()).collect()).unwrap_or(1.0);
         }
-        Ok(streets)
+        streets
     }
 
     pub(crate) fn links(&self) -> impl Iterator<Item = LinkId> + use<> {

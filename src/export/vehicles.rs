@@ -104,17 +104,17 @@ fn zone_ids(streets: &Streets) -> Vec<String> {
 /// that leaves a stop line as fast as on our median street.
 ///
 /// With SUMO's usual `tau` of 1 s, cars leave 2 s apart, and each second more adds 0.8 s to that.
-fn car_type(network: &Network, xml: &mut Xml) {
+pub(super) fn open_car_type(id: &str, network: &Network, xml: &mut Xml) {
     let for_cars = network.links.iter().filter(|link| link.lanes > 0);
     let usual = |of: fn(&Link) -> f64| median(for_cars.clone().map(of).collect());
     let density = usual(|link| link.lane_jam_density.get());
     let headway = usual(|link| 3600.0 / link.lane_capacity.get()).unwrap_or(2.0);
     let tau = (1.0 + (headway - 2.0) / 0.8).clamp(1.0, 3.0);
     let spacing = density.map_or(7.5, |density| (1000.0 / density).clamp(4.0, 20.0));
-    xml.leaf(
+    xml.open(
         "vType",
         &[
-            ("id", &"car"),
+            ("id", &id),
             ("vClass", &"passenger"),
             ("length", &rounded(0.75 * spacing, 2)),
             ("minGap", &rounded(0.25 * spacing, 2)),
@@ -164,7 +164,8 @@ pub(crate) fn cars(
     departures.sort_by(|a, b| a.0.total_cmp(&b.0));
     let zones = zone_ids(streets);
     let mut xml = Xml::new("routes");
-    car_type(streets.network, &mut xml);
+    open_car_type("car", streets.network, &mut xml);
+    xml.close();
     for (index, (time, flow, end)) in departures.iter().enumerate() {
         let to = match end {
             Some(node) => format!("at_{}", streets.node_ids[node.index()]),

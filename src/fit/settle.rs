@@ -145,18 +145,9 @@ pub(crate) fn settle(
             cars::top_up(settling.network, &survey, expected);
         }
     }
-    if !settling.network.fitted.bus_times.is_empty() {
-        let survey = settling.survey();
-        for (time, link) in settling
-            .network
-            .fitted
-            .bus_times
-            .iter_mut()
-            .zip(&survey.links)
-        {
-            (time.iter_mut()).for_each(|time| time.simulated = Some(link.simulated_bus_delay));
-        }
-    }
+    settling.model.set_fitted(settling.network.fitted.clone());
+    settling.model.anchor_bus_times();
+    settling.network.fitted = settling.model.network().fitted.clone();
     let mut settings = settling.model.settings().clone();
     if let (ModeChoice::Logit(logit), 1..) = (&mut settings.mode_choice, figures) {
         logit.fitted_to = Some(format!(

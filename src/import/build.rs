@@ -19,7 +19,7 @@ use crate::scenario::Area;
 use crate::scenario::Class;
 use crate::scenario::{Link, Point};
 use crate::scenario_folder::demand::trips::Trips;
-use crate::scenario_folder::{self, write::Road};
+use crate::scenario_folder::{self, write::Road, write::Stretch};
 
 pub(crate) struct Imported {
     /// Each file's name and text.
@@ -30,6 +30,7 @@ pub(crate) struct Imported {
     pub given: Given,
     pub edge: Vec<EdgeTraffic>,
     pub references: References,
+    pub stretches: Vec<Stretch>,
     pub summary: Summary,
 }
 
@@ -264,6 +265,7 @@ pub(crate) fn build(options: &Options) -> Result<Imported> {
         given,
         edge,
         references,
+        stretches,
         summary,
     })
 }

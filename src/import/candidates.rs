@@ -7,30 +7,35 @@ use super::effort;
 use super::options::CorridorOptions;
 use super::summary::{Summary, Topic};
 use crate::scenario::Class;
-use crate::scenario::{LinkId, Metres};
+use crate::scenario::junctions::{Junctions, side_of};
+use crate::scenario::{LinkId, Metres, Side, Treatment};
 use crate::scenario_folder::write::Stretch;
 
 /// For when there are more stretches than a search can take, or than [`MOST_STRETCHES`].
 const CORRIDOR_M: f64 = 1000.0;
-const MOST_STRETCHES: usize = 300;
+const MOST_STRETCHES: usize = 30;
+/// A shorter corridor is not worth its signs and markings. This is assumed.
+const SHORTEST_CORRIDOR_M: f64 = 300.0;
 
 pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summary) -> Vec<Stretch> {
-    let stretches = stretches(draft);
+    let stretches = stretches(draft, options.treatment);
     let most = options.most.unwrap_or(effort::candidates(&draft.network));
-    let corridor_m = options.length.map(Metres::get).unwrap_or(
-        if stretches.len() > most.min(options.most.unwrap_or(MOST_STRETCHES)) {
-            CORRIDOR_M
-        } else {
-            0.0
-        },
-    );
+    let corridor_m =
+        options
+            .length
+            .map(Metres::get)
+            .unwrap_or(if stretches.len() > most.min(MOST_STRETCHES) {
+                CORRIDOR_M
+            } else {
+                0.0
+            });
     let km = stretches
         .iter()
         .map(|stretch| stretch.length.get())
         .sum::<f64>()
         / 1000.0
         + 0.0;
-    summary.note(Topic::Candidates, format!("{} stretches between junctions, {km:.1} km in all, have buses, two car lanes or more and no bus lane", stretches.len()));
+    summary.note(Topic::Candidates, format!("{} stretches between junctions, {km:.1} km in all, have buses, no bus lane, and either parking or two car lanes or more", stretches.len()));
     let runs = if corridor_m > 0.0 {
         corridors(draft, &stretches, corridor_m)
     } else {
@@ -44,7 +49,19 @@ pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summar
             .map(|&index| stretches[index].length.get() * stretches[index].buses_per_hour)
             .sum::<f64>()
     };
-    let mut ranking: Vec<usize> = (0..runs.len()).collect();
+    let shortest = SHORTEST_CORRIDOR_M.min(corridor_m / 3.0);
+    let metres = |run: usize| -> f64 {
+        runs[run]
+            .iter()
+            .map(|&index| stretches[index].length.get())
+            .sum()
+    };
+    let (mut ranking, short): (Vec<usize>, Vec<usize>) =
+        (0..runs.len()).partition(|&run| metres(run) >= shortest);
+    if !short.is_empty() {
+        let km = short.iter().map(|&run| metres(run)).sum::<f64>() / 1000.0;
+        summary.note(Topic::Candidates, format!("{} corridors under {shortest:.0} m, {km:.1} km in all, are too short to paint and are marked forbidden", short.len()));
+    }
     ranking.sort_by(|&a, &b| bus_metres(&runs[b]).total_cmp(&bus_metres(&runs[a])));
     let closed = ranking.split_off(most.min(runs.len()));
     if !closed.is_empty() {
@@ -54,7 +71,10 @@ pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summar
         summary.note(Topic::Candidates, format!("{} are open (--max-candidates); the other {}, with {share:.1}% of the bus-km, are marked forbidden", ranking.len(), closed.len()));
     }
     let mut forbidden = vec![false; runs.len()];
-    closed.iter().for_each(|&run| forbidden[run] = true);
+    closed
+        .iter()
+        .chain(&short)
+        .for_each(|&run| forbidden[run] = true);
     let mut stretches: Vec<Option<Stretch>> = stretches.into_iter().map(Some).collect();
     let members = runs
         .iter()
@@ -70,14 +90,23 @@ pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summar
     marked.collect()
 }
 
-fn stretches(draft: &Draft) -> Vec<Stretch> {
+/// A street with parking gets its lane from that, unless another treatment is `wanted` and fits.
+fn stretches(draft: &Draft, wanted: Option<Treatment>) -> Vec<Stretch> {
     let network = &draft.network;
     // A lane saves nobody any time before a line's first stop or after its last.
     let buses = draft.buses_on(|line| &line.links[line.stops[0]..line.stops[line.stops.len() - 1]]);
+    let treatment = |id: LinkId| {
+        let link = network.link(id);
+        let parking = draft.street(id).parking.then_some(Treatment::Add);
+        let mut choices = [wanted, parking, Some(Treatment::Convert)]
+            .into_iter()
+            .flatten();
+        choices.find(|one| link.lanes >= one.least_lanes())
+    };
     let eligible = |id: LinkId| {
         let link = network.link(id);
         buses[id.index()] > 0.0
-            && link.lanes >= 2
+            && treatment(id).is_some()
             && !link.bus_lane
             && !link.right_of_way
             && draft.street(id).class != Class::Connector
@@ -86,7 +115,7 @@ fn stretches(draft: &Draft) -> Vec<Stretch> {
         .link_ids()
         .zip(draft.continuations())
         .map(|(id, next)| {
-            next.filter(|&next| eligible(id) && eligible(next))
+            next.filter(|&next| eligible(id) && eligible(next) && treatment(id) == treatment(next))
                 .map(LinkId::index)
         });
     let stretch = |run: Vec<usize>| {
@@ -108,6 +137,8 @@ fn stretches(draft: &Draft) -> Vec<Stretch> {
             buses_per_hour: links.iter().map(|id| buses[id.index()]).fold(0.0, f64::max),
             corridor: None,
             forbidden: false,
+            treatment: treatment(links[0]).unwrap_or_default(),
+            set_back: None,
             links,
         }
     };
@@ -118,18 +149,20 @@ fn stretches(draft: &Draft) -> Vec<Stretch> {
         .collect()
 }
 
-/// Runs of stretches that follow one street as most of its buses do, cut into even parts.
+/// Runs of stretches that follow one street, or go straight on, as most of their buses do, cut into even parts.
 fn corridors(draft: &Draft, stretches: &[Stretch], longest: f64) -> Vec<Vec<usize>> {
     let owners: HashMap<LinkId, usize> = stretches
         .iter()
         .enumerate()
         .flat_map(|(index, stretch)| stretch.links.iter().map(move |&link| (link, index)))
         .collect();
+    let junctions = Junctions::new(&draft.network, &[]);
     let mut flows: BTreeMap<(usize, usize), f64> = BTreeMap::new();
     for line in &draft.network.lines {
         for pair in line.links.windows(2) {
             let (before, after) = (&draft.street(pair[0]).name, &draft.street(pair[1]).name);
-            let onward = (before == after || before.is_empty() || after.is_empty())
+            let onward = (!before.is_empty() && before == after
+                || side_of(junctions.angle(pair[0], pair[1])) == Side::Straight)
                 && draft.network.link(pair[0]).from != draft.network.link(pair[1]).to;
             if let (Some(&from), Some(&to)) = (owners.get(&pair[0]), owners.get(&pair[1]))
                 && onward

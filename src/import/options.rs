@@ -93,6 +93,8 @@ pub(crate) struct CorridorOptions {
     pub length: Option<Metres>,
     /// How many candidates are left open.
     pub most: Option<usize>,
+    /// For every candidate that it fits. Otherwise the import proposes one for each.
+    pub treatment: Option<crate::scenario::Treatment>,
 }
 
 #[derive(Debug, Default)]

@@ -8,14 +8,14 @@ use super::gates;
 use super::observed::{self, Context};
 use super::options::{Options, USUAL_HOUR};
 use super::study::baseline::Fitter;
-use super::study::{StudyOptions, baseline, manifest, verdict};
+use super::study::{StudyOptions, baseline, manifest, set_backs, verdict};
 use super::summary::{Summary, Topic};
 use super::travel::DemandKind;
 use crate::error::{Error, Result};
 use crate::fit::{bus_times, cars, flows, riders};
 use crate::scenario::Network;
 use crate::scenario_folder::demand::trips::Trips;
-use crate::scenario_folder::{self, DEMAND, MANIFEST, MATCHING, SUMMARY, save};
+use crate::scenario_folder::{self, CANDIDATES, DEMAND, MANIFEST, MATCHING, SUMMARY, save};
 
 pub(crate) struct Request {
     /// The scenario folder to write.
@@ -47,6 +47,7 @@ pub(crate) fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -
         given,
         edge,
         references,
+        mut stretches,
         mut summary,
     } = build(&request.sources)?;
     target.check(&files, &request.sources.inputs())?;
@@ -125,6 +126,15 @@ pub(crate) fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -
         .map_err(in_out)?;
     let (network, given) = (fitter.network, fitter.given);
     files.extend(scenario_folder::observation_tables(&network));
+    if request.sources.corridors.treatment.is_none() {
+        set_backs::propose(&mut stretches, &network, &fitted);
+        files.retain(|(name, _)| *name != CANDIDATES);
+        files.push((
+            CANDIDATES,
+            scenario_folder::write::candidates(&network, &stretches),
+        ));
+    }
+    set_backs::note(&stretches, &mut summary);
     let text = manifest::text(out, &network, kind, &fitted, &study, given, &mut summary);
     files.push((MANIFEST, text));
     let verdict = verdict::verdict(&network, kind, &fitted, &study);

@@ -256,6 +256,7 @@ pub(crate) fn read(files: &Files, units: Units, summary: &mut Summary) -> Result
         draft.add(
             link,
             Street {
+                parking: false,
                 arrows: None,
                 name: String::new(),
                 class: if connector {

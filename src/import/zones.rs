@@ -1,6 +1,6 @@
 //! Zones for networks that come without them.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
@@ -11,10 +11,8 @@ use crate::error::{Error, Result};
 use crate::random::Random;
 use crate::scenario::Class;
 use crate::scenario::geometry::{Plane, Xy, distance};
-use crate::scenario::{Network, NodeId, TripWeights, Zone};
+use crate::scenario::{Network, NodeId, TripWeights, Zone, zoning};
 use crate::scenario_folder::demand::places::{Locator, Place, REACH_M};
-
-const ROUNDS: usize = 30;
 
 /// The `wanted` nodes where trips may start and end: those that cars can reach and leave, and if
 /// there are enough such, off motorways and roundabouts.
@@ -104,31 +102,8 @@ pub(crate) fn weigh(draft: &mut Draft, access_nodes: &[NodeId], places: &[Place]
 
 /// Clusters those of the `nodes` that have a weight.
 pub(crate) fn cluster(network: &Network, nodes: &[NodeId], count: Option<usize>) -> Vec<Zone> {
-    let plane = Plane::of(&network.nodes, network.geographic);
-    let weighted = |&node: &NodeId| {
-        let weights = network.node(node).weights?;
-        let at = plane.place(network.node(node).position);
-        Some(WeightedNode {
-            node,
-            at,
-            weight: weights.origin + weights.destination,
-        })
-    };
-    let count = count.unwrap_or((nodes.len() / 3).clamp(2, effort::ZONES));
-    let nodes: Vec<WeightedNode> = nodes
-        .iter()
-        .filter_map(weighted)
-        .filter(|node| node.weight > 0.0)
-        .collect();
-    let zone = |(index, members): (usize, &Vec<WeightedNode>)| Zone {
-        id: (index + 1).to_string(),
-        nodes: members.iter().map(|member| member.node).collect(),
-    };
-    k_means(&nodes, count)
-        .iter()
-        .enumerate()
-        .map(zone)
-        .collect()
+    let count = count.unwrap_or((nodes.len() / zoning::LEAST_NODES).clamp(2, effort::ZONES));
+    zoning::cluster(network, nodes, count, &mut Random::new(0, "zones"))
 }
 
 /// Makes a zone of each place, from the access `nodes` that are nearest to it. A place that is off the map
@@ -163,70 +138,4 @@ pub(crate) fn at_places(draft: &mut Draft, nodes: &[NodeId], places: &[Place]) -
         }
     }
     zones
-}
-
-#[derive(Clone, Copy)]
-struct WeightedNode {
-    node: NodeId,
-    at: Xy,
-    weight: f64,
-}
-
-fn centre(nodes: &[WeightedNode]) -> Xy {
-    let weight: f64 = nodes.iter().map(|node| node.weight).sum();
-    [0, 1].map(|axis| {
-        nodes
-            .iter()
-            .map(|node| node.at[axis] * node.weight)
-            .sum::<f64>()
-            / weight
-    })
-}
-
-fn nearest(points: impl Iterator<Item = Xy>, to: Xy) -> usize {
-    points
-        .map(|point| distance(point, to))
-        .enumerate()
-        .min_by(|a, b| a.1.total_cmp(&b.1))
-        .map_or(0, |(index, _)| index)
-}
-
-/// Up to `count` clusters, none empty: Lloyd's method from k-means++ seeds.
-fn k_means(nodes: &[WeightedNode], count: usize) -> Vec<Vec<WeightedNode>> {
-    let mut random = Random::new(0, "zones");
-    let mut centres: Vec<Xy> = Vec::new();
-    let mut gaps = vec![f64::INFINITY; nodes.len()];
-    for _ in 0..count.min(nodes.len()) {
-        let chance = |index: usize| {
-            nodes[index].weight
-                * if centres.is_empty() {
-                    1.0
-                } else {
-                    gaps[index] * gaps[index]
-                }
-        };
-        let mut left = random.unit() * (0..nodes.len()).map(chance).sum::<f64>();
-        let drawn = (0..nodes.len()).find(|&index| {
-            left -= chance(index);
-            left < 0.0
-        });
-        let Some(drawn) = drawn else { break };
-        centres.push(nodes[drawn].at);
-        gaps.iter_mut()
-            .zip(nodes)
-            .for_each(|(gap, node)| *gap = gap.min(distance(node.at, nodes[drawn].at)));
-    }
-    let mut clusters = Vec::new();
-    for _ in 0..ROUNDS {
-        let mut members: BTreeMap<usize, Vec<WeightedNode>> = BTreeMap::new();
-        for node in nodes {
-            members
-                .entry(nearest(centres.iter().copied(), node.at))
-                .or_default()
-                .push(*node);
-        }
-        clusters = members.into_values().collect::<Vec<_>>();
-        centres = clusters.iter().map(|cluster| centre(cluster)).collect();
-    }
-    clusters
 }

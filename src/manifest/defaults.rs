@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::axes::Algorithms;
+use super::doubts::{Robust, Sensitivity};
 use crate::search::Algorithm;
 use crate::sim::Settings;
 
@@ -14,6 +15,14 @@ pub(crate) fn filled(tree: &Value) -> Value {
         Some(3.0) => json!(Settings::streets()),
         _ => return tree,
     };
+    if tree["version"].as_f64() == Some(3.0) {
+        let robust = ("robust", json!(Robust::of_scenarios()));
+        for (key, defaults) in [robust, ("sensitivity", json!(Sensitivity::of_streets()))] {
+            tree.get_mut(key)
+                .into_iter()
+                .for_each(|given| fill(given, &defaults, false));
+        }
+    }
     if tree.get("models").is_none() {
         tree["models"] = json!({"default": {}});
     }

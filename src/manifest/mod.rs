@@ -2,6 +2,7 @@
 
 mod axes;
 mod defaults;
+mod doubts;
 mod locate;
 pub(crate) mod matrix;
 mod overrides;
@@ -20,11 +21,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use axes::{Algorithms, Exclusion, Label, Seed, Seeds};
+pub(crate) use doubts::{Aggregate, Redraw, Robust, Sensitivity};
 pub(crate) use schema::json_schema;
 pub(crate) use source::Source;
 pub(crate) use typed::choose_among;
 
-use crate::range::{Fraction, ranged};
+use crate::range::ranged;
 use crate::scenario::Grid;
 use crate::search::Algorithm;
 use crate::sim::Settings;
@@ -40,9 +42,6 @@ ranged!(Decay(f64), 0.0, 10.0);
 ranged!(Generations(u64), 0, 1_000_000);
 ranged!(Simulations(u64), 1, 10_000_000);
 ranged!(LaneKm(f64), 0.0, 1_000_000.0);
-ranged!(Spread(f64), 0.0, 0.5);
-ranged!(Draws(usize), 1, 100);
-ranged!(FreshDraws(usize), 0, 1000);
 
 /// A buslane study: each algorithm and seed on each network, demand and model.
 /// The defaults shown are those of version 1, from Bayrak and Guler (2023).
@@ -224,69 +223,4 @@ impl Stop {
 pub(crate) struct Budget {
     /// The total length of new bus lanes.
     pub lane_km: LaneKm,
-}
-
-/// Scores every layout on the same random draws of the demand.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Robust {
-    pub draws: Draws,
-    pub aggregate: Aggregate,
-    /// A draw's whole demand lies within this share of the stated one.
-    pub level_spread: Fraction,
-    /// Each pair of zones varies by up to this further share.
-    pub pair_spread: Fraction,
-    /// Other draws, on which each cell's solution is scored again.
-    pub fresh_draws: FreshDraws,
-    pub seed: Seed,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Aggregate {
-    /// Each measure's mean over the draws.
-    Mean,
-    /// The measures of the draw with the highest objective.
-    Worst,
-}
-
-impl Default for Robust {
-    fn default() -> Self {
-        Self {
-            draws: Draws::new(5),
-            aggregate: Aggregate::Mean,
-            level_spread: Fraction::new(0.1),
-            pair_spread: Fraction::new(0.2),
-            fresh_draws: FreshDraws::new(20),
-            seed: Seed::new(1),
-        }
-    }
-}
-
-/// How far each assumption may be off, as a share. Each gives two cases, or none if it is 0.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Sensitivity {
-    /// The number of trips.
-    pub demand_level: Spread,
-    /// Each zone's trips out and in, at random, for the same total.
-    pub demand_pattern: Spread,
-    /// Every signal's cycle, with its greens in proportion.
-    pub signal_cycle: Spread,
-    /// Every lane's capacity.
-    pub capacity: Spread,
-    /// The odds of taking the bus.
-    pub bus_share: Spread,
-}
-
-impl Default for Sensitivity {
-    fn default() -> Self {
-        Self {
-            demand_level: Spread::new(0.1),
-            demand_pattern: Spread::new(0.3),
-            signal_cycle: Spread::new(0.2),
-            capacity: Spread::new(0.1),
-            bus_share: Spread::new(0.3),
-        }
-    }
 }

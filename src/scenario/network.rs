@@ -2,6 +2,7 @@
 
 use super::class::Class;
 use super::observations::{Fitted, Observations};
+use super::works::Works;
 use super::{KmPerHour, LinkId, Metres, NodeId, Seconds, VehiclesPerHour, VehiclesPerKm};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -16,6 +17,8 @@ pub(crate) struct Network {
     pub lines: Vec<Line>,
     /// In the order of a layout's characters.
     pub candidates: Vec<Candidate>,
+    /// By link, or empty if every candidate converts a lane.
+    pub works: Vec<Works>,
     /// In order, and without repeats.
     pub banned_turns: Vec<BannedTurn>,
     /// In the order of the links that they leave.
@@ -186,7 +189,7 @@ pub(crate) struct TurnLanes {
     pub green: Option<Green>,
 }
 
-/// Links that get a bus lane together or not at all. Each has two car lanes or more.
+/// Links that get a bus lane together or not at all.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Candidate {
     pub id: String,
@@ -195,6 +198,29 @@ pub(crate) struct Candidate {
 }
 
 impl Network {
+    pub(crate) fn works(&self, link: LinkId) -> Works {
+        self.works.get(link.index()).copied().unwrap_or_default()
+    }
+
+    /// Sets, by link, whether a layout builds a lane there.
+    pub(crate) fn mark_built(&self, layout: &[bool], built: &mut [bool]) {
+        built.fill(false);
+        for (built, works) in built.iter_mut().zip(&self.works) {
+            *built = works.is_fixed;
+        }
+        for (candidate, _) in self
+            .candidates
+            .iter()
+            .zip(layout)
+            .filter(|(_, chosen)| **chosen)
+        {
+            candidate
+                .links
+                .iter()
+                .for_each(|link| built[link.index()] = true);
+        }
+    }
+
     pub(crate) fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.index()]
     }

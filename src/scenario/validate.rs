@@ -116,7 +116,7 @@ impl Network {
             for &index in &candidate.links {
                 let link = self.link(index);
                 require(
-                    link.lanes >= 2 && !link.bus_lane,
+                    link.lanes >= self.works(index).treatment.least_lanes() && !link.bus_lane,
                     || {
                         format!(
                             "candidate {id} holds link {}, which has a bus lane or fewer than two car lanes",

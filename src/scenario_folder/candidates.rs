@@ -6,8 +6,10 @@ use indexmap::IndexMap;
 
 use super::columns::*;
 use crate::error::Result;
-use crate::scenario::{Candidate, LinkId, Network};
+use crate::scenario::{Candidate, LinkId, Metres, Network, Treatment, Works};
 use crate::text::table::{Column, CsvTable, Ids, Row, key};
+
+const LONGEST_SET_BACK_M: f64 = 1000.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Status {
@@ -26,6 +28,15 @@ fn status(row: &Row<'_>, column: Column) -> Result<Status> {
     }
 }
 
+fn treatment(row: &Row<'_>, column: Column) -> Result<Treatment> {
+    let word = key(row.text(column));
+    let named = Treatment::ALL
+        .into_iter()
+        .find(|one| key(one.name()) == word);
+    let named = named.or(row.is_blank(column).then_some(Treatment::Convert));
+    named.ok_or_else(|| row.not(column, "a treatment", "use convert, set_back or add"))
+}
+
 /// Fills in the network's candidates, and builds the fixed lanes. An absent file holds none.
 pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
     let Some(table) = CsvTable::open_optional(path, &[CANDIDATE_ID, MEMBERS])? else {
@@ -33,6 +44,8 @@ pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
     };
     table.refuse_misspelt(&OF_CANDIDATES)?;
     let [id, street, corridor, state, members] = OF_CANDIDATES.map(|names| table.column(names));
+    let [how, set_back] = [TREATMENT, SET_BACK].map(|names| table.column(names));
+    let mut works = vec![Works::default(); network.links.len()];
     let link_ids = Ids::of("link", network.links.iter().map(|link| &link.id));
     let mut ids = Ids::new("candidate");
     let mut owners = vec![None; network.links.len()];
@@ -40,6 +53,8 @@ pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
     table.each(|row| {
         let own_id = ids.add(row, id)?;
         let status = status(row, state)?;
+        let treatment = treatment(row, how)?;
+        let set_back = row.optional_within(set_back, 0.0..=LONGEST_SET_BACK_M)?;
         let links: Vec<LinkId> = link_ids
             .listed(row, members)?
             .into_iter()
@@ -61,7 +76,7 @@ pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
                     "keep it in one candidate",
                 ));
             }
-            if status != Status::Forbidden && (link.lanes < 2 || link.bus_lane) {
+            if status != Status::Forbidden && (link.lanes < treatment.least_lanes() || link.bus_lane) {
                 let cause = format!(
                     "link {} has a bus lane already, or fewer than two car lanes",
                     link.id
@@ -69,10 +84,21 @@ pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
                 return Err(row.error(
                     members,
                     cause,
-                    "take the link out, set `status` to forbidden, or correct its lanes",
+                    "take the link out, set `status` to forbidden, correct its lanes, or set `treatment` to add",
                 ));
             }
-            if status == Status::Fixed {
+            let ends_at_a_line = link.green.is_some() || links.last() == Some(&index);
+            if status == Status::Open || status == Status::Fixed && treatment == Treatment::SetBack {
+                works[index.index()] = Works {
+                    treatment,
+                    set_back: set_back
+                        .filter(|_| treatment == Treatment::SetBack && ends_at_a_line)
+                        .map(Metres::new),
+                    is_fixed: status == Status::Fixed,
+                };
+            } else if status == Status::Fixed && treatment == Treatment::Add {
+                link.bus_lane = true;
+            } else if status == Status::Fixed {
                 (link.lanes, link.bus_lane) = (link.lanes - 1, true);
                 let turns = network.turn_lanes.iter_mut();
                 for turn in turns.filter(|turn| turn.from == index) {
@@ -104,6 +130,9 @@ pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
         }
         Ok(())
     })?;
+    if works.iter().any(|one| *one != Works::default()) {
+        network.works = works;
+    }
     network.candidates = candidates
         .into_values()
         .map(|(_, candidate)| candidate)

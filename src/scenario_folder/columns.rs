@@ -97,3 +97,6 @@ pub(crate) const CORRIDOR: Names = &["corridor"];
 pub(crate) const STATUS: Names = &["status"];
 pub(crate) const MEMBERS: Names = &["links"];
 pub(crate) const OF_CANDIDATES: [Names; 5] = [CANDIDATE_ID, STREET, CORRIDOR, STATUS, MEMBERS];
+/// Not among `OF_CANDIDATES`, as columns with names close to these are the user's own.
+pub(crate) const TREATMENT: Names = &["treatment"];
+pub(crate) const SET_BACK: Names = &["set_back_m"];

@@ -2,7 +2,7 @@
 
 use super::columns::*;
 use super::{BANNED_TURNS, CANDIDATES, CONFIG, LINES, LINKS, NODES, TURN_LANES};
-use crate::scenario::{Green, LinkId, Metres, Network, Point, TripWeights, wkt};
+use crate::scenario::{Green, LinkId, Metres, Network, Point, Treatment, TripWeights, wkt};
 use crate::text::table::{Names, Writer, round, rounded};
 
 /// What `link.csv` tells people about a link, and has no part in a simulation.
@@ -20,6 +20,8 @@ pub(crate) struct Stretch {
     /// Counted from 1.
     pub corridor: Option<usize>,
     pub forbidden: bool,
+    pub treatment: Treatment,
+    pub set_back: Option<Metres>,
 }
 
 /// Each file's name and text. `roads` has an entry for each link.
@@ -197,8 +199,14 @@ fn turn_lanes(network: &Network) -> String {
     table.finish()
 }
 
-fn candidates(network: &Network, stretches: &[Stretch]) -> String {
-    let mut table = header(&[&OF_CANDIDATES[..], &[&["length_m"], &["buses_per_hour"]]].concat());
+pub(crate) fn candidates(network: &Network, stretches: &[Stretch]) -> String {
+    let mut table = header(
+        &[
+            &OF_CANDIDATES[..],
+            &[&["length_m"], &["buses_per_hour"], TREATMENT, SET_BACK],
+        ]
+        .concat(),
+    );
     for (index, stretch) in stretches.iter().enumerate() {
         table.row(&[
             (index + 1).to_string(),
@@ -215,6 +223,8 @@ fn candidates(network: &Network, stretches: &[Stretch]) -> String {
             Writer::list(stretch.links.iter().map(|&link| &network.link(link).id)),
             rounded(stretch.length.get(), 0),
             rounded(stretch.buses_per_hour, 1),
+            stretch.treatment.name().to_owned(),
+            (stretch.set_back).map_or_else(String::new, |metres| rounded(metres.get(), 0)),
         ]);
     }
     table.finish()

@@ -10,6 +10,7 @@ use super::delay_ranking::{DelayRanking, Ranker};
 use super::ga::{Ga1, Ga2, Genetic, MutationUnit};
 use super::gomea::{Gomea, GomeaOptimiser};
 use super::ils::{Ils, LocalSearch};
+use super::knapsack::{Knapsack, Packer};
 use super::pbil::{Pbil, PbilOptimiser};
 use super::plugin::Plugin;
 use super::population::Parents;
@@ -63,6 +64,7 @@ algorithms! {
     "ils" => Ils(Ils),
     "surrogate" => Surrogate(Surrogate),
     "screening" => Screening(Screening),
+    "knapsack" => Knapsack(Knapsack),
     "recommended" => Recommended(Recommended),
     "delay_ranking" => DelayRanking(DelayRanking),
     "exhaustive" => Exhaustive(Exhaustive),
@@ -88,6 +90,7 @@ impl Algorithm {
             Self::Screening(settings) => {
                 Box::new(ScreeningOptimiser::new(settings.batch, space, random))
             }
+            Self::Knapsack(settings) => Box::new(Packer::new(settings, space, random)),
             Self::DelayRanking(_) => Box::new(Ranker::new(space)),
             Self::Exhaustive(_) => Box::new(Enumeration::new(space)?),
             Self::Random(settings) => Box::new(Sampling::new(settings, space, random)),
@@ -120,13 +123,17 @@ impl Algorithm {
     }
 
     /// What it stands for in a city: `recommended` screens there, unless it is told how to scout or fit.
-    pub(crate) fn for_cities(&self) -> Self {
+    /// Where the objective `credits_lanes`, it goes by their worths.
+    pub(crate) fn for_cities(&self, credits_lanes: bool) -> Self {
         match *self {
             Self::Recommended(Recommended {
                 batch,
                 scouting: None,
                 pairs: Pairs::Neighbours,
-            }) => Self::Screening(Screening { batch }),
+            }) => match credits_lanes {
+                true => Self::Knapsack(Knapsack::default()),
+                false => Self::Screening(Screening { batch }),
+            },
             _ => self.clone(),
         }
     }
@@ -157,6 +164,11 @@ impl Algorithm {
         matches!(self, Self::DelayRanking(_))
     }
 
+    /// Whether it needs an objective that gives each lane a worth.
+    pub(crate) fn needs_worths(&self) -> bool {
+        matches!(self, Self::Knapsack(_))
+    }
+
     /// How many layouts an exhaustive search proposes; `None` for any other.
     pub(crate) fn count(&self, space: &Space) -> Option<u64> {
         if !self.is_exhaustive() {
@@ -183,7 +195,7 @@ impl Algorithm {
             | Self::Recommended(Recommended { batch, .. })
             | Self::Random(RandomSearch { batch }) => (batch.get(), batch.get()),
             Self::DelayRanking(_) => (1, 0),
-            Self::Exhaustive(_) | Self::Plugin(_) => return None,
+            Self::Knapsack(_) | Self::Exhaustive(_) | Self::Plugin(_) => return None,
         };
         Some(
             generations

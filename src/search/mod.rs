@@ -10,6 +10,7 @@ mod ga;
 mod gomea;
 mod history;
 mod ils;
+mod knapsack;
 mod layout;
 mod linkage_tree;
 mod pbil;
@@ -48,7 +49,8 @@ impl Default for Batch {
 /// What one simulation suggests about setting a bit.
 #[derive(Clone, Copy, Debug)]
 pub struct Clue {
-    /// How much it could lower the objective directly.
+    /// How much it could lower the objective directly. For a bit that is set, under an objective
+    /// that credits each lane, it is how much it does.
     pub gain: f64,
     /// How near it comes to doing harm: none is expected well under 1.
     pub strain: f64,

@@ -7,8 +7,9 @@
 //! 3. `traffic`: one step of the links, the nodes and the buses.
 //! 4. `engine`: the cars by destination, in a `plain` reference and in the `vector` code that users run.
 //! 5. `run`, the step loop, with `totals`, `unfinished` and `window_log`, which help it measure.
-//! 6. `model`, which the other modules call.
+//! 6. `model`, which the other modules call, with `benefit`, which sets a layout against no new lanes.
 
+mod benefit;
 mod clock;
 mod columns;
 mod engine;

@@ -1,14 +1,15 @@
 //! The simulator as its users see it: a prepared scenario that evaluates layouts.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::benefit;
 use super::engine::{InstructionSet, Plain, Vector};
 use super::outcome::{ChosenModes, Details, Drained, LinkSample, Measures, Survey, TripAccount};
 use super::prepared::Prepared;
 use super::prepared::fitted_plan::FittedPlan;
 use super::prepared::transit_plan::NO_RIDE;
 use super::run::Run;
-use super::settings::{Constant, ModeChoice, Settings};
+use super::settings::{Constant, ModeChoice, Objective, Settings};
 use crate::error::{Error, Result};
 use crate::scenario::observations::Fitted;
 use crate::scenario::{Demand, Network};
@@ -63,6 +64,8 @@ pub(crate) struct Model {
     pub(super) prepared: Arc<Prepared>,
     /// Buffers that no thread is using.
     idle: Mutex<Vec<Run<Vector>>>,
+    /// For `bus_benefit`: the scenario with no new lanes, by the vector engine and by the plain one.
+    today: [OnceLock<Survey>; 2],
 }
 
 impl Model {
@@ -71,6 +74,7 @@ impl Model {
         Ok(Self {
             prepared: Arc::new(Prepared::new(network, demand, settings)?),
             idle: Mutex::default(),
+            today: Default::default(),
         })
     }
 
@@ -98,7 +102,7 @@ impl Model {
 
     /// The engines go first, as they hold what they were made from.
     fn prepared_mut(&mut self) -> &mut Prepared {
-        self.idle = Mutex::default();
+        (self.idle, self.today) = Default::default();
         Arc::get_mut(&mut self.prepared).expect("only idle engines share it")
     }
 
@@ -123,6 +127,23 @@ impl Model {
         *fitted = FittedPlan::new(network, ways, transit, settings);
     }
 
+    /// Makes the buses take just their observed times with no new lanes, whatever the simulated traffic.
+    pub(crate) fn anchor_bus_times(&mut self) {
+        let mut fitted = self.prepared.network.fitted.clone();
+        if self.prepared.fitted.bus_times.iter().all(Option::is_none) {
+            return;
+        }
+        let survey = self.survey(&vec![false; self.prepared.network.candidates.len()]);
+        for (time, link) in fitted.bus_times.iter_mut().zip(&survey.links) {
+            (time.iter_mut()).for_each(|time| time.simulated = Some(link.simulated_bus_delay));
+        }
+        self.set_fitted(fitted);
+    }
+
+    pub(crate) fn network(&self) -> &Network {
+        &self.prepared.network
+    }
+
     /// Gives the results of a model made with a demand so much larger, but for rounding.
     pub(crate) fn scale_demand(&mut self, factor: f64) {
         self.prepared_mut().trips.scale(factor);
@@ -135,6 +156,7 @@ impl Model {
 
     pub(crate) fn evaluate_with(&self, engine: Engine, layout: &[bool]) -> Measures {
         match engine {
+            _ if self.credits_lanes() => self.details(engine, layout).measures,
             Engine::Plain => {
                 Run::<Plain>::new(&self.prepared).measure(&self.prepared, layout, &mut None)
             }
@@ -150,26 +172,59 @@ impl Model {
         layout: &[bool],
         observer: Option<&mut dyn FnMut(LinkSample)>,
     ) -> Drained {
-        match engine {
+        let mut drained = match engine {
             Engine::Plain => {
                 Run::<Plain>::new(&self.prepared).drain(&self.prepared, layout, observer)
             }
             _ => self.with_buffers(engine, |run| run.drain(&self.prepared, layout, observer)),
+        };
+        if self.credits_lanes() {
+            drained.measures = self.evaluate_with(engine, layout);
         }
+        drained
     }
 
     /// The same measures as [`Self::evaluate`], with an outcome for each line and each candidate.
     pub(crate) fn details(&self, engine: Engine, layout: &[bool]) -> Details {
-        let survey = match engine {
-            Engine::Plain => Run::<Plain>::new(&self.prepared).survey(&self.prepared, layout),
-            _ => self.with_buffers(engine, |run| run.survey(&self.prepared, layout)),
-        };
-        survey.details
+        self.survey_with(engine, layout).details
     }
 
     /// The same, with all that observations can be compared with.
     pub(crate) fn survey(&self, layout: &[bool]) -> Survey {
-        self.with_buffers(Engine::Vector, |run| run.survey(&self.prepared, layout))
+        self.survey_with(Engine::Vector, layout)
+    }
+
+    fn credits_lanes(&self) -> bool {
+        self.settings().objective == Objective::BusBenefit
+    }
+
+    fn survey_with(&self, engine: Engine, layout: &[bool]) -> Survey {
+        let prepared = &self.prepared;
+        let simulate = |layout: &[bool]| {
+            let mut survey = match engine {
+                Engine::Plain => Run::<Plain>::new(prepared).survey(prepared, layout),
+                _ => self.with_buffers(engine, |run| run.survey(prepared, layout)),
+            };
+            if self.credits_lanes() {
+                survey.details.measures.objective += benefit::operating_cost(prepared, &survey);
+            }
+            survey
+        };
+        let mut survey = simulate(layout);
+        if self.credits_lanes() {
+            let today =
+                self.today[usize::from(engine == Engine::Plain)].get_or_init(|| {
+                    match layout.contains(&true) {
+                        true => simulate(&vec![false; layout.len()]),
+                        false => survey.clone(),
+                    }
+                });
+            let benefit = benefit::of(prepared, layout, today, &survey);
+            survey.details.measures.objective =
+                today.details.measures.objective - benefit.saved_hours();
+            survey.details.benefit = Some(benefit);
+        }
+        survey
     }
 
     pub(crate) fn chosen_modes(&self, layout: &[bool]) -> ChosenModes {

@@ -166,6 +166,43 @@ pub(crate) struct Details {
     pub candidates: Vec<CandidateOutcome>,
     /// Line by line, in the same order under any layout.
     pub passages: Vec<Passage>,
+    /// Only with the objective `bus_benefit`.
+    pub benefit: Option<Benefit>,
+}
+
+/// What one of a layout's lanes does on its own street and on the approaches to it. Hours are those
+/// of the measured window.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct LaneBenefit {
+    /// Among the candidates.
+    pub position: usize,
+    pub rider_hours_saved: f64,
+    /// Of the vehicles.
+    pub bus_hours_saved: f64,
+    pub driver_hours_lost: f64,
+    /// The first, plus the second at its weight, less the third.
+    pub worth_hours: f64,
+    /// By a bus, and by a car, that goes its whole length.
+    pub bus_saves: Seconds,
+    pub driver_loses: Seconds,
+}
+
+/// A layout against no new lanes.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Benefit {
+    pub lanes: Vec<LaneBenefit>,
+    /// What the whole network saves beyond the lanes' worths, as traffic moves. Only a loss counts.
+    pub elsewhere_hours: f64,
+}
+
+impl Benefit {
+    pub(crate) fn sum(&self, part: impl Fn(&LaneBenefit) -> f64) -> f64 {
+        self.lanes.iter().fold(0.0, |sum, lane| sum + part(lane))
+    }
+
+    pub(crate) fn saved_hours(&self) -> f64 {
+        self.sum(|lane| lane.worth_hours) + self.elsewhere_hours.min(0.0)
+    }
 }
 
 /// What a line loses to traffic over all its passages.
@@ -189,6 +226,7 @@ pub(crate) struct LinkOutcome {
     pub simulated_bus_delay: Seconds,
 }
 
+#[derive(Clone)]
 pub(crate) struct Survey {
     pub details: Details,
     /// By `LinkId`.

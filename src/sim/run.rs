@@ -94,12 +94,11 @@ impl<C: Cars> Run<C> {
         self.riders.reset();
         self.fleet.reset();
         self.bus_times.reset(prepared, layout);
-        let loses_a_lane = |link: usize| {
-            let id = prepared.ways.link_ids[link];
-            self.bus_times.own_lane[id.index()] && !prepared.network.link(id).bus_lane
+        let section = |link: usize| {
+            (self.bus_times).cross_section(prepared, prepared.ways.link_ids[link].index())
         };
-        self.links.reset(&prepared.links, loses_a_lane);
-        self.approaches.reset(prepared, &self.links, loses_a_lane);
+        self.links.reset(&prepared.links, section);
+        self.approaches.reset(prepared, &self.links, section);
         self.links.begin_step(&prepared.links, 0);
         self.totals = Totals::default();
         self.driving = 0.0;

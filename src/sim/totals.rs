@@ -96,7 +96,7 @@ impl Totals {
         let stranded_hours = hours(tally.stranded_seconds);
         let cost = match (settings.objective, settings.logit()) {
             (Objective::InVehicle, _) => car_hours + bus_hours + stranded_hours,
-            (Objective::UserBenefit, Some(logit)) => {
+            (Objective::UserBenefit | Objective::BusBenefit, Some(logit)) => {
                 let by_bus = bus_hours
                     + settings.transit.wait_weight.get() * wait_hours
                     + self.felt_seconds / 3600.0;

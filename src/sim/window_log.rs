@@ -58,6 +58,9 @@ impl WindowLog {
         let (from, until) = clock.measured(start, start + clock.step);
         let window = clock.until - clock.from;
         let part = (until - from) / window;
+        if part == 0.0 {
+            return self.left.copy_from_slice(&links.left);
+        }
         for link in &prepared.transit.links {
             let unsaved = times.unsaved[link.index];
             self.unsaved[link.index] += unsaved * (until - from) / window;
@@ -70,7 +73,9 @@ impl WindowLog {
             if prepared.links.has_flow_delays {
                 outflow += approaches.preload(prepared, link);
                 self.local[link] += approaches.share_of_peak * prepared.fitted.local[link] * part;
-                self.capacities[link] += approaches.capacities[link] * part;
+                if prepared.approaches.is_street[link] {
+                    self.capacities[link] += links.whole_capacity[link] * part;
+                }
             }
             self.times[link] += links.times.present[link] * part;
             *flow += outflow * (until - from) / window;
@@ -107,6 +112,7 @@ impl WindowLog {
                 lines: self.lines(prepared, &loads, &passages),
                 candidates: self.candidates(prepared, &passages),
                 passages,
+                benefit: None,
             },
         }
     }
@@ -159,7 +165,8 @@ impl WindowLog {
         let delay = |link: &LinkId| riders[link.index()] * self.bus_delays[link.index()].max(0.0);
         let strain = |id: &LinkId| {
             let link = network.link(*id);
-            let capacity = f64::from(link.lanes - 1) * link.lane_capacity.get() / 3600.0
+            let capacity = prepared.cross_sections[id.index()][1].exit * link.lane_capacity.get()
+                / 3600.0
                 * green_share(link.green);
             prepared.ways.index_of[id.index()].map_or(0.0, |link| self.flows[link] / capacity)
         };

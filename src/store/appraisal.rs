@@ -145,3 +145,55 @@ row!(ObservationRow in ResultTable::Observations {
     keys: Arc<ScenarioKeys>,
     compared: Compared,
 });
+
+row!(
+    /// What a layout, or one of the best layout's lanes, does under one draw of the scenario.
+    BenefitRow in ResultTable::Benefits {
+        keys: Arc<ScenarioKeys>,
+        /// One of the fresh draws, or else the scenario as stated.
+        draw: Option<i64>,
+        zones_redrawn: bool,
+        subject: Subject,
+        position: Option<i64>,
+        saved_hours: f64,
+        rider_hours_saved: f64,
+        bus_hours_saved: f64,
+        operator_hours_saved: f64,
+        driver_hours_lost: f64,
+        /// For a layout.
+        elsewhere_hours: Option<f64>,
+        /// For a lane.
+        bus_seconds_saved: Option<f64>,
+        driver_seconds_lost: Option<f64>,
+        gridlocked: bool,
+    }
+);
+
+row!(
+    /// Lanes of the best layout that follow one another without a gap.
+    SchemeRow in ResultTable::Schemes {
+        keys: Arc<ScenarioKeys>,
+        /// Of its lanes, in the direction of travel, with spaces between them.
+        positions: String,
+        street: String,
+        from_street: Option<String>,
+        to_street: Option<String>,
+        convert_m: f64,
+        set_back_m: f64,
+        add_m: f64,
+        buses_per_hour: f64,
+        riders_per_hour: f64,
+    }
+);
+
+row!(
+    /// A part of a street that has no new lane, between two of the best layout's.
+    GapRow in ResultTable::Gaps {
+        keys: Arc<ScenarioKeys>,
+        street: String,
+        after_position: i64,
+        before_position: i64,
+        length_m: f64,
+        reason: String,
+    }
+);

@@ -24,6 +24,9 @@ pub(crate) enum ResultTable {
     BuildOrder,
     Sensitivity,
     Observations,
+    Benefits,
+    Schemes,
+    Gaps,
     Baselines,
     Candidates,
     Links,
@@ -51,7 +54,14 @@ impl ResultTable {
     ];
 
     /// Those that work finished before they existed has no file in.
-    pub(crate) const ADDED: [Self; 3] = [Self::Lines, Self::Simulations, Self::Observations];
+    pub(crate) const ADDED: [Self; 6] = [
+        Self::Lines,
+        Self::Simulations,
+        Self::Observations,
+        Self::Benefits,
+        Self::Schemes,
+        Self::Gaps,
+    ];
 
     /// Those on a scenario's best layout. `Noise` comes first: it marks them as finished.
     pub(crate) const APPRAISAL: [Self; 7] = [
@@ -84,6 +94,9 @@ impl ResultTable {
             Self::BuildOrder => "build_order",
             Self::Sensitivity => "sensitivity",
             Self::Observations => "observations",
+            Self::Benefits => "benefits",
+            Self::Schemes => "schemes",
+            Self::Gaps => "gaps",
             Self::Baselines => "baselines",
             Self::Candidates => "candidates",
             Self::Links => "links",

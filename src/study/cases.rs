@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::manifest::Sensitivity;
 use crate::random::Random;
 use crate::scenario::{Demand, Network, Seconds, VehiclesPerHour};
-use crate::sim::settings::{Constant, ModeChoice};
+use crate::sim::settings::{self, Constant, ModeChoice, Relief};
 use crate::sim::{Model, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -18,6 +18,8 @@ pub(crate) enum Assumption {
     SignalCycle,
     Capacity,
     BusShare,
+    RouteChoice,
+    LaneRelief,
 }
 
 impl Assumption {
@@ -29,6 +31,8 @@ impl Assumption {
             Self::SignalCycle => "signal_cycle",
             Self::Capacity => "capacity",
             Self::BusShare => "bus_share",
+            Self::RouteChoice => "route_choice",
+            Self::LaneRelief => "lane_relief",
         }
     }
 }
@@ -43,12 +47,19 @@ pub(crate) struct Case {
 pub(crate) fn of(spreads: &Sensitivity, network: &Network, settings: &Settings) -> Vec<Case> {
     let has_signals = network.links.iter().any(|link| link.green.is_some());
     let has_buses = settings.logit().is_some() && !network.lines.is_empty();
+    let has_delays = network.fitted.bus_times.iter().any(Option::is_some);
     let assumptions = [
         (Assumption::DemandLevel, spreads.demand_level, true),
         (Assumption::DemandPattern, spreads.demand_pattern, true),
         (Assumption::SignalCycle, spreads.signal_cycle, has_signals),
         (Assumption::Capacity, spreads.capacity, true),
         (Assumption::BusShare, spreads.bus_share, has_buses),
+        (Assumption::RouteChoice, spreads.route_choice, true),
+        (
+            Assumption::LaneRelief,
+            spreads.lane_relief,
+            has_buses && has_delays,
+        ),
     ];
     assumptions
         .into_iter()
@@ -59,16 +70,28 @@ pub(crate) fn of(spreads: &Sensitivity, network: &Network, settings: &Settings) 
         .collect()
 }
 
+/// All that a model is made from.
+pub(crate) struct Inputs {
+    pub network: Arc<Network>,
+    pub demand: Demand,
+    pub settings: Settings,
+}
+
+impl Inputs {
+    pub(crate) fn model(self) -> Result<Model> {
+        Model::new(self.network, &self.demand, &self.settings)
+    }
+}
+
 impl Case {
-    pub(crate) fn model(
-        self,
-        mut network: Arc<Network>,
-        demand: &Demand,
-        settings: &Settings,
-    ) -> Result<Model> {
+    /// `seed` decides a pattern of demand.
+    pub(crate) fn change(self, inputs: Inputs, seed: u64) -> Inputs {
+        let Inputs {
+            mut network,
+            mut demand,
+            mut settings,
+        } = inputs;
         let factor = self.factor;
-        let mut demand = demand.clone();
-        let mut settings = settings.clone();
         match self.assumption {
             Assumption::DemandLevel => {
                 demand = demand.scaled(factor);
@@ -78,7 +101,7 @@ impl Case {
             }
             // The same random numbers with either sign, so that the two patterns are opposites.
             Assumption::DemandPattern => {
-                demand = demand.shifted(factor - 1.0, &mut Random::new(1, "demand pattern"));
+                demand = demand.shifted(factor - 1.0, &mut Random::new(seed, "demand pattern"));
             }
             Assumption::SignalCycle => {
                 let Network {
@@ -112,7 +135,19 @@ impl Case {
                         Constant::nearest(logit.bus_constant.get() + libm::log(factor));
                 }
             }
+            Assumption::RouteChoice => {
+                let keenness = &mut settings.route_choice.sensitivity_per_min;
+                *keenness = settings::Sensitivity::nearest(factor * keenness.get());
+            }
+            Assumption::LaneRelief => {
+                let relief = &mut settings.transit.lane_relief;
+                *relief = Relief::nearest(factor * relief.get());
+            }
         }
-        Model::new(network, &demand, &settings)
+        Inputs {
+            network,
+            demand,
+            settings,
+        }
     }
 }

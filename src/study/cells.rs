@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::inputs::identify;
 use super::scenario::{Loader, Scenario};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::manifest::matrix;
 use crate::manifest::{Budget, Source, Stop};
 use crate::search::{self, Algorithm};
@@ -160,8 +160,17 @@ impl Method {
         let smooth = on.settings.route_choice.method == RouteMethod::Smooth;
         let algorithm = match manifest.is_version_1() || !smooth {
             true => algorithm,
-            false => &algorithm.for_cities(),
+            false => &algorithm.for_cities(on.credits_lanes()),
         };
+        if algorithm.needs_worths() && !on.credits_lanes() {
+            return Err(Error::input(
+                format!(
+                    "it goes by each lane's own worth, which the model `{}` does not give",
+                    on.model_label
+                ),
+                "set that model's `objective` to bus_benefit, or use `recommended`",
+            ));
+        }
         algorithm.check(space)?;
         let enumerates = algorithm.count(space);
         let stop = manifest

@@ -1,9 +1,11 @@
-//! Random draws of the demand, the same for every layout.
+//! Random draws of the demand or of the whole scenario, the same for every layout.
 
-use super::cases::Case;
-use crate::manifest::Robust;
+use std::sync::Arc;
+
+use super::cases::{self, Assumption, Case, Inputs};
+use crate::manifest::{Robust, Sensitivity};
 use crate::random::Random;
-use crate::scenario::Demand;
+use crate::scenario::{Demand, zoning};
 
 /// Which demand, or which other assumptions, a simulation runs under.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +38,36 @@ impl Draw {
             robust.pair_spread.get(),
             &mut random,
         )
+    }
+
+    /// Other zones, another demand, and each assumption within its usual spread. Draws come in pairs
+    /// with opposite errors, so that a few of them have the stated assumptions as their mean.
+    pub(crate) fn of_scenario(self, mut inputs: Inputs, robust: &Robust) -> Inputs {
+        let (pair, is_second) = match self {
+            Self::Search(index) => (Self::Search(index.div_ceil(2)), index % 2 == 0),
+            Self::Fresh(index) => (Self::Fresh(index / 2), index % 2 == 1),
+            Self::Stated | Self::Varied(_) => return inputs,
+        };
+        let mut own = Random::new(robust.seed.get(), &self.name());
+        let demand = zoning::redraw(Arc::make_mut(&mut inputs.network), &inputs.demand, &mut own);
+        inputs.demand = demand.drawn(0.0, robust.pair_spread.get(), &mut own);
+        let mut shared = Random::new(robust.seed.get(), &format!("errors of {}", pair.name()));
+        let highest = cases::of(
+            &Sensitivity::of_streets(),
+            &inputs.network,
+            &inputs.settings,
+        );
+        for Case { assumption, factor } in highest.into_iter().filter(|case| case.factor > 1.0) {
+            let error = (2.0 * shared.unit() - 1.0) * if is_second { -1.0 } else { 1.0 };
+            let factor = match assumption {
+                Assumption::DemandLevel => 1.0 + error * robust.level_spread.get(),
+                // Its errors are random by zone already.
+                Assumption::DemandPattern => factor,
+                _ => 1.0 + error * (factor - 1.0),
+            };
+            inputs = Case { assumption, factor }.change(inputs, own.word());
+        }
+        inputs
     }
 }
 

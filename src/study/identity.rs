@@ -8,7 +8,7 @@ use crate::output::hex;
 use crate::scenario::observations::Fitted;
 use crate::scenario::{
     BannedTurn, Candidate, Demand, Green, Line, Link, LinkId, Network, Node, Seconds, TurnLanes,
-    Zone, ZoneId,
+    Works, Zone, ZoneId,
 };
 use crate::sim::settings::{FittedValues, ModeChoice, TripEnds};
 use crate::sim::{self, Settings};
@@ -44,6 +44,7 @@ impl Numbers {
             zones,
             lines,
             candidates,
+            works,
             banned_turns,
             turn_lanes,
             streets: _,
@@ -132,6 +133,15 @@ impl Numbers {
         } in candidates
         {
             self.links(links);
+        }
+        for Works {
+            treatment,
+            set_back,
+            is_fixed,
+        } in works
+        {
+            self.wholes([*treatment as usize, (*is_fixed).into()]);
+            self.reals(set_back.map(|metres| metres.get()));
         }
         for BannedTurn { from, to } in banned_turns {
             self.links(&[*from, *to]);
@@ -233,7 +243,7 @@ impl SimulationId {
     pub(crate) fn new(network: &Network, demand: &Demand, settings: &Settings) -> Self {
         let mut numbers = Numbers::default();
         numbers.network(network);
-        if settings.models_junctions() {
+        if settings.models_junctions() || !network.works.is_empty() {
             numbers.junctions(network);
         }
         if settings.trip_ends == TripEnds::Spread {

@@ -142,7 +142,7 @@ impl NetworkInput {
                 geometry: well_known_text(network, &[LinkId::new(index)]),
                 lanes: link.lanes.into(),
                 buses: served.contains(&LinkId::new(index)),
-                bus_lane: link.bus_lane,
+                bus_lane: link.bus_lane || network.works(LinkId::new(index)).is_fixed,
                 geographic: network.geographic,
                 attribution: network.attribution.clone(),
             })

@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::cases::{self, Case};
+use super::cases::{self, Case, Inputs};
 use super::draw::Draw;
 use super::identity::SimulationId;
 use super::inputs::{DemandInput, NetworkInput, identify};
 use super::proposal::{self, Proposal};
 use crate::error::Result;
 use crate::manifest::matrix::{self, Labels};
-use crate::manifest::{Robust, Source};
-use crate::sim::settings::{Buses, Logit, TurnLanes};
+use crate::manifest::{Redraw, Robust, Source};
+use crate::sim::settings::{Buses, Logit, Objective, TurnLanes};
 use crate::sim::{self, Model, Settings, TripAccount};
 use crate::store::SIMULATES;
 
@@ -44,20 +44,49 @@ impl Scenario {
     /// The draws that a layout is scored on.
     pub(crate) fn draws(&self) -> Vec<Draw> {
         match self.robust {
-            Some(robust) => (0..robust.draws.get()).map(Draw::Search).collect(),
+            Some(robust) => (0..robust.draws.get())
+                .map(|index| match index {
+                    0 if self.redraws_scenario() => Draw::Stated,
+                    _ => Draw::Search(index),
+                })
+                .collect(),
             None => vec![Draw::Stated],
         }
+    }
+
+    pub(crate) fn redraws_scenario(&self) -> bool {
+        self.robust
+            .is_some_and(|robust| robust.redraw == Redraw::Scenario)
+    }
+
+    /// Of a value for each draw, those that describe the scenario: the stated one, if it is among them.
+    pub(crate) fn describing<'a, T>(&self, by_draw: &'a [T]) -> &'a [T] {
+        if self.redraws_scenario() {
+            &by_draw[..1]
+        } else {
+            by_draw
+        }
+    }
+
+    /// Whether the objective gives each lane a worth of its own.
+    pub(crate) fn credits_lanes(&self) -> bool {
+        self.settings.objective == Objective::BusBenefit
     }
 
     /// The draw's name, with all else that decides it.
     pub(crate) fn draw_id(&self, draw: Draw) -> String {
         match (draw, self.robust) {
             (Draw::Search(_) | Draw::Fresh(_), Some(robust)) => format!(
-                "{} of seed {}, within {} and {}",
+                "{} of seed {}, within {} and {}{}",
                 draw.name(),
                 robust.seed.get(),
                 robust.level_spread.get(),
-                robust.pair_spread.get()
+                robust.pair_spread.get(),
+                if self.redraws_scenario() {
+                    ", of the whole scenario"
+                } else {
+                    ""
+                }
             ),
             _ => draw.name(),
         }
@@ -81,13 +110,23 @@ impl Scenario {
     }
 
     pub(crate) fn model(&self, draw: Draw) -> Result<Model> {
-        let network = self.network.network.clone();
-        let stated = &self.demand.demand;
+        let mut inputs = Inputs {
+            network: self.network.network.clone(),
+            demand: self.demand.demand.clone(),
+            settings: self.settings.clone(),
+        };
         match (draw, self.robust) {
-            (Draw::Varied(case), _) => case.model(network, stated, &self.settings),
-            (Draw::Stated, _) | (_, None) => Model::new(network, stated, &self.settings),
-            (_, Some(robust)) => Model::new(network, &draw.of(stated, &robust), &self.settings),
+            (Draw::Varied(case), _) => inputs = case.change(inputs, 1),
+            (Draw::Stated, _) | (_, None) => {}
+            (_, Some(robust)) if self.redraws_scenario() => {
+                // What was observed holds in every draw, whatever its traffic.
+                let mut model = draw.of_scenario(inputs, &robust).model()?;
+                model.anchor_bus_times();
+                return Ok(model);
+            }
+            (_, Some(robust)) => inputs.demand = draw.of(&inputs.demand, &robust),
         }
+        inputs.model()
     }
 
     pub(crate) fn asks_for_appraisal(&self) -> bool {

@@ -88,12 +88,15 @@ pub(crate) struct SourceArgs {
     /// Lines written by hand: line_id, headway_min, nodes, stops, timetable_min
     #[arg(long, value_name = "FILE", help_heading = "Buses")]
     lines: Option<PathBuf>,
-    /// Join a street's stretches into candidates of about this length; 0 for none [default: 0, or 1000 if there are more than --max-candidates or 300]
+    /// Join a street's stretches into candidates of about this length; 0 for none [default: 0, or 1000 if there are more than --max-candidates or 30]
     #[arg(long, value_name = "M", value_parser = within(0.0, 1e6), help_heading = "Buses")]
     corridor_m: Option<f64>,
     /// Leave this many candidates open, those with the most bus-km, and forbid the rest [default: as many as a search has simulations, up to 1000]
     #[arg(long, value_name = "N", help_heading = "Buses")]
     max_candidates: Option<usize>,
+    /// How every lane is built [default: from parking where there is some, and set back where a junction needs it]
+    #[arg(long, value_name = "KIND", help_heading = "Buses")]
+    treatment: Option<crate::cli::choices::Treatment>,
 
     /// Trips an hour between zones: long or square CSV or Parquet, OMX, or TNTP [default: the one in the GMNS or TNTP folder]
     #[arg(long, value_name = "FILE", help_heading = "Demand")]
@@ -158,6 +161,7 @@ impl From<SourceArgs> for Options {
             corridors: CorridorOptions {
                 length: args.corridor_m.map(Metres::new),
                 most: args.max_candidates,
+                treatment: args.treatment.map(Into::into),
             },
             demand: DemandOptions {
                 matrix: args.demand,

@@ -133,7 +133,7 @@ fn line_rows(
             .details(layout)?
             .into_iter()
             .map(|draw| draw.lines);
-        let outcomes = lines::mean(&draws.collect::<Vec<_>>());
+        let outcomes = lines::mean(cell.scenario.describing(&draws.collect::<Vec<_>>()));
         let lines = lines::rows(&cell.scenario.network.network, layout, &outcomes);
         rows.extend(lines.into_iter().map(|line| CellLineRow {
             keys: cell.keys.clone(),

@@ -6,6 +6,9 @@ use super::{Draft, Street, chains};
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::*;
 
+/// A link has parking if no more than this share of it lacks any, as it does near corners.
+const MOST_UNPARKED: f64 = 0.25;
+
 impl Draft {
     /// For each link that does not end at a junction, the link that carries its traffic on.
     pub(crate) fn continuations(&self) -> Vec<Option<LinkId>> {
@@ -97,7 +100,10 @@ impl Draft {
                 longest = id;
             }
         }
+        let unparked = chain.iter().filter(|&&id| !self.street(id).parking);
+        let unparked: f64 = unparked.map(|&id| network.link(id).length.get()).sum();
         let street = Street {
+            parking: self.street(longest).parking && unparked <= MOST_UNPARKED * whole.length.get(),
             arrows: self.street(chain[chain.len() - 1]).arrows,
             ..self.street(longest).clone()
         };

@@ -26,6 +26,8 @@ pub(crate) struct Street {
     pub access: Access,
     /// Those painted at its end.
     pub arrows: Option<Arrows>,
+    /// Cars park along its kerb, in room that could be a lane.
+    pub parking: bool,
 }
 
 /// Who may drive on a street, beyond what its lanes say.

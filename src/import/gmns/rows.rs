@@ -20,6 +20,8 @@ use crate::scenario_folder::roads::{LinkColumns, MAX_LANES, drawn_line, refuse_t
 use crate::text::table::{CsvTable, Ids, Names, Row, key};
 
 const GEOMETRY_ID: Names = &["geometry_id"];
+/// The values of `parking` that take a lane's room.
+const PARKING: [&str; 2] = ["parallel", "angle"];
 const PATHS: [&str; 12] = [
     "footway",
     "sidewalk",
@@ -119,13 +121,14 @@ pub(crate) fn read(
             .get_or_insert(crate::import::osm::ATTRIBUTION.into());
     }
     let columns = LinkColumns::of(&table);
-    let [name, facility, uses, shape, raw_speed, flag] = [
+    let [name, facility, uses, shape, raw_speed, flag, parking] = [
         NAME,
         FACILITY,
         ALLOWED,
         GEOMETRY_ID,
         &["free_speed_raw"],
         &["dir_flag"],
+        &["parking"],
     ]
     .map(|names| table.column(names));
     let mut ids = Ids::new("link");
@@ -207,6 +210,7 @@ pub(crate) fn read(
         draft.add(
             link,
             Street {
+                parking: PARKING.contains(&key(row.text(parking)).as_str()),
                 arrows: None,
                 name: if row.is_blank(name) {
                     String::new()

@@ -126,6 +126,7 @@ impl<'a> Builder<'a> {
                         name,
                         class: road.class(),
                         access,
+                        parking: road.parking[heading],
                         arrows: road.section.arrows[heading].filter(|_| number == last),
                     },
                 );

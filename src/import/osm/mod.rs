@@ -7,6 +7,7 @@ mod lane_lists;
 mod lanes;
 mod links;
 mod nodes;
+mod parking;
 mod relation;
 mod restrictions;
 mod road;
@@ -59,6 +60,7 @@ pub(crate) fn read(
             roads.push(Road {
                 id,
                 way,
+                parking: parking::along_the_kerbs(&tags, options.left_hand_traffic),
                 tags,
                 highway,
                 section,

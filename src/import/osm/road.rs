@@ -2,7 +2,7 @@
 
 use super::file::Way;
 use super::lanes::Section;
-use super::tags::{Heading, Tags};
+use super::tags::{ByHeading, Heading, Tags};
 use crate::import::draft::Access;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::Class;
@@ -13,6 +13,8 @@ pub(crate) struct Road<'a> {
     pub tags: Tags,
     pub highway: Class,
     pub section: Section,
+    /// Whether cars park along the kerb of each direction.
+    pub parking: ByHeading<bool>,
 }
 
 /// Ways of one name, kind and number of directions.

@@ -18,7 +18,7 @@ use crate::scenario_folder::demand::trips::Trips;
 use crate::scenario_folder::demand::{self, Loaded};
 use crate::scenario_folder::{self, DEMAND, ZONES, save};
 use crate::sim::settings::{Dwell, Logit, Minutes, ModeChoice};
-use crate::sim::{Engine, LineOutcome, Measures, Model, Settings, TripAccount};
+use crate::sim::{Engine, LineOutcome, LinkOutcome, Measures, Model, Settings, TripAccount};
 use crate::text::significant;
 
 const USUAL_BUS_SHARE: f64 = 0.3;
@@ -38,6 +38,7 @@ pub(crate) struct Baseline {
     pub settings: Settings,
     pub measures: Measures,
     pub lines: Vec<LineOutcome>,
+    pub links: Vec<LinkOutcome>,
     pub trips: TripAccount,
     pub is_steady: bool,
 }
@@ -142,6 +143,7 @@ impl Fitter<'_> {
             settings,
             measures: survey.details.measures,
             lines: survey.details.lines,
+            links: survey.links,
             trips,
             is_steady: demand_level::is_steady(&mut model, &self.no_lanes()),
         };

@@ -17,6 +17,8 @@ use crate::sim::settings::{Conflicts, Logit, Signals, Smooth, Transit};
 use crate::text::significant;
 
 const BUDGET_SHARE: f64 = 0.2;
+const DRAWS: usize = 3;
+const FRESH_DRAWS: usize = 8;
 
 pub(crate) fn text(
     out: &Path,
@@ -175,19 +177,24 @@ fn search(
     ));
     let simulations = effort::simulations(network, settings);
     let open = network.candidates.len();
-    summary.note(Topic::Study, format!("{SEEDS} searches of {simulations} simulations each choose up to {budget} lane-km (--budget-lane-km) among {open} candidates of {all_km:.1} km"));
+    summary.note(Topic::Study, format!("{SEEDS} searches of up to {simulations} layouts each choose up to {budget} lane-km (--budget-lane-km) among {open} candidates of {all_km:.1} km"));
     let Sensitivity {
         demand_level,
         demand_pattern,
         signal_cycle,
         capacity,
         bus_share,
-    } = Sensitivity::default();
+        route_choice,
+        lane_relief,
+    } = Sensitivity::of_streets();
     format!(
         "algorithms: [recommended, delay_ranking]
 seeds: {{from: 1, to: {SEEDS}}}
 stop: {{simulations: {simulations}}}
 budget: {{lane_km: {budget}}}
+# A layout is scored as the scenario stands, and with other zones, demands and assumptions.
+# The report's headline comes from fresh draws of those, which no search sees.
+robust: {{draws: {DRAWS}, fresh_draws: {FRESH_DRAWS}}}
 # The best layout is scored again with each of these off by this share, either way.
 sensitivity:
   demand_level: {}
@@ -195,6 +202,8 @@ sensitivity:
   signal_cycle: {}
   capacity: {}
   bus_share: {}
+  route_choice: {}
+  lane_relief: {}
 # To score a plan of your own beside it, list its streets or ids from candidate.csv:
 # proposals: {{ours: [High Street, c12]}}
 ",
@@ -202,6 +211,8 @@ sensitivity:
         demand_pattern.get(),
         signal_cycle.get(),
         capacity.get(),
-        bus_share.get()
+        bus_share.get(),
+        route_choice.get(),
+        lane_relief.get()
     )
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod baseline;
 pub(crate) mod manifest;
+pub(crate) mod set_backs;
 pub(crate) mod verdict;
 
 use crate::scenario::Seconds;

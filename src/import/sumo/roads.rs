@@ -123,6 +123,7 @@ pub(crate) fn draft(net: &Net, summary: &mut Summary) -> (Draft, Vec<Option<Link
         draft.add(
             link,
             Street {
+                parking: false,
                 name: edge.name.clone(),
                 class,
                 access: Access::Public,

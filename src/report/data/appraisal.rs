@@ -20,6 +20,10 @@ pub(crate) struct Appraisal {
     pub steps: Vec<StepRow>,
     pub cases: Vec<CaseRow>,
     pub observations: Vec<Compared>,
+    /// These three are empty unless the objective credits each lane.
+    pub benefits: Vec<BenefitRow>,
+    pub schemes: Vec<SchemeRow>,
+    pub gaps: Vec<GapRow>,
 }
 
 impl Appraisal {
@@ -40,6 +44,24 @@ impl Appraisal {
     pub(crate) fn range(&self, layout: &AlternativeRow) -> Option<(f64, f64)> {
         let savings = self.cases_of(layout).map(|case| case.saved_hours);
         (!self.cases.is_empty()).then(|| stats::extent(savings.chain([layout.saved_hours])))
+    }
+
+    /// What a layout, or one lane of the best, does in each fresh draw. Without those, as the scenario stands.
+    pub(crate) fn benefits_of(
+        &self,
+        layout: &AlternativeRow,
+        position: Option<usize>,
+    ) -> Vec<&BenefitRow> {
+        let is_its = |row: &&BenefitRow| {
+            row.subject == layout.subject
+                && row.position == position.map(|at| at as i64)
+                && row.draw.is_some() == self.has_fresh_draws()
+        };
+        self.benefits.iter().filter(is_its).collect()
+    }
+
+    pub(crate) fn has_fresh_draws(&self) -> bool {
+        self.benefits.last().is_some_and(|row| row.draw.is_some())
     }
 
     pub(crate) fn case_count(&self) -> usize {
@@ -90,6 +112,13 @@ impl<'a> Appraisals<'a> {
         store::read(&self.folder.file(R::TABLE, id))
     }
 
+    fn read_if_any<R: Row>(&self, id: &str) -> Result<Vec<R>> {
+        match self.folder.file(R::TABLE, id).exists() {
+            true => self.read(id),
+            false => Ok(Vec::new()),
+        }
+    }
+
     /// That of a network, a demand and a model, unless a lost cell has left another layout the best.
     pub(crate) fn of(&self, labels: [&String; 3], best: &str) -> Result<Option<Appraisal>> {
         let is_its =
@@ -102,11 +131,7 @@ impl<'a> Appraisals<'a> {
         if alternatives.first().is_none_or(|row| row.layout != best) {
             return Ok(None);
         }
-        let observations: Vec<ObservationRow> =
-            match self.folder.file(ResultTable::Observations, id).exists() {
-                true => self.read(id)?,
-                false => Vec::new(),
-            };
+        let observations: Vec<ObservationRow> = self.read_if_any(id)?;
         let savings = noise.iter().map(|row| [row.demand_factor, row.saved_hours]);
         let appraisal = Appraisal {
             noise: stats::scatter(&savings.collect::<Vec<_>>()).max(LEAST_NOISE),
@@ -117,6 +142,9 @@ impl<'a> Appraisals<'a> {
             steps: self.read(id)?,
             cases: self.read(id)?,
             observations: observations.into_iter().map(|row| row.compared).collect(),
+            benefits: self.read_if_any(id)?,
+            schemes: self.read_if_any(id)?,
+            gaps: self.read_if_any(id)?,
         };
         let is_a_lane = |step: &StepRow| best.as_bytes().get(step.position as usize) == Some(&b'1');
         if !appraisal.steps.iter().all(is_a_lane) {

@@ -259,9 +259,14 @@ impl Scenario {
             .then(|| 100.0 * self.saved(outcome) / self.none.objective)
     }
 
-    /// Whether the objective is `user_benefit`, of which only differences mean anything.
+    /// Whether the objective is a benefit, of which only differences mean anything.
     pub(crate) fn counts_benefit(&self) -> bool {
-        self.setup.settings["model"]["objective"] == "user_benefit"
+        self.setup.settings["model"]["objective"] == "user_benefit" || self.credits_lanes()
+    }
+
+    /// Whether it is `bus_benefit`, which gives each lane a worth of its own.
+    pub(crate) fn credits_lanes(&self) -> bool {
+        self.setup.settings["model"]["objective"] == "bus_benefit"
     }
 
     /// Whether hours are those of whole trips, which carry no penalty for gridlock.

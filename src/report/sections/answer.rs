@@ -1,13 +1,16 @@
 //! The best layout: what it saves, and each of its lanes.
 
 use super::lane_facts::{self, LaneFacts};
-use super::{build_order, cautions, geojson, lanes, maps, rivals};
+use super::{build_order, cautions, geojson, lanes, maps, plan, rivals};
 use crate::error::Result;
 use crate::report::data::{self, Outcome, Run, Scenario};
 use crate::report::document::{Block, Cell, Panel, Place, ReportTable};
 use crate::report::text::{Precision, count, hours, number};
 
 pub(crate) fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
+    if let Some(appraisal) = plan::appraisal(scenario) {
+        return plan::blocks(scenario, appraisal);
+    }
     let best = scenario.best();
     let facts = lane_facts::all(scenario)?;
     let chosen = lane_facts::ranked(&facts);
@@ -24,19 +27,25 @@ pub(crate) fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
         return Ok(blocks);
     }
     if !chosen.is_empty() {
-        let mut panels = vec![maps::chosen(scenario, &chosen)];
-        if !scenario.is_a_place() {
-            panels.extend(agreement(scenario, &chosen));
-        }
-        let caption = format!("{} Numbers are those of the table below.", maps::SIDES);
-        blocks.push(Block::figure("The best layout", caption, panels));
-        blocks.push(Block::Table(lanes::table(scenario, &chosen)));
-        if !scenario.is_a_place() {
-            blocks.extend(to_copy(best));
-        }
+        blocks.extend(each_lane(scenario, &chosen));
     }
     blocks.push(geojson::download(scenario, &facts));
     Ok(blocks)
+}
+
+pub(crate) fn each_lane(scenario: &Scenario, chosen: &[&LaneFacts]) -> Vec<Block> {
+    let mut blocks = Vec::new();
+    let mut panels = vec![maps::chosen(scenario, chosen)];
+    if !scenario.is_a_place() {
+        panels.extend(agreement(scenario, chosen));
+    }
+    let caption = format!("{} Numbers are those of the table below.", maps::SIDES);
+    blocks.push(Block::figure("The best layout", caption, panels));
+    blocks.push(Block::Table(lanes::table(scenario, chosen)));
+    if !scenario.is_a_place() {
+        blocks.extend(to_copy(scenario.best()));
+    }
+    blocks
 }
 
 /// What a place's page leaves for the end, and a grid's has in its answer.

@@ -115,8 +115,12 @@ fn note(scenario: &Scenario, chosen: &[&LaneFacts], explains: bool) -> String {
     if explains {
         sentences.push(format!(
             "Hours are those of {}. Riders save theirs on the lane itself, and drivers lose \
-             theirs anywhere; a negative loss is a gain. Flows are today's, and speeds include stops.",
-            scenario.window()
+             theirs {}. Flows are today's, and speeds include stops.",
+            scenario.window(),
+            match scenario.credits_lanes() {
+                true => "beside it and on its approaches",
+                false => "anywhere; a negative loss is a gain",
+            }
         ));
     }
     if chosen.iter().any(|lane| lane.pays_in.is_some()) {

@@ -16,8 +16,10 @@ mod linkage;
 mod maps;
 mod naming;
 mod overview;
+mod plan;
 mod rivals;
 mod robust;
+mod schemes;
 mod sensitivity;
 mod setup;
 mod tradeoffs;
@@ -41,7 +43,7 @@ pub(crate) fn document(studies: &[StudyResults], comparison: Option<Section>) ->
         let answer = answer::blocks(only.scenario)?;
         let evidence = evidence(only.scenario)?;
         sections.push(Section::new("Where the bus lanes should go", answer));
-        let plan = plan(only.scenario).into_iter();
+        let plan = chapters(only.scenario)?.into_iter();
         sections.extend(plan.map(|(title, blocks)| Section::new(title, blocks)));
         sections.extend(comparison);
         sections.extend(linkage::section(&scenarios));
@@ -53,7 +55,7 @@ pub(crate) fn document(studies: &[StudyResults], comparison: Option<Section>) ->
         let mut folders = FileNames::default();
         for Named { name, scenario } in &scenarios {
             let mut blocks = answer::blocks(scenario)?;
-            blocks.extend(headed(plan(scenario)));
+            blocks.extend(headed(chapters(scenario)?));
             blocks.extend(evidence(scenario)?);
             sections.push(Section {
                 folder: folders.unique("scenario", name) + "/",
@@ -78,12 +80,27 @@ pub(crate) fn document(studies: &[StudyResults], comparison: Option<Section>) ->
 type Chapter = (&'static str, Vec<Block>);
 
 /// The chapters that explain and test the best layout. A grid has only those its manifest asks for.
-fn plan(scenario: &Scenario) -> Vec<Chapter> {
+fn chapters(scenario: &Scenario) -> Result<Vec<Chapter>> {
     let Some(appraisal) = &scenario.appraisal else {
-        return Vec::new();
+        return Ok(Vec::new());
     };
-    let pays = appraisal.best().saved_hours > 0.0;
+    let is_a_plan = plan::appraisal(scenario).is_some();
+    let pays = match is_a_plan {
+        true => plan::pays(appraisal),
+        false => appraisal.best().saved_hours > 0.0,
+    };
     let mut chapters = Vec::new();
+    if is_a_plan {
+        chapters.push(("Against other plans", plan::compared(scenario, appraisal)));
+    }
+    if is_a_plan && pays {
+        let mut blocks = schemes::in_full(appraisal, &schemes::ranked(scenario, appraisal));
+        blocks.extend(answer::each_lane(
+            scenario,
+            &lane_facts::ranked(&lane_facts::all(scenario)?),
+        ));
+        chapters.push(("The corridors and their lanes", blocks));
+    }
     if pays && scenario.is_a_place() {
         chapters.push((
             "What to build first",
@@ -91,7 +108,9 @@ fn plan(scenario: &Scenario) -> Vec<Chapter> {
         ));
     }
     chapters.push(("How sure it is", sensitivity::blocks(scenario, appraisal)));
-    chapters.push(("Against other plans", rivals::blocks(scenario, appraisal)));
+    if !is_a_plan {
+        chapters.push(("Against other plans", rivals::blocks(scenario, appraisal)));
+    }
     if pays && scenario.is_a_place() {
         chapters.push(("What each route gains", buses::routes(scenario, appraisal)));
     }
@@ -103,7 +122,7 @@ fn plan(scenario: &Scenario) -> Vec<Chapter> {
         fit::blocks(scenario, appraisal),
     ));
     chapters.retain(|(_, blocks)| !blocks.is_empty());
-    chapters
+    Ok(chapters)
 }
 
 /// A chapter with no blocks is left out.

@@ -47,6 +47,20 @@ pub(crate) fn finding(scenario: &Scenario) -> Option<String> {
     ))
 }
 
+pub(crate) fn remarks(appraisal: &Appraisal, row: &AlternativeRow) -> String {
+    let beats_the_best = row.saved_hours > appraisal.best().saved_hours + appraisal.noise;
+    let remarks = [
+        (!row.within_budget, "over the budget"),
+        (row.measures.gridlocked, "gridlock"),
+        (beats_the_best, "beats the search"),
+    ];
+    let remarks = remarks
+        .iter()
+        .filter(|remark| remark.0)
+        .map(|remark| remark.1);
+    remarks.collect::<Vec<_>>().join("; ")
+}
+
 pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     if appraisal.alternatives.len() < 2 {
         return Vec::new();
@@ -67,16 +81,6 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     let rounded = |hours| Cell::rounded(hours, scenario.precision().at_most(1));
     let rows = appraisal.alternatives.iter().map(|row| {
         let range = appraisal.range(row);
-        let beats_the_best = row.saved_hours > appraisal.best().saved_hours + appraisal.noise;
-        let remarks = [
-            (!row.within_budget, "over the budget"),
-            (row.measures.gridlocked, "gridlock"),
-            (beats_the_best, "beats the search"),
-        ];
-        let remarks = remarks
-            .iter()
-            .filter(|remark| remark.0)
-            .map(|remark| remark.1);
         vec![
             Cell::Text(name(row)),
             Cell::count(row.layout.matches('1').count()),
@@ -87,7 +91,7 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
             rounded(row.rider_hours_saved),
             rounded(row.driver_hours_lost),
             Cell::Number(row.bus_hours_saved, 2),
-            Cell::Text(remarks.collect::<Vec<_>>().join("; ")),
+            Cell::Text(remarks(appraisal, row)),
             Cell::text(&row.layout),
         ]
     });
@@ -95,8 +99,8 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     let method = match appraisal.alternatives.iter().any(ranks) {
         true => {
             " The ranking gives lanes to the candidates where riders lose most time for each km, \
-             until the budget is spent, and does not ask what that does to drivers. In the model a \
-             lane runs right up to the stop line, and nobody gives up a trip or changes its time, \
+             until the budget is spent, and does not ask what that does to drivers. In the model \
+             nobody gives up a trip or changes its time, \
              so a large loss may be overstated."
         }
         false => "",

@@ -21,6 +21,14 @@ fn name(case: &CaseRow) -> String {
             "Odds of taking the bus {percent}% {}",
             either("lower", "higher")
         ),
+        "route_choice" => format!(
+            "Drivers {percent}% {} keen on the fastest route",
+            either("less", "more")
+        ),
+        "lane_relief" => format!(
+            "A lane removes {percent}% {} of the observed delay",
+            either("less", "more")
+        ),
         other => format!("{other} times {}", case.factor),
     }
 }

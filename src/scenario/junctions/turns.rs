@@ -127,6 +127,11 @@ impl<'a> Junctions<'a> {
         }
     }
 
+    /// The link that carries its road on.
+    pub(crate) fn straight_on(&self, link: LinkId) -> Option<LinkId> {
+        self.straight_on[link.index()]
+    }
+
     pub(super) fn goes_straight_on(&self, link: LinkId) -> bool {
         self.straight_on[link.index()].is_some()
     }

@@ -35,7 +35,7 @@ pub(crate) fn algorithm(json: &str) -> Algorithm {
 /// Every search that accepts `space`, with default parameters.
 pub(crate) fn algorithms(space: &Space) -> Vec<Algorithm> {
     let all = Algorithm::NAMES.iter().filter_map(|n| Algorithm::named(n));
-    all.filter(|a| a.check(space).is_ok() && !a.is_ranking())
+    all.filter(|a| a.check(space).is_ok() && !a.is_ranking() && !a.needs_worths())
         .collect()
 }
 

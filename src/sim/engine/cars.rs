@@ -14,7 +14,7 @@ pub(crate) struct Split {
     pub by_bus: f64,
     /// Seconds of walking that begin each second.
     pub walking: f64,
-    /// For `user_benefit` only: the utility that arises each second beside the time in vehicles
+    /// For a logsum only: the utility that arises each second beside the time in vehicles
     /// and at stops. For each trip it is the bus share times the difference of the constants,
     /// plus the entropy of the choice, less the disutility of the riders' walks.
     pub other_utility: f64,

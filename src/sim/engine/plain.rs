@@ -11,7 +11,7 @@ use crate::sim::columns::COLUMNS_IN_GROUP;
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::nodes::Round;
 use crate::sim::prepared::transit_plan::NO_RIDE;
-use crate::sim::settings::{Objective, Queues};
+use crate::sim::settings::Queues;
 use crate::sim::traffic::counts::NO_CARS;
 use crate::sim::traffic::links::Links;
 use crate::sim::traffic::node_model::NodeModel;
@@ -81,7 +81,7 @@ impl Cars for Plain {
                     let bus_utility = logit.bus_constant.get()
                         - logit.bus_sensitivity_per_min.get() * bus_minutes;
                     by_bus = people / (1.0 + libm::exp(car_utility - bus_utility));
-                    if prepared.settings.objective == Objective::UserBenefit {
+                    if prepared.settings.objective.is_a_logsum() {
                         let share = by_bus / people;
                         let entropy = |share: f64| {
                             if share > 0.0 {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::approach_plan::ApproachPlan;
 use super::choices::Choices;
 use super::fitted_plan::FittedPlan;
+use super::lane_plan::{self, CrossSection};
 use super::last_legs::LastLegs;
 use super::limits;
 use super::link_plan::LinkPlan;
@@ -35,6 +36,8 @@ pub(crate) struct Prepared {
     pub last_legs: LastLegs,
     pub transit: TransitPlan,
     pub fitted: FittedPlan,
+    /// By `LinkId`: without a new lane, and with one.
+    pub cross_sections: Vec<[CrossSection; 2]>,
 }
 
 impl Prepared {
@@ -90,6 +93,7 @@ impl Prepared {
                 Measure::InWindow => EmptyNetwork::default(),
             },
             fitted: FittedPlan::new(&network, &ways, &transit, settings),
+            cross_sections: lane_plan::cross_sections(&network, settings),
             choices,
             links: LinkPlan::new(&network, &ways, &nodes.deferred, settings, &clock),
             nodes,

@@ -113,7 +113,6 @@ impl Alike {
 }
 
 pub(crate) struct Physics {
-    pub lanes: f64,
     /// Cars a second.
     pub lane_capacity: f64,
     pub lane_storage: f64,
@@ -217,7 +216,6 @@ impl LinkPlan {
             .zip(turns)
             .map(|((link, delays), turns)| Physics {
                 usable: [0, 1].map(|taken| usable_share(link, turns, taken)),
-                lanes: f64::from(link.lanes),
                 lane_capacity: link.lane_capacity.get() / 3600.0,
                 lane_storage: lane_storage(link, *delays, clock, averaged),
                 round_trip: (delays.free_flow + delays.wave) * clock.step,

@@ -5,6 +5,7 @@ mod assemble;
 pub(crate) mod choices;
 pub(crate) mod fitted_plan;
 mod itineraries;
+pub(crate) mod lane_plan;
 pub(crate) mod last_legs;
 mod limits;
 pub(crate) mod link_plan;

@@ -13,6 +13,20 @@ ranged!(Dwell(f64), 0.0, 600.0);
 ranged!(Occupancy(f64), 1.0, 10.0);
 ranged!(Weight(f64), 0.1, 10.0);
 ranged!(TurnFlow(f64), 0.0, 1000.0);
+ranged!(Relief(f64), 0.0, 1.0);
+ranged!(BusHourWeight(f64), 0.0, 100.0);
+
+impl Default for Relief {
+    fn default() -> Self {
+        Self::new(1.0)
+    }
+}
+
+impl Default for BusHourWeight {
+    fn default() -> Self {
+        Self::new(2.0)
+    }
+}
 
 impl Default for TurnFlow {
     fn default() -> Self {

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::quantities::{Distance, Dwell, WalkSpeed, Weight};
+use super::quantities::{BusHourWeight, Distance, Dwell, Relief, WalkSpeed, Weight};
 use crate::range::is_default;
 use crate::scenario::{Line, Network, plausible};
 
@@ -60,6 +60,12 @@ pub(crate) struct Transit {
     pub dwell_fitted_to: Option<String>,
     /// Further time for each rider who boards or alights.
     pub dwell_per_rider_s: Dwell,
+    /// The share of the buses' observed delay that a new lane removes.
+    #[serde(skip_serializing_if = "is_default")]
+    pub lane_relief: Relief,
+    /// For `bus_benefit`: the person-hours that an hour of a bus is worth to its operator.
+    #[serde(skip_serializing_if = "is_default")]
+    pub bus_hour_weight: BusHourWeight,
 }
 
 /// The walks that count when people choose their mode.
@@ -131,6 +137,8 @@ impl Default for Transit {
             max_transfer_walk_m: Distance::new(400.0),
             dwell_s: Dwell::new(0.0),
             dwell_per_rider_s: Dwell::new(0.0),
+            lane_relief: Relief::default(),
+            bus_hour_weight: BusHourWeight::default(),
         }
     }
 }

@@ -78,6 +78,15 @@ pub(crate) enum Objective {
     DoorToDoor,
     /// The logsum of the mode choice, in hours of driving. Only its differences mean anything.
     UserBenefit,
+    /// The same with the operator's bus-hours. A layout is credited with no more than its lanes save
+    /// riders and the operator, less what they cost the drivers beside them.
+    BusBenefit,
+}
+
+impl Objective {
+    pub(crate) fn is_a_logsum(self) -> bool {
+        matches!(self, Self::UserBenefit | Self::BusBenefit)
+    }
 }
 
 impl Default for Settings {
@@ -157,6 +166,11 @@ impl Settings {
             least_turn_flow_per_hour: TurnFlow::new(60.0),
             trip_ends: TripEnds::Spread,
             fitted_values: FittedValues::Used,
+            transit: Transit {
+                lane_relief: Relief::new(0.8),
+                ..Self::city().transit
+            },
+            objective: Objective::BusBenefit,
             ..Self::city()
         }
     }
@@ -189,9 +203,9 @@ impl Settings {
             ));
         }
         let indifferent = |logit: &Logit| logit.car_sensitivity_per_min.get() < LEAST_SENSITIVITY;
-        if self.objective == Objective::UserBenefit && self.logit().is_some_and(indifferent) {
+        if self.objective.is_a_logsum() && self.logit().is_some_and(indifferent) {
             return Err(Error::input(
-                "`user_benefit` divides by `car_sensitivity_per_min`, which is next to 0",
+                "the objective divides by `car_sensitivity_per_min`, which is next to 0",
                 format!("make it {LEAST_SENSITIVITY} or more, or use `objective: door_to_door`"),
             ));
         }

@@ -12,6 +12,7 @@ use super::links::{LinkState, Links};
 use crate::scenario::junctions::{Conflict, LaneRange, marked_lanes};
 use crate::scenario::{LinkId, Side};
 use crate::sim::prepared::Prepared;
+use crate::sim::prepared::lane_plan::CrossSection;
 use crate::sim::settings::{Conflicts, RandomDelay, RunningSpeed, TurnLanes};
 use crate::sim::signal::{green_share, mean_wait};
 
@@ -46,15 +47,15 @@ pub(crate) struct Approaches {
     /// The means of the cars a second that have set out, and of the demand as a share of its peak.
     pub departures: f64,
     pub share_of_peak: f64,
-    /// By link: the cars a second that it can pass, its preload included.
-    pub capacities: Vec<f64>,
     /// The means of the engine's cars a second, by link and by turn.
     link_flows: Vec<f64>,
     turn_flows: Vec<f64>,
     /// By turn, under this layout.
     lanes: Vec<LaneRange>,
     services: Vec<Service>,
-    /// By link: its lanes under this layout, its saturation flow with no conflicts, and its count at the last update.
+    /// By link: its lanes under this layout at its start and at its end, its saturation flow with no
+    /// conflicts, and its count at the last update.
+    entries: Vec<LaneRange>,
     open: Vec<LaneRange>,
     saturation: Vec<f64>,
     left: Vec<f64>,
@@ -70,11 +71,11 @@ impl Approaches {
             shares: vec![1.0; turns],
             departures: 0.0,
             share_of_peak: 0.0,
-            capacities: vec![0.0; links],
             link_flows: vec![0.0; links],
             turn_flows: vec![0.0; turns],
             lanes: vec![one_lane; turns],
             services: vec![Service::default(); turns],
+            entries: vec![one_lane; links],
             open: vec![one_lane; links],
             saturation: vec![0.0; links],
             left: vec![0.0; links],
@@ -87,7 +88,7 @@ impl Approaches {
         &mut self,
         prepared: &Prepared,
         links: &Links,
-        loses_a_lane: impl Fn(usize) -> bool,
+        section: impl Fn(usize) -> CrossSection,
     ) {
         let Prepared {
             network,
@@ -100,19 +101,29 @@ impl Approaches {
         }
         (self.departures, self.share_of_peak, self.updated_at) = (0.0, 0.0, 0.0);
         for (link, open) in self.open.iter_mut().enumerate() {
-            open.first = 1 + u8::from(loses_a_lane(link));
+            open.first = 1 + u8::from(section(link).narrow_end);
             open.last = if plan.is_street[link] {
                 network.link(ways.link_ids[link]).lanes
             } else {
                 u8::MAX - 1
             };
+            self.entries[link] = LaneRange {
+                first: 1 + u8::from(section(link).narrow_start),
+                ..*open
+            };
             self.saturation[link] = links.saturation[link];
         }
-        let open =
-            |id: LinkId| self.open[ways.index_of[id.index()].expect("turns join links with lanes")];
         for turns in &plan.of_link {
             for index in turns.clone() {
                 let turn = &plan.turns[index];
+                let open = |id: LinkId| {
+                    let lanes = if id == turn.from {
+                        &self.open
+                    } else {
+                        &self.entries
+                    };
+                    lanes[ways.index_of[id.index()].expect("turns join links with lanes")]
+                };
                 self.lanes[index] = match prepared.settings.turn_lanes {
                     TurnLanes::Everywhere => {
                         marked_lanes(network, turn, &plan.turns[turns.clone()], &open)
@@ -147,7 +158,7 @@ impl Approaches {
             }
         }
         for link in (0..self.open.len()).filter(|&link| prepared.approaches.is_street[link]) {
-            let state = self.state(prepared, link);
+            let state = self.state(prepared, link, links.lanes[link]);
             links.set_state(&prepared.links, link, state);
         }
     }
@@ -167,7 +178,7 @@ impl Approaches {
         self.saturation[link] / f64::from(self.open[link].width())
     }
 
-    fn state(&mut self, prepared: &Prepared, link: usize) -> LinkState {
+    fn state(&mut self, prepared: &Prepared, link: usize, lanes: f64) -> LinkState {
         let Prepared {
             settings, network, ..
         } = prepared;
@@ -192,11 +203,12 @@ impl Approaches {
                 self.load_lane_groups(link, turns.clone(), flow, preload),
                 1.0 / whole,
             );
-        self.capacities[link] = capacity;
         let mut state = LinkState {
             capacity: most(capacity - preload, LEAST_SHARE * capacity),
             turn_wait: 0.0,
             delay: 0.0,
+            slowing: 0.0,
+            whole_capacity: capacity,
         };
         for service in &self.services[turns.clone()] {
             state.turn_wait += service.share * service.wait;
@@ -210,9 +222,9 @@ impl Approaches {
         state.turn_wait = most(state.turn_wait, 0.0);
         state.delay += state.turn_wait;
         if settings.running_speed == RunningSpeed::FallsWithFlow {
-            let lane_flow = flow / f64::from(self.open[link].width());
             let speed = street.mid_link_speed.unwrap_or(street.speed);
-            state.delay += prepared.links.free_flow[link] * delays::slowing(lane_flow, speed);
+            state.slowing = prepared.links.free_flow[link] * delays::slowing(flow / lanes, speed);
+            state.delay += state.slowing;
             let green = green_share(street.green);
             state.delay += delays::pulling_away(green, flow / capacity);
             // Those who meet a red lose their speed anyway.
@@ -340,7 +352,7 @@ impl Approaches {
             ..
         } = prepared;
         let foes = &plan.foes[plan.movements[index].foes.clone()];
-        let room = self.open[ways.index_of[plan.turns[index].to.index()]?].width();
+        let room = self.entries[ways.index_of[plan.turns[index].to.index()]?].width();
         let width = |turn: usize| self.lanes[turn].width();
         let foes = foes.iter().filter(|foe| {
             foe.conflict == Conflict::Crossing || width(foe.turn) > room - width(index).min(room)

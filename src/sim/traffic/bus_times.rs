@@ -1,14 +1,16 @@
 //! How long buses take just now: on each link, at each stop, and so on each rider's leg.
 
-use super::counts::most;
+use super::counts::{least, most};
 use super::links::Links;
 use super::loads::Loads;
+use crate::scenario::LinkId;
 use crate::sim::prepared::Prepared;
+use crate::sim::prepared::lane_plan::CrossSection;
 use crate::sim::prepared::transit_plan::NO_RIDE;
 
 pub(crate) struct BusTimes {
-    /// Whether buses have a lane on each link.
-    pub own_lane: Vec<bool>,
+    /// Whether the layout builds a lane on each link.
+    pub built: Vec<bool>,
     pub link_seconds: Vec<f64>,
     /// For averaged buses: what they take beyond an empty road's time, with a lane or without.
     pub unsaved: Vec<f64>,
@@ -31,7 +33,7 @@ impl BusTimes {
         let plan = &prepared.transit;
         let links = prepared.network.links.len();
         Self {
-            own_lane: vec![false; links],
+            built: vec![false; links],
             link_seconds: vec![0.0; links],
             unsaved: vec![0.0; links],
             simulated_delays: vec![0.0; links],
@@ -45,24 +47,27 @@ impl BusTimes {
 
     pub(crate) fn reset(&mut self, prepared: &Prepared, layout: &[bool]) {
         for (index, link) in prepared.network.links.iter().enumerate() {
-            self.own_lane[index] = link.bus_lane;
             self.link_seconds[index] = link.free_flow_time().get();
         }
-        let candidates = prepared.network.candidates.iter().zip(layout);
-        for (candidate, _) in candidates.filter(|(_, chosen)| **chosen) {
-            for link in &candidate.links {
-                self.own_lane[link.index()] = true;
-            }
-        }
+        prepared.network.mark_built(layout, &mut self.built);
         for (seconds, stop) in self.dwell_seconds.iter_mut().zip(&prepared.transit.stops) {
             *seconds = stop.dwell;
         }
     }
 
+    /// Of a link, by its `LinkId`, under the layout.
+    pub(crate) fn cross_section(&self, prepared: &Prepared, index: usize) -> CrossSection {
+        prepared.cross_sections[index][usize::from(self.built[index])]
+    }
+
     /// Averaged buses take the mean wait at each signal and junction or, in traffic, as long as cars
-    /// if that is more. Where their time was observed they take that, and the simulation gives only
-    /// its change. A new lane ends the delay.
+    /// if that is more. In a lane that is set back, they pass all the queue but the cars in the set-back.
+    ///
+    /// Where their time was observed they take that, and the simulation gives only its change. The
+    /// observed delay that the queue in a set-back does not explain is spread along the link, and a
+    /// new lane removes `lane_relief` of it over its own length.
     pub(crate) fn follow_traffic(&mut self, prepared: &Prepared, links: &Links) {
+        let relief = prepared.settings.transit.lane_relief.get();
         for (link, observed) in prepared
             .transit
             .links
@@ -70,25 +75,39 @@ impl BusTimes {
             .zip(&prepared.fitted.bus_times)
         {
             let index = link.index;
+            let section = self.cross_section(prepared, index);
             let turn_wait = link.for_cars.map_or(0.0, |index| links.turn_wait[index]);
-            let shared = link.for_cars.filter(|_| !self.own_lane[index]);
             let alone = link.alone + turn_wait;
-            self.unsaved[index] = turn_wait;
-            self.link_seconds[index] =
-                shared.map_or(alone, |index| most(links.times.present[index], alone));
-            let simulated = self.link_seconds[index] - alone;
+            let has_a_lane = prepared.network.links[index].bus_lane || section.covered == 1.0;
+            // The most of the cars' queue that a bus meets, in seconds.
+            let (seconds, longest_queue) = match link.for_cars.filter(|_| !has_a_lane) {
+                None => (alone, 0.0),
+                Some(cars) if section.covered == 0.0 => {
+                    (most(links.times.present[cars], alone), f64::INFINITY)
+                }
+                Some(cars) => {
+                    let lone = section.open_seconds + alone - prepared.links.free_flow[cars];
+                    let longest = most(section.cars_ahead / links.whole_capacity[cars] - lone, 0.0);
+                    let queue = most(links.times.present[cars] - alone - links.slowing[cars], 0.0);
+                    let slowing = (1.0 - section.covered) * links.slowing[cars];
+                    (alone + slowing + least(queue, longest), longest)
+                }
+            };
+            let simulated = seconds - alone;
+            (self.unsaved[index], self.link_seconds[index]) = (turn_wait, seconds);
             self.simulated_delays[index] = simulated;
             if let Some(observed) = observed {
                 let quiet = observed.quiet.map_or(alone, |quiet| quiet.get());
-                let change = observed
-                    .simulated
-                    .map_or(0.0, |then| simulated - then.get());
-                let is_freed = self.own_lane[index] && !prepared.network.links[index].bus_lane;
-                let delay = if is_freed {
-                    0.0
-                } else {
-                    most(observed.delay.get() + change, 0.0)
-                };
+                let is_new =
+                    self.built[index] && !prepared.network.works(LinkId::new(index)).is_fixed;
+                let met_then = observed.simulated.map(|then| match is_new {
+                    true => least(then.get(), longest_queue),
+                    false => then.get(),
+                });
+                let passed = most(observed.delay.get() - met_then.unwrap_or(0.0), 0.0);
+                let removed = f64::from(is_new) * relief * section.covered * passed;
+                let change = met_then.map_or(0.0, |then| simulated - then);
+                let delay = most(observed.delay.get() - removed + change, 0.0);
                 (self.unsaved[index], self.link_seconds[index]) =
                     (quiet - link.alone, quiet + delay);
             }

@@ -152,6 +152,7 @@ impl Fleet {
     }
 
     /// A bus leaves at the first green after the free-flow time and, in traffic, after the cars ahead.
+    /// In a lane that is set back, those are at most the cars in the set-back.
     fn find_exit(
         times: &BusTimes,
         prepared: &Prepared,
@@ -165,12 +166,12 @@ impl Fleet {
         }
         let link = prepared.network.link(id);
         let mut exit = bus.entry + link.free_flow_time().get();
-        if let Some(index) =
-            prepared.ways.index_of[id.index()].filter(|_| !times.own_lane[id.index()])
-        {
+        let section = times.cross_section(prepared, id.index());
+        let meets_cars = !link.bus_lane && (section.covered == 0.0 || section.cars_ahead > 0.0);
+        if let Some(index) = prepared.ways.index_of[id.index()].filter(|_| meets_cars) {
             let left_before = links.left_before[index];
             let left = links.left[index];
-            let ahead = match bus.stage {
+            let mut ahead = match bus.stage {
                 Stage::Behind(cars) => cars,
                 _ => {
                     let part = ((bus.entry - start) / prepared.clock.step).max(0.0);
@@ -178,6 +179,10 @@ impl Fleet {
                         + part * (links.entered[index] - links.entered_before[index])
                 }
             };
+            let reaches_the_set_back = exit - section.open_seconds <= start + prepared.clock.step;
+            if section.covered > 0.0 && reaches_the_set_back {
+                ahead = ahead.min(left + section.cars_ahead);
+            }
             if left + CLEAR < ahead {
                 bus.stage = Stage::Behind(ahead);
                 return;

@@ -7,6 +7,7 @@
 
 use super::counts::{least, most, past};
 use super::link_times::{Counts, LinkTimes};
+use crate::sim::prepared::lane_plan::CrossSection;
 use crate::sim::prepared::link_plan::{Alike, LinkPlan};
 use crate::sim::prepared::nodes::Nodes;
 use crate::sim::settings::LinkTime;
@@ -25,6 +26,10 @@ pub(crate) struct LinkState {
     pub delay: f64,
     /// The part of those that a bus loses too in a lane of its own, since it waits for a gap or a green.
     pub turn_wait: f64,
+    /// The part that they lose along the link, by running more slowly.
+    pub slowing: f64,
+    /// Cars a second, those that no engine follows too.
+    pub whole_capacity: f64,
 }
 
 #[derive(Default)]
@@ -43,6 +48,10 @@ pub(crate) struct Links {
     /// See [`LinkState`].
     delay: Vec<f64>,
     pub turn_wait: Vec<f64>,
+    pub slowing: Vec<f64>,
+    pub whole_capacity: Vec<f64>,
+    /// The mean lanes that the layout leaves to cars.
+    pub lanes: Vec<f64>,
     /// The most that `entered` and `left` may be at the end of the step.
     pub may_enter: Vec<f64>,
     pub may_leave: Vec<f64>,
@@ -92,6 +101,9 @@ impl Links {
             reached_before: zeros(),
             delay: zeros(),
             turn_wait: zeros(),
+            slowing: zeros(),
+            whole_capacity: zeros(),
+            lanes: zeros(),
             may_enter: zeros(),
             may_leave: zeros(),
             capacity: zeros(),
@@ -106,8 +118,8 @@ impl Links {
         }
     }
 
-    /// Empties the links, and takes a lane from each that the layout gives a bus lane.
-    pub(crate) fn reset(&mut self, plan: &LinkPlan, loses_a_lane: impl Fn(usize) -> bool) {
+    /// Empties the links, and gives each the lanes that the layout leaves to cars.
+    pub(crate) fn reset(&mut self, plan: &LinkPlan, section: impl Fn(usize) -> CrossSection) {
         for counts in [
             &mut self.history,
             &mut self.entered,
@@ -116,19 +128,23 @@ impl Links {
             &mut self.arrived,
             &mut self.delay,
             &mut self.turn_wait,
+            &mut self.slowing,
             &mut self.left_before,
         ] {
             counts.fill(0.0);
         }
         self.times.reset();
         for (link, physics) in plan.physics.iter().enumerate() {
-            let lanes = physics.lanes - f64::from(u8::from(loses_a_lane(link)));
-            self.capacity[link] = lanes * physics.lane_capacity;
-            self.storage[link] = lanes * physics.lane_storage;
-            self.saturation[link] =
-                self.capacity[link] * physics.usable[usize::from(loses_a_lane(link))];
+            let section = section(link);
+            self.lanes[link] = section.lanes;
+            self.capacity[link] = section.entry * physics.lane_capacity;
+            self.storage[link] = section.lanes * physics.lane_storage;
+            self.saturation[link] = section.exit
+                * physics.lane_capacity
+                * physics.usable[usize::from(section.narrow_end)];
             self.mean_capacity[link] =
                 self.saturation[link] * green_share(plan.signals[plan.signal_of[link] as usize]);
+            self.whole_capacity[link] = self.mean_capacity[link];
             let claims = if plan.averaged {
                 &self.mean_capacity
             } else {
@@ -163,12 +179,13 @@ impl Links {
         let physics = &plan.physics[link];
         let red = signal.map_or(0.0, |green| green.cycle.get() - green.duration.get());
         let needed = state.capacity * (physics.round_trip + state.delay + red / 2.0);
-        let lanes = self.capacity[link] / physics.lane_capacity;
-        self.storage[link] = most(lanes * physics.lane_storage, needed);
+        self.storage[link] = most(self.lanes[link] * physics.lane_storage, needed);
         self.mean_capacity[link] = state.capacity;
         self.saturation[link] = state.capacity / green_share(signal);
         self.delay[link] = state.delay;
         self.turn_wait[link] = state.turn_wait;
+        self.slowing[link] = state.slowing;
+        self.whole_capacity[link] = state.whole_capacity;
     }
 
     /// Lets through a part of the cars that the delay holds, such that they stay that long in the mean.

@@ -10,7 +10,7 @@ use crate::sim::columns::{COLUMNS_IN_GROUP, Group};
 use crate::sim::engine::cars::Split;
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::transit_plan::NO_RIDE;
-use crate::sim::settings::{Logit, Objective};
+use crate::sim::settings::Logit;
 
 /// So many trips' riders are added up before the next, since they stay in the second cache.
 const TRIPS_IN_CACHE: u32 = 1 << 16;
@@ -74,7 +74,7 @@ impl Modes {
         let transit = &prepared.transit;
         let groups = prepared.destinations.groups();
         let mut split = Split::default();
-        let wants_utility = prepared.settings.objective == Objective::UserBenefit;
+        let wants_utility = prepared.settings.objective.is_a_logsum();
         for (origin, node) in prepared.trips.origins.iter().enumerate() {
             let chooser =
                 prepared.choices.chooser_at[node.index()].expect("every origin is a chooser");

@@ -1,0 +1,280 @@
+//! `knapsack`: the greedy rule for a knapsack (Dantzig, 1957), on worths that are measured again and again.
+//!
+//! It needs an objective that gives each lane of a layout a worth of its own, so that one simulation
+//! measures many lanes. Every lane is first measured in a random group. The budget is then filled
+//! with those that are worth most for their cost, and these are measured together, until the choice
+//! stays the same. A lane may have suffered from its group, so the rest then get another chance.
+//!
+//! A layout can save less than its lanes are worth, by doing harm elsewhere. Each lane is then left
+//! out in turn, and one that is to blame is struck off.
+
+use std::collections::VecDeque;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::history::History;
+use super::{Clue, Layout, Optimiser, Space};
+use crate::random::Random;
+use crate::range::ranged;
+
+/// A lane must earn this share of what the best lane is worth, or the answer would fill up with idle ones.
+const WORTH_A_LANE: f64 = 0.01;
+/// A group holds at most this share of the whole cost, since lanes that are built together disturb each other.
+const GROUP_SHARE: f64 = 0.25;
+/// Harm elsewhere is looked into once it takes this share of the lanes' worth.
+const NOTABLE_HARM: f64 = 0.1;
+/// A lane is to blame if the layout saves this share of that worth more without it. Less may be noise.
+const TO_BLAME: f64 = 0.03;
+
+ranged!(Chances(usize), 1, 100);
+
+/// Measures what each lane is worth on its own street, and fills the budget with the best.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Knapsack {
+    /// How often each lane that is not chosen is measured in a random group.
+    pub chances: Chances,
+}
+
+impl Default for Knapsack {
+    fn default() -> Self {
+        Self {
+            chances: Chances::new(2),
+        }
+    }
+}
+
+enum Step {
+    /// A layout whose lanes are measured.
+    Measure(Layout),
+    /// Each lane of a layout is left out in turn.
+    Blame(Layout),
+    Done,
+}
+
+pub(crate) struct Packer {
+    space: Space,
+    random: Random,
+    history: History,
+    chances_left: usize,
+    /// By bit, as last measured.
+    worths: Vec<f64>,
+    struck_off: Vec<bool>,
+    groups: VecDeque<Layout>,
+    blamed: Vec<Layout>,
+    step: Step,
+}
+
+impl Packer {
+    pub(crate) fn new(settings: &Knapsack, space: Space, random: Random) -> Self {
+        Self {
+            random,
+            history: History::default(),
+            chances_left: settings.chances.get(),
+            worths: vec![0.0; space.bits()],
+            struck_off: vec![false; space.bits()],
+            groups: VecDeque::new(),
+            blamed: Vec::new(),
+            step: Step::Measure(Layout::none(space.bits())),
+            space,
+        }
+    }
+
+    fn choice(&self) -> Layout {
+        let worth = |bit: usize| {
+            if self.struck_off[bit] {
+                0.0
+            } else {
+                self.worths[bit]
+            }
+        };
+        let bits = || 0..self.space.bits();
+        let least = WORTH_A_LANE * bits().map(worth).fold(0.0, f64::max);
+        let paying = Layout(bits().map(|bit| worth(bit) > least).collect());
+        let mut ranked: Vec<usize> = paying.ones().collect();
+        let for_its_cost = |bit: usize| worth(bit) / self.space.costs[bit];
+        ranked.sort_by(|&a, &b| for_its_cost(b).total_cmp(&for_its_cost(a)));
+        self.space.keep_in_order(paying, ranked)
+    }
+
+    /// Deals the bits that are not `chosen` into groups within the budget.
+    fn deal(&mut self, chosen: &Layout) {
+        let space = &self.space;
+        let fits = |&bit: &usize| !chosen.0[bit] && space.affords(space.costs[bit]);
+        let mut bits: Vec<usize> = (0..space.bits()).filter(fits).collect();
+        self.random.shuffle(&mut bits);
+        let most = GROUP_SHARE * space.costs.iter().sum::<f64>();
+        let mut spent = f64::INFINITY;
+        for bit in bits {
+            spent += space.costs[bit];
+            if spent > most || !space.affords(spent) {
+                self.groups.push_back(Layout::none(space.bits()));
+                spent = space.costs[bit];
+            }
+            if let Some(group) = self.groups.back_mut() {
+                group.flip(bit);
+            }
+        }
+    }
+
+    fn worth_of(&self, layout: &Layout) -> f64 {
+        layout.ones().map(|bit| self.worths[bit]).sum()
+    }
+
+    fn saving(&self, layout: &Layout) -> Option<f64> {
+        let none = self.history.objective(&Layout::none(self.space.bits()))?;
+        Some(none - self.history.objective(layout)?)
+    }
+
+    fn strike_off_the_worst_of(&mut self, layout: &Layout) {
+        let without = |bit: usize| Some((self.saving(&layout.flipped(bit))?, bit));
+        let best = layout
+            .ones()
+            .filter_map(without)
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some(((saving, bit), with)) = best.zip(self.saving(layout)) {
+            self.struck_off[bit] = saving - with > TO_BLAME * self.worth_of(layout);
+        }
+    }
+
+    fn next_step(&mut self) -> Step {
+        loop {
+            if let Some(group) = self.groups.pop_front() {
+                return Step::Measure(group);
+            }
+            let choice = self.choice();
+            let Some(saving) = self.saving(&choice) else {
+                return Step::Measure(choice);
+            };
+            if self.chances_left > 0 {
+                self.chances_left -= 1;
+                self.deal(&choice);
+            } else if saving < (1.0 - NOTABLE_HARM) * self.worth_of(&choice)
+                && !self.blamed.contains(&choice)
+            {
+                self.blamed.push(choice.clone());
+                return Step::Blame(choice);
+            } else {
+                return Step::Done;
+            }
+        }
+    }
+}
+
+impl Optimiser for Packer {
+    fn wants_clues(&self) -> Option<Layout> {
+        match &self.step {
+            Step::Measure(layout) => Some(layout.clone()),
+            _ => None,
+        }
+    }
+
+    fn take_clues(&mut self, clues: Vec<Clue>) {
+        if let Step::Measure(layout) = &self.step {
+            layout
+                .ones()
+                .for_each(|bit| self.worths[bit] = clues[bit].gain);
+        }
+    }
+
+    fn ask(&mut self) -> Vec<Layout> {
+        match &self.step {
+            Step::Measure(layout) => vec![layout.clone()],
+            Step::Blame(layout) => layout.each_without_one(),
+            Step::Done => Vec::new(),
+        }
+    }
+
+    fn tell(&mut self, objectives: &[f64]) {
+        for (layout, objective) in self.ask().into_iter().zip(objectives) {
+            if self.history.propose(layout) {
+                self.history.record(&[*objective]);
+            }
+        }
+        if let Step::Blame(layout) = std::mem::replace(&mut self.step, Step::Done) {
+            self.strike_off_the_worst_of(&layout);
+        }
+        self.step = self.next_step();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The best layout that a search proposes, and how many it proposes.
+    fn search(
+        seed: u64,
+        worth: impl Fn(&Layout, usize) -> f64,
+        harm: impl Fn(&Layout) -> f64,
+    ) -> (String, usize) {
+        let space = Space {
+            costs: vec![1.0, 1.0, 1.0, 2.0, 1.0, 1.0, 1.0, 9.0],
+            budget: Some(4.0),
+            neighbours: Vec::new(),
+        };
+        let mut packer = Packer::new(
+            &Knapsack::default(),
+            space.clone(),
+            Random::new(seed, "test"),
+        );
+        let mut log = Vec::new();
+        loop {
+            if let Some(layout) = packer.wants_clues() {
+                let clue = |bit| Clue {
+                    gain: worth(&layout, bit),
+                    strain: 0.0,
+                };
+                packer.take_clues((0..8).map(clue).collect());
+            }
+            let layouts = packer.ask();
+            if layouts.is_empty() {
+                break;
+            }
+            assert!(layouts.iter().all(|layout| space.admits(layout)));
+            let objective = |layout: &Layout| {
+                harm(layout) - layout.ones().map(|bit| worth(layout, bit)).sum::<f64>()
+            };
+            let objectives: Vec<f64> = layouts.iter().map(objective).collect();
+            packer.tell(&objectives);
+            log.extend(objectives.into_iter().zip(layouts));
+        }
+        let best = log.iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
+        (best.1.to_string(), log.len())
+    }
+
+    const WORTHS: [f64; 8] = [5.0, -1.0, 4.0, 6.0, 2.0, 0.0, 1.0, 99.0];
+
+    #[test]
+    fn it_fills_the_budget_by_worth_for_cost_and_then_ends() {
+        for seed in 1..=5 {
+            let (best, tried) = search(seed, |_, bit| WORTHS[bit], |_| 0.0);
+            assert_eq!(best, "10110000");
+            assert!(tried <= 8, "{tried}");
+        }
+    }
+
+    #[test]
+    fn a_lane_that_does_harm_elsewhere_makes_way_for_the_next() {
+        let harm = |layout: &Layout| if layout.0[2] { 7.0 } else { 0.0 };
+        assert_eq!(search(1, |_, bit| WORTHS[bit], harm).0, "10011000");
+    }
+
+    #[test]
+    fn a_lane_that_pays_only_without_a_better_one_is_dropped() {
+        let worth = |layout: &Layout, bit| {
+            if bit == 2 && layout.0[0] {
+                -3.0
+            } else {
+                WORTHS[bit]
+            }
+        };
+        assert_eq!(search(1, worth, |_| 0.0).0, "10011000");
+    }
+
+    #[test]
+    fn where_nothing_pays_the_answer_is_no_lanes() {
+        assert_eq!(search(1, |_, _| -1.0, |_| 0.0).0, "00000000");
+    }
+}
