@@ -4,7 +4,7 @@ BUSLANE := target/release/buslane
 RESULTS := data/results
 PAPER := $(RESULTS)/paper-5x5 $(RESULTS)/paper-7x7
 PYTHON ?= python3
-# A folder with Porto Alegre's files, for the benchmarks.
+# A folder with the cities' files, for the benchmarks.
 CITY ?= ../shared/data
 # SUMO's scenario of Bologna's Acosta district, for `validate`. Ingolstadt and Hamburg lie beside it.
 BOLOGNA ?= ../shared/data/sumo/bologna-acosta
@@ -16,7 +16,7 @@ FUZZ_SECONDS ?= 100
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
 .PHONY: help build install wheel test test-features lint fuzz demo town study paper readings check check-quick \
-	recommended linkage sweep validate bench bench-city bench-scaling bench-zoning bench-observed bench-optimisers clean
+	recommended linkage sweep validate validate-plans bench bench-plans bench-city bench-scaling bench-zoning bench-observed bench-optimisers clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-17s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -99,6 +99,13 @@ sweep: build ## Find where lanes belong as demand grows, into reports/demand-swe
 validate: build .venv-validate/installed ## Compare with SUMO on three cities and the town: make validate BOLOGNA=folder
 	.venv-validate/bin/python benches/validate.py $(BUSLANE) "$(BOLOGNA)" $(RESULTS)/validation \
 		reports/validation/comparison.md
+
+validate-plans: build .venv-validate/installed ## Try the treatments and three plans in SUMO: make validate-plans CITY=folder
+	.venv-validate/bin/python benches/plans_in_sumo.py $(BUSLANE) "$(CITY)" $(RESULTS)/plans-in-sumo \
+		reports/validation/plans.md
+
+bench-plans: build .venv-validate/installed ## Try the plans of Porto and Salt Lake City on other zones: make bench-plans CITY=folder
+	.venv-validate/bin/python benches/plans.py $(BUSLANE) "$(CITY)" $(RESULTS)/plans
 
 bench-zoning: build .venv-validate/installed ## Rank Porto Alegre's lanes under three zonings: make bench-zoning CITY=folder
 	.venv-validate/bin/python benches/zoning.py $(BUSLANE) "$(CITY)"

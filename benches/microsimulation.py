@@ -1,4 +1,4 @@
-"""Runs SUMO for validate.py, and gives a scenario of SUMO's own a bus lane."""
+"""Runs SUMO for the comparisons with it, and gives a scenario of SUMO's own a bus lane."""
 
 import shutil
 import statistics
@@ -6,7 +6,7 @@ import subprocess
 import sys
 import xml.etree.ElementTree as ET
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import sumo
@@ -33,6 +33,8 @@ class Times:
     car: float
     """With the wait to enter the network, as in buslane."""
     bus: float
+    by_group: dict[str, list[float]] = field(default_factory=dict)
+    """Each trip's seconds: cars by their type, and buses by their flow."""
 
 
 def simulate(folder: Path, seed: int, window: Window, *more: object) -> Times:
@@ -55,6 +57,7 @@ def simulate(folder: Path, seed: int, window: Window, *more: object) -> Times:
     end = float(next(ET.parse(totals).iter("performance")).attrib["end"])
     cars: list[float] = []
     buses: list[float] = []
+    by_group: dict[str, list[float]] = defaultdict(list)
     for trip in ET.parse(trips).iter("tripinfo"):
         depart, wait, duration = (
             float(trip.attrib[key]) for key in ("depart", "departDelay", "duration")
@@ -64,9 +67,11 @@ def simulate(folder: Path, seed: int, window: Window, *more: object) -> Times:
             continue
         if "bus" not in trip.attrib["vType"].lower():
             cars.append(duration + wait)
+            by_group[trip.attrib["vType"]].append(duration + wait)
         elif depart >= 0:
             buses.append(duration)
-    return Times(statistics.mean(cars), statistics.mean(buses))
+            by_group[trip.attrib["id"].rpartition(".")[0]].append(duration)
+    return Times(statistics.mean(cars), statistics.mean(buses), by_group)
 
 
 def invent(folder: Path, cars_per_hour: int, *layout: object) -> Path:

@@ -25,13 +25,16 @@ from surveys import count_a_third, survey
 
 SEEDS = (1, 2, 3)
 TOWN = Path(__file__).parent.parent / "data/town/experiment.yaml"
-# The study's own demand, and two thirds of it.
-TOWN_TRIPS = (15_000, 10_000)
+# The study's own demand, and half as much again.
+TOWN_TRIPS = (10_000, 15_000)
 TOWN_WINDOW = (1800.0, 3600.0)
 # The lanes compared are the busiest candidates of this length or more that end at a signal.
 LANES = 12
 SHORTEST_M = 50
 REROUTING = ("--device.rerouting.probability", 1, "--device.rerouting.period", 120)
+# Each lane is built alone, from one junction to the next, as in SUMO's own network.
+AS_BUILT = ("--corridor-m=0", "--treatment=convert")
+AS_STATED = "--set=robust=null"
 # Networks that the model has not been developed on, as netgenerate's options.
 INVENTED = {
     "Random streets": "--rand --rand.iterations 120 --rand.min-distance 150 "
@@ -77,7 +80,7 @@ def rows(path: Path) -> list[dict[str, str]]:
 
 def ours(manifest: Path, *args: object) -> Times:
     lines = WORK / "lines.parquet"
-    measures = json.loads(buslane("evaluate", manifest, "--json", "--lines", lines, *args))
+    measures = json.loads(buslane("evaluate", manifest, "--json", "--lines", lines, AS_STATED, *args))
     often = {
         row["line_id"]: 1 / float(row["headway_min"])
         for row in rows(manifest.with_name("line.csv"))
@@ -118,7 +121,7 @@ class Source:
 
     def import_it(self) -> None:
         config = next(self.folder.glob("*.sumocfg"))
-        buslane("import", "--sumo", config, "--out", self.manifest.parent, "--force")
+        buslane("import", "--sumo", config, "--out", self.manifest.parent, "--force", *AS_BUILT)
 
     def runs(self, *more: object) -> list[Times]:
         return theirs(copy(self.folder, WORK / "sumo" / self.name), self.window, *more)
@@ -169,7 +172,11 @@ def source_case(name: str, source: Source, scale: float = 1.0) -> Case:
 
 
 def town_case(trips: int) -> Case:
-    changes = [f"--set=demands.peak.gravity.trips_per_hour={trips}"]
+    """Without its invented bus speeds, which SUMO knows nothing of."""
+    changes = [
+        f"--set=demands.peak.gravity.trips_per_hour={trips}",
+        "--set=models.default.fitted_values=ignored",
+    ]
     sumo = theirs(exported(TOWN, "--layout=none", *changes), TOWN_WINDOW)
     return Case(f"The town, {trips:,} trips an hour", TOWN, changes, sumo, None)
 
@@ -253,7 +260,7 @@ def driver_seconds_lost(manifest: Path, edges: list[str]) -> float:
     candidates = rows(manifest.with_name("candidate.csv"))
     lanes = [row["candidate_id"] for row in candidates if set(row["links"].split()) & set(edges)]
     before, after = (
-        json.loads(buslane("evaluate", manifest, "--json", *layout))
+        json.loads(buslane("evaluate", manifest, "--json", AS_STATED, *layout))
         for layout in (["--layout=none"], [f"--lane={lane}" for lane in lanes])
     )
     local = [
@@ -272,7 +279,7 @@ def fitted_to_surveys(source: Source) -> str:
     for seed in range(SURVEYS):
         out = WORK / f"{source.name} fitted"
         files = ("--counts", count_a_third(folder, seed), "--bus-speeds", folder / "visits.csv")
-        buslane("import", "--sumo", folder / "buses.sumocfg", *files, "--out", out, "--force")
+        buslane("import", "--sumo", folder / "buses.sumocfg", *files, "--out", out, "--force", *AS_BUILT)
         own = [driver_seconds_lost(out / "experiment.yaml", edges) for edges in lanes]
         effects = pl.DataFrame({"ours": own, "SUMO": theirs})
         ranks.append(effects.select(pl.corr("ours", "SUMO", method="spearman")).item())
@@ -283,20 +290,6 @@ def fitted_to_surveys(source: Source) -> str:
         f"cars runs from {min(ranks):.2f} to {max(ranks):.2f}. Its mean is "
         f"{statistics.mean(ranks):.2f}, and its median {statistics.median(ranks):.2f}."
     )
-
-
-def town_plan(case: Case) -> str:
-    results = WORK / "town"
-    buslane("run", TOWN, "--out", results)
-    best = pl.read_parquet(results / "solutions/*.parquet").sort("objective", "lane_km")["layout"]
-    chosen = (f"--layout={best[0]}", *case.changes)
-    own, their = ours(TOWN, *chosen), theirs(exported(TOWN, *chosen), TOWN_WINDOW)
-    lines = [["", "buslane", "SUMO"]]
-    for of in ("car", "bus"):
-        other, noise = change(their, case.sumo, of)
-        added = mean([own], of) - mean([case.ours()], of)
-        lines.append([of, f"{added:+.1f}", f"{other:+.1f} ± {noise:.1f}"])
-    return f"## The town: seconds that its chosen layout adds to a mean trip\n\n{table(*lines)}"
 
 
 def main() -> None:
@@ -333,7 +326,6 @@ def main() -> None:
         *(trip_times(cases, of) for of in ("car", "bus")),
         *(lane_effects(source) for source in (bologna, ingolstadt) if source.is_there()),
         fitted_to_surveys(bologna),
-        town_plan(town[0]),
     ]
     text = "\n\n".join(parts) + "\n"
     OUT.parent.mkdir(parents=True, exist_ok=True)

@@ -31,7 +31,9 @@ def hours_saved(city: Path) -> list[float]:
     """By each corridor alone."""
     alone = ("0" * bit + "1" + "0" * (CORRIDORS - bit - 1) for bit in range(CORRIDORS))
     layouts = "\n".join(["none", *alone])
-    answers = buslane("evaluate", city / "experiment.yaml", "--layout=-", "--json", layouts=layouts)
+    whole_network = ("--set=robust=null", "--set=models.default.objective=user_benefit")
+    options = ("--layout=-", "--json", *whole_network)
+    answers = buslane("evaluate", city / "experiment.yaml", *options, layouts=layouts)
     none, *others = (json.loads(line)["objective"] for line in answers.splitlines())
     return [none - objective for objective in others]
 
@@ -50,7 +52,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for zones in ZONES:
             city = Path(scratch) / str(zones)
-            sizes = (f"--zone-count={zones}", f"--max-candidates={CORRIDORS}")
+            sizes = (f"--zone-count={zones}", f"--max-candidates={CORRIDORS}", "--treatment=convert")
             buslane("import", *files, *sizes, *demand, "--out", city)
             demand = demand or same_demand(city)
             effects[str(zones)] = hours_saved(city)

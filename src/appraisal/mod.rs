@@ -15,7 +15,7 @@ use schemes::Schemes;
 use crate::error::{Error, Result};
 use crate::evaluation::{Evaluator, Halt};
 use crate::evaluation::{clues, observations};
-use crate::search::{Layout, Space, delay_ranking};
+use crate::search::{Algorithm, Layout, Space, delay_ranking};
 use crate::sim::Details;
 use crate::store::appraisal::{
     self as rows, AlternativeRow, Compared, NoiseRow, ObservationRow, ScenarioKeys, Subject,
@@ -227,14 +227,18 @@ fn subjects(cells: &[Cell], best: &Layout, none: &[Details]) -> Vec<(Subject, La
         proposal: proposal.cloned(),
     };
     let mut subjects = vec![(named(rows::BEST, None), best.clone())];
-    if cells.iter().any(|cell| cell.method.algorithm.is_ranking()) {
+    let ranking = cells.iter().find_map(|cell| match &cell.method.algorithm {
+        Algorithm::DelayRanking(settings) => Some(settings),
+        _ => None,
+    });
+    if let Some(ranking) = ranking {
         let clues = clues(none);
         let as_long_as_the_best = Space {
             budget: Some(space.cost(best)),
             ..space.clone()
         };
-        let whole = delay_ranking::layout(space, &clues);
-        let short = delay_ranking::layout(&as_long_as_the_best, &clues);
+        let whole = delay_ranking::layout(ranking, space, &clues);
+        let short = delay_ranking::layout(ranking, &as_long_as_the_best, &clues);
         let adds_something = short != whole && short.ones().next().is_some();
         subjects.push((named(rows::RANKING, None), whole));
         subjects.extend(adds_something.then(|| (named(rows::SHORT_RANKING, None), short)));

@@ -63,7 +63,7 @@ pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summar
         summary.note(Topic::Candidates, format!("{} corridors under {shortest:.0} m, {km:.1} km in all, are too short to paint and are marked forbidden", short.len()));
     }
     ranking.sort_by(|&a, &b| bus_metres(&runs[b]).total_cmp(&bus_metres(&runs[a])));
-    let closed = ranking.split_off(most.min(runs.len()));
+    let closed = ranking.split_off(most.min(ranking.len()));
     if !closed.is_empty() {
         let [open, shut] = [&ranking, &closed]
             .map(|some| some.iter().map(|&run| bus_metres(&runs[run])).sum::<f64>());
@@ -75,6 +75,10 @@ pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summar
         .iter()
         .chain(&short)
         .for_each(|&run| forbidden[run] = true);
+    let names: Vec<String> = runs
+        .iter()
+        .map(|run| name(draft, &stretches, run))
+        .collect();
     let mut stretches: Vec<Option<Stretch>> = stretches.into_iter().map(Some).collect();
     let members = runs
         .iter()
@@ -84,10 +88,35 @@ pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summar
         Some(Stretch {
             corridor: (corridor_m > 0.0).then_some(run + 1),
             forbidden: forbidden[run],
+            street: names[run].clone(),
             ..stretches[index].take()?
         })
     });
     marked.collect()
+}
+
+/// That of most of a corridor's length, or else its ends.
+fn name(draft: &Draft, stretches: &[Stretch], run: &[usize]) -> String {
+    let network = &draft.network;
+    let links: Vec<LinkId> = run
+        .iter()
+        .flat_map(|&index| stretches[index].links.clone())
+        .collect();
+    let mut lengths = BTreeMap::<&str, f64>::new();
+    for &link in &links {
+        *lengths.entry(&draft.street(link).name).or_default() += network.link(link).length.get();
+    }
+    lengths.remove("");
+    let longest = lengths.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
+    let ends = [
+        network.link(links[0]).from,
+        network.link(links[links.len() - 1]).to,
+    ];
+    let [from, to] = ends.map(|node| &network.node(node).id);
+    longest.map_or_else(
+        || format!("node {from} to {to}"),
+        |(name, _)| name.to_owned(),
+    )
 }
 
 /// A street with parking gets its lane from that, unless another treatment is `wanted` and fits.
@@ -120,19 +149,8 @@ fn stretches(draft: &Draft, wanted: Option<Treatment>) -> Vec<Stretch> {
         });
     let stretch = |run: Vec<usize>| {
         let links: Vec<LinkId> = run.into_iter().map(LinkId::new).collect();
-        let ends = [
-            network.link(links[0]).from,
-            network.link(links[links.len() - 1]).to,
-        ]
-        .map(|node| &network.node(node).id);
-        let name = links
-            .iter()
-            .map(|&id| &draft.street(id).name)
-            .find(|name| !name.is_empty());
         Stretch {
-            street: name
-                .cloned()
-                .unwrap_or_else(|| format!("node {} to {}", ends[0], ends[1])),
+            street: String::new(),
             length: network.length(&links),
             buses_per_hour: links.iter().map(|id| buses[id.index()]).fold(0.0, f64::max),
             corridor: None,

@@ -15,7 +15,9 @@ pub(crate) fn filled(tree: &Value) -> Value {
         Some(3.0) => json!(Settings::streets()),
         _ => return tree,
     };
+    let mut algorithms = Algorithm::version_2_defaults().to_vec();
     if tree["version"].as_f64() == Some(3.0) {
+        algorithms.push(Algorithm::version_3_default());
         let robust = ("robust", json!(Robust::of_scenarios()));
         for (key, defaults) in [robust, ("sensitivity", json!(Sensitivity::of_streets()))] {
             tree.get_mut(key)
@@ -33,6 +35,7 @@ pub(crate) fn filled(tree: &Value) -> Value {
     if tree.get("algorithms").is_none() {
         tree["algorithms"] = json!(Algorithms::BY_DEFAULT);
     }
+    let fill_algorithm = |given| fill_algorithm(given, &algorithms);
     match &mut tree["algorithms"] {
         Value::Array(listed) => listed.iter_mut().for_each(fill_algorithm),
         Value::Object(labelled) => labelled.values_mut().for_each(fill_algorithm),
@@ -42,8 +45,8 @@ pub(crate) fn filled(tree: &Value) -> Value {
 }
 
 /// `given` is a bare name, or a map from the name to its parameters.
-fn fill_algorithm(given: &mut Value) {
-    for algorithm in Algorithm::version_2_defaults() {
+fn fill_algorithm(given: &mut Value, defaults: &[Algorithm]) {
+    for algorithm in defaults {
         let name = algorithm.name();
         if given.as_str() == Some(name) {
             *given = json!({name: {}});

@@ -91,7 +91,7 @@ impl Algorithm {
                 Box::new(ScreeningOptimiser::new(settings.batch, space, random))
             }
             Self::Knapsack(settings) => Box::new(Packer::new(settings, space, random)),
-            Self::DelayRanking(_) => Box::new(Ranker::new(space)),
+            Self::DelayRanking(settings) => Box::new(Ranker::new(settings, space)),
             Self::Exhaustive(_) => Box::new(Enumeration::new(space)?),
             Self::Random(settings) => Box::new(Sampling::new(settings, space, random)),
             Self::Plugin(plugin) => (plugin.start)(&space, seed),
@@ -120,6 +120,13 @@ impl Algorithm {
                 ..Boa::default()
             }),
         ]
+    }
+
+    /// What version 3 changes beside those.
+    pub(crate) fn version_3_default() -> Self {
+        Self::DelayRanking(DelayRanking {
+            checks_capacity: true,
+        })
     }
 
     /// What it stands for in a city: `recommended` screens there, unless it is told how to scout or fit.

@@ -1,9 +1,10 @@
 //! `knapsack`: the greedy rule for a knapsack (Dantzig, 1957), on worths that are measured again and again.
 //!
 //! It needs an objective that gives each lane of a layout a worth of its own, so that one simulation
-//! measures many lanes. Every lane is first measured in a random group. The budget is then filled
+//! measures many lanes. Every lane is first measured in a random group of lanes that strain the roads
+//! about as much, so that a ruinous one does not spoil the others' worths. The budget is then filled
 //! with those that are worth most for their cost, and these are measured together, until the choice
-//! stays the same. A lane may have suffered from its group, so the rest then get another chance.
+//! stays the same. The best of the rest then get another chance, in smaller groups.
 //!
 //! A layout can save less than its lanes are worth, by doing harm elsewhere. Each lane is then left
 //! out in turn, and one that is to blame is struck off.
@@ -20,8 +21,12 @@ use crate::range::ranged;
 
 /// A lane must earn this share of what the best lane is worth, or the answer would fill up with idle ones.
 const WORTH_A_LANE: f64 = 0.01;
-/// A group holds at most this share of the whole cost, since lanes that are built together disturb each other.
-const GROUP_SHARE: f64 = 0.25;
+/// The first groups hold this share of the whole cost at most, since their lanes disturb each other.
+const GROUP_SHARE: f64 = 0.2;
+/// Lanes whose strains differ by less than this may come in either order.
+const ALIKE: f64 = 0.3;
+/// At each further chance, this share as many lanes are measured, in groups this much smaller.
+const NARROWING: f64 = 0.35;
 /// Harm elsewhere is looked into once it takes this share of the lanes' worth.
 const NOTABLE_HARM: f64 = 0.1;
 /// A lane is to blame if the layout saves this share of that worth more without it. Less may be noise.
@@ -33,14 +38,14 @@ ranged!(Chances(usize), 1, 100);
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Knapsack {
-    /// How often each lane that is not chosen is measured in a random group.
+    /// The rounds in which lanes that are not chosen are measured in random groups.
     pub chances: Chances,
 }
 
 impl Default for Knapsack {
     fn default() -> Self {
         Self {
-            chances: Chances::new(2),
+            chances: Chances::new(3),
         }
     }
 }
@@ -57,7 +62,10 @@ pub(crate) struct Packer {
     space: Space,
     random: Random,
     history: History,
-    chances_left: usize,
+    chances: usize,
+    chances_given: usize,
+    /// By bit, with no lanes.
+    strains: Vec<f64>,
     /// By bit, as last measured.
     worths: Vec<f64>,
     struck_off: Vec<bool>,
@@ -71,7 +79,9 @@ impl Packer {
         Self {
             random,
             history: History::default(),
-            chances_left: settings.chances.get(),
+            chances: settings.chances.get(),
+            chances_given: 0,
+            strains: Vec::new(),
             worths: vec![0.0; space.bits()],
             struck_off: vec![false; space.bits()],
             groups: VecDeque::new(),
@@ -98,13 +108,22 @@ impl Packer {
         self.space.keep_in_order(paying, ranked)
     }
 
-    /// Deals the bits that are not `chosen` into groups within the budget.
+    /// Deals the most promising bits that are not `chosen` into groups within the budget.
     fn deal(&mut self, chosen: &Layout) {
         let space = &self.space;
         let fits = |&bit: &usize| !chosen.0[bit] && space.affords(space.costs[bit]);
         let mut bits: Vec<usize> = (0..space.bits()).filter(fits).collect();
-        self.random.shuffle(&mut bits);
-        let most = GROUP_SHARE * space.costs.iter().sum::<f64>();
+        let part = libm::pow(NARROWING, self.chances_given as f64);
+        let for_its_cost = |bit: usize| self.worths[bit] / space.costs[bit];
+        bits.sort_by(|&a, &b| for_its_cost(b).total_cmp(&for_its_cost(a)));
+        bits.truncate((part * bits.len() as f64).ceil() as usize);
+        let places: Vec<f64> = self
+            .strains
+            .iter()
+            .map(|strain| strain + ALIKE * self.random.unit())
+            .collect();
+        bits.sort_by(|&a, &b| places[a].total_cmp(&places[b]));
+        let most = part * GROUP_SHARE * space.costs.iter().sum::<f64>();
         let mut spent = f64::INFINITY;
         for bit in bits {
             spent += space.costs[bit];
@@ -147,9 +166,9 @@ impl Packer {
             let Some(saving) = self.saving(&choice) else {
                 return Step::Measure(choice);
             };
-            if self.chances_left > 0 {
-                self.chances_left -= 1;
+            if self.chances_given < self.chances {
                 self.deal(&choice);
+                self.chances_given += 1;
             } else if saving < (1.0 - NOTABLE_HARM) * self.worth_of(&choice)
                 && !self.blamed.contains(&choice)
             {
@@ -171,6 +190,9 @@ impl Optimiser for Packer {
     }
 
     fn take_clues(&mut self, clues: Vec<Clue>) {
+        if self.strains.is_empty() {
+            self.strains = clues.iter().map(|clue| clue.strain).collect();
+        }
         if let Step::Measure(layout) = &self.step {
             layout
                 .ones()
@@ -251,7 +273,7 @@ mod tests {
         for seed in 1..=5 {
             let (best, tried) = search(seed, |_, bit| WORTHS[bit], |_| 0.0);
             assert_eq!(best, "10110000");
-            assert!(tried <= 8, "{tried}");
+            assert!(tried <= 12, "{tried}");
         }
     }
 

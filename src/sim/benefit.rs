@@ -54,7 +54,7 @@ pub(super) fn operating_cost(prepared: &Prepared, survey: &Survey) -> f64 {
 
 fn takes_from_cars(prepared: &Prepared, link: LinkId) -> bool {
     let [without, with] = prepared.cross_sections[link.index()];
-    with.lanes < without.lanes || with.exit < without.exit
+    with.takes_from(without)
 }
 
 /// By `LinkId`. An approach to several lanes goes to the nearest.

@@ -165,10 +165,14 @@ impl WindowLog {
         let delay = |link: &LinkId| riders[link.index()] * self.bus_delays[link.index()].max(0.0);
         let strain = |id: &LinkId| {
             let link = network.link(*id);
-            let capacity = prepared.cross_sections[id.index()][1].exit * link.lane_capacity.get()
-                / 3600.0
-                * green_share(link.green);
-            prepared.ways.index_of[id.index()].map_or(0.0, |link| self.flows[link] / capacity)
+            let [without, with] = prepared.cross_sections[id.index()];
+            let at_the_end =
+                with.exit * link.lane_capacity.get() / 3600.0 * green_share(link.green);
+            let capacity = at_the_end.min(with.entry * link.lane_capacity.get() / 3600.0);
+            let narrowed = prepared.ways.index_of[id.index()].filter(|_| with.takes_from(without));
+            narrowed.map_or(0.0, |link| {
+                self.flows[link] / capacity / prepared.fitted.capacity_factor[link]
+            })
         };
         let outcomes = network.candidates.iter().map(|candidate| CandidateOutcome {
             rider_delay_hours: candidate.links.iter().map(delay).sum::<f64>()

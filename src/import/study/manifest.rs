@@ -17,6 +17,8 @@ use crate::sim::settings::{Conflicts, Logit, Signals, Smooth, Transit};
 use crate::text::significant;
 
 const BUDGET_SHARE: f64 = 0.2;
+/// The recommended search ends by itself, mostly after some 20 layouts.
+const MOST_LAYOUTS: usize = 100;
 const DRAWS: usize = 3;
 const FRESH_DRAWS: usize = 8;
 
@@ -175,7 +177,7 @@ fn search(
         (BUDGET_SHARE * all_km).max(1.05 * longest_km),
         2,
     ));
-    let simulations = effort::simulations(network, settings);
+    let simulations = effort::simulations(network, settings).min(MOST_LAYOUTS);
     let open = network.candidates.len();
     summary.note(Topic::Study, format!("{SEEDS} searches of up to {simulations} layouts each choose up to {budget} lane-km (--budget-lane-km) among {open} candidates of {all_km:.1} km"));
     let Sensitivity {

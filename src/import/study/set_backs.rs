@@ -7,8 +7,9 @@ use crate::scenario::{LinkId, Metres, Network, Treatment};
 use crate::scenario_folder::write::Stretch;
 use crate::sim::settings::Conflicts;
 
-/// The ratio of flow to capacity that an approach is designed for. Its delay rises steeply above that.
-const DESIGN_RATIO: f64 = 0.8;
+/// The ratio of flow to capacity that an approach should keep within. Above it, drivers lose more at
+/// a usual signal than buses would gain from the last stretch of lane. This is assumed.
+const DESIGN_RATIO: f64 = 0.5;
 /// Set-backs are a whole number of these metres, and at least three.
 const STEP_M: f64 = 10.0;
 

@@ -8,6 +8,9 @@ use crate::report::stats::{extent, mean};
 use crate::report::text::{Precision, count, number};
 use crate::store::appraisal::{AlternativeRow, BenefitRow, RANKING};
 
+/// Less than this rounds to nothing.
+const LEAST_HOURS: f64 = 0.05;
+
 /// The appraisal, if this is the kind of answer that the scenario gets.
 pub(crate) fn appraisal(scenario: &Scenario) -> Option<&Appraisal> {
     let appraisal = scenario.appraisal.as_ref()?;
@@ -116,17 +119,32 @@ fn who_gains(scenario: &Scenario, best: &Draws, precision: Precision) -> String 
     let weight = weight.unwrap_or(
         best.mean(|row| row.operator_hours_saved) / best.mean(|row| row.bus_hours_saved),
     );
-    format!(
-        "On the corridors, riders save {} and drivers lose {}. The operator saves {} bus-hours, which count as {} at a weight of {}. \
-         Elsewhere, traffic that changes its route or its mode loses {} in some draws, which is deducted, and gains {} in others, which is not counted.",
-        precision.hours(best.mean(|row| row.rider_hours_saved)),
-        precision.hours(best.mean(|row| row.driver_hours_lost)),
-        number(best.mean(|row| row.bus_hours_saved), 1),
-        precision.hours(best.mean(|row| row.operator_hours_saved)),
-        number(weight, 1),
-        precision.hours(lost),
-        precision.hours(gained),
-    )
+    let drivers = precision.hours(best.mean(|row| row.driver_hours_lost));
+    let mut sentences = vec![
+        format!(
+            "On the corridors, riders save {} and drivers lose {drivers}.",
+            precision.hours(best.mean(|row| row.rider_hours_saved))
+        ),
+        format!(
+            "The operator saves {} bus-hours, which count as {} at a weight of {}.",
+            number(best.mean(|row| row.bus_hours_saved), 2),
+            precision.hours(best.mean(|row| row.operator_hours_saved)),
+            number(weight, 1)
+        ),
+    ];
+    if lost >= LEAST_HOURS {
+        sentences.push(format!(
+            "A loss of {} on other streets is deducted.",
+            precision.hours(lost)
+        ));
+    }
+    if gained >= LEAST_HOURS {
+        sentences.push(format!(
+            "Other streets gain {} as people change their route or their mode, and that is not counted.",
+            precision.hours(gained)
+        ));
+    }
+    sentences.join(" ")
 }
 
 fn against_the_ranking(
@@ -143,10 +161,10 @@ fn against_the_ranking(
         return None;
     }
     Some(format!(
-        "The usual method ranks streets by their riders' delay. With the same delays and treatments, it builds {} km and {}. Its riders save {}, and its drivers lose {}.",
+        "The usual method ranks streets by their riders' delay. With the same delays and treatments, it builds {} km and {}. Its riders {}, and its drivers lose {}.",
         number(ranking.lane_km, 1),
         precision.save_or_lose(draws.saving(), "s"),
-        precision.hours(draws.mean(|row| row.rider_hours_saved)),
+        precision.save_or_lose(draws.mean(|row| row.rider_hours_saved), ""),
         precision.hours(draws.mean(|row| row.driver_hours_lost)),
     ))
 }
@@ -211,7 +229,7 @@ pub(crate) fn compared(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block>
         .with_rows(rows);
     vec![Block::Table(table.noting(format!(
         "Savings are against no new lanes, over {}, {basis}. A negative saving is a loss. The ranking gives lanes to the candidates \
-         where riders lose most time for each km, until the budget is spent, and does not ask what that does to drivers.",
+         where riders lose most time for each km, until the budget is spent, and does not weigh what drivers lose.",
         scenario.window()
     )))]
 }

@@ -26,6 +26,11 @@ pub(crate) struct CrossSection {
 }
 
 impl CrossSection {
+    /// Whether cars have less of the link than they have `today`.
+    pub(crate) fn takes_from(self, today: Self) -> bool {
+        self.lanes < today.lanes || self.exit < today.exit
+    }
+
     fn whole(lanes: f64, covered: f64, is_narrow: bool) -> Self {
         Self {
             entry: lanes,

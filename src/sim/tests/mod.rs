@@ -9,6 +9,7 @@ mod junctions;
 mod properties;
 mod routing;
 mod traffic;
+mod treatments;
 mod turn_lanes;
 
 use std::sync::Arc;

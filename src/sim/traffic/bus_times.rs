@@ -8,6 +8,10 @@ use crate::sim::prepared::Prepared;
 use crate::sim::prepared::lane_plan::CrossSection;
 use crate::sim::prepared::transit_plan::NO_RIDE;
 
+/// A simulated delay that is longer than the observed one counts only in their ratio, with this added
+/// to both. Otherwise the swings of a queue that is not really there would become the buses' delay.
+const DOUBT_S: f64 = 5.0;
+
 pub(crate) struct BusTimes {
     /// Whether the layout builds a lane on each link.
     pub built: Vec<bool>,
@@ -106,7 +110,10 @@ impl BusTimes {
                 });
                 let passed = most(observed.delay.get() - met_then.unwrap_or(0.0), 0.0);
                 let removed = f64::from(is_new) * relief * section.covered * passed;
-                let change = met_then.map_or(0.0, |then| simulated - then);
+                let change = met_then.map_or(0.0, |then| {
+                    let trust = (observed.delay.get() + DOUBT_S) / (then + DOUBT_S);
+                    least(trust, 1.0) * (simulated - then)
+                });
                 let delay = most(observed.delay.get() - removed + change, 0.0);
                 (self.unsaved[index], self.link_seconds[index]) =
                     (quiet - link.alone, quiet + delay);

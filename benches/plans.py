@@ -1,0 +1,100 @@
+"""Do a city's plans hold under other zones? python benches/plans.py BUSLANE FOLDER WORK
+
+FOLDER holds the files of Porto and of Salt Lake City. Each city is imported and studied with no
+option beyond those that name its files, its area and its hour. It is then imported with four other
+numbers of zones, and the plan is simulated on each as it stands.
+"""
+
+import itertools
+import json
+import shutil
+import statistics
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import polars as pl
+from zoning import buslane, same_demand
+
+ZONES = (44, 40, 36, 32)
+SALT_LAKE = (
+    "--area=-112.00,40.66,-111.79,40.80",
+    "--date=2023-09-20",
+    "--hour=16",
+    "--peak-hour-share=0.076",
+)
+
+
+def porto(folder: Path) -> list[str]:
+    files = {"--osm": "porto_portugal.osm.pbf", "--gtfs": "gtfs_stcp.zip"}
+    return [f"{flag}={next(folder.rglob(name))}" for flag, name in files.items()]
+
+
+def salt_lake(folder: Path) -> list[str]:
+    home = next(folder.rglob("bus_speeds.csv")).parent
+    files = {
+        "--gmns": "gmns",
+        "--gtfs": "gtfs.zip",
+        "--zones": "places.csv",
+        "--counts": "counts.csv",
+        "--bus-speeds": "bus_speeds.csv",
+    }
+    return [*(f"{flag}={home / name}" for flag, name in files.items()), *SALT_LAKE]
+
+
+def saving(city: Path, layout: str) -> float:
+    """In the scenario as it stands."""
+    options = ("--layout=-", "--json", "--set=robust=null")
+    answers = buslane("evaluate", city / "experiment.yaml", *options, layouts=f"none\n{layout}")
+    none, plan = (json.loads(line)["objective"] for line in answers.splitlines())
+    return float(none - plan)
+
+
+def shared_km(results: Path) -> float:
+    """The lane-km that all seeds chose, over those of the longest of their layouts."""
+    solutions = pl.read_parquet(results / "solutions/*.parquet").filter(algorithm="recommended")
+    metres = pl.read_parquet(results / "candidates/*.parquet").sort("position")["length_m"]
+    in_all = (set(bits) == {"1"} for bits in zip(*solutions["layout"], strict=True))
+    return float(sum(itertools.compress(metres, in_all)) / 1000 / max(solutions["lane_km"]))
+
+
+def study(name: str, options: list[str], work: Path) -> None:
+    city, results = work / name, work / f"{name}-results"
+    buslane("import", *options, "--out", city, "--force")
+    buslane("run", city / "experiment.yaml", "--out", results)
+    best = pl.read_parquet(results / "alternatives/*.parquet").row(0, named=True)
+    demand = [] if any("--counts" in option for option in options) else same_demand(city)
+
+    def on_other_zones(zones: int) -> float:
+        other = work / f"{name}-{zones}"
+        buslane("import", *options, *demand, f"--zone-count={zones}", "--out", other, "--force")
+        # The same lanes, with the same treatments.
+        shutil.copy(city / "candidate.csv", other)
+        return saving(other, best["layout"])
+
+    with ThreadPoolExecutor(2) as pool:
+        others = list(pool.map(on_other_zones, ZONES))
+    own = saving(city, best["layout"])
+    fresh = pl.read_parquet(results / "benefits/*.parquet").filter(
+        pl.col("draw").is_not_null() & pl.col("position").is_null(), subject="best"
+    )
+    for_buses = (fresh["rider_hours_saved"] + fresh["operator_hours_saved"]).sum()
+    elsewhere = fresh["elsewhere_hours"].clip(0).sum()
+    print(f"{name}: {best['lane_km']:.1f} km save {own:.1f} h on the search's own zones")
+    print(f"  with {ZONES} zones: {', '.join(f'{hours:.1f}' for hours in others)} h")
+    print(f"  that is {statistics.mean(others) / own:.0%} of the saving in the mean")
+    print(f"  the seeds share {shared_km(results):.0%} of their lane-km")
+    print(
+        f"  riders and the operator have {for_buses / (for_buses + elsewhere):.0%} of all gains, "
+        "if those on other streets are counted too"
+    )
+
+
+def main() -> None:
+    folder, work = map(Path, sys.argv[2:4])
+    for name, options in (("porto", porto), ("salt-lake", salt_lake)):
+        study(name, options(folder), work)
+
+
+if __name__ == "__main__":
+    main()
