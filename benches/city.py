@@ -23,7 +23,7 @@ def grid_seconds(buslane: str, seed: int) -> float:
 
 
 def one_evaluation(buslane: str, city: Path) -> None:
-    evaluate = [buslane, "evaluate", city / "experiment.yaml"]
+    evaluate = [buslane, "evaluate", city / "experiment.yaml", "--set=robust=null"]
     bits = len(json.loads(measure([*evaluate, "--layout", "none", "--json"]).output)["layout"])
     grid: list[float] = []
     costs: list[Cost] = []

@@ -103,7 +103,7 @@ def cars(whole: Path, work: Path) -> None:
 def bus_links(city: Path) -> dict[str, float]:
     """Each link's bus delay in seconds, by way of a study that searches for nothing."""
     short = ("seeds=[1]", "stop.simulations=1", "algorithms=[delay_ranking]", "sensitivity=null")
-    sets = [f"--set={change}" for change in (*short, "budget.lane_km=0.5")]
+    sets = [f"--set={change}" for change in (*short, "robust=null", "budget.lane_km=0.5")]
     buslane("run", city / "experiment.yaml", *sets, "--out", city / "results")
     rows = pl.read_parquet(city / "results/bus_links/*.parquet")
     return dict(rows.select("link", "delay_s").iter_rows())

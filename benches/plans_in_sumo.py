@@ -24,6 +24,7 @@ TREATMENTS = ("convert", "set_back", "add")
 # One lane passes 750 cars an hour through the signal, and a set-back of 75 m some 1,200.
 CARS = (600, 1000, 1400)
 STREET = {
+    "config.csv": "long_length,speed,crs\nmeter,kph,local\n",
     "node.csv": "node_id,x_coord,y_coord,zone_id\nwest,0,0,1\nstart,1500,0,\nsignal,2500,0,\n"
     "east,3000,0,2\n",
     "link.csv": "link_id,from_node_id,to_node_id,directed,length,free_speed,lanes,capacity,"

@@ -39,7 +39,11 @@ pub(crate) fn cross_streets(network: &Network, candidate: &Candidate) -> [Option
         .iter()
         .flat_map(|&start| ends.iter().map(move |&end| [start, end]));
     let farthest = pairs.min_by(|a, b| apart(b[0], b[1]).total_cmp(&apart(a[0], a[1])));
-    farthest.map_or([None, None], |nodes| nodes.map(name_at))
+    [0, 1].map(|end| {
+        candidate.ends[end]
+            .clone()
+            .or_else(|| name_at(farthest?[end]))
+    })
 }
 
 /// The nodes that none of the links enters, and those that none leaves. The links may come in any
@@ -72,6 +76,7 @@ mod tests {
                 .unwrap()
         };
         let candidate = Candidate {
+            ends: [None, None],
             id: String::new(),
             street: String::new(),
             links: links.iter().map(link).map(LinkId::new).collect(),

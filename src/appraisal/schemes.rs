@@ -63,8 +63,10 @@ impl<'a> Schemes<'a> {
                 link = *next.get(&link)?;
             }
             let before = owners[&link];
-            let is_one_street = network.street(last) == network.street(link)
-                && (between.is_empty() || !network.street(last).is_empty());
+            let names = [after, before].map(|lane| &network.candidates[lane].street);
+            let has_one_name =
+                !network.street(last).is_empty() && network.street(last) == network.street(link);
+            let is_one_street = has_one_name || names[0] == names[1];
             let turns_back = network.candidates[after]
                 .links
                 .iter()
@@ -123,6 +125,8 @@ impl<'a> Schemes<'a> {
             let links: Vec<LinkId> = links.copied().collect();
             let whole = Candidate {
                 id: String::new(),
+                ends: [(0, 0), (chain.len() - 1, 1)]
+                    .map(|(lane, end)| network.candidates[chain[lane]].ends[end].clone()),
                 street: self
                     .name(&links)
                     .unwrap_or_else(|| network.candidates[chain[0]].street.clone()),
@@ -182,9 +186,7 @@ impl<'a> Schemes<'a> {
         let gaps = self.joints.iter().filter(|joint| !joint.between.is_empty());
         let rows = gaps.map(|joint| GapRow {
             keys: keys.clone(),
-            street: network
-                .street(network.candidates[joint.before].links[0])
-                .to_owned(),
+            street: network.candidates[joint.before].street.clone(),
             after_position: joint.after as i64,
             before_position: joint.before as i64,
             length_m: network.length(&joint.between).get(),

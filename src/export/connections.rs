@@ -16,6 +16,8 @@ pub(crate) struct Connection {
     pub from_lane: usize,
     pub to_lane: usize,
     pub buses_only: bool,
+    /// The cars that join its lane from the same approach give way to it.
+    pub goes_first: bool,
 }
 
 impl Connection {
@@ -57,6 +59,17 @@ fn kerb_pockets(streets: &Streets, link: LinkId) -> usize {
     first.map_or(0, |first| usize::from(first - open(link).first))
 }
 
+/// Whether a turn goes straight on, at a signal or along the main road.
+fn waits_for_nobody(streets: &Streets, turn: &Turn) -> bool {
+    let (junctions, node) = (&streets.junctions, streets.network.link(turn.from).to);
+    let is_outranked = junctions.entering(node).iter().any(|&other| {
+        other != turn.from
+            && junctions.rank(other) >= junctions.rank(turn.from)
+            && !junctions.are_opposite(turn.from, other)
+    });
+    turn.side == Side::Straight && (turn.green.is_some() || !is_outranked)
+}
+
 /// By the node where they are.
 pub(crate) fn all(streets: &Streets) -> BTreeMap<NodeId, Vec<Connection>> {
     let (network, junctions) = (streets.network, &streets.junctions);
@@ -87,6 +100,9 @@ pub(crate) fn all(streets: &Streets) -> BTreeMap<NodeId, Vec<Connection>> {
                 from_lane,
                 to_lane,
                 buses_only,
+                goes_first: buses_only
+                    && streets.has_bus_lane(from)
+                    && waits_for_nobody(streets, &turn),
             };
             let here = by_node.entry(node).or_default();
             here.extend(pairs.into_iter().map(|pair| connection(pair, false)));
@@ -104,7 +120,10 @@ pub(crate) fn text(streets: &Streets, by_node: &BTreeMap<NodeId, Vec<Connection>
         connection.write(
             streets,
             &mut xml,
-            &[("allow", &if connection.buses_only { "bus" } else { "" })],
+            &[
+                ("allow", &if connection.buses_only { "bus" } else { "" }),
+                ("pass", &if connection.goes_first { "true" } else { "" }),
+            ],
         );
     }
     // Or netconvert would guess some.

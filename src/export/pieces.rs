@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::scenario::geometry::{Plane, distance};
+use crate::scenario::geometry::point_along;
 use crate::scenario::junctions::Junctions;
-use crate::scenario::{Link, LinkId, Metres, Network, Node, NodeId, Point, Treatment};
+use crate::scenario::{Link, LinkId, Metres, Network, Node, NodeId, Treatment};
 
 /// No piece is shorter than this, in metres.
 const SHORTEST_M: f64 = 8.0;
@@ -16,33 +16,6 @@ pub(crate) struct Built {
     pub network: Network,
     /// By link: whether its kerb lane has become a bus lane.
     pub converted: Vec<bool>,
-}
-
-/// The points of a course up to a share of its length, and those from there on.
-fn split(course: &[Point], plane: &Plane, share: f64) -> (Vec<Point>, Point, Vec<Point>) {
-    let legs = || {
-        course
-            .windows(2)
-            .map(|leg| distance(plane.place(leg[0]), plane.place(leg[1])))
-    };
-    let (mut left, mut at, mut part) = (share * legs().sum::<f64>(), 0, 0.0);
-    for (index, length) in legs().enumerate() {
-        (at, part) = (index, (left / length.max(f64::MIN_POSITIVE)).min(1.0));
-        left -= length;
-        if left <= 0.0 {
-            break;
-        }
-    }
-    let (from, to) = (course[at], course[at + 1]);
-    let point = Point {
-        x: from.x + part * (to.x - from.x),
-        y: from.y + part * (to.y - from.y),
-    };
-    (
-        course[1..=at].to_vec(),
-        point,
-        course[at + 1..course.len() - 1].to_vec(),
-    )
 }
 
 impl Built {
@@ -60,7 +33,6 @@ impl Built {
         let shapes = Junctions::new(stated, &[]).lane_shapes(in_capacity);
         let ends = |id: LinkId| (stated.link(id).from, stated.link(id).to);
         let by_ends: HashMap<_, _> = ids().map(|id| (ends(id), id)).collect();
-        let plane = Plane::of(&stated.nodes, stated.geographic);
         // As shares of the link's length.
         let lane = |id: LinkId| {
             let (shape, length) = (shapes[id.index()], stated.link(id).length.get().max(1.0));
@@ -106,21 +78,21 @@ impl Built {
                         stated.link(id).id,
                         share * stated.link(id).length.get()
                     ),
-                    position: split(&course, &plane, share).1,
+                    position: point_along(&course, share, stated.geographic).1,
                     through: true,
                     weights: None,
                 });
                 (share, NodeId::new(built.network.nodes.len() - 1))
             };
             let cuts: Vec<(f64, NodeId)> = cuts.iter().map(node).collect();
-            pieces[id.index()] = built.cut(id, &cuts, lanes[id.index()], &plane);
+            pieces[id.index()] = built.cut(id, &cuts, lanes[id.index()]);
             if let Some(back) = back {
                 let cuts: Vec<_> = cuts
                     .iter()
                     .rev()
                     .map(|&(share, node)| (1.0 - share, node))
                     .collect();
-                pieces[back.index()] = built.cut(back, &cuts, lanes[back.index()], &plane);
+                pieces[back.index()] = built.cut(back, &cuts, lanes[back.index()]);
             }
         }
         built.follow(&pieces);
@@ -128,13 +100,7 @@ impl Built {
     }
 
     /// Returns the pieces in their order. Those whose middle lies within `lane` are converted.
-    fn cut(
-        &mut self,
-        id: LinkId,
-        cuts: &[(f64, NodeId)],
-        lane: Option<[f64; 2]>,
-        plane: &Plane,
-    ) -> Vec<LinkId> {
+    fn cut(&mut self, id: LinkId, cuts: &[(f64, NodeId)], lane: Option<[f64; 2]>) -> Vec<LinkId> {
         let network = &mut self.network;
         let whole = network.link(id).length.get();
         let has_lane = |from: f64, to: f64| {
@@ -143,21 +109,21 @@ impl Built {
         let (mut pieces, mut done) = (Vec::new(), 0.0);
         for &(share, node) in cuts {
             let rest = network.link(id).clone();
-            let (before, _, after) =
-                split(&network.course(&rest), plane, (share - done) / (1.0 - done));
+            let course = network.course(&rest);
+            let (at, _) = point_along(&course, (share - done) / (1.0 - done), network.geographic);
             pieces.push(LinkId::new(network.links.len()));
             network.links.push(Link {
                 id: format!("{}_part_{}", rest.id, pieces.len()),
                 to: node,
                 length: Metres::new(whole * (share - done)),
                 green: None,
-                shape: before,
+                shape: course[1..=at].to_vec(),
                 ..rest.clone()
             });
             network.links[id.index()] = Link {
                 from: node,
                 length: Metres::new(whole * (1.0 - share)),
-                shape: after,
+                shape: course[at + 1..course.len() - 1].to_vec(),
                 ..rest
             };
             network

@@ -80,7 +80,12 @@ fn yields(junctions: &Junctions, own: &Connection, other: &Connection) -> bool {
     let rank = |one: &Connection| {
         (
             one.turn.side != Side::Straight,
-            !one.buses_only,
+            // As netconvert has it, or each would expect the other to wait.
+            match one.buses_only {
+                true if one.goes_first || one.turn.side == Side::Near => 0,
+                false => 1,
+                true => 2,
+            },
             one.from_lane,
         )
     };

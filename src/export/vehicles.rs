@@ -206,7 +206,11 @@ pub(crate) fn buses(streets: &Streets, modes: &ChosenModes, settings: &Settings)
         .collect();
     starts.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut xml = Xml::new("routes");
-    xml.open("vType", &[("id", &"bus"), ("vClass", &"bus")]);
+    // SUMO's buses would leave their lane to overtake.
+    xml.open(
+        "vType",
+        &[("id", &"bus"), ("vClass", &"bus"), ("lcSpeedGain", &0)],
+    );
     xml.leaf(
         "param",
         &[("key", &"has.rerouting.device"), ("value", &false)],

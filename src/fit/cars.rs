@@ -94,7 +94,7 @@ pub(crate) fn top_up(network: &mut Network, survey: &Survey, expected: &[f64]) {
             .copied()
             .unwrap_or_default()
     };
-    let routed: Vec<f64> = survey.links.iter().map(|link| link.routed.get()).collect();
+    let routed = survey.routed();
     let counted = flows::counted(network, &counts(network), &routed);
     let traffic = survey.links.iter().enumerate().map(|(index, link)| {
         let capacity = link.capacity.get() / present(index).capacity_factor;
@@ -183,7 +183,7 @@ pub(crate) fn fit(network: &mut Network, prior: &Demand, settings: &Settings) ->
         factors = loading.adjust(network, &counts(network), &prior, factors);
         let matrix = prior.matrix(&factors);
         let (_, survey) = simulate(network, &matrix, settings)?;
-        let routed: Vec<f64> = survey.links.iter().map(|link| link.routed.get()).collect();
+        let routed = survey.routed();
         let expected = roads.estimate(network, &counts(network), &routed, USUAL_TRUST);
         let factors_before = network.fitted.traffic.clone();
         top_up(network, &survey, &expected);
@@ -208,7 +208,7 @@ pub(crate) fn fit(network: &mut Network, prior: &Demand, settings: &Settings) ->
     factors = loading.adjust(network, &counts(network), &prior, factors);
     let trust = cross_validate(network, &roads, &prior, &loading);
     let (demand, survey) = simulate(network, &prior.matrix(&factors), settings)?;
-    let routed: Vec<f64> = survey.links.iter().map(|link| link.routed.get()).collect();
+    let routed = survey.routed();
     let expected = roads.estimate(network, &counts(network), &routed, trust);
     top_up(network, &survey, &expected);
     Ok(Cars { demand, expected })
@@ -290,7 +290,8 @@ fn cross_validate(network: &mut Network, roads: &Roads, prior: &Prior, loading: 
         let squares = pairs.map(|(check, (_, cars))| (check.ours - cars).powi(2) / (cars + 500.0));
         squares.sum()
     };
-    let best = (0..TRUSTS.len()).min_by(|&a, &b| error(a).total_cmp(&error(b)));
+    let errors: Vec<f64> = (0..TRUSTS.len()).map(error).collect();
+    let best = (0..TRUSTS.len()).min_by(|&a, &b| errors[a].total_cmp(&errors[b]));
     let best = best.unwrap_or(0);
     let checked = matched(&network.observed.counts)
         .map(|count| count.0)

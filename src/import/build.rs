@@ -244,7 +244,7 @@ pub(crate) fn build(options: &Options) -> Result<Imported> {
     draft.network.validate().map_err(at(source))?;
     summary.warn_all(scenario_folder::unsafe_signals(&draft.network));
     note_sizes(&draft, &mut summary);
-    let stretches = candidates::find(&draft, options.corridors, &mut summary);
+    let stretches = candidates::find(&draft, &references.stops, options.corridors, &mut summary);
     let roads: Vec<Road> = draft
         .streets
         .iter()

@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::draft::{Draft, chains};
 use super::effort;
+use super::naming::{Namer, Names};
+use super::observed::Stops;
 use super::options::CorridorOptions;
 use super::summary::{Summary, Topic};
 use crate::scenario::Class;
@@ -17,7 +19,12 @@ const MOST_STRETCHES: usize = 30;
 /// A shorter corridor is not worth its signs and markings. This is assumed.
 const SHORTEST_CORRIDOR_M: f64 = 300.0;
 
-pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summary) -> Vec<Stretch> {
+pub(crate) fn find(
+    draft: &Draft,
+    stops: &Stops,
+    options: CorridorOptions,
+    summary: &mut Summary,
+) -> Vec<Stretch> {
     let stretches = stretches(draft, options.treatment);
     let most = options.most.unwrap_or(effort::candidates(&draft.network));
     let corridor_m =
@@ -75,10 +82,11 @@ pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summar
         .iter()
         .chain(&short)
         .for_each(|&run| forbidden[run] = true);
-    let names: Vec<String> = runs
-        .iter()
-        .map(|run| name(draft, &stretches, run))
-        .collect();
+    let namer = Namer::new(draft, stops);
+    let links = |run: &[usize]| {
+        Vec::from_iter(run.iter().flat_map(|&index| stretches[index].links.clone()))
+    };
+    let names: Vec<Names> = runs.iter().map(|run| namer.of(&links(run))).collect();
     let mut stretches: Vec<Option<Stretch>> = stretches.into_iter().map(Some).collect();
     let members = runs
         .iter()
@@ -88,35 +96,12 @@ pub(crate) fn find(draft: &Draft, options: CorridorOptions, summary: &mut Summar
         Some(Stretch {
             corridor: (corridor_m > 0.0).then_some(run + 1),
             forbidden: forbidden[run],
-            street: names[run].clone(),
+            street: names[run].street.clone(),
+            ends: names[run].ends.clone(),
             ..stretches[index].take()?
         })
     });
     marked.collect()
-}
-
-/// That of most of a corridor's length, or else its ends.
-fn name(draft: &Draft, stretches: &[Stretch], run: &[usize]) -> String {
-    let network = &draft.network;
-    let links: Vec<LinkId> = run
-        .iter()
-        .flat_map(|&index| stretches[index].links.clone())
-        .collect();
-    let mut lengths = BTreeMap::<&str, f64>::new();
-    for &link in &links {
-        *lengths.entry(&draft.street(link).name).or_default() += network.link(link).length.get();
-    }
-    lengths.remove("");
-    let longest = lengths.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
-    let ends = [
-        network.link(links[0]).from,
-        network.link(links[links.len() - 1]).to,
-    ];
-    let [from, to] = ends.map(|node| &network.node(node).id);
-    longest.map_or_else(
-        || format!("node {from} to {to}"),
-        |(name, _)| name.to_owned(),
-    )
 }
 
 /// A street with parking gets its lane from that, unless another treatment is `wanted` and fits.
@@ -151,6 +136,7 @@ fn stretches(draft: &Draft, wanted: Option<Treatment>) -> Vec<Stretch> {
         let links: Vec<LinkId> = run.into_iter().map(LinkId::new).collect();
         Stretch {
             street: String::new(),
+            ends: [None, None],
             length: network.length(&links),
             buses_per_hour: links.iter().map(|id| buses[id.index()]).fold(0.0, f64::max),
             corridor: None,

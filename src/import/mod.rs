@@ -18,6 +18,7 @@ mod gtfs;
 mod lengths;
 mod link_index;
 mod moment;
+mod naming;
 pub(crate) mod observed;
 pub(crate) mod options;
 mod osm;

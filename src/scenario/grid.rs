@@ -196,6 +196,7 @@ impl Grid {
         for block in links.chunks(2).filter(|_| self.lanes.get() >= 2) {
             let id = (network.candidates.len() + 1).to_string();
             network.candidates.push(Candidate {
+                ends: [None, None],
                 id,
                 street: name.clone(),
                 links: block.to_vec(),

@@ -194,6 +194,8 @@ pub(crate) struct TurnLanes {
 pub(crate) struct Candidate {
     pub id: String,
     pub street: String,
+    /// The names of its start and its end, where they are stated.
+    pub ends: [Option<String>; 2],
     pub links: Vec<LinkId>,
 }
 

@@ -45,6 +45,7 @@ pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
     table.refuse_misspelt(&OF_CANDIDATES)?;
     let [id, street, corridor, state, members] = OF_CANDIDATES.map(|names| table.column(names));
     let [how, set_back] = [TREATMENT, SET_BACK].map(|names| table.column(names));
+    let ends = [FROM_STREET, TO_STREET].map(|names| table.column(names));
     let mut works = vec![Works::default(); network.links.len()];
     let link_ids = Ids::of("link", network.links.iter().map(|link| &link.id));
     let mut ids = Ids::new("candidate");
@@ -110,7 +111,9 @@ pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
         if status == Status::Open {
             let grouped = !row.text(corridor).is_empty();
             let id = if grouped { row.id(corridor)? } else { own_id };
+            let [from, to] = ends.map(|end| (!row.is_blank(end)).then(|| row.text(end).to_owned()));
             let new = Candidate {
+                ends: [from, None],
                 id: id.clone(),
                 street: row.text(street).to_owned(),
                 links: Vec::new(),
@@ -127,6 +130,7 @@ pub(crate) fn read(path: &Path, network: &mut Network) -> Result<()> {
                 ));
             }
             candidate.links.extend(links);
+            candidate.ends[1] = to;
         }
         Ok(())
     })?;

@@ -100,3 +100,5 @@ pub(crate) const OF_CANDIDATES: [Names; 5] = [CANDIDATE_ID, STREET, CORRIDOR, ST
 /// Not among `OF_CANDIDATES`, as columns with names close to these are the user's own.
 pub(crate) const TREATMENT: Names = &["treatment"];
 pub(crate) const SET_BACK: Names = &["set_back_m"];
+pub(crate) const FROM_STREET: Names = &["from_street"];
+pub(crate) const TO_STREET: Names = &["to_street"];

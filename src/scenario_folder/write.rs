@@ -15,6 +15,7 @@ pub(crate) struct Road {
 pub(crate) struct Stretch {
     pub links: Vec<LinkId>,
     pub street: String,
+    pub ends: [Option<String>; 2],
     pub length: Metres,
     pub buses_per_hour: f64,
     /// Counted from 1.
@@ -203,7 +204,14 @@ pub(crate) fn candidates(network: &Network, stretches: &[Stretch]) -> String {
     let mut table = header(
         &[
             &OF_CANDIDATES[..],
-            &[&["length_m"], &["buses_per_hour"], TREATMENT, SET_BACK],
+            &[
+                &["length_m"],
+                &["buses_per_hour"],
+                TREATMENT,
+                SET_BACK,
+                FROM_STREET,
+                TO_STREET,
+            ],
         ]
         .concat(),
     );
@@ -225,6 +233,8 @@ pub(crate) fn candidates(network: &Network, stretches: &[Stretch]) -> String {
             rounded(stretch.buses_per_hour, 1),
             stretch.treatment.name().to_owned(),
             (stretch.set_back).map_or_else(String::new, |metres| rounded(metres.get(), 0)),
+            stretch.ends[0].clone().unwrap_or_default(),
+            stretch.ends[1].clone().unwrap_or_default(),
         ]);
     }
     table.finish()

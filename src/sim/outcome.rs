@@ -234,3 +234,10 @@ pub(crate) struct Survey {
     /// By line and stop, in people an hour.
     pub boardings: Vec<Vec<f64>>,
 }
+
+impl Survey {
+    /// By link: the cars an hour that are in the demand's trips.
+    pub(crate) fn routed(&self) -> Vec<f64> {
+        self.links.iter().map(|link| link.routed.get()).collect()
+    }
+}

@@ -130,6 +130,7 @@ impl Numbers {
             links,
             id: _,
             street: _,
+            ends: _,
         } in candidates
         {
             self.links(links);

@@ -117,6 +117,7 @@ mod tests {
         let network = Network {
             streets: vec!["Mill Lane".to_owned()],
             candidates: Vec::from(candidates.map(|(id, street)| Candidate {
+                ends: [None, None],
                 id: id.to_owned(),
                 street: street.to_owned(),
                 links: Vec::new(),

@@ -341,3 +341,52 @@ fn in_sumo_a_signal_passes_as_many_cars_as_the_scenario_says() {
         assert!((saturation / capacity - 1.0).abs() < 0.07, "{saturation}");
     }
 }
+
+/// The town's Market Street gains a lane, and its Town Bridge is set back from the signal at Market.
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_a_lane_is_added_or_set_back_and_local_traffic_drives() {
+    let sandbox = Sandbox::new();
+    for file in ["config", "node", "link", "line", "candidate", "zone"] {
+        let text = std::fs::read(in_repository(&format!("data/town/{file}.csv"))).unwrap();
+        sandbox.write(&format!("town/{file}.csv"), text);
+    }
+    sandbox.write(
+        "town/fitted_traffic.csv",
+        "link_id,cars_per_hour\nring_n-market,360\n",
+    );
+    sandbox.write(
+        "town/experiment.yaml",
+        "version: 3\nnetworks: {town: {scenario: .}}\ndemands: {few: {gravity: {file: zone.csv, trips_per_hour: 500}}}\n\
+         models: {default: {ramp_min: 0, measure_from_min: 0, duration_min: 30}}\n",
+    );
+    let export = [
+        "export",
+        "town/experiment.yaml",
+        "--sumo=plan",
+        "--lane=5",
+        "--lane=21",
+    ];
+    sandbox.run(&export).succeeds();
+    let net = sandbox.read("plan/streets.net.xml");
+    let lanes = |edge: &str| -> Vec<&str> {
+        let all = values(&net, "lane", "id")
+            .into_iter()
+            .zip(values(&net, "lane", "allow"));
+        let own = all.filter(|(id, _)| id.rsplit_once('_').is_some_and(|(of, _)| of == edge));
+        own.map(|(_, allowed)| allowed).collect()
+    };
+    assert_eq!(lanes("market-market_st"), ["bus", "", ""]);
+    assert_eq!(lanes("ring_n-market_part_1"), ["bus", ""]);
+    assert_eq!(lanes("ring_n-market"), ["", ""]);
+    assert!(!sumo(&sandbox, &[]).stderr.contains("collision"));
+    let trips = sandbox.read("plan/tripinfo.xml");
+    let types = values(&trips, "tripinfo", "vType");
+    let local = types.iter().filter(|kind| **kind == "local").count();
+    assert!((140..220).contains(&local), "{local} of 180 expected");
+    assert!(
+        values(&trips, "tripinfo", "arrival")
+            .iter()
+            .all(|time| !time.starts_with('-'))
+    );
+}

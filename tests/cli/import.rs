@@ -20,6 +20,7 @@ mod quill;
 mod sumo;
 mod timetables;
 mod tntp;
+mod treatments;
 mod turns;
 
 use std::collections::{BTreeMap, HashMap};
@@ -49,6 +50,26 @@ fn copy(sandbox: &Sandbox, from: &str, to: &str) {
     }
 }
 
+/// The town as it is before anything is observed, with one draw and lanes that run to the stop line.
+fn copy_unobserved_town(sandbox: &Sandbox, to: &str) {
+    copy(sandbox, "data/town", to);
+    for file in ["observed_leg.csv", "fitted_bus_time.csv"] {
+        fs::remove_file(sandbox.path(&format!("{to}/{file}"))).unwrap();
+    }
+    edit(
+        sandbox,
+        &format!("{to}/experiment.yaml"),
+        "robust:",
+        "# robust:",
+    );
+    edit(
+        sandbox,
+        &format!("{to}/candidate.csv"),
+        "treatment",
+        "remark",
+    );
+}
+
 /// Holds `village.osm`, `village.pbf`, `grid.osm`, `grid.pbf`, `feed`, `tntp` and `town`.
 fn with_fixtures() -> Sandbox {
     let sandbox = Sandbox::new();
@@ -56,10 +77,10 @@ fn with_fixtures() -> Sandbox {
         ("tests/fixtures/import", "."),
         ("tests/fixtures/import/feed", "feed"),
         ("tests/fixtures/import/tntp", "tntp"),
-        ("data/town", "town"),
     ] {
         copy(&sandbox, from, to);
     }
+    copy_unobserved_town(&sandbox, "town");
     sandbox
 }
 

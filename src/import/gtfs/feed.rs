@@ -31,7 +31,7 @@ pub(crate) struct Feed {
     /// Only those with a position are on a trip.
     pub stops: Vec<Option<Point>>,
     /// Each one's id and code.
-    pub stop_names: Vec<(String, String)>,
+    pub stop_names: Vec<(String, [String; 2])>,
     pub trips: Vec<Trip>,
 }
 
@@ -219,16 +219,22 @@ fn read_trips(
 }
 
 /// By `stop_id`.
-type Codes = HashMap<String, String>;
+/// By id: a stop's code and its name.
+type Codes = HashMap<String, [String; 2]>;
 
 fn read_stops(archive: &Archive) -> Result<(Keyed<Option<Point>>, Codes)> {
     let names: [Names; 3] = [&["stop_id"], &["stop_lon"], &["stop_lat"]];
     let table = archive.table("stops.txt", &names)?;
     let [id, lon, lat] = names.map(|names| table.column(names));
     let mut stops = Keyed::new("stop");
-    let (code, mut codes) = (table.column(&["stop_code"]), HashMap::new());
+    let [code, name] = [&["stop_code"], &["stop_name"]].map(|names| table.column(names));
+    let mut codes = HashMap::new();
     table.each(|row| {
-        codes.extend(row.optional_id(id).zip(row.optional_id(code)));
+        let known_as = [
+            row.optional_id(code).unwrap_or_default(),
+            row.text(name).to_owned(),
+        ];
+        codes.extend(row.optional_id(id).map(|id| (id, known_as)));
         stops.add(row, id, position(row, lon, lat)?)
     })?;
     Ok((stops, codes))

@@ -107,13 +107,13 @@ impl Service {
             for pattern in &patterns {
                 buses.add(feed, pattern, &on_map, summary);
             }
-            for (index, (id, code)) in feed
+            for (index, (id, [code, name])) in feed
                 .stop_names
                 .iter()
                 .enumerate()
                 .filter(|stop| on_map[stop.0])
             {
-                buses.stops.add(id, code, feed.stop(index as u32));
+                buses.stops.add(id, code, name, feed.stop(index as u32));
             }
             buses
                 .timed

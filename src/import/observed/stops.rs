@@ -15,6 +15,8 @@ struct Stop {
     id: String,
     /// The number on its pole, or empty.
     code: String,
+    /// Empty unless it comes straight from a feed.
+    name: String,
     position: Point,
 }
 
@@ -27,9 +29,20 @@ fn bare(id: &str) -> &str {
 }
 
 impl Stops {
-    pub(crate) fn add(&mut self, id: &str, code: &str, position: Point) {
-        let (id, code) = (id.to_owned(), code.to_owned());
-        self.0.push(Stop { id, code, position });
+    pub(crate) fn add(&mut self, id: &str, code: &str, name: &str, position: Point) {
+        let [id, code, name] = [id, code, name].map(str::to_owned);
+        self.0.push(Stop {
+            id,
+            code,
+            name,
+            position,
+        });
+    }
+
+    /// Those that have a name.
+    pub(crate) fn named(&self) -> impl Iterator<Item = (&str, Point)> {
+        let named = self.0.iter().filter(|stop| !stop.name.is_empty());
+        named.map(|stop| (stop.name.as_str(), stop.position))
     }
 
     /// An absent file holds none.
@@ -41,6 +54,7 @@ impl Stops {
                 stops.push(Stop {
                     id: row.text(id).to_owned(),
                     code: row.text(code).to_owned(),
+                    name: String::new(),
                     position: Point {
                         x: row.within(x, -1e12..=1e12)?,
                         y: row.within(y, -1e12..=1e12)?,
@@ -55,7 +69,10 @@ impl Stops {
     /// `None` if there are none.
     pub(crate) fn to_csv(&self) -> Option<String> {
         let mut table = Writer::new(&COLUMNS.map(|names| names[0]));
-        for Stop { id, code, position } in &self.0 {
+        for Stop {
+            id, code, position, ..
+        } in &self.0
+        {
             table.row(&[id, code, &rounded(position.x, 7), &rounded(position.y, 7)]);
         }
         (!self.0.is_empty()).then(|| table.finish())

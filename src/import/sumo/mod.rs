@@ -174,7 +174,7 @@ pub(crate) fn read(
             _ => draft.network.course(draft.network.link(link)),
         };
         let share = f64::from(stop.metres) / edge.length.max(1.0);
-        stops.add(id, "", point_along(&course, share, false).1);
+        stops.add(id, "", "", point_along(&course, share, false).1);
     }
     draft.network.observed.hour = Some(start.max(0.0) as u32 % 86_400);
     Ok(Read {

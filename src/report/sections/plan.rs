@@ -94,7 +94,7 @@ fn headline(scenario: &Scenario, appraisal: &Appraisal, best: &Draws, corridors:
         false => "That is in the scenario that the search saw, so it is likely too high. Add `robust: {}` to the manifest to test it on others.".to_owned(),
     };
     format!(
-        "The plan has {}, with {} km of bus lane. It saves {} over {}. {basis}",
+        "The plan has bus lanes on {}, of {} km in all. It saves {} over {}. {basis}",
         count(corridors, "corridor"),
         number(appraisal.best().lane_km, 1),
         precision.hours(best.saving()),

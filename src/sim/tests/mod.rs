@@ -139,6 +139,7 @@ impl Sketch {
 
     fn candidate(&mut self, link: usize) {
         self.network.candidates.push(Candidate {
+            ends: [None, None],
             id: link.to_string(),
             street: String::new(),
             links: vec![LinkId::new(link)],

@@ -30,7 +30,7 @@ fn lines(sandbox: &Sandbox, folder: &str, layout: &str) -> Vec<Value> {
 #[test]
 fn a_fit_to_half_of_the_links_finds_the_other_half() {
     let sandbox = with_fixtures();
-    copy(&sandbox, "data/town", "truth");
+    copy_unobserved_town(&sandbox, "truth");
     let zones = sandbox.read("truth/zone.csv");
     sandbox.write(
         "truth/zone.csv",

@@ -356,7 +356,7 @@ fn public_data_in_its_published_forms_is_read() {
     );
     assert_eq!(helsinki, ["A01/1354/"]);
 
-    copy(&sandbox, "data/town", "town");
+    copy_unobserved_town(&sandbox, "town");
     for (option, file, cause) in [
         (
             "boardings",

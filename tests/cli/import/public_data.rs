@@ -212,21 +212,20 @@ fn a_few_more_trips_hardly_move_a_citys_objective() {
     }
 }
 
-/// Its dense grid of one-lane streets has no signals, and drivers swing between them when it is overfull.
+/// Its dense grid of one-lane streets has no signals, and drivers swing between them when it is far overfull.
 #[test]
 #[ignore = "reads ../shared/data"]
 fn the_busy_demand_is_steady_and_an_unsteady_one_is_warned_of() {
     let sandbox = with_data();
     let source =
         "--osm data/osm/sioux-falls/sioux_falls_2016.pbf --gtfs data/gtfs/sioux-falls/sf_gtfs.zip";
-    import(&sandbox, &format!("{source} --trips-per-hour 50000"))
+    import(&sandbox, &format!("{source} --trips-per-hour 90000"))
         .succeeds()
         .says("unsteady at this demand")
         .prints("the simulated traffic is unsteady");
-    let ran = import(&sandbox, source)
-        .succeeds()
-        .prints("the roads could take more trips than are assumed");
-    assert!(!ran.stdout.contains("unsteady at this demand"));
+    let ran = import(&sandbox, source).succeeds();
+    assert!(!ran.stdout.contains("unsteady"));
+    edit(&sandbox, "out/experiment.yaml", "robust:", "# robust:");
     let stated = evaluate(&sandbox, "out", &["none"]);
     let moved = |share: f64| {
         let trips = number(&stated, "trips_simulated") * (1.0 + share);

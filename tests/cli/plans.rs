@@ -1,0 +1,179 @@
+//! Plans under `bus_benefit`: their corridors, their gaps, and the draws that judge them.
+
+use crate::results::{number, text};
+use crate::support::{Ran, Sandbox};
+
+/// Five blocks of 500 m on one street, between named cross streets. Buses lose 40 s on each.
+/// `blocks` gives each one's car lanes and its treatment, if it is a candidate.
+fn street(blocks: [(u8, &str); 5], cars: u32) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let mut nodes = "node_id,x_coord,y_coord,zone_id\n".to_owned();
+    let mut links =
+        "link_id,name,from_node_id,to_node_id,directed,length,free_speed,lanes,capacity\n"
+            .to_owned();
+    let mut candidates = "candidate_id,street,links,treatment\n".to_owned();
+    let mut delays = "link_id,delay_s\n".to_owned();
+    for (node, name) in ["Ash", "Birch", "<b>Cedar", "Dale", "Elm", "Fir"]
+        .into_iter()
+        .enumerate()
+    {
+        let (x, zone) = (500 * node, ["1", "", "", "", "", "2"][node]);
+        nodes += &format!("n{node},{x},0,{zone}\nside{node},{x},400,\n");
+        links += &format!("side{node},{name},side{node},n{node},1,400,30,1,1800\n");
+    }
+    for (block, (lanes, treatment)) in blocks.into_iter().enumerate() {
+        links += &format!(
+            "b{block},Main,n{block},n{},1,500,50,{lanes},1800\n",
+            block + 1
+        );
+        delays += &format!("b{block},40\n");
+        if !treatment.is_empty() {
+            candidates += &format!("{block},Main,b{block},{treatment}\n");
+        }
+    }
+    for (file, text) in [
+        ("node.csv", &nodes[..]),
+        ("link.csv", &links),
+        ("candidate.csv", &candidates),
+        ("fitted_bus_time.csv", &delays),
+        ("config.csv", "long_length,speed,crs\nmeter,kph,local\n"),
+        (
+            "line.csv",
+            "line_id,headway_min,nodes,stops\nbus,5,n0 n1 n2 n3 n4 n5,n0 n5\n",
+        ),
+        (
+            "demand.csv",
+            &format!("origin,destination,trips\n1,2,{cars}\n"),
+        ),
+        (
+            "experiment.yaml",
+            "version: 3\nnetworks: {street: {scenario: .}}\ndemands: {peak: {matrix: {file: demand.csv}}}\n\
+          models: {default: {mode_choice: {bus_constant: 48}}}\nalgorithms: [recommended, delay_ranking]\nseeds: [1, 2]\nrobust: {draws: 3, fresh_draws: 4}\n",
+        ),
+    ] {
+        sandbox.write(&format!("street/{file}"), text);
+    }
+    sandbox
+}
+
+/// With the lines of its output joined, since sentences wrap.
+fn report(sandbox: &Sandbox) -> Ran {
+    sandbox
+        .run(&["run", "street/experiment.yaml", "--out=out"])
+        .succeeds();
+    let mut ran = sandbox.run(&["report", "out", "--out=report"]).succeeds();
+    ran.stdout = ran.stdout.replace('\n', " ");
+    ran
+}
+
+const WITH_A_GAP: [(u8, &str); 5] = [(1, "add"), (1, "add"), (1, ""), (2, "convert"), (2, "add")];
+
+/// A lane removes 80% of the 40 s on each of its blocks, and the draws' errors cancel in pairs.
+#[test]
+fn lanes_join_into_corridors_from_street_to_street_and_a_gap_has_its_reasons() {
+    let sandbox = street(WITH_A_GAP, 2000);
+    report(&sandbox).prints("bus lanes on 2 corridors, of 1.5 km in all");
+    let shown = |file, keys: &[&str]| -> Vec<String> {
+        let rows = sandbox.csv(file).into_iter();
+        rows.map(|row| Vec::from_iter(keys.iter().map(|key| row[*key].clone())).join("/"))
+            .collect()
+    };
+    let keys = [
+        "from_street",
+        "to_street",
+        "treatment",
+        "buses_per_hour",
+        "driver_seconds_lost",
+        "draws_paying",
+    ];
+    assert_eq!(
+        shown("report/corridors.csv", &keys),
+        [
+            "Ash/<b>Cedar/From parking/12/0/4",
+            "Elm/Fir/From parking/12/0/4"
+        ]
+    );
+    let seconds: f64 = shown("report/corridors.csv", &["bus_seconds_saved"])[0]
+        .parse()
+        .unwrap();
+    assert!((seconds - 64.0).abs() < 0.1, "{seconds}");
+    assert_eq!(
+        shown("report/gaps.csv", &["length_m", "reason"]),
+        ["1000/cars have only one lane there; a lane there does not pay in every draw"]
+    );
+    let page = sandbox.read("report/index.html");
+    let order = [
+        "The plan has",
+        "<svg",
+        "The corridors",
+        "The usual method",
+        "The plans compared",
+    ];
+    assert!(
+        order
+            .map(|words| page.find(words).expect(words))
+            .is_sorted()
+    );
+    assert!(!page.contains("<b>Cedar"));
+}
+
+#[test]
+fn the_headline_is_the_mean_of_draws_that_the_search_never_saw() {
+    let sandbox = street(WITH_A_GAP, 2000);
+    let ran = report(&sandbox);
+    let rows = sandbox.table("out/benefits");
+    let is_fresh = |row: &&_| {
+        text(row, "subject") == "best"
+            && row["position"] == serde_json::Value::Null
+            && row["draw"] != serde_json::Value::Null
+    };
+    let savings: Vec<f64> = rows
+        .iter()
+        .filter(is_fresh)
+        .map(|row| number(row, "saved_hours"))
+        .collect();
+    assert!(savings.len() == 4 && savings.windows(2).all(|pair| pair[0] != pair[1]));
+    ran.prints(&format!(
+        "It saves {:.1} h",
+        savings.iter().sum::<f64>() / 4.0
+    ))
+    .prints("4 draws that the search never saw, each with another demand and other assumptions");
+
+    // `evaluate` gives what the search stored, and describes the scenario as it is stated.
+    let best = &sandbox.table("out/alternatives")[0];
+    let evaluate = |more: &[&str]| -> serde_json::Value {
+        let args = [
+            "evaluate",
+            "street/experiment.yaml",
+            "--json",
+            "--flows=flows.parquet",
+            "--layout",
+            text(best, "layout"),
+        ];
+        serde_json::from_str(&sandbox.run(&[&args, more].concat()).succeeds().stdout).unwrap()
+    };
+    let [drawn, stated] = [evaluate(&[]), evaluate(&["--set=robust=null"])];
+    assert_eq!(drawn["car_hours"], stated["car_hours"]);
+    assert_ne!(drawn["objective"], stated["objective"]);
+    assert!((drawn["objective"].as_f64().unwrap() - number(best, "objective")).abs() < 1e-9);
+}
+
+#[test]
+fn where_nothing_pays_the_report_says_so_first() {
+    let sandbox = street([(2, "convert"); 5], 3000);
+    let ran = report(&sandbox);
+    assert!(ran.stdout.contains("=  No plan pays."), "{}", ran.stdout);
+    assert!(!sandbox.path("report/corridors.csv").exists());
+}
+
+#[test]
+fn the_knapsack_is_refused_where_lanes_have_no_worths_of_their_own() {
+    let changes = [
+        "--set=algorithms=[knapsack]",
+        "--set=models.default.objective=user_benefit",
+    ];
+    street(WITH_A_GAP, 2000)
+        .run(&[&["plan", "street/experiment.yaml"], &changes[..]].concat())
+        .exits(2)
+        .says("`objective` to bus_benefit");
+}
