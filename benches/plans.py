@@ -78,8 +78,8 @@ def study(name: str, options: list[str], work: Path) -> None:
     fresh = pl.read_parquet(results / "benefits/*.parquet").filter(
         pl.col("draw").is_not_null() & pl.col("position").is_null(), subject="best"
     )
-    for_buses = (fresh["rider_hours_saved"] + fresh["operator_hours_saved"]).sum()
-    elsewhere = fresh["elsewhere_hours"].clip(0).sum()
+    for_buses = float((fresh["rider_hours_saved"] + fresh["operator_hours_saved"]).sum())
+    elsewhere = float(fresh["elsewhere_hours"].clip(0).sum())
     print(f"{name}: {best['lane_km']:.1f} km save {own:.1f} h on the search's own zones")
     print(f"  with {ZONES} zones: {', '.join(f'{hours:.1f}' for hours in others)} h")
     print(f"  that is {statistics.mean(others) / own:.0%} of the saving in the mean")

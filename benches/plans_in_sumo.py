@@ -85,10 +85,17 @@ def person_hours(run: Times, today: Times, people: dict[str, float]) -> float:
 def travellers(manifest: Path, folder: Path, today: Times, hours: float) -> dict[str, float]:
     """Riders count for the share of a line's run that the mean rider stays aboard."""
     lines = WORK / "lines.parquet"
-    measures = json.loads(buslane("evaluate", manifest, "--json", "--layout=none", "--lines", lines))
+    measures = json.loads(
+        buslane("evaluate", manifest, "--json", "--layout=none", "--lines", lines)
+    )
     rows = pl.read_parquet(lines)
-    share = measures["bus_hours"] / (rows["riders_per_hour"] * rows["run_minutes"] / 60).sum() / hours
-    flows = {one.attrib["line"]: one.attrib["id"] for one in ET.parse(folder / "buses.rou.xml").iter("flow")}
+    share = (
+        measures["bus_hours"] / (rows["riders_per_hour"] * rows["run_minutes"] / 60).sum() / hours
+    )
+    flows = {
+        one.attrib["line"]: one.attrib["id"]
+        for one in ET.parse(folder / "buses.rou.xml").iter("flow")
+    }
     people = {kind: 1.18 * len(today.by_group.get(kind, [])) for kind in ("car", "local")}
     for line, riders in rows.select("line", "riders_per_hour").iter_rows():
         people[flows[re.sub(r"[^!-~]|[|\\'\";,<>&*!?:]", "_", line)]] = share * riders * hours

@@ -80,7 +80,9 @@ def rows(path: Path) -> list[dict[str, str]]:
 
 def ours(manifest: Path, *args: object) -> Times:
     lines = WORK / "lines.parquet"
-    measures = json.loads(buslane("evaluate", manifest, "--json", "--lines", lines, AS_STATED, *args))
+    measures = json.loads(
+        buslane("evaluate", manifest, "--json", "--lines", lines, AS_STATED, *args)
+    )
     often = {
         row["line_id"]: 1 / float(row["headway_min"])
         for row in rows(manifest.with_name("line.csv"))
@@ -279,7 +281,9 @@ def fitted_to_surveys(source: Source) -> str:
     for seed in range(SURVEYS):
         out = WORK / f"{source.name} fitted"
         files = ("--counts", count_a_third(folder, seed), "--bus-speeds", folder / "visits.csv")
-        buslane("import", "--sumo", folder / "buses.sumocfg", *files, "--out", out, "--force", *AS_BUILT)
+        buslane(
+            "import", "--sumo", folder / "buses.sumocfg", *files, "--out", out, "--force", *AS_BUILT
+        )
         own = [driver_seconds_lost(out / "experiment.yaml", edges) for edges in lanes]
         effects = pl.DataFrame({"ours": own, "SUMO": theirs})
         ranks.append(effects.select(pl.corr("ours", "SUMO", method="spearman")).item())

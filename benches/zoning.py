@@ -52,7 +52,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for zones in ZONES:
             city = Path(scratch) / str(zones)
-            sizes = (f"--zone-count={zones}", f"--max-candidates={CORRIDORS}", "--treatment=convert")
+            sizes = (
+                f"--zone-count={zones}",
+                f"--max-candidates={CORRIDORS}",
+                "--treatment=convert",
+            )
             buslane("import", *files, *sizes, *demand, "--out", city)
             demand = demand or same_demand(city)
             effects[str(zones)] = hours_saved(city)

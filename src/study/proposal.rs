@@ -48,7 +48,15 @@ fn positions(network: &Network, name: &str) -> Result<Vec<usize>> {
     let by_id = |id: &str| -> Vec<usize> { all().filter(|&at| candidates[at].id == id).collect() };
     let by_street = |street: &str| -> Vec<usize> {
         let street = street.to_lowercase();
-        let is_on = |&at: &usize| candidates[at].street.to_lowercase() == street;
+        // A corridor goes by its main street, and may run on along others.
+        let is_on = |&at: &usize| {
+            let others = candidates[at]
+                .links
+                .iter()
+                .map(|&link| network.street(link));
+            let mut names = others.chain([candidates[at].street.as_str()]);
+            names.any(|name| name.to_lowercase() == street)
+        };
         all().filter(is_on).filter(|_| !street.is_empty()).collect()
     };
     let found = match (by_id(name), by_street(name)) {

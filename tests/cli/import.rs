@@ -133,9 +133,22 @@ fn link(sandbox: &Sandbox, from: &str, to: &str, names: &str) -> Option<String> 
         .map(str::to_owned)
 }
 
+/// Of the scenario as stated, without its other draws.
 fn try_evaluate(sandbox: &Sandbox, folder: &str, options: &[&str]) -> Ran {
     let manifest = format!("{folder}/experiment.yaml");
-    sandbox.run(&[&["evaluate", &manifest, "--json", "--layout"], options].concat())
+    sandbox.run(
+        &[
+            &[
+                "evaluate",
+                &manifest,
+                "--json",
+                "--set=robust=null",
+                "--layout",
+            ],
+            options,
+        ]
+        .concat(),
+    )
 }
 
 /// `options` start with the layout.

@@ -16,6 +16,7 @@ mod linkage;
 mod overwriting;
 #[cfg(feature = "report")]
 mod plan_report;
+#[cfg(feature = "report")]
 mod plans;
 mod released;
 #[cfg(feature = "report")]

@@ -105,7 +105,7 @@ fn lanes_join_into_corridors_from_street_to_street_and_a_gap_has_its_reasons() {
     let order = [
         "The plan has",
         "<svg",
-        "The corridors",
+        "A bus saves (s)",
         "The usual method",
         "The plans compared",
     ];

@@ -30,7 +30,7 @@ fn the_starter_manifest_runs_and_is_never_overwritten() {
         .succeeds();
     assert_eq!(
         sandbox.table("data/results/first/cells")[0]["algorithm_kind"],
-        "screening"
+        "knapsack"
     );
 }
 

@@ -31,18 +31,19 @@ CUT_OFF = """() => [...document.querySelectorAll(".frame")].filter(frame =>
 def write_report(buslane, scratch):
     """The town, with markup in every street's name."""
     town = shutil.copytree(TOWN, scratch / "town")
-    with (town / "candidate.csv").open(newline="") as file:
-        rows = list(csv.reader(file))
-    for row in rows[1:]:
-        row[1] += f" {MARKUP}"
-    with (town / "candidate.csv").open("w", newline="") as file:
-        csv.writer(file).writerows(rows)
+    for table in (town / "candidate.csv", town / "link.csv"):
+        with table.open(newline="") as file:
+            rows = list(csv.reader(file))
+        for row in rows[1:]:
+            row[1] += f" {MARKUP}"
+        with table.open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
     sets = ["seeds=[1]", "stop.simulations=60"]
     run = [buslane, "run", town / "experiment.yaml", "--out", scratch / "out"]
     subprocess.run([*run, *(f"--set={value}" for value in sets)], check=True)
     report = [buslane, "report", scratch / "out", "--out", scratch / "report"]
     subprocess.run(report, check=True, stdout=subprocess.DEVNULL)
-    with (scratch / "report" / "chosen-lanes.csv").open(newline="") as file:
+    with (scratch / "report" / "corridors.csv").open(newline="") as file:
         return (scratch / "report" / "index.html").as_uri(), next(csv.DictReader(file))
 
 
@@ -65,11 +66,9 @@ def shows_the_facts(page, lane):
     facts = page.locator(".facts").first
     expect(facts).to_be_visible()
     for fact in [
-        f"{lane['lane']}. {lane['street']}",
-        f"from {lane['from_street']} to {lane['to_street']}",
-        f"{float(lane['buses_per_hour']):.0f} buses",
-        f"{float(lane['bus_kmh_before']):.1f} to {float(lane['bus_kmh_after']):.1f} km/h",
-        f"Pays in {lane['cases_paying']} of 10",
+        f"{lane['corridor']}. {lane['street']}",
+        f"From {lane['from_street']} to {lane['to_street']}",
+        f"A bus saves {float(lane['bus_seconds_saved']):.0f} s",
     ]:
         expect(facts).to_contain_text(fact)
     assert MARKUP in lane["street"] and page.locator("img").count() == 0

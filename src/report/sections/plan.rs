@@ -171,14 +171,7 @@ fn against_the_ranking(
 
 /// Each layout's parts, as means over the draws.
 pub(crate) fn compared(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
-    let columns = [
-        ("plan", "Plan"),
-        ("lanes", "Lanes"),
-        ("lane_km", "Lane-km"),
-        ("saved_hours", "Saves (h)"),
-        ("least_saved_hours", "At least (h)"),
-        ("most_saved_hours", "At most (h)"),
-        ("rider_hours_saved", "Riders save (h)"),
+    let own_columns = [
         ("operator_hours_saved", "Operator saves (h)"),
         ("driver_hours_lost", "Drivers lose (h)"),
         ("lost_elsewhere_hours", "Lost elsewhere (h)"),
@@ -225,8 +218,13 @@ pub(crate) fn compared(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block>
         true => "as means over the fresh draws",
         false => "as the scenario stands",
     };
-    let table = ReportTable::new("other-plans", "The plans compared", Place::Main, &columns)
-        .with_rows(rows);
+    let table = ReportTable::new(
+        "other-plans",
+        "The plans compared",
+        Place::Main,
+        &[&rivals::FIRST_COLUMNS[..], &own_columns].concat(),
+    )
+    .with_rows(rows);
     vec![Block::Table(table.noting(format!(
         "Savings are against no new lanes, over {}, {basis}. A negative saving is a loss. The ranking gives lanes to the candidates \
          where riders lose most time for each km, until the budget is spent, and does not weigh what drivers lose.",

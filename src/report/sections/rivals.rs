@@ -5,6 +5,17 @@ use crate::report::document::{Block, Cell, Place, ReportTable};
 use crate::report::text::number;
 use crate::store::appraisal::{AlternativeRow, BEST, RANKING, SHORT_RANKING};
 
+/// How a table of plans begins.
+pub(crate) const FIRST_COLUMNS: [(&str, &str); 7] = [
+    ("plan", "Plan"),
+    ("lanes", "Lanes"),
+    ("lane_km", "Lane-km"),
+    ("saved_hours", "Saves (h)"),
+    ("least_saved_hours", "At least (h)"),
+    ("most_saved_hours", "At most (h)"),
+    ("rider_hours_saved", "Riders save (h)"),
+];
+
 pub(crate) fn name(layout: &AlternativeRow) -> String {
     match (layout.subject.subject.as_str(), &layout.subject.proposal) {
         (_, Some(name)) => format!("Proposal: {name}"),
@@ -65,14 +76,7 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     if appraisal.alternatives.len() < 2 {
         return Vec::new();
     }
-    let columns = [
-        ("plan", "Plan"),
-        ("lanes", "Lanes"),
-        ("lane_km", "Lane-km"),
-        ("saved_hours", "Saves (h)"),
-        ("least_saved_hours", "At least (h)"),
-        ("most_saved_hours", "At most (h)"),
-        ("rider_hours_saved", "Riders save (h)"),
+    let own_columns = [
         ("driver_hours_lost", "Drivers lose (h)"),
         ("bus_hours_saved", "Bus-hours saved"),
         ("remarks", "Remarks"),
@@ -105,11 +109,16 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
         }
         false => "",
     };
-    let table = ReportTable::new("other-plans", "The plans compared", Place::Main, &columns)
-        .with_rows(rows)
-        .noting(format!(
-            "Savings are against no new lanes, over {}; a negative saving is a loss.{method}",
-            scenario.window()
-        ));
+    let table = ReportTable::new(
+        "other-plans",
+        "The plans compared",
+        Place::Main,
+        &[&FIRST_COLUMNS[..], &own_columns].concat(),
+    )
+    .with_rows(rows)
+    .noting(format!(
+        "Savings are against no new lanes, over {}; a negative saving is a loss.{method}",
+        scenario.window()
+    ));
     vec![Block::Table(table)]
 }

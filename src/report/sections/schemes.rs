@@ -12,7 +12,7 @@ use crate::store::appraisal::{BenefitRow, SchemeRow};
 
 /// The table that opens the report has this many corridors at most.
 const SHORT_TABLE: usize = 12;
-const TREATMENTS: [&str; 3] = ["Car lane", "Set back", "From parking"];
+const TREATMENTS: [&str; 3] = ["From a car lane", "Set back", "From parking"];
 
 const COLUMNS: [(&str, &str); 13] = [
     ("corridor", "No."),

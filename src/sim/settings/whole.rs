@@ -205,7 +205,7 @@ impl Settings {
         let indifferent = |logit: &Logit| logit.car_sensitivity_per_min.get() < LEAST_SENSITIVITY;
         if self.objective.is_a_logsum() && self.logit().is_some_and(indifferent) {
             return Err(Error::input(
-                "the objective divides by `car_sensitivity_per_min`, which is next to 0",
+                "`user_benefit` divides by `car_sensitivity_per_min`, as `bus_benefit` does, and that is next to 0",
                 format!("make it {LEAST_SENSITIVITY} or more, or use `objective: door_to_door`"),
             ));
         }

@@ -124,7 +124,14 @@ fn random_streets(seed: u64, trips_per_hour: f64) -> (Model, Vec<bool>) {
     for link in &mut town.network.links {
         link.priority = pick(&mut random, &[None, Some(1), Some(2)]);
     }
-    let parts = r#""turn_lanes": "everywhere", "conflicts": "gap_acceptance",
+    let mut other = Random::new(seed, "treatments");
+    let works = town.network.links.iter().map(|_| Works {
+        treatment: pick(&mut other, &Treatment::ALL),
+        set_back: pick(&mut other, &[None, Some(Metres::new(60.0))]),
+        is_fixed: false,
+    });
+    town.network.works = works.collect();
+    let parts = r#""turn_lanes": "everywhere", "conflicts": "gap_acceptance", "least_turn_flow_per_hour": 60,
         "random_delay": "counted", "running_speed": "falls_with_flow", "trip_ends": "spread","#;
     in_city_model(seed, random, town, parts)
 }

@@ -164,7 +164,7 @@ fn a_gain_from_holding_cars_back_is_shown_and_not_counted() {
     town.link(1, 2, 1000.0);
     town.bottleneck(2, 3, 1200.0);
     town.link(2, 4, 1000.0);
-    town.trips(0, 3, 700.0);
+    town.trips(0, 3, 1000.0);
     town.trips(1, 3, 600.0);
     town.trips(1, 4, 1700.0);
     town.candidate(0);

@@ -128,8 +128,13 @@ fn a_refused_import_writes_nothing() {
 #[test]
 fn the_towns_tables_survive_being_imported_again() {
     let sandbox = with_fixtures();
-    import(&sandbox, "--gmns town --trips-per-hour 1000").succeeds();
-    for name in ["config", "node", "link", "line", "candidate", "zone"] {
+    import(&sandbox, "--gmns town --trips-per-hour 1000 --corridor-m 0").succeeds();
+    let [ours, theirs] = ["out", "town"].map(|folder| {
+        let names = "candidate_id street corridor status links length_m buses_per_hour";
+        columns(&sandbox, &format!("{folder}/candidate.csv"), names)
+    });
+    assert_eq!(ours, theirs);
+    for name in ["config", "node", "link", "line", "zone"] {
         assert_eq!(
             sandbox.read(&format!("out/{name}.csv")),
             sandbox.read(&format!("town/{name}.csv"))

@@ -83,12 +83,13 @@ fn candidates_can_be_fixed_forbidden_or_grouped() {
 #[test]
 fn in_the_town_some_lanes_pay_and_others_do_not() {
     let sandbox = with_fixtures();
-    let [none, cross_street, west_street] = ["0", "0000000000001", "001"]
-        .map(|start| evaluate(&sandbox, "town", &[&format!("{start:0<37}")]));
+    copy(&sandbox, "data/town", "town");
+    let [none, market_street, heath_road] =
+        ["0", "00001", "1"].map(|start| evaluate(&sandbox, "town", &[&format!("{start:0<37}")]));
     assert_eq!(none["gridlocked"], false);
     assert_near(number(&none, "bus_share"), 0.27, 0.02);
-    assert!(number(&cross_street, "objective") < number(&none, "objective"));
-    assert!(number(&west_street, "objective") > number(&none, "objective"));
+    assert!(number(&market_street, "objective") < number(&none, "objective"));
+    assert!(number(&heath_road, "objective") > number(&none, "objective"));
 }
 
 #[test]

@@ -225,7 +225,6 @@ fn the_busy_demand_is_steady_and_an_unsteady_one_is_warned_of() {
         .prints("the simulated traffic is unsteady");
     let ran = import(&sandbox, source).succeeds();
     assert!(!ran.stdout.contains("unsteady"));
-    edit(&sandbox, "out/experiment.yaml", "robust:", "# robust:");
     let stated = evaluate(&sandbox, "out", &["none"]);
     let moved = |share: f64| {
         let trips = number(&stated, "trips_simulated") * (1.0 + share);

@@ -48,7 +48,7 @@ const BLOCKS: [(u8, &str); 5] = [
 fn proposed(cars: u32, options: &str) -> Vec<String> {
     let sandbox = avenue(BLOCKS, cars);
     import(&sandbox, &format!("--gmns gmns --bus-share 0.01{options}")).succeeds();
-    columns(&sandbox, "candidate.csv", "links treatment")
+    columns(&sandbox, "out/candidate.csv", "links treatment")
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn a_corridor_too_short_to_paint_is_forbidden() {
     let sandbox = avenue([(2, ""), (1, ""), (2, ""), (2, ""), (1, "")], 200);
     import(&sandbox, "--gmns gmns --corridor-m 1000").succeeds();
     assert_eq!(
-        columns(&sandbox, "candidate.csv", "corridor status"),
+        columns(&sandbox, "out/candidate.csv", "corridor status"),
         ["c1/open", "c2/open", "c2/open"]
     );
     edit(
@@ -93,7 +93,10 @@ fn a_corridor_too_short_to_paint_is_forbidden() {
     import(&sandbox, "--gmns gmns --corridor-m 1000")
         .succeeds()
         .prints("1 corridors under 300 m");
-    assert_eq!(columns(&sandbox, "candidate.csv", "status")[0], "forbidden");
+    assert_eq!(
+        columns(&sandbox, "out/candidate.csv", "status")[0],
+        "forbidden"
+    );
 }
 
 #[test]
@@ -118,13 +121,20 @@ fn a_corridor_with_no_name_takes_those_of_its_stops() {
         sandbox.write(&format!("feed/{file}.txt"), text);
     }
     import(&sandbox, "--gmns gmns --gtfs feed --corridor-m 2000").succeeds();
-    let names = columns(&sandbox, "candidate.csv", "street from_street to_street");
+    let names = columns(
+        &sandbox,
+        "out/candidate.csv",
+        "street from_street to_street",
+    );
     assert_eq!(names[0], "Main St/near First Ave/near Fourth Ave");
 }
 
 #[test]
 fn a_treatment_is_read_in_any_spelling_and_a_wrong_one_is_refused() {
-    let sandbox = avenue(BLOCKS, 900);
+    let sandbox = avenue(
+        [(2, ""), (2, ""), (2, "angle"), (1, "parallel"), (1, "")],
+        900,
+    );
     import(&sandbox, "--gmns gmns --bus-share 0.01").succeeds();
     let hours = |layout| number(&evaluate(&sandbox, "out", &[layout]), "car_hours");
     let (today, set_back) = (hours("none"), hours("0100"));
@@ -136,10 +146,15 @@ fn a_treatment_is_read_in_any_spelling_and_a_wrong_one_is_refused() {
     edit(&sandbox, "out/candidate.csv", "fixed,b1", "open,b1");
     edit(&sandbox, "out/candidate.csv", ",Set-Back,", ",,");
     assert!(hours("0100") - today > 2.0 * (set_back - today));
-    edit(&sandbox, "out/candidate.csv", ",add,", ",paint,");
+    edit(
+        &sandbox,
+        "out/candidate.csv",
+        "b3,400,12,add,",
+        "b3,400,12,paint,",
+    );
     try_evaluate(&sandbox, "out", &["none"])
         .exits(2)
-        .says("candidate.csv:4")
+        .says("candidate.csv:5")
         .says("use convert, set_back or add");
     edit(&sandbox, "out/candidate.csv", ",paint,", ",convert,");
     try_evaluate(&sandbox, "out", &["none"])
