@@ -212,7 +212,7 @@ fn a_few_more_trips_hardly_move_a_citys_objective() {
     }
 }
 
-/// Its dense grid of one-lane streets has no signals, and drivers swing between them when it is far overfull.
+/// Its dense grid of one-lane streets has no signals, and drivers swing between them when it is overfull.
 #[test]
 #[ignore = "reads ../shared/data"]
 fn the_busy_demand_is_steady_and_an_unsteady_one_is_warned_of() {
@@ -223,8 +223,10 @@ fn the_busy_demand_is_steady_and_an_unsteady_one_is_warned_of() {
         .succeeds()
         .says("unsteady at this demand")
         .prints("the simulated traffic is unsteady");
-    let ran = import(&sandbox, source).succeeds();
-    assert!(!ran.stdout.contains("unsteady"));
+    let ran = import(&sandbox, source)
+        .succeeds()
+        .prints("the roads could take more trips than are assumed");
+    assert!(!ran.stdout.contains("unsteady at this demand"));
     let stated = evaluate(&sandbox, "out", &["none"]);
     let moved = |share: f64| {
         let trips = number(&stated, "trips_simulated") * (1.0 + share);
