@@ -16,7 +16,7 @@ pub(crate) fn rows(
     subjects: &[(Subject, Layout)],
     evaluator: &mut Evaluator,
 ) -> Result<Vec<BenefitRow>, Halt> {
-    let fresh = 0..scenario.robust.map_or(0, |robust| robust.fresh_draws.get());
+    let fresh = 0..scenario.fresh_draws();
     let draws: Vec<Option<usize>> = [None].into_iter().chain(fresh.map(Some)).collect();
     let layouts: Vec<Layout> = subjects.iter().map(|(_, layout)| layout.clone()).collect();
     let redraws_zones =

@@ -47,7 +47,7 @@ pub(crate) fn most_simulations(scenario: &Scenario) -> (usize, usize) {
     let lanes = scenario.network.space.most_ones();
     let subjects = 3 + scenario.proposals.len();
     let stated = subjects + lanes * (2 + order::RECHECKED);
-    let fresh = scenario.robust.map_or(0, |robust| robust.fresh_draws.get());
+    let fresh = scenario.fresh_draws();
     if scenario.credits_lanes() {
         let varied = 2 * doubts::NUDGES + (scenario.cases.len() + fresh) * (1 + subjects);
         return (1 + subjects + 2 * lanes, varied);

@@ -19,12 +19,6 @@ fn routes(streets: &Streets) -> Vec<(Vec<LinkId>, f64)> {
     let mut left: Vec<f64> = traffic
         .map(|(one, link)| one.cars.get() * f64::from(link.lanes > 0))
         .collect();
-    let before = |link: LinkId| {
-        let feeders = junctions.entering(network.link(link).from).iter();
-        feeders
-            .copied()
-            .filter(move |&from| junctions.straight_on(from) == Some(link))
-    };
     let mut routes = Vec::new();
     for link in (0..left.len()).map(LinkId::new) {
         while left[link.index()] >= FEWEST {
@@ -32,7 +26,10 @@ fn routes(streets: &Streets) -> Vec<(Vec<LinkId>, f64)> {
             let is_free = |route: &VecDeque<LinkId>, id: &LinkId| {
                 left[id.index()] >= FEWEST && !route.contains(id)
             };
-            while let Some(from) = before(route[0]).find(|id| is_free(&route, id)) {
+            while let Some(from) = junctions
+                .straight_into(route[0])
+                .find(|id| is_free(&route, id))
+            {
                 route.push_front(from);
             }
             while let Some(to) = junctions

@@ -62,11 +62,6 @@ impl Junctions<'_> {
         })
     }
 
-    pub(crate) fn ends_at_a_junction(&self, id: LinkId) -> bool {
-        let node = self.network.link(id).to;
-        !(self.network).joins_one_street(self.entering(node), self.leaving(node))
-    }
-
     /// At a signal it holds the cars of one green, so that the junction keeps all its capacity.
     pub(crate) fn usual_set_back(&self, id: LinkId, in_capacity: bool) -> Metres {
         let outranks = |other: &LinkId| self.rank(*other) > self.rank(id);
@@ -86,10 +81,9 @@ impl Junctions<'_> {
         let network = self.network;
         let ids = || (0..network.links.len()).map(LinkId::new);
         let mut shapes = vec![LaneShape::default(); network.links.len()];
-        let before = |id: LinkId| {
-            let feeders = self.entering(network.link(id).from).iter().copied();
-            let feeders = feeders.filter(|&from| self.straight_on(from) == Some(id));
-            feeders.max_by_key(|&from| network.link(from).lanes)
+        let before = |id| {
+            self.straight_into(id)
+                .max_by_key(|&from| network.link(from).lanes)
         };
         let after = |id: LinkId| self.straight_on(id);
         for id in ids().filter(|&id| network.works(id).treatment == Treatment::SetBack) {

@@ -129,10 +129,10 @@ impl Model {
 
     /// Makes the buses take just their observed times with no new lanes, whatever the simulated traffic.
     pub(crate) fn anchor_bus_times(&mut self) {
-        let mut fitted = self.prepared.network.fitted.clone();
         if self.prepared.fitted.bus_times.iter().all(Option::is_none) {
             return;
         }
+        let mut fitted = self.prepared.network.fitted.clone();
         let survey = self.survey(&vec![false; self.prepared.network.candidates.len()]);
         for (time, link) in fitted.bus_times.iter_mut().zip(&survey.links) {
             (time.iter_mut()).for_each(|time| time.simulated = Some(link.simulated_bus_delay));

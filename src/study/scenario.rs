@@ -54,6 +54,11 @@ impl Scenario {
         }
     }
 
+    /// How many draws there are that no search sees.
+    pub(crate) fn fresh_draws(&self) -> usize {
+        self.robust.map_or(0, |robust| robust.fresh_draws.get())
+    }
+
     pub(crate) fn redraws_scenario(&self) -> bool {
         self.robust
             .is_some_and(|robust| robust.redraw == Redraw::Scenario)
@@ -110,23 +115,23 @@ impl Scenario {
     }
 
     pub(crate) fn model(&self, draw: Draw) -> Result<Model> {
-        let mut inputs = Inputs {
-            network: self.network.network.clone(),
-            demand: self.demand.demand.clone(),
+        let (network, stated) = (self.network.network.clone(), &self.demand.demand);
+        let inputs = |network| Inputs {
+            network,
+            demand: stated.clone(),
             settings: self.settings.clone(),
         };
         match (draw, self.robust) {
-            (Draw::Varied(case), _) => inputs = case.change(inputs, 1),
-            (Draw::Stated, _) | (_, None) => {}
+            (Draw::Varied(case), _) => case.change(inputs(network), 1).model(),
+            (Draw::Stated, _) | (_, None) => Model::new(network, stated, &self.settings),
             (_, Some(robust)) if self.redraws_scenario() => {
                 // What was observed holds in every draw, whatever its traffic.
-                let mut model = draw.of_scenario(inputs, &robust).model()?;
+                let mut model = draw.of_scenario(inputs(network), &robust).model()?;
                 model.anchor_bus_times();
-                return Ok(model);
+                Ok(model)
             }
-            (_, Some(robust)) => inputs.demand = draw.of(&inputs.demand, &robust),
+            (_, Some(robust)) => Model::new(network, &draw.of(stated, &robust), &self.settings),
         }
-        inputs.model()
     }
 
     pub(crate) fn asks_for_appraisal(&self) -> bool {

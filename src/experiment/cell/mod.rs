@@ -154,11 +154,7 @@ fn validation(
     let named = [("solution", solution), none, all];
     let layouts = named.clone().map(|(_, layout)| layout);
     let mut rows = Vec::new();
-    for draw in 0..cell
-        .scenario
-        .robust
-        .map_or(0, |robust| robust.fresh_draws.get())
-    {
+    for draw in 0..cell.scenario.fresh_draws() {
         let measures = evaluator.simulate(&[DrawModel::new(Draw::Fresh(draw))], &layouts)?;
         rows.extend(
             named

@@ -52,7 +52,7 @@ fn most_simulations(cells: &[&Cell]) -> f64 {
     let (stated, varied) = appraisal::most_simulations(scenario);
     let layouts = (layouts + 2.0 + stated as f64)
         .min(cells[0].all_layouts().map_or(f64::MAX, |all| all as f64));
-    let fresh = scenario.robust.map_or(0, |robust| robust.fresh_draws.get()) * (cells.len() + 2);
+    let fresh = scenario.fresh_draws() * (cells.len() + 2);
     layouts * scenario.draws().len() as f64 + (fresh + varied) as f64
 }
 

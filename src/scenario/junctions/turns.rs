@@ -132,6 +132,17 @@ impl<'a> Junctions<'a> {
         self.straight_on[link.index()]
     }
 
+    /// The links whose road a link carries on.
+    pub(crate) fn straight_into(&self, link: LinkId) -> impl Iterator<Item = LinkId> {
+        let feeders = self.entering(self.network.link(link).from).iter().copied();
+        feeders.filter(move |&from| self.straight_on(from) == Some(link))
+    }
+
+    pub(crate) fn ends_at_a_junction(&self, id: LinkId) -> bool {
+        let node = self.network.link(id).to;
+        !(self.network).joins_one_street(self.entering(node), self.leaving(node))
+    }
+
     pub(super) fn goes_straight_on(&self, link: LinkId) -> bool {
         self.straight_on[link.index()].is_some()
     }
@@ -154,7 +165,7 @@ impl<'a> Junctions<'a> {
         let link = network.link(from);
         let bend = |to: &LinkId| self.angle(from, *to).abs();
         let onward = self.exits(from).filter(|&to| !self.is_reverse(from, to));
-        if network.joins_one_street(self.entering(link.to), self.leaving(link.to)) {
+        if !self.ends_at_a_junction(from) {
             return onward.clone().next();
         }
         let only = |fits: &dyn Fn(LinkId, &Link) -> bool| {
