@@ -10,6 +10,8 @@ use crate::scenario::{LinkId, Metres, NodeId, Side};
 
 /// On a shorter link cars cannot change lanes, so they must turn into the right one.
 const ROOM_TO_CHANGE: Metres = Metres::new(50.0);
+/// On a longer one than this they can at a pinch, which is better than to leave a lane unused.
+const LEAST_ROOM: Metres = Metres::new(20.0);
 
 pub(crate) struct Connection {
     pub turn: Turn,
@@ -70,12 +72,31 @@ fn waits_for_nobody(streets: &Streets, turn: &Turn) -> bool {
     turn.side == Side::Straight && (turn.green.is_some() || !is_outranked)
 }
 
+/// The pairs of lanes by which cars make a turn, which is one of its link's `turns`.
+fn car_lanes(streets: &Streets, turn: &Turn, turns: &[Turn]) -> Vec<(usize, usize)> {
+    let (network, to) = (streets.network, turn.to);
+    let open = |link| streets.open_lanes(link);
+    let lanes = streets.indices(turn.from, marked_lanes(network, turn, turns, &open));
+    let (ahead, length) = (streets.indices(to, open(to)), network.link(to).length);
+    if length >= ROOM_TO_CHANGE && turn.side != Side::Straight {
+        return paired(lanes, ahead, turn.side);
+    }
+    // Where a bus lane ends, cars keep their lanes, and change into the kerb lane beyond it.
+    let kerb_lane_opens = streets.has_bus_lane(turn.from)
+        && turn.side == Side::Straight
+        && ahead.start == 0
+        && ahead.len() > lanes.len()
+        && (length >= ROOM_TO_CHANGE || lanes.len() > 1 && length >= LEAST_ROOM);
+    let skipped = usize::from(kerb_lane_opens);
+    let pockets = kerb_pockets(streets, to).saturating_sub(skipped);
+    fanned_out(lanes, ahead.start + skipped..ahead.end, pockets)
+}
+
 /// By the node where they are.
 pub(crate) fn all(streets: &Streets) -> BTreeMap<NodeId, Vec<Connection>> {
     let (network, junctions) = (streets.network, &streets.junctions);
     let of_lines = network.lines.iter().flat_map(|line| line.links.windows(2));
     let bus_turns: HashSet<(LinkId, LinkId)> = of_lines.map(|pair| (pair[0], pair[1])).collect();
-    let open = |link| streets.open_lanes(link);
     let mut by_node: BTreeMap<NodeId, Vec<Connection>> = BTreeMap::new();
     for from in streets.links() {
         let node = network.link(from).to;
@@ -84,17 +105,13 @@ pub(crate) fn all(streets: &Streets) -> BTreeMap<NodeId, Vec<Connection>> {
             let turn = junctions.turn(from, to);
             let mut pairs = Vec::new();
             if for_cars.iter().any(|turn| turn.to == to) {
-                let lanes = streets.indices(from, marked_lanes(network, &turn, &for_cars, &open));
-                let has_room = network.link(to).length >= ROOM_TO_CHANGE;
-                let ahead = streets.indices(to, open(to));
-                pairs = if has_room && turn.side != Side::Straight {
-                    paired(lanes, ahead, turn.side)
-                } else {
-                    fanned_out(lanes, ahead, kerb_pockets(streets, to))
-                };
+                pairs = car_lanes(streets, &turn, &for_cars);
             }
             // From kerb to kerb, so that a bus can stop just before any turn.
             let for_buses = bus_turns.contains(&(from, to)) && !pairs.contains(&(0, 0));
+            // SUMO's drivers shun a lane in which they would give way, if they have another.
+            let would_empty_a_lane = pairs.iter().any(|pair| pair.1 == 0)
+                && pairs.iter().any(|pair| pair.0 != pairs[0].0);
             let connection = |(from_lane, to_lane), buses_only| Connection {
                 turn,
                 from_lane,
@@ -102,6 +119,7 @@ pub(crate) fn all(streets: &Streets) -> BTreeMap<NodeId, Vec<Connection>> {
                 buses_only,
                 goes_first: buses_only
                     && streets.has_bus_lane(from)
+                    && !would_empty_a_lane
                     && waits_for_nobody(streets, &turn),
             };
             let here = by_node.entry(node).or_default();
