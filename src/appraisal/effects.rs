@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::ends::cross_streets;
 use crate::evaluation::{aggregate, lines};
-use crate::scenario::{LinkId, Network, Seconds};
+use crate::scenario::{LinkId, Metres, Network, Seconds};
 use crate::sim::{Benefit, Details, LineOutcome, Measures, Passage};
 use crate::store::appraisal::{BusLinkRow, CorridorRow, RouteRow, ScenarioKeys};
 use crate::study::Scenario;
@@ -67,9 +67,8 @@ impl Traffic {
 
     /// An hour, as the mean along some links.
     pub(crate) fn buses_and_riders(&self, network: &Network, links: &[LinkId]) -> (f64, f64) {
-        let (flows, metres) = (self.along(network, links), network.length(links).get());
-        let mean = |sum| ratio(sum, metres).unwrap_or(0.0);
-        (mean(flows.bus_metres), mean(flows.rider_metres))
+        self.along(network, links)
+            .buses_and_riders(network.length(links))
     }
 
     /// The flows along some links, as sums over their length.
@@ -100,6 +99,11 @@ struct Flows {
 }
 
 impl Flows {
+    fn buses_and_riders(&self, length: Metres) -> (f64, f64) {
+        let mean = |sum| ratio(sum, length.get()).unwrap_or(0.0);
+        (mean(self.bus_metres), mean(self.rider_metres))
+    }
+
     fn bus_kmh(&self) -> Option<f64> {
         ratio(3.6 * self.bus_metres, self.bus_seconds)
     }
@@ -167,28 +171,38 @@ impl<'a> Change<'a> {
         })
     }
 
-    /// `without` are the measures of the layout less this lane.
-    pub(crate) fn corridor(&self, position: usize, without: &Measures) -> CorridorRow {
+    /// `lacking_one` gives the measures of the layout less each lane, if lanes have no worth of their own.
+    pub(crate) fn drivers_lose_by_lane<E>(
+        &self,
+        lacking_one: impl FnOnce() -> Result<Vec<Measures>, E>,
+    ) -> Result<Vec<f64>, E> {
+        let lost = |without| driver_hours_lost(&without, &self.after.measures);
+        Ok(match &self.after.benefit {
+            Some(own) => own
+                .lanes
+                .iter()
+                .map(|lane| lane.driver_hours_lost)
+                .collect(),
+            None => lacking_one()?.into_iter().map(lost).collect(),
+        })
+    }
+
+    pub(crate) fn corridor(
+        &self,
+        position: usize,
+        worth_hours: f64,
+        driver_hours_lost: f64,
+    ) -> CorridorRow {
         let candidate = &self.network.candidates[position];
-        let (buses_per_hour, riders_per_hour) =
-            self.before.buses_and_riders(self.network, &candidate.links);
         let before = self.before.along(self.network, &candidate.links);
+        let (buses_per_hour, riders_per_hour) =
+            before.buses_and_riders(self.network.length(&candidate.links));
         let after = self.after.along(self.network, &candidate.links);
         let in_cars = before.car_metres * self.scenario.settings.car_occupancy.get();
         let here = self
             .rider_savings()
             .filter(|(passage, _)| candidate.links.contains(&passage.link));
         let rider_hours_saved = here.fold(0.0, |sum, (_, hours)| sum + hours);
-        let own = self
-            .after
-            .benefit
-            .as_ref()
-            .and_then(|benefit| benefit.lanes.iter().find(|lane| lane.position == position));
-        let driver_hours_lost = own.map_or_else(
-            || driver_hours_lost(without, &self.after.measures),
-            |lane| lane.driver_hours_lost,
-        );
-        let worth_hours = without.objective - self.after.measures.objective;
         let [from_street, to_street] = cross_streets(self.network, candidate);
         CorridorRow {
             keys: self.keys.clone(),
@@ -204,7 +218,7 @@ impl<'a> Change<'a> {
             rider_hours_saved,
             driver_hours_lost,
             worth_hours,
-            reroutes_cars: own.is_none()
+            reroutes_cars: self.after.benefit.is_none()
                 && worth_hours > 0.0
                 && rider_hours_saved < RIDERS_PART * worth_hours,
         }

@@ -50,7 +50,7 @@ pub(crate) fn most_simulations(scenario: &Scenario) -> (usize, usize) {
     let fresh = scenario.fresh_draws();
     if scenario.credits_lanes() {
         let varied = 2 * doubts::NUDGES + (scenario.cases.len() + fresh) * (1 + subjects);
-        return (1 + subjects + 2 * lanes, varied);
+        return (2 + subjects + lanes, varied);
     }
     let varied = 2 * doubts::NUDGES + scenario.cases.len() * (1 + subjects + lanes);
     (stated, varied)
@@ -141,11 +141,12 @@ fn write_all_but_noise(
     folder.write(id, alternatives)?;
 
     let of_best = &changes[0];
-    let lacking_one = best.each_without_one();
-    let lanes = best.ones().zip(evaluator.score(&lacking_one)?);
+    let lane_worths = evaluator.worths(&best, of_best.after.measures.objective)?;
+    let drivers = of_best.drivers_lose_by_lane(|| evaluator.score(&best.each_without_one()))?;
+    let lanes = best.ones().zip(lane_worths).zip(drivers);
     folder.write(
         id,
-        lanes.map(|(lane, without)| of_best.corridor(lane, &without)),
+        lanes.map(|((lane, worth), drivers)| of_best.corridor(lane, worth, drivers)),
     )?;
     folder.write(id, of_best.routes())?;
     folder.write(id, of_best.links_before())?;

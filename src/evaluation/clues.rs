@@ -31,3 +31,13 @@ pub(crate) fn clues(draws: &[Details]) -> Vec<Clue> {
     }
     clues
 }
+
+/// Where the objective credits each lane: the mean worth of each lane of the layout, in their order.
+pub(crate) fn own_worths(draws: &[Details]) -> Vec<f64> {
+    let benefits = || draws.iter().flat_map(|draw| &draw.benefit);
+    let lanes = benefits().next().map_or(0, |one| one.lanes.len());
+    let worths = |lane: usize| benefits().map(move |one| one.lanes[lane].worth_hours);
+    (0..lanes)
+        .map(|lane| worths(lane).sum::<f64>() / draws.len() as f64)
+        .collect()
+}

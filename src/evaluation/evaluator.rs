@@ -9,6 +9,7 @@ use std::time::Duration;
 use cpu_time::ThreadTime;
 
 use super::cache::Cache;
+use super::clues::own_worths;
 use super::details;
 use super::journal::Journal;
 use super::lock;
@@ -239,6 +240,18 @@ impl<'a> Evaluator<'a> {
             Some(_) => self.measure(self.models, layouts),
             None => self.score(layouts),
         }
+    }
+
+    /// For each lane of a layout: its own worth if the objective gives it one, and otherwise the hours
+    /// that the layout loses without it.
+    pub(crate) fn worths(&mut self, layout: &Layout, objective: f64) -> Result<Vec<f64>, Halt> {
+        if self.scenario.credits_lanes() {
+            return Ok(own_worths(&self.details(layout)?));
+        }
+        let lacking_one = self.score(&layout.each_without_one())?;
+        Ok(Vec::from_iter(
+            lacking_one.iter().map(|one| one.objective - objective),
+        ))
     }
 
     /// A layout's details under each of the scenario's draws.

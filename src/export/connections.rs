@@ -10,8 +10,6 @@ use crate::scenario::{LinkId, Metres, NodeId, Side};
 
 /// On a shorter link cars cannot change lanes, so they must turn into the right one.
 const ROOM_TO_CHANGE: Metres = Metres::new(50.0);
-/// On a longer one than this they can at a pinch, which is better than to leave a lane unused.
-const LEAST_ROOM: Metres = Metres::new(20.0);
 
 pub(crate) struct Connection {
     pub turn: Turn,
@@ -72,6 +70,30 @@ fn waits_for_nobody(streets: &Streets, turn: &Turn) -> bool {
     turn.side == Side::Straight && (turn.green.is_some() || !is_outranked)
 }
 
+/// Whether a bus lane ends between junctions and signals. All lanes merge in turn there.
+fn zips(streets: &Streets, turn: &Turn) -> bool {
+    let approaches = streets
+        .junctions
+        .entering(streets.network.link(turn.from).to);
+    streets.has_bus_lane(turn.from)
+        && !streets.has_bus_lane(turn.to)
+        && !streets.junctions.ends_at_a_junction(turn.from)
+        && (approaches.iter()).all(|&link| streets.network.link(link).green.is_none())
+}
+
+/// Whether the traffic at a node with no signal merges in turn: where a bus lane ends, or a slip road joins.
+pub(crate) fn merges_in_turn(streets: &Streets, here: &[Connection]) -> bool {
+    let joins = |one: &Connection| {
+        let mut others = here.iter().filter(|other| other.turn.from != one.turn.from);
+        others.any(|other| {
+            streets.junctions.gives_way(&one.turn, &other.turn)
+                && streets.junctions.is_slip_road(&one.turn, &other.turn)
+        })
+    };
+    let has_one_exit = here.iter().all(|one| one.turn.to == here[0].turn.to);
+    (here.iter()).any(|one| zips(streets, &one.turn) || has_one_exit && joins(one))
+}
+
 /// The pairs of lanes by which cars make a turn, which is one of its link's `turns`.
 fn car_lanes(streets: &Streets, turn: &Turn, turns: &[Turn]) -> Vec<(usize, usize)> {
     let (network, to) = (streets.network, turn.to);
@@ -81,15 +103,23 @@ fn car_lanes(streets: &Streets, turn: &Turn, turns: &[Turn]) -> Vec<(usize, usiz
     if length >= ROOM_TO_CHANGE && turn.side != Side::Straight {
         return paired(lanes, ahead, turn.side);
     }
-    // Where a bus lane ends, cars keep their lanes, and change into the kerb lane beyond it.
+    let pockets = kerb_pockets(streets, to);
+    if zips(streets, turn) {
+        let fans =
+            [pockets, pockets + 1].map(|more| fanned_out(lanes.clone(), ahead.clone(), more));
+        return BTreeSet::from_iter(fans.concat()).into_iter().collect();
+    }
+    // Where a bus lane ends at a junction, cars keep their lanes, and change into the kerb lane beyond it.
     let kerb_lane_opens = streets.has_bus_lane(turn.from)
-        && turn.side == Side::Straight
+        && length >= ROOM_TO_CHANGE
         && ahead.start == 0
-        && ahead.len() > lanes.len()
-        && (length >= ROOM_TO_CHANGE || lanes.len() > 1 && length >= LEAST_ROOM);
+        && ahead.len() > lanes.len();
     let skipped = usize::from(kerb_lane_opens);
-    let pockets = kerb_pockets(streets, to).saturating_sub(skipped);
-    fanned_out(lanes, ahead.start + skipped..ahead.end, pockets)
+    fanned_out(
+        lanes,
+        ahead.start + skipped..ahead.end,
+        pockets.saturating_sub(skipped),
+    )
 }
 
 /// By the node where they are.
@@ -120,6 +150,7 @@ pub(crate) fn all(streets: &Streets) -> BTreeMap<NodeId, Vec<Connection>> {
                 goes_first: buses_only
                     && streets.has_bus_lane(from)
                     && !would_empty_a_lane
+                    && !zips(streets, &turn)
                     && waits_for_nobody(streets, &turn),
             };
             let here = by_node.entry(node).or_default();

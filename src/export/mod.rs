@@ -57,9 +57,11 @@ pub(crate) fn sumo(network: &Network, model: &Model, layout: &[bool]) -> Result<
     let streets = Streets::new(network, banned, &built.converted);
     let by_node = connections::all(&streets);
     let nodes = streets.nodes(|node| {
-        by_node
-            .get(&node)
-            .is_some_and(|here| programs::cycle(here).is_some())
+        let here = by_node.get(&node)?;
+        match programs::cycle(here) {
+            Some(_) => Some("traffic_light"),
+            None => connections::merges_in_turn(&streets, here).then_some("zipper"),
+        }
     });
     let plain = [
         nodes,

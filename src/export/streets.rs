@@ -109,15 +109,16 @@ impl<'a> Streets<'a> {
             && approaches.iter().map(rank).min() == approaches.iter().map(rank).max()
     }
 
-    pub(crate) fn nodes(&self, has_signal: impl Fn(NodeId) -> bool) -> String {
+    /// `control` gives SUMO's type of a node, unless the right of way decides there.
+    pub(crate) fn nodes(&self, control: impl Fn(NodeId) -> Option<&'static str>) -> String {
         let mut xml = Xml::new("nodes");
         for (index, node) in self.network.nodes.iter().enumerate() {
             let [x, y] = self
                 .plane
                 .place(node.position)
                 .map(|unit| rounded(unit * self.metres_in_a_unit, 2));
-            let kind = if has_signal(NodeId::new(index)) {
-                "traffic_light"
+            let kind = if let Some(kind) = control(NodeId::new(index)) {
+                kind
             } else if self.has_no_main_road(NodeId::new(index)) {
                 "right_before_left"
             } else {

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::draft::{Draft, chains};
-use super::effort;
 use super::naming::{Namer, Names};
 use super::observed::Stops;
 use super::options::CorridorOptions;
@@ -13,9 +12,10 @@ use crate::scenario::junctions::{Junctions, side_of};
 use crate::scenario::{LinkId, Metres, Side, Treatment};
 use crate::scenario_folder::write::Stretch;
 
-/// For when there are more stretches than a search can take, or than [`MOST_STRETCHES`].
+/// For when there are more stretches than may be open, or than [`MOST_STRETCHES`], or when one is a scrap.
 const CORRIDOR_M: f64 = 1000.0;
 const MOST_STRETCHES: usize = 30;
+const SCRAP_M: f64 = 30.0;
 /// A shorter corridor is not worth its signs and markings. This is assumed.
 const SHORTEST_CORRIDOR_M: f64 = 300.0;
 
@@ -26,16 +26,15 @@ pub(crate) fn find(
     summary: &mut Summary,
 ) -> Vec<Stretch> {
     let stretches = stretches(draft, options.treatment);
-    let most = options.most.unwrap_or(effort::candidates(&draft.network));
-    let corridor_m =
-        options
-            .length
-            .map(Metres::get)
-            .unwrap_or(if stretches.len() > most.min(MOST_STRETCHES) {
-                CORRIDOR_M
-            } else {
-                0.0
-            });
+    let most = options.most.unwrap_or(usize::MAX);
+    let has_scraps = stretches.iter().any(|one| one.length.get() < SCRAP_M);
+    let corridor_m = options.length.map(Metres::get).unwrap_or(
+        if has_scraps || stretches.len() > most.min(MOST_STRETCHES) {
+            CORRIDOR_M
+        } else {
+            0.0
+        },
+    );
     let km = stretches
         .iter()
         .map(|stretch| stretch.length.get())

@@ -10,10 +10,11 @@ pub(crate) const SEEDS: usize = 3;
 pub(crate) const ZONES: usize = 48;
 /// Simulations times links times blocks, over all seeds: about four CPU-minutes.
 const STUDY: usize = 12_500_000;
-/// From this size, the time that renewing routes at every step takes is better spent on the search.
+/// From this size, the time that short steps and frequent choices take is better spent on the search.
 const LARGE: usize = 5000;
-const LARGE_ROUTE_INTERVAL: Interval = Interval::new(45.0);
-const LARGE_MODE_INTERVAL: Interval = Interval::new(300.0);
+const LARGE_STEP: TimeStep = TimeStep::new(30.0);
+const LARGE_ROUTE_INTERVAL: Interval = Interval::new(120.0);
+const LARGE_MODE_INTERVAL: Interval = Interval::new(600.0);
 /// Timed signals need a step well under their shortest green.
 const TIMED_STEP: TimeStep = TimeStep::new(3.0);
 /// The vehicles an hour that a lane passes at least, if it never has a red.
@@ -41,11 +42,12 @@ fn allows_for_junctions(network: &Network) -> bool {
 
 /// For each seed.
 pub(crate) fn simulations(network: &Network, settings: &Settings) -> usize {
-    let steps = (Settings::streets().time_step_s.get() / settings.time_step_s.get()) as usize;
+    let steps =
+        (Settings::streets().time_step_s.get() / settings.time_step_s.get()).ceil() as usize;
     (STUDY / (SEEDS * size(network) * steps).max(1)).clamp(100, 2000) / 10 * 10
 }
 
-/// The city model. A large network has its routes and modes chosen less often, and a small one can afford
+/// The city model. A large network has longer steps and fewer choices of route and mode, and a small one can afford
 /// to follow its signals' offsets if it `knows_offsets`.
 pub(crate) fn settings(network: &Network, knows_offsets: bool) -> Settings {
     let mut settings = Settings::streets();
@@ -53,6 +55,7 @@ pub(crate) fn settings(network: &Network, knows_offsets: bool) -> Settings {
         settings.conflicts = Conflicts::InCapacity;
     }
     if size(network) >= LARGE {
+        settings.time_step_s = LARGE_STEP;
         settings.route_choice.smooth.interval_s = LARGE_ROUTE_INTERVAL;
         if let ModeChoice::Logit(logit) = &mut settings.mode_choice {
             logit.interval_s = LARGE_MODE_INTERVAL;
@@ -62,9 +65,4 @@ pub(crate) fn settings(network: &Network, knows_offsets: bool) -> Settings {
         settings.time_step_s = TIMED_STEP;
     }
     settings
-}
-
-/// As many as those simulations can screen.
-pub(crate) fn candidates(network: &Network) -> usize {
-    simulations(network, &Settings::streets()).min(1000)
 }

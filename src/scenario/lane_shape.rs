@@ -5,6 +5,8 @@ use super::{Link, LinkId, Metres, Treatment};
 
 /// A set-back at a line where traffic gives way holds a few cars. This is assumed.
 const AT_A_GIVE_WAY_LINE: Metres = Metres::new(30.0);
+/// The share of its places in a set-back's kerb lane that cars fill. It is fitted to SUMO on one approach.
+pub(crate) const KERB_LANE_USE: f64 = 0.9;
 /// Less of a lane than this is not painted.
 const SHORTEST_LANE: Metres = Metres::new(20.0);
 /// Where capacities allow for the junctions, each stands for a signal with this cycle, in seconds,
@@ -62,7 +64,7 @@ impl Junctions<'_> {
         })
     }
 
-    /// At a signal it holds the cars of one green, so that the junction keeps all its capacity.
+    /// At a signal it holds the cars of one green, since a longer one would pass no more.
     pub(crate) fn usual_set_back(&self, id: LinkId, in_capacity: bool) -> Metres {
         let outranks = |other: &LinkId| self.rank(*other) > self.rank(id);
         match self.stop_line(id, in_capacity) {

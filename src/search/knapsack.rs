@@ -6,8 +6,8 @@
 //! with those that are worth most for their cost, and these are measured together, until the choice
 //! stays the same. The best of the rest then get another chance, in smaller groups.
 //!
-//! A layout can save less than its lanes are worth, by doing harm elsewhere. Each lane is then left
-//! out in turn, and one that is to blame is struck off.
+//! A layout can save less than its lanes are worth, by doing harm elsewhere. Its lanes are then left
+//! out a few at a time, those that do most harm one at a time, and one that is to blame is struck off.
 
 use std::collections::VecDeque;
 
@@ -31,6 +31,8 @@ const NARROWING: f64 = 0.35;
 const NOTABLE_HARM: f64 = 0.1;
 /// A lane is to blame if the layout saves this share of that worth more without it. Less may be noise.
 const TO_BLAME: f64 = 0.03;
+/// The suspects are left out in this many parts at most, so that a long plan costs little more than a short one.
+const PARTS: usize = 6;
 
 ranged!(Chances(usize), 1, 100);
 
@@ -53,9 +55,19 @@ impl Default for Knapsack {
 enum Step {
     /// A layout whose lanes are measured.
     Measure(Layout),
-    /// Each lane of a layout is left out in turn.
-    Blame(Layout),
+    /// Each part of these lanes is left out of a layout in turn.
+    Blame(Layout, Vec<usize>),
     Done,
+}
+
+fn parts(lanes: &[usize]) -> impl Iterator<Item = &[usize]> {
+    lanes.chunks(lanes.len().div_ceil(PARTS).max(1))
+}
+
+fn without(layout: &Layout, lanes: &[usize]) -> Layout {
+    let mut rest = layout.clone();
+    lanes.iter().for_each(|&bit| rest.flip(bit));
+    rest
 }
 
 pub(crate) struct Packer {
@@ -146,15 +158,28 @@ impl Packer {
         Some(none - self.history.objective(layout)?)
     }
 
-    fn strike_off_the_worst_of(&mut self, layout: &Layout) {
-        let without = |bit: usize| Some((self.saving(&layout.flipped(bit))?, bit));
-        let best = layout
-            .ones()
-            .filter_map(without)
-            .max_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some(((saving, bit), with)) = best.zip(self.saving(layout)) {
-            self.struck_off[bit] = saving - with > TO_BLAME * self.worth_of(layout);
+    /// Strikes off one lane of those left out, or gives the step that looks into their worst part.
+    fn narrow_down(&mut self, layout: Layout, lanes: &[usize]) -> Option<Step> {
+        let with = self.saving(&layout)?;
+        // The sound lanes of a part must not hide the harm that another does.
+        let gain = |part: &[usize]| {
+            let worths = part.iter().map(|&bit| self.worths[bit]);
+            let hidden = if lanes.len() > PARTS {
+                worths.sum()
+            } else {
+                0.0
+            };
+            Some(self.saving(&without(&layout, part))? - with + hidden)
+        };
+        let gains = parts(lanes).filter_map(|part| Some((gain(part)?, part)));
+        let (gain, worst) = gains.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        if gain <= TO_BLAME * self.worth_of(&layout) {
+            return None;
+        } else if lanes.len() > PARTS {
+            return Some(Step::Blame(layout, worst.to_vec()));
         }
+        self.struck_off[worst[0]] = true;
+        None
     }
 
     fn next_step(&mut self) -> Step {
@@ -173,7 +198,8 @@ impl Packer {
                 && !self.blamed.contains(&choice)
             {
                 self.blamed.push(choice.clone());
-                return Step::Blame(choice);
+                let lanes = choice.ones().collect();
+                return Step::Blame(choice, lanes);
             } else {
                 return Step::Done;
             }
@@ -203,7 +229,7 @@ impl Optimiser for Packer {
     fn ask(&mut self) -> Vec<Layout> {
         match &self.step {
             Step::Measure(layout) => vec![layout.clone()],
-            Step::Blame(layout) => layout.each_without_one(),
+            Step::Blame(layout, lanes) => parts(lanes).map(|part| without(layout, part)).collect(),
             Step::Done => Vec::new(),
         }
     }
@@ -214,10 +240,11 @@ impl Optimiser for Packer {
                 self.history.record(&[*objective]);
             }
         }
-        if let Step::Blame(layout) = std::mem::replace(&mut self.step, Step::Done) {
-            self.strike_off_the_worst_of(&layout);
-        }
-        self.step = self.next_step();
+        let narrowed = match std::mem::replace(&mut self.step, Step::Done) {
+            Step::Blame(layout, lanes) => self.narrow_down(layout, &lanes),
+            _ => None,
+        };
+        self.step = narrowed.unwrap_or_else(|| self.next_step());
     }
 }
 
@@ -236,6 +263,15 @@ mod tests {
             budget: Some(4.0),
             neighbours: Vec::new(),
         };
+        search_in(space, seed, worth, harm)
+    }
+
+    fn search_in(
+        space: Space,
+        seed: u64,
+        worth: impl Fn(&Layout, usize) -> f64,
+        harm: impl Fn(&Layout) -> f64,
+    ) -> (String, usize) {
         let mut packer = Packer::new(
             &Knapsack::default(),
             space.clone(),
@@ -248,7 +284,7 @@ mod tests {
                     gain: worth(&layout, bit),
                     strain: 0.0,
                 };
-                packer.take_clues((0..8).map(clue).collect());
+                packer.take_clues((0..space.bits()).map(clue).collect());
             }
             let layouts = packer.ask();
             if layouts.is_empty() {
@@ -281,6 +317,19 @@ mod tests {
     fn a_lane_that_does_harm_elsewhere_makes_way_for_the_next() {
         let harm = |layout: &Layout| if layout.0[2] { 7.0 } else { 0.0 };
         assert_eq!(search(1, |_, bit| WORTHS[bit], harm).0, "10011000");
+    }
+
+    #[test]
+    fn one_harmful_lane_among_many_is_found_without_leaving_out_each() {
+        let harm = |layout: &Layout| if layout.0[37] { 30.0 } else { 0.0 };
+        let space = Space {
+            costs: vec![1.0; 100],
+            budget: None,
+            neighbours: Vec::new(),
+        };
+        let (best, tried) = search_in(space, 1, |_, _| 1.0, harm);
+        assert_eq!((best.find('0'), best.rfind('0')), (Some(37), Some(37)));
+        assert!(tried <= 30, "{tried}");
     }
 
     #[test]

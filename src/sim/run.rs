@@ -123,7 +123,7 @@ impl<C: Cars> Run<C> {
         }
         self.choose_routes(prepared, start);
         if prepared.links.has_flow_delays
-            && clock.begins_interval(self.step, approaches::INTERVAL_S)
+            && clock.begins_interval(self.step, approaches::interval(clock))
         {
             self.follow_flows(prepared, start);
         }

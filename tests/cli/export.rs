@@ -342,6 +342,70 @@ fn in_sumo_a_signal_passes_as_many_cars_as_the_scenario_says() {
     }
 }
 
+/// The cars an hour that SUMO and buslane get through a street, from one zone or two to another.
+fn throughputs(nodes: &str, links: &str, candidates: &str, trips: &str) -> [f64; 2] {
+    let sandbox = export_case("ring-has-one-lane", "none");
+    let columns = "link_id,from_node_id,to_node_id,length,free_speed,lanes,capacity,signal_cycle_s,green_start_s,green_s";
+    for (file, header, rows) in [
+        ("node", "node_id,x_coord,y_coord,zone_id", nodes),
+        ("link", columns, links),
+        ("candidate", "candidate_id,links,treatment", candidates),
+        ("demand", "o_zone_id,d_zone_id,volume", trips),
+    ] {
+        sandbox.write(&format!("case/{file}.csv"), format!("{header}\n{rows}\n"));
+    }
+    let common = [
+        "case/experiment.yaml",
+        "--layout=all",
+        "--set=models.cars.ramp_min=0",
+    ];
+    sandbox
+        .run(&[&["export", "--sumo=plan"], &common[..]].concat())
+        .succeeds();
+    sandbox
+        .run(&[&["evaluate", "--flows=flows.parquet"], &common[..]].concat())
+        .succeeds();
+    sumo(&sandbox, &["--end=2700"]);
+    let is_counted = |time: f64| (900.0..2700.0).contains(&time);
+    let trips = sandbox.read("plan/tripinfo.xml");
+    let arrivals = values(&trips, "tripinfo", "arrival").into_iter();
+    let theirs = arrivals.filter(|time| is_counted(time.parse().unwrap()));
+    let flows = sandbox.table("flows.parquet");
+    let ours =
+        (flows.iter()).filter(|row| row["link"] == "out" && is_counted(number(row, "time_s")));
+    let ours: Vec<f64> = ours.map(|row| number(row, "outflow_per_hour")).collect();
+    [
+        2.0 * theirs.count() as f64,
+        ours.iter().sum::<f64>() / ours.len() as f64,
+    ]
+}
+
+/// Without the kerb lane's places, or with one of the other lanes shunned, a third fewer would pass.
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_a_set_back_on_three_lanes_passes_as_many_cars_as_ours() {
+    let [theirs, ours] = throughputs(
+        "w,0,0,1\ns,700,0,\ne,1000,0,2",
+        "in,w,s,700,50,3,1800,90,0,40\nout,s,e,300,50,3,1800,,,",
+        "1,in,set_back",
+        "1,2,3300",
+    );
+    assert!((theirs / ours - 1.0).abs() < 0.1, "{theirs} and {ours}");
+}
+
+/// The slip road would hardly find a gap in so much traffic.
+#[test]
+#[ignore = "needs SUMO on the PATH"]
+fn in_sumo_a_slip_road_merges_at_speed_as_ours_does() {
+    let [theirs, ours] = throughputs(
+        "w,0,0,1\nr,300,-100,3\nm,700,0,\ne,1200,0,2",
+        "main,w,m,700,100,2,1800,,,\nslip,r,m,410,80,1,1800,,,\nout,m,e,500,100,2,1800,,,",
+        "1,out,add",
+        "1,2,2100\n3,2,900",
+    );
+    assert!((theirs / ours - 1.0).abs() < 0.05, "{theirs} and {ours}");
+}
+
 /// The town's Market Street gains a lane, and its Town Bridge is set back from the signal at Market.
 #[test]
 #[ignore = "needs SUMO on the PATH"]

@@ -88,10 +88,10 @@ pub(crate) struct SourceArgs {
     /// Lines written by hand: line_id, headway_min, nodes, stops, timetable_min
     #[arg(long, value_name = "FILE", help_heading = "Buses")]
     lines: Option<PathBuf>,
-    /// Join a street's stretches into candidates of about this length; 0 for none [default: 0, or 1000 if there are more than --max-candidates or 30]
+    /// Join a street's stretches into candidates of about this length; 0 for none [default: 1000, or 0 for up to 30 stretches with none under 30 m]
     #[arg(long, value_name = "M", value_parser = within(0.0, 1e6), help_heading = "Buses")]
     corridor_m: Option<f64>,
-    /// Leave this many candidates open, those with the most bus-km, and forbid the rest [default: as many as a search has simulations, up to 1000]
+    /// Leave this many candidates open, those with the most bus-km, and forbid the rest [default: all]
     #[arg(long, value_name = "N", help_heading = "Buses")]
     max_candidates: Option<usize>,
     /// How every lane is built [default: from parking where there is some, and set back where a junction needs it]

@@ -108,14 +108,14 @@ fn worth(
     solution: &SolutionRow,
     evaluator: &mut Evaluator,
 ) -> Result<Vec<WorthRow>, Halt> {
-    let measures = evaluator.score(&layout.each_without_one())?;
+    let worths = evaluator.worths(layout, solution.measures.objective)?;
     let rows = layout
         .ones()
-        .zip(measures)
-        .map(|(position, measures)| WorthRow {
+        .zip(worths)
+        .map(|(position, hours_lost)| WorthRow {
             keys: solution.keys.clone(),
             position: position as i64,
-            hours_lost: measures.objective - solution.measures.objective,
+            hours_lost,
         });
     Ok(rows.collect())
 }

@@ -44,7 +44,10 @@ pub(crate) fn estimate(cells: &[&Cell]) -> Result<Estimate> {
 /// the appraisal.
 fn most_simulations(cells: &[&Cell]) -> f64 {
     let scenario = &cells[0].scenario;
-    let lanes = scenario.network.space.bits() as f64;
+    let lanes = match scenario.credits_lanes() {
+        true => 0.0,
+        false => scenario.network.space.bits() as f64,
+    };
     let layouts: f64 = cells
         .iter()
         .map(|cell| cell.most_layouts() as f64 + lanes)

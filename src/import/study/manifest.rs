@@ -74,8 +74,8 @@ pub(crate) fn text(
     let routes = match &baseline.settings.route_choice.smooth {
         smooth if *smooth == Smooth::default() => String::new(),
         smooth => format!(
-            "    # For a large network. The default of {} is steadier, and takes a third longer.\n    route_choice: {{smooth: {{interval_s: {}}}}}\n",
-            Smooth::default().interval_s.get(),
+            "    # For a large network. Without these two lines it is simulated more finely, and takes longer.\n    time_step_s: {}\n    route_choice: {{smooth: {{interval_s: {}}}}}\n",
+            baseline.settings.time_step_s.get(),
             smooth.interval_s.get()
         ),
     };

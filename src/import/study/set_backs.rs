@@ -3,6 +3,7 @@
 use super::baseline::Baseline;
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::junctions::Junctions;
+use crate::scenario::lane_shape::KERB_LANE_USE;
 use crate::scenario::{LinkId, Metres, Network, Treatment};
 use crate::scenario_folder::write::Stretch;
 use crate::sim::settings::Conflicts;
@@ -21,7 +22,8 @@ pub(crate) fn propose(stretches: &mut [Stretch], network: &Network, today: &Base
         let (traffic, lanes) = (&today.links[id.index()], f64::from(network.link(id).lanes));
         let of_kerb_lane =
             lanes * traffic.cars.get() / (DESIGN_RATIO * traffic.capacity.get()) - (lanes - 1.0);
-        let metres = of_kerb_lane.min(1.0) * junctions.usual_set_back(id, in_capacity).get();
+        let metres = (of_kerb_lane / KERB_LANE_USE).min(1.0)
+            * junctions.usual_set_back(id, in_capacity).get();
         (traffic.capacity.get() > 0.0 && metres > 0.0)
             .then(|| (metres / STEP_M).ceil().clamp(3.0, 50.0) * STEP_M)
     };

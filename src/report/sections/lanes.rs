@@ -108,9 +108,11 @@ pub(crate) fn table(scenario: &Scenario, chosen: &[&LaneFacts]) -> ReportTable {
 
 fn note(scenario: &Scenario, chosen: &[&LaneFacts], explains: bool) -> String {
     let mut sentences = vec![
-        "A lane's worth is the hours lost if it alone is removed; lanes interact, so worths do not \
-         add up."
-            .to_owned(),
+        match scenario.credits_lanes() {
+            true => "A lane's worth is what riders and the operator gain by it, less what drivers lose.",
+            false => "A lane's worth is the hours lost if it alone is removed; lanes interact, so worths do not add up.",
+        }
+        .to_owned(),
     ];
     if explains {
         sentences.push(format!(

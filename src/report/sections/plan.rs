@@ -63,6 +63,7 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Result<Vec<B
             &best,
             schemes.len(),
         )));
+        blocks.extend(gamble(&best).map(Block::Caution));
         blocks.push(schemes::map(scenario, &schemes));
         blocks.push(schemes::short_table(scenario, &schemes));
         blocks.push(Block::Finding(who_gains(scenario, &best, precision)));
@@ -100,6 +101,20 @@ fn headline(scenario: &Scenario, appraisal: &Appraisal, best: &Draws, corridors:
         precision.hours(best.saving()),
         scenario.window()
     )
+}
+
+fn gamble(best: &Draws) -> Option<String> {
+    let losing = best
+        .0
+        .iter()
+        .filter(|row| row.saved_hours <= -LEAST_HOURS)
+        .count();
+    (losing > 0).then(|| {
+        format!(
+            "The plan loses time in {losing} of the {}, so it pays only under some assumptions. Raise `robust.draws` in the manifest, and run it again.",
+            count(best.0.len(), "draw")
+        )
+    })
 }
 
 fn what_is_drawn(scenario: &Scenario, draws: &Draws) -> &'static str {

@@ -7,6 +7,10 @@ use crate::scenario::{Green, LinkId, Network, NodeId, Side};
 
 /// The two directions of a street lie this far either side of its line, in radians.
 const APART: f64 = 1e-6;
+/// A road this fast, in km/h, is taken to have a lane on which traffic joins it without stopping,
+const ACCELERATION_LANE_KMH: f64 = 70.0;
+/// if that traffic turns by less than this many radians.
+pub(crate) const SLIP_ROAD: f64 = 0.8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Conflict {
@@ -48,6 +52,13 @@ impl Junctions<'_> {
         let enters_between = round(self.end_bearing(other.from) + APART) < end;
         let leaves_between = round(self.exit_position(other.to)) < end;
         (enters_between != leaves_between).then_some(Conflict::Crossing)
+    }
+
+    /// Whether a turn joins the traffic of another at speed, and so waits for no gap in it.
+    pub(crate) fn is_slip_road(&self, own: &Turn, other: &Turn) -> bool {
+        own.to == other.to
+            && self.network.link(other.from).speed.get() >= ACCELERATION_LANE_KMH
+            && self.angle(own.from, own.to).abs() < SLIP_ROAD
     }
 
     /// Higher for the approach with the right of way. Where the scenario states no priority, that is

@@ -6,6 +6,6 @@ mod conflicts;
 mod markings;
 mod turns;
 
-pub(crate) use conflicts::{Conflict, crossing_greens, green_overlap};
+pub(crate) use conflicts::{Conflict, SLIP_ROAD, crossing_greens, green_overlap};
 pub(crate) use markings::{LaneRange, marked_lanes};
 pub(crate) use turns::{Junctions, Turn, side_of};

@@ -4,16 +4,12 @@ use std::ops::Range;
 
 use super::stop_line::through_cars;
 use super::ways::Ways;
-use crate::scenario::junctions::{Conflict, Junctions, Turn, green_overlap};
+use crate::scenario::junctions::{Conflict, Junctions, SLIP_ROAD, Turn, green_overlap};
 use crate::scenario::{BannedTurn, Network, Side};
 use crate::sim::settings::{Conflicts, Settings, TurnLanes};
 
 /// A node with more links in or out than this is no street junction, and its turns are not modelled.
-const MOST_ARMS: usize = 12;
-/// A road this fast, in km/h, is taken to have a lane on which traffic joins it without stopping,
-const ACCELERATION_LANE_KMH: f64 = 70.0;
-/// if that traffic turns by less than this many radians.
-const SLIP_ROAD: f64 = 0.8;
+pub(crate) const MOST_ARMS: usize = 12;
 
 /// The seconds of the shortest gap that a driver accepts, and between drivers who share a gap.
 /// The values are the base ones of the Highway Capacity Manual (2016).
@@ -162,9 +158,7 @@ impl ApproachPlan {
                     .green
                     .zip(other.green)
                     .map(|(own, other)| green_overlap(own, other));
-                let is_slip_road = conflict == Conflict::Merging
-                    && network.link(other.from).speed.get() >= ACCELERATION_LANE_KMH
-                    && junctions.angle(own.from, own.to).abs() < SLIP_ROAD;
+                let is_slip_road = junctions.is_slip_road(own, other);
                 if junctions.gives_way(own, other) && overlap != Some(0.0) && !is_slip_road {
                     self.foes.push(Foe {
                         turn,

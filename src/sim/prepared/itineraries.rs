@@ -2,11 +2,12 @@
 //! Itineraries are chosen once, by the free-flow timetable, so that no layout changes them.
 //! Seconds on foot and waiting are weighted by how long they feel.
 
-use super::sections::{Ride, Section, Timetable, sections};
+use super::sections::{Ride, Sections, Timetable};
 use crate::scenario::paths::least_costs;
 use crate::scenario::{Link, Network, NodeId, ZoneId, at_share};
 use crate::sim::settings::{Buses, StopChoice, Transit, TripEnds};
 use crate::sim::signal::mean_wait;
+use crate::sim::traffic::counts::least;
 
 /// Stops no further than this beyond the closest one count as equally close.
 const EQUALLY_CLOSE_M: f64 = 0.5;
@@ -27,8 +28,22 @@ pub(crate) struct Itinerary {
     time: f64,
 }
 
-/// A stop's node, and the seconds it takes to walk there.
+/// A stop, by its place among the planner's, and the seconds it takes to walk there.
 type Walk = (usize, f64);
+
+/// By stop: the earliest arrival by one ride, or infinity, and that ride.
+struct Arrivals {
+    seconds: Vec<f64>,
+    rides: Vec<Ride>,
+}
+
+impl Arrivals {
+    fn offer(&mut self, stop: usize, seconds: f64, ride: Ride) {
+        if seconds < self.seconds[stop] {
+            (self.seconds[stop], self.rides[stop]) = (seconds, ride);
+        }
+    }
+}
 
 pub(crate) struct Planner<'a> {
     network: &'a Network,
@@ -37,8 +52,8 @@ pub(crate) struct Planner<'a> {
     footpaths: Vec<Vec<(usize, f64)>>,
     stop_nodes: Vec<usize>,
     timetables: Vec<Timetable>,
-    /// By node, where buses are averaged. With tracked buses, riders wait for one line.
-    sections: Option<Vec<Vec<Section>>>,
+    /// Where buses are averaged. With tracked buses, riders wait for one line.
+    sections: Option<Sections>,
     /// For each of `stop_nodes`.
     transfers: Vec<Vec<Walk>>,
     /// For each column, and each of the places in its zone where trips end.
@@ -57,19 +72,18 @@ impl<'a> Planner<'a> {
             footpaths[link.from.index()].push((link.to.index(), link.length.get()));
             footpaths[link.to.index()].push((link.from.index(), link.length.get()));
         }
-        let timetables: Vec<_> = (0..network.lines.len())
+        let mut timetables: Vec<_> = (0..network.lines.len())
             .map(|line| timetable(network, settings, line))
             .collect();
         let mut stop_nodes: Vec<usize> = timetables.iter().flatten().map(|stop| stop.0).collect();
         stop_nodes.sort_unstable();
         stop_nodes.dedup();
+        for (stop, _) in timetables.iter_mut().flatten() {
+            *stop = stop_nodes.partition_point(|node| node < stop);
+        }
         let sections = (settings.buses == Buses::Averaged).then(|| {
-            sections(
-                network.nodes.len(),
-                &network.lines,
-                &timetables,
-                settings.wait_weight.get(),
-            )
+            let wait_weight = settings.wait_weight.get();
+            Sections::new(stop_nodes.len(), &network.lines, &timetables, wait_weight)
         });
         let mut planner = Self {
             sections,
@@ -122,11 +136,12 @@ impl<'a> Planner<'a> {
         let Some(sections) = &self.sections else {
             return vec![ride];
         };
-        let node = |stop: usize| self.timetables[ride.line][stop].0;
-        let sections = &sections[node(ride.board)];
-        sections[sections.partition_point(|section| section.to < node(ride.alight))]
-            .rides
-            .clone()
+        let alights = self.timetables[ride.line][ride.alight].0;
+        sections.between(self.boards(ride), alights).rides.clone()
+    }
+
+    fn boards(&self, ride: Ride) -> usize {
+        self.timetables[ride.line][ride.board].0
     }
 
     fn longest_walk(&self) -> f64 {
@@ -151,85 +166,82 @@ impl<'a> Planner<'a> {
         } else {
             limit
         };
-        let near = self
-            .stop_nodes
-            .iter()
-            .filter(|&&node| metres[node] <= limit);
+        let stops = self.stop_nodes.iter().enumerate();
+        let near = stops.filter(|&(_, &node)| metres[node] <= limit);
         let seconds = |node: usize| metres[node] * 3.6 / self.settings.walk_speed_kmh.get();
-        near.map(|&node| (node, seconds(node) * self.settings.walk_weight.get()))
+        near.map(|(stop, &node)| (stop, seconds(node) * self.settings.walk_weight.get()))
             .collect()
     }
 
     /// The itinerary to each column, where there is one. An origin's riders all go to one place in a
     /// zone, and the origin's `row` decides which, so that the origins together cover the zone.
     pub(crate) fn itineraries(&self, row: usize, origin: NodeId) -> Vec<Option<Itinerary>> {
-        let nodes = self.network.nodes.len();
-        let mut on_foot = vec![None; nodes];
-        for (node, walk) in self.walks(
-            &[origin],
-            self.longest_walk(),
-            self.settings.stop_choice != StopChoice::Fastest,
-        ) {
-            on_foot[node] = Some((walk, ()));
+        let stops = self.stop_nodes.len();
+        let mut on_foot = vec![f64::INFINITY; stops];
+        let closest_only = self.settings.stop_choice != StopChoice::Fastest;
+        for (stop, walk) in self.walks(&[origin], self.longest_walk(), closest_only) {
+            on_foot[stop] = walk;
         }
-        let direct = self.ride_on(&on_foot, |first, to_stop, (), time| Itinerary {
-            first,
-            second: None,
-            to_stop,
-            between_stops: 0.0,
-            from_stop: 0.0,
-            time,
-        });
-        let mut changing: Vec<Option<(f64, Itinerary)>> = vec![None; nodes];
-        for (&from, transfers) in self.stop_nodes.iter().zip(&self.transfers) {
-            let Some(so_far) = direct[from] else { continue };
-            for &(to, walk) in transfers {
-                if changing[to].is_none_or(|(ready, _)| so_far.time + walk < ready) {
-                    changing[to] = Some((
-                        so_far.time + walk,
-                        Itinerary {
-                            between_stops: walk,
-                            ..so_far
-                        },
-                    ));
+        let direct = self.ride_on(&on_foot);
+        // By stop: when a rider is ready for a second ride, and the walk from the end of the first.
+        let (mut ready, mut transfers) = (vec![f64::INFINITY; stops], vec![(0, 0.0); stops]);
+        let arrived = direct.seconds.iter().enumerate();
+        for (from, seconds) in arrived.filter(|(_, seconds)| seconds.is_finite()) {
+            for &(to, walk) in &self.transfers[from] {
+                if seconds + walk < ready[to] {
+                    (ready[to], transfers[to]) = (seconds + walk, (from, walk));
                 }
             }
         }
-        let changed = self.ride_on(&changing, |ride, _, so_far, time| Itinerary {
-            second: Some(ride),
-            time,
-            ..so_far
-        });
+        let by_one_ride = |stop: usize| Itinerary {
+            first: direct.rides[stop],
+            second: None,
+            to_stop: on_foot[self.boards(direct.rides[stop])],
+            between_stops: 0.0,
+            from_stop: 0.0,
+            time: 0.0,
+        };
+        // Sections are many, so only those into the last stops are tried.
+        let changed = self.sections.as_ref().ok_or_else(|| self.ride_on(&ready));
+        let second_arrival = |stop: usize| match &changed {
+            Ok(sections) => sections.earliest_at(stop, &ready),
+            Err(arrivals) => arrivals.seconds[stop],
+        };
+        let by_two_rides = |stop: usize| {
+            let second = match &changed {
+                Ok(sections) => sections.earliest_ride_to(stop, &ready),
+                Err(arrivals) => arrivals.rides[stop],
+            };
+            let (from, between_stops) = transfers[self.boards(second)];
+            Itinerary {
+                second: Some(second),
+                between_stops,
+                ..by_one_ride(from)
+            }
+        };
+        let mut times = Vec::new();
         let to_column = |(column, places): (usize, &Vec<Vec<Walk>>)| {
             let stops = &places[(ENDS_APART * row + column) % places.len()];
-            let direct = self.walk_on(&direct, stops);
-            let changed = self.walk_on(&changed, stops);
-            match self.settings.stop_choice {
-                StopChoice::Closest => direct.or(changed),
-                _ => fastest(direct.into_iter().chain(changed)),
+            let one = self.walk_on(stops, &mut times, |stop| direct.seconds[stop], by_one_ride);
+            if one.is_some() && self.settings.stop_choice == StopChoice::Closest {
+                return one;
             }
+            let two = self.walk_on(stops, &mut times, second_arrival, by_two_rides);
+            (one.into_iter().chain(two)).min_by(|a, b| a.time.total_cmp(&b.time))
         };
         self.last_stops.iter().enumerate().map(to_column).collect()
     }
 
-    /// The earliest arrival at each node by one ride, for riders who are `ready` at a time at some nodes.
-    fn ride_on<T: Copy>(
-        &self,
-        ready: &[Option<(f64, T)>],
-        arrive: impl Fn(Ride, f64, T, f64) -> Itinerary,
-    ) -> Vec<Option<Itinerary>> {
-        let mut arrivals: Vec<Option<Itinerary>> = vec![None; ready.len()];
+    /// For riders who are `ready` at each stop at some time, or never.
+    fn ride_on(&self, ready: &[f64]) -> Arrivals {
+        let mut arrivals = Arrivals {
+            seconds: vec![f64::INFINITY; ready.len()],
+            rides: vec![Ride::default(); ready.len()],
+        };
         if let Some(sections) = &self.sections {
-            for (rider, sections) in ready.iter().zip(sections) {
-                let Some((at_stop, so_far)) = *rider else {
-                    continue;
-                };
-                for section in sections {
-                    let time = at_stop + section.seconds;
-                    if arrivals[section.to].is_none_or(|arrival| time < arrival.time) {
-                        arrivals[section.to] =
-                            Some(arrive(section.rides[0], at_stop, so_far, time));
-                    }
+            for (stop, time) in (ready.iter().enumerate()).filter(|(_, time)| time.is_finite()) {
+                for section in sections.from(stop) {
+                    arrivals.offer(section.to, time + section.seconds, section.first);
                 }
             }
             return arrivals;
@@ -237,51 +249,57 @@ impl<'a> Planner<'a> {
         for (line, timetable) in self.timetables.iter().enumerate() {
             let wait =
                 self.settings.wait_weight.get() * self.network.lines[line].headway.get() / 2.0;
-            // The best stop so far to board at, and the time that the ride adds the timetable to.
-            let mut best: Option<(usize, f64, (f64, T))> = None;
-            for (stop, &(node, scheduled)) in timetable.iter().enumerate() {
-                if let Some((board, base, (at_stop, so_far))) = best
-                    && arrivals[node].is_none_or(|arrival| base + scheduled < arrival.time)
-                {
-                    arrivals[node] = Some(arrive(
-                        Ride {
-                            line,
-                            board,
-                            alight: stop,
-                        },
-                        at_stop,
-                        so_far,
-                        base + scheduled,
-                    ));
-                }
-                if let Some(rider) = ready[node]
-                    && best.is_none_or(|(_, base, _)| rider.0 + wait - scheduled < base)
-                {
-                    best = Some((stop, rider.0 + wait - scheduled, rider));
+            // The best call so far to board at, and the time that the ride adds the timetable to.
+            let (mut board, mut base) = (0, f64::INFINITY);
+            for (alight, &(stop, scheduled)) in timetable.iter().enumerate() {
+                arrivals.offer(
+                    stop,
+                    base + scheduled,
+                    Ride {
+                        line,
+                        board,
+                        alight,
+                    },
+                );
+                if ready[stop] + wait - scheduled < base {
+                    (board, base) = (alight, ready[stop] + wait - scheduled);
                 }
             }
         }
         arrivals
     }
 
-    /// Nobody rides back to the stop they started from.
-    fn walk_on(&self, arrivals: &[Option<Itinerary>], last_stops: &[Walk]) -> Option<Itinerary> {
-        fastest(last_stops.iter().filter_map(|&(node, walk)| {
-            let so_far = arrivals[node]
-                .filter(|trip| self.timetables[trip.first.line][trip.first.board].0 != node)?;
-            Some(Itinerary {
-                from_stop: walk,
-                time: so_far.time + walk,
-                ..so_far
-            })
-        }))
+    /// The fastest way on from some last stops. Nobody rides back to the stop they started from.
+    /// `times` is scratch.
+    fn walk_on(
+        &self,
+        last_stops: &[Walk],
+        times: &mut Vec<f64>,
+        arrival: impl Fn(usize) -> f64,
+        way_to: impl Fn(usize) -> Itinerary,
+    ) -> Option<Itinerary> {
+        times.clear();
+        times.extend(last_stops.iter().map(|&(stop, walk)| arrival(stop) + walk));
+        loop {
+            let time = times.iter().copied().fold(f64::INFINITY, least);
+            let best = times
+                .iter()
+                .position(|&one| one == time && time.is_finite())?;
+            let (stop, from_stop) = last_stops[best];
+            let so_far = way_to(stop);
+            if self.boards(so_far.first) != stop {
+                return Some(Itinerary {
+                    from_stop,
+                    time,
+                    ..so_far
+                });
+            }
+            times[best] = f64::INFINITY;
+        }
     }
 }
 
-fn fastest(itineraries: impl Iterator<Item = Itinerary>) -> Option<Itinerary> {
-    itineraries.min_by(|a, b| a.time.total_cmp(&b.time))
-}
-
+/// Its stops are nodes of the network.
 fn timetable(network: &Network, settings: &Transit, line: usize) -> Timetable {
     let seconds = |link: &Link| match settings.buses {
         Buses::Tracked => link.free_flow_time().get(),

@@ -1,9 +1,10 @@
 //! What a new bus lane leaves to the cars on each link, and how much of their queue a bus still meets.
 //!
-//! A set-back is a flare: in each green the kerb lane passes only the cars that it held at the start.
+//! A set-back is a flare: in each green the kerb lane passes only the cars that it held at the start,
+//! and it is never quite full.
 
 use crate::scenario::junctions::Junctions;
-use crate::scenario::lane_shape::LaneShape;
+use crate::scenario::lane_shape::{KERB_LANE_USE, LaneShape};
 use crate::scenario::{LinkId, Network, Treatment};
 use crate::sim::settings::{Conflicts, Settings};
 
@@ -95,7 +96,7 @@ fn opened(junctions: &Junctions, id: LinkId, shape: LaneShape, in_capacity: bool
         (0.0, _) => beside(covered > 0.0),
         (_, None) => lanes,
         (set_back, Some(line)) => {
-            let flared = lanes - 1.0 + (set_back / line.cleared.get()).min(1.0);
+            let flared = lanes - 1.0 + KERB_LANE_USE * (set_back / line.cleared.get()).min(1.0);
             // The lanes beside the bus lane must bring the cars, in the whole cycle.
             flared.min((lanes - 1.0) / line.green_share)
         }

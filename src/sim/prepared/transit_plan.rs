@@ -1,6 +1,6 @@
 //! The part of the bus system that all evaluations share: stops, legs, and who would ride which.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
 use super::itineraries::{Itinerary, Planner};
@@ -104,12 +104,7 @@ impl TransitPlan {
         if settings.logit().is_none() || network.lines.is_empty() {
             return plan;
         }
-        // Legs are numbered as they are found, then again in the order of their lines and stops.
-        let mut found = BTreeMap::new();
-        let mut number = |rides: (Ride, Option<Ride>)| {
-            let next = found.len() as u32 + 1;
-            *found.entry(rides).or_insert(next)
-        };
+        let mut served = Vec::new();
         let planner = Planner::new(
             network,
             &settings.transit,
@@ -123,8 +118,7 @@ impl TransitPlan {
                 let Some(trip) = itinerary.filter(|_| trips.per_second[cell].0[slot] > 0.0) else {
                     continue;
                 };
-                plan.first_leg[cell][slot] = number((trip.first, trip.second));
-                trip.second.map(|second| number((second, None)));
+                served.push(((trip.first, trip.second), cell * COLUMNS_IN_GROUP + slot));
                 plan.counted_walk[cell].0[slot] = walked(&trip, settings.transit.walks);
                 plan.walk[cell].0[slot] =
                     walked(&trip, Walks::All) / settings.transit.walk_weight.get() as f32;
@@ -137,7 +131,7 @@ impl TransitPlan {
             alone: network.link(id).empty_time().get(),
         }));
         plan.add_services(network, settings);
-        plan.add_legs(&found, &planner);
+        plan.add_legs(served, &planner);
         plan
     }
 
@@ -171,16 +165,22 @@ impl TransitPlan {
         }
     }
 
-    fn add_legs(&mut self, found: &BTreeMap<(Ride, Option<Ride>), u32>, planner: &Planner) {
-        let mut renumbered = vec![NO_RIDE; found.len() + 1];
-        for (leg, &number) in found.values().enumerate() {
-            renumbered[number as usize] = leg as u32 + 1;
-        }
+    /// `served` has each trip's rides, and its place in `first_leg`. Legs are numbered in the order
+    /// of their lines and stops.
+    fn add_legs(&mut self, mut served: Vec<((Ride, Option<Ride>), usize)>, planner: &Planner) {
+        served.sort_unstable_by_key(|trip| trip.0);
+        let seconds: HashSet<Ride> = served.iter().filter_map(|(rides, _)| rides.1).collect();
+        let mut found: Vec<_> = served.iter().map(|trip| trip.0).collect();
+        found.extend(seconds.into_iter().map(|second| (second, None)));
+        found.sort();
+        found.dedup();
+        let last_legs = found.iter().zip(1..).filter(|(rides, _)| rides.1.is_none());
+        let last_legs: HashMap<Ride, u32> = last_legs.map(|(rides, leg)| (rides.0, leg)).collect();
         let extend = |range: &mut Range<usize>, leg: usize| {
             *range = if range.end == 0 { leg } else { range.start }..leg + 1
         };
         let mut last_ride = None;
-        for &(ride, then) in found.keys() {
+        for &(ride, then) in &found {
             if last_ride.replace(ride) != Some(ride) {
                 self.add_hop(&planner.common_rides(ride));
             }
@@ -191,16 +191,19 @@ impl TransitPlan {
             extend(&mut service.legs, leg);
             extend(&mut self.stops[board].boarding, leg);
             self.stops[alight].alighting.push(leg as u32);
-            let next = then.map_or(NO_RIDE, |second| {
-                renumbered[found[&(second, None)] as usize]
-            });
+            let next = then.map_or(NO_RIDE, |second| last_legs[&second]);
             self.legs.push(Leg {
                 hop: self.hops.len() as u32 - 1,
                 next,
             });
         }
-        for leg in self.first_leg.iter_mut().flatten() {
-            *leg = renumbered[*leg as usize];
+        let mut leg = 0;
+        for (rides, trip) in served {
+            leg += found[leg..]
+                .iter()
+                .take_while(|&&other| other < rides)
+                .count();
+            self.first_leg.as_flattened_mut()[trip] = leg as u32 + 1;
         }
     }
 

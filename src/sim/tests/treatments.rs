@@ -42,18 +42,18 @@ fn assert_delays(town: &Sketch, lane: bool, bus: f64, car: f64) {
 }
 
 /// 720 cars an hour queue for 14.06 s in two lanes, and 18.75 s in one. The set-back's 45 places
-/// hold them all, so a bus gains nothing by it. One of 75 m keeps half of the kerb lane.
+/// hold them all, so a bus gains nothing by it. It keeps 0.9 of the kerb lane, and one of 75 m half as much.
 #[test]
 fn a_queue_shorter_than_the_set_back_holds_up_buses_as_it_does_cars() {
     let of = |treatment, set_back| approach(720.0, treatment, set_back);
     assert_delays(&of(Treatment::Convert, None), false, 2.81, 14.06);
     assert_delays(&of(Treatment::Convert, None), true, 0.0, 18.75);
     assert_delays(&of(Treatment::Add, None), true, 0.0, 14.06);
-    assert_delays(&of(Treatment::SetBack, None), true, 2.81, 14.06);
-    assert_delays(&of(Treatment::SetBack, Some(75.0)), true, 4.09, 15.34);
+    assert_delays(&of(Treatment::SetBack, None), true, 3.0, 14.25);
+    assert_delays(&of(Treatment::SetBack, Some(75.0)), true, 4.29, 15.54);
 }
 
-/// A set-back of 75 m lets the signal pass 1,350 cars an hour, and holds 22.5 of them. They take 60 s
+/// A set-back of 75 m lets the signal pass 1,305 cars an hour, and holds 22.5 of them. They take 62.07 s
 /// to clear, where a lone bus takes 5.4 + 11.25 s.
 ///
 /// Above capacity the wait grows from Webster's 22.5 s by `v / c - 1` seconds a second. Its mean is
@@ -62,10 +62,10 @@ fn a_queue_shorter_than_the_set_back_holds_up_buses_as_it_does_cars() {
 fn a_bus_passes_all_of_a_longer_queue_but_the_cars_in_the_set_back() {
     let of = |treatment, set_back| approach(1400.0, treatment, set_back);
     assert_delays(&of(Treatment::Add, None), true, 0.0, 18.41);
-    assert_delays(&of(Treatment::SetBack, None), true, 7.16, 18.41);
+    assert_delays(&of(Treatment::SetBack, None), true, 7.8, 19.05);
     let settings = city(&format!("{{{ALL_DRIVE}}}"));
     for (treatment, cars, capacity, bus) in [
-        (Treatment::SetBack, 1400.0, 1350.0, 60.0 - 5.4 - 11.25),
+        (Treatment::SetBack, 1353.0, 1305.0, 62.07 - 5.4 - 11.25),
         (Treatment::Convert, 940.0, 900.0, 0.0),
     ] {
         let town = approach(cars, treatment, Some(75.0));
@@ -84,10 +84,10 @@ fn a_tracked_bus_waits_only_for_the_cars_in_the_set_back() {
     ));
     let town = approach(1500.0, Treatment::SetBack, Some(75.0));
     let details = town.model(&settings).details(Engine::Vector, &[true]);
-    // The cars take over five minutes. The bus needs 60 s for the set-back, and a red at most.
+    // The cars take over five minutes. The bus needs 62 s for the set-back, and a red at most.
     assert!(details.measures.mean_car_minutes > 5.0);
     let run = details.lines[0].run.get();
-    assert!((66.6 + 45.0..66.6 + 60.0 + 45.0).contains(&run), "{run}");
+    assert!((66.6 + 45.0..66.6 + 62.0 + 45.0).contains(&run), "{run}");
 }
 
 /// Of 30 observed seconds, a lane removes 80% over the 85% of the street that it covers.

@@ -1,6 +1,7 @@
 //! The formulas for capacity and delay on a street. They are those of the Highway Capacity Manual
 //! (HCM) unless they say otherwise. Flows are cars a second, and times are seconds.
 
+use super::counts::least;
 use crate::scenario::{Green, KmPerHour};
 use crate::sim::prepared::approach_plan::Gaps;
 
@@ -12,6 +13,7 @@ const SNEAKERS: f64 = 2.0;
 const LEAST_CAPACITY: f64 = 1.0 / 60.0;
 /// The running speed's formula has no value beyond its own capacity, so it is read no further than this.
 const FULLEST: f64 = 0.95;
+const SLOWING_STEPS: usize = 512;
 /// What braking and pulling away cost a driver who has to stop and give way.
 pub(super) const STOPPING_S: f64 = 5.0;
 /// What it costs at a signal: 6 s to regain the running speed, less the 2 s that the green loses in starting.
@@ -81,9 +83,44 @@ pub(super) fn turning(speed: KmPerHour) -> f64 {
     (speed - TURNING) * (speed - TURNING) / (2.0 * speed) * (1.0 / BRAKING + 1.0 / SPEEDING_UP)
 }
 
-/// How much longer a street takes with this flow in each lane, as a share of its free-flow time.
-/// This is the HCM's proximity adjustment, whose constant is for miles and hours.
-pub(super) fn slowing(lane_flow: f64, speed: KmPerHour) -> f64 {
-    let fullness = lane_flow * 3600.0 / (52.8 * speed.get() / 1.609_344);
-    2.0 / (1.0 + libm::pow(1.0 - fullness.min(FULLEST), 0.21)) - 1.0
+/// The cars a second that a lane takes by the running speed's formula, whose constant is for miles and hours.
+pub(super) fn running_capacity(speed: KmPerHour) -> f64 {
+    52.8 * speed.get() / 1.609_344 / 3600.0
+}
+
+/// The HCM's proximity adjustment. A power for each link would be slow, so it is read from a table.
+pub(super) struct Slowing([f64; SLOWING_STEPS + 2]);
+
+impl Slowing {
+    pub(super) fn new() -> Self {
+        let at = |step| Self::exact(FULLEST * step as f64 / SLOWING_STEPS as f64);
+        Self(std::array::from_fn(at))
+    }
+
+    fn exact(fullness: f64) -> f64 {
+        2.0 / (1.0 + libm::pow(1.0 - fullness, 0.21)) - 1.0
+    }
+
+    /// How much longer a street takes, as a share of its free-flow time, at this share of its
+    /// [`running_capacity`].
+    pub(super) fn at(&self, fullness: f64) -> f64 {
+        let steps = least(fullness, FULLEST) * (SLOWING_STEPS as f64 / FULLEST);
+        let step = steps as u32;
+        let (below, above) = (self.0[step as usize], self.0[step as usize + 1]);
+        below + (steps - f64::from(step)) * (above - below)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_of_slowing_follows_its_formula() {
+        let table = Slowing::new();
+        for fullness in (0..=1200).map(|step| f64::from(step) / 1000.0) {
+            let exact = Slowing::exact(fullness.min(FULLEST));
+            assert!((table.at(fullness) - exact).abs() < 2e-5, "{fullness}");
+        }
+    }
 }

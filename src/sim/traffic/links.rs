@@ -18,7 +18,7 @@ pub(crate) const ROUNDING: f64 = 1.0 + 1e-6;
 /// The end of a short link is visited again once this share of the step's inflow is due there.
 const WORTH_A_VISIT: f64 = 0.01;
 
-/// What the traffic at a link's end makes of it, for the next minute.
+/// What the traffic at a link's end makes of it, until it is worked out again.
 pub(crate) struct LinkState {
     /// Cars a second, over a whole signal cycle.
     pub capacity: f64,

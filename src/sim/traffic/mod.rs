@@ -1,5 +1,6 @@
 //! One step of traffic: the links' counts, the node model, the buses and their riders.
 
+mod approach_lanes;
 pub(crate) mod approaches;
 pub(crate) mod bus_times;
 pub(crate) mod counts;

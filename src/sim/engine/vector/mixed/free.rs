@@ -13,6 +13,8 @@ use crate::sim::traffic::links::{Links, ROUNDING};
 
 /// Nodes with more links in or out than this always take the general way.
 const SMALL: usize = 4;
+/// The node model adds the cars up in another order, but never finds this much more.
+const SURELY_FITS: f64 = 1.0001;
 
 #[inline(always)]
 fn fits(links: &Links, link: usize, cars: f64) -> bool {
@@ -35,14 +37,21 @@ impl MixedFlows {
         if !stored || node.restricted || visit.ins.len() > SMALL || visit.outs.len() > SMALL {
             return false;
         }
-        if !node.junction {
-            return visit.origin.is_none() && self.pass_along(simd, prepared, visit, links);
+        if !node.junction && visit.origin.is_none() {
+            return self.pass_along(simd, prepared, visit, links);
         }
         let Some(shares) =
             router.stored_shares(node.chooser as usize, visit.outs.len() * self.tiles)
         else {
             return false;
         };
+        if let (false, Some(origin)) = (node.junction, visit.origin) {
+            return match visit.outs.len() {
+                1 => self.pass_origin::<S, 1>(simd, prepared, visit, origin, links, shares),
+                2 => self.pass_origin::<S, 2>(simd, prepared, visit, origin, links, shares),
+                _ => false,
+            };
+        }
         // The commonest junctions get loops of a known length.
         macro_rules! sized {
             ($ins:expr, $outs:expr, $tiles:expr) => {{
@@ -58,7 +67,10 @@ impl MixedFlows {
             (1, 2, 1) => sized!(1, 2, 1),
             (2, 1, 1) => sized!(2, 1, 1),
             (2, 2, 1) => sized!(2, 2, 1),
+            (2, 3, 1) => sized!(2, 3, 1),
+            (3, 2, 1) => sized!(3, 2, 1),
             (3, 3, 1) => sized!(3, 3, 1),
+            (4, 4, 1) => sized!(4, 4, 1),
             (ins, outs, tiles) => sized!(ins, outs, tiles),
         }
     }
@@ -96,6 +108,54 @@ impl MixedFlows {
                 None => cars,
             };
             self.enter(prepared, links, to, going_on);
+        }
+        true
+    }
+
+    /// Cars start between junctions, on a street with so many `WAYS`. This gives the node model's
+    /// result, to the bit.
+    #[inline(always)]
+    fn pass_origin<S: Simd, const WAYS: usize>(
+        &mut self,
+        simd: S,
+        prepared: &Prepared,
+        visit: &Visit,
+        origin: usize,
+        links: &mut Links,
+        shares: &[Tile],
+    ) -> bool {
+        let (tiles, ins, outs) = (self.tiles, &visit.ins[..WAYS], &visit.outs[..WAYS]);
+        let starting = self.origins.starting(simd, origin, visit.demand);
+        let mut moves = [(0.0, 0.0, 0.0); WAYS];
+        for way in 0..WAYS {
+            let (from, to) = (ins[way] as usize, outs[way] as usize);
+            let (cars, part) = sent(links, from);
+            let mut total = splat(simd, 0.0);
+            for tile in 0..tiles {
+                let mut new = Wide::load(simd, at(starting, tile));
+                if WAYS > 1 {
+                    new = new * Wide::load(simd, at(shares, way * tiles + tile));
+                }
+                let passing = Wide::load(simd, &self.rows[from * tiles + tile]) * part;
+                let pooled = passing.without_traces(simd) + new;
+                pooled.store(&mut self.heads[way * tiles + tile]);
+                total += pooled.fold();
+            }
+            let entering = f64::from(total.reduce_sum());
+            if entering * SURELY_FITS > at(&links.may_enter, to) - at(&links.entered, to) {
+                return false;
+            }
+            moves[way] = (cars, part, entering);
+        }
+        for (way, (cars, part, entering)) in moves.into_iter().enumerate() {
+            let (from, to) = (ins[way] as usize, outs[way] as usize);
+            for tile in 0..tiles {
+                self.take(simd, from * tiles + tile, part);
+                let pooled = Wide::load(simd, &self.heads[way * tiles + tile]);
+                self.give(simd, to * tiles + tile, pooled);
+            }
+            *at_mut(&mut links.left, from) += cars;
+            self.enter(prepared, links, to, entering);
         }
         true
     }

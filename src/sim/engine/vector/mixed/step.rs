@@ -6,14 +6,30 @@ use super::rows::{MixedFlows, Visit};
 use crate::sim::engine::vector::router::Router;
 #[cfg(test)]
 use crate::sim::engine::vector::tile::Wide;
-use crate::sim::engine::vector::unchecked::at;
+use crate::sim::engine::vector::unchecked::{at, prefetch};
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::nodes::Round;
 #[cfg(test)]
 use crate::sim::traffic::counts::{NO_CARS, most};
 use crate::sim::traffic::links::Links;
 
+/// The links into a node lie anywhere in memory, so they are asked for this many nodes before its visit.
+const NODES_AHEAD: usize = 4;
+
 impl MixedFlows {
+    /// The first and the last link into a node are all that most have, and need no loop.
+    #[inline(always)]
+    fn ask_for(&self, prepared: &Prepared, links: &Links, node: usize) {
+        let node = node.min(prepared.nodes.all.len() - 1);
+        if let ins @ [first, ..] = prepared.nodes.links_of(node..node + 1).0 {
+            for link in [*first as usize, ins[ins.len() - 1] as usize] {
+                prefetch(&self.rows[link * self.tiles]);
+                prefetch(at(&links.left, link));
+                prefetch(at(&links.may_leave, link));
+            }
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn step<S: Simd, R: Router>(
         &mut self,
@@ -27,6 +43,7 @@ impl MixedFlows {
         let mut round = Round::default();
         while let Some((nodes, first_visit)) = round.next(&prepared.nodes, &mut links.pending) {
             for index in nodes {
+                self.ask_for(prepared, links, index + NODES_AHEAD);
                 let node = at(&prepared.nodes.all, index);
                 let (ins, outs) = prepared.nodes.links_of(index..index + 1);
                 let visit = Visit {
