@@ -14,32 +14,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import polars as pl
+from sources import porto, salt_lake
 from zoning import buslane, same_demand
 
 ZONES = (44, 40, 36, 32)
-SALT_LAKE = (
-    "--area=-112.00,40.66,-111.79,40.80",
-    "--date=2023-09-20",
-    "--hour=16",
-    "--peak-hour-share=0.076",
-)
-
-
-def porto(folder: Path) -> list[str]:
-    files = {"--osm": "porto_portugal.osm.pbf", "--gtfs": "gtfs_stcp.zip"}
-    return [f"{flag}={next(folder.rglob(name))}" for flag, name in files.items()]
-
-
-def salt_lake(folder: Path) -> list[str]:
-    home = next(folder.rglob("bus_speeds.csv")).parent
-    files = {
-        "--gmns": "gmns",
-        "--gtfs": "gtfs.zip",
-        "--zones": "places.csv",
-        "--counts": "counts.csv",
-        "--bus-speeds": "bus_speeds.csv",
-    }
-    return [*(f"{flag}={home / name}" for flag, name in files.items()), *SALT_LAKE]
 
 
 def saving(city: Path, layout: str) -> float:

@@ -12,14 +12,14 @@ from pathlib import Path
 
 import polars as pl
 from microsimulation import Times, Window, simulate
-from plans import porto
+from sources import porto
 from validate import BOLOGNA as FOLDER
-from validate import OUT, POOL, TOWN, WORK, buslane, change, exported, ours, table
+from validate import OUT, POOL, TOWN, WORK, buslane, change, exported, ours, rows, table
 
 SEEDS = range(1, 6)
 HALF_HOUR = (1800.0, 3600.0)
-# Boavista and the streets to its north and east.
-DISTRICT = "--area=-8.66,41.15,-8.60,41.18"
+# The centre, from Boavista to Bonfim. At the import's own demand, twice this, SUMO gridlocks.
+DISTRICT = ("--area=-8.632,41.144,-8.595,41.166", "--trips-per-hour=9000")
 TREATMENTS = ("convert", "set_back", "add")
 # One lane passes 750 cars an hour through the signal, and a set-back of 75 m some 1,200.
 CARS = (600, 1000, 1400)
@@ -38,6 +38,38 @@ STREET = {
 
 def theirs(folder: Path, window: Window) -> list[Times]:
     return list(POOL.map(lambda seed: simulate(folder, seed, window), SEEDS))
+
+
+def counting_buses(folder: Path, window: Window) -> list[Times]:
+    """As `theirs`, and each run leaves the buses' time on each edge."""
+
+    def run(seed: int) -> Times:
+        wanted = f'id="b" file="buses {seed}.xml" vTypes="bus" begin="{window[0]}"'
+        text = f'<additional><edgeData {wanted} end="{window[1]}"/></additional>'
+        (folder / f"{seed}.add.xml").write_text(text, encoding="utf-8")
+        return simulate(folder, seed, window, f"--additional-files=places.add.xml,{seed}.add.xml")
+
+    return list(POOL.map(run, SEEDS))
+
+
+def paces(folder: Path, links: set[str]) -> list[Times]:
+    """For each seed, the seconds that buses take for a km of these links, their stops included."""
+    runs = []
+    for seed in SEEDS:
+        edges = (edge.attrib for edge in ET.parse(folder / f"buses {seed}.xml").iter("edge"))
+        own = [edge for edge in edges if edge["id"].split("_part_")[0] in links and "speed" in edge]
+        seconds = sum(float(edge["sampledSeconds"]) for edge in own)
+        metres = sum(float(edge["sampledSeconds"]) * float(edge["speed"]) for edge in own)
+        runs.append(Times(0, 1000 * seconds / metres))
+    return runs
+
+
+def links_of(manifest: Path, results: Path, layout: str) -> set[str]:
+    names = pl.read_parquet(results / "candidates/*.parquet").sort("position")["candidate"]
+    chosen = {name for name, bit in zip(names, layout, strict=True) if bit == "1"}
+    stretches = rows(manifest.with_name("candidate.csv"))
+    built = (row for row in stretches if (row.get("corridor") or row["candidate_id"]) in chosen)
+    return {link for row in built for link in row["links"].split()}
 
 
 def with_noise(difference: tuple[float, float]) -> str:
@@ -88,16 +120,16 @@ def travellers(manifest: Path, folder: Path, today: Times, hours: float) -> dict
     measures = json.loads(
         buslane("evaluate", manifest, "--json", "--layout=none", "--lines", lines)
     )
-    rows = pl.read_parquet(lines)
+    runs = pl.read_parquet(lines)
     share = (
-        measures["bus_hours"] / (rows["riders_per_hour"] * rows["run_minutes"] / 60).sum() / hours
+        measures["bus_hours"] / (runs["riders_per_hour"] * runs["run_minutes"] / 60).sum() / hours
     )
     flows = {
         one.attrib["line"]: one.attrib["id"]
         for one in ET.parse(folder / "buses.rou.xml").iter("flow")
     }
     people = {kind: 1.18 * len(today.by_group.get(kind, [])) for kind in ("car", "local")}
-    for line, riders in rows.select("line", "riders_per_hour").iter_rows():
+    for line, riders in runs.select("line", "riders_per_hour").iter_rows():
         people[flows[re.sub(r"[^!-~]|[|\\'\";,<>&*!?:]", "_", line)]] = share * riders * hours
     return people
 
@@ -107,9 +139,11 @@ def plan(name: str, manifest: Path, window: Window) -> list[str]:
     buslane("run", manifest, "--out", results)
     best = pl.read_parquet(results / "alternatives/*.parquet").row(0, named=True)
     if best["saved_hours"] <= 0:
-        return [name, "no lanes", "", "", "", ""]
+        return [name, "no lanes", "", "", "", "", ""]
     folders = [exported(manifest, f"--layout={layout}") for layout in ("none", best["layout"])]
-    before, after = (theirs(folder, window) for folder in folders)
+    before, after = (counting_buses(folder, window) for folder in folders)
+    links = links_of(manifest, results, best["layout"])
+    today, planned = (paces(folder, links) for folder in folders)
     people = travellers(manifest, folders[0], before[0], (window[1] - window[0]) / 3600)
     hours = [
         [Times(person_hours(run, before[0], people), 0) for run in runs] for runs in (after, before)
@@ -120,6 +154,7 @@ def plan(name: str, manifest: Path, window: Window) -> list[str]:
         f"{best['lane_km']:.1f}",
         f"{own[1].bus - own[0].bus:+.1f}",
         with_noise(change(after, before, "bus")),
+        with_noise(change(planned, today, "bus")),
         with_noise(change(after, before, "car")),
         with_noise(change(hours[0], hours[1], "car")),
     ]
@@ -130,13 +165,22 @@ def imported(name: str, *options: object) -> Path:
     return WORK / name / "experiment.yaml"
 
 
+def district() -> Path:
+    """Without local traffic, with which SUMO jams at a few junctions whatever the lanes."""
+    manifest = imported("district", *porto(FOLDER), *DISTRICT)
+    manifest.with_name("fitted_traffic.csv").unlink()
+    buslane("calibrate", manifest, "--again")
+    return manifest
+
+
 def plans() -> str:
     bologna = next(next(FOLDER.rglob("bologna-acosta")).glob("*.sumocfg"))
+    measures = (("bus", "s"), ("bus on the lanes", "s a km"), ("car", "s"), ("everyone", "h"))
     lines = [
-        ["", "lane-km", "bus (s)", "bus in SUMO (s)", "car in SUMO (s)", "everyone in SUMO (h)"],
+        ["", "lane-km", "bus (s)", *(f"{what} in SUMO ({unit})" for what, unit in measures)],
         plan("The town", TOWN, HALF_HOUR),
         plan("Bologna", imported("bologna", "--sumo", bologna), (0.0, 3600.0)),
-        plan("A district of Porto", imported("district", *porto(FOLDER), DISTRICT), HALF_HOUR),
+        plan("A district of Porto", district(), HALF_HOUR),
     ]
     return f"## What each plan adds to a mean trip, and to all person-hours\n\n{table(*lines)}"
 

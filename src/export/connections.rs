@@ -139,8 +139,9 @@ pub(crate) fn all(streets: &Streets) -> BTreeMap<NodeId, Vec<Connection>> {
             }
             // From kerb to kerb, so that a bus can stop just before any turn.
             let for_buses = bus_turns.contains(&(from, to)) && !pairs.contains(&(0, 0));
-            // SUMO's drivers shun a lane in which they would give way, if they have another.
-            let would_empty_a_lane = pairs.iter().any(|pair| pair.1 == 0)
+            // With no signal, SUMO's drivers shun a lane in which they would give way, if they have another.
+            let would_empty_a_lane = turn.green.is_none()
+                && pairs.iter().any(|pair| pair.1 == 0)
                 && pairs.iter().any(|pair| pair.0 != pairs[0].0);
             let connection = |(from_lane, to_lane), buses_only| Connection {
                 turn,

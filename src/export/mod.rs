@@ -49,7 +49,7 @@ pub(crate) fn sumo(network: &Network, model: &Model, layout: &[bool]) -> Result<
     }
     let settings = model.settings();
     let built = Built::new(network, layout, settings.conflicts == Conflicts::InCapacity);
-    let network = &built.network;
+    let (first_piece, network) = (network.links.len(), &built.network);
     let banned = match settings.banned_turns {
         BannedTurns::Obeyed => &network.banned_turns[..],
         BannedTurns::Ignored => &[],
@@ -77,7 +77,7 @@ pub(crate) fn sumo(network: &Network, model: &Model, layout: &[bool]) -> Result<
     let files = [
         (CONFIG, config(Clock::new(settings).until, local.is_some())),
         (NET, net),
-        (PLACES, vehicles::places(&streets, &modes)),
+        (PLACES, vehicles::places(&streets, &modes, first_piece)),
         (BUSES, vehicles::buses(&streets, &modes, settings)),
         (CARS, car_text),
     ];

@@ -8,6 +8,8 @@ use crate::scenario::{Link, LinkId, Metres, Network, Node, NodeId, Treatment};
 
 /// No piece is shorter than this, in metres.
 const SHORTEST_M: f64 = 8.0;
+/// A bus stop lies clear of the end of a link that is this long.
+pub(super) const ROOM_FOR_STOP_M: f64 = 70.0;
 
 /// A network in which a layout's lanes cover whole links.
 pub(crate) struct Built {
@@ -138,7 +140,8 @@ impl Built {
         pieces
     }
 
-    /// Has the lines and the turns use the pieces of each link.
+    /// Has the lines and the turns use the pieces of each link. A stop moves back out of a short last
+    /// piece, where the cars in a set-back would keep buses from it.
     fn follow(&mut self, pieces: &[Vec<LinkId>]) {
         let network = &mut self.network;
         for line in &mut network.lines {
@@ -146,12 +149,15 @@ impl Built {
                 line.links[..position]
                     .iter()
                     .map(|link| pieces[link.index()].len())
-                    .sum()
+                    .sum::<usize>()
             };
-            line.stops = line
-                .stops
-                .iter()
-                .map(|&position| before(position))
+            let is_cut_short = |link: &LinkId| {
+                pieces[link.index()].len() > 1
+                    && network.links[link.index()].length.get() < ROOM_FOR_STOP_M
+            };
+            let moves = |position: usize| line.links[..position].last().is_some_and(is_cut_short);
+            line.stops = (line.stops.iter())
+                .map(|&position| before(position) - usize::from(moves(position)))
                 .collect();
             line.links = line
                 .links

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::f64::consts::GOLDEN_RATIO;
 
+use super::pieces::ROOM_FOR_STOP_M;
 use super::streets::Streets;
 use super::xml::{self, Xml};
 use crate::error::{Error, Result};
@@ -15,8 +16,8 @@ use crate::text::table::rounded;
 const MOST_CARS: f64 = 5e6;
 /// A stop lies on the link before its node, between these distances from the end.
 const STOP_M: [f64; 2] = [-45.0, -20.0];
-/// On a shorter link it takes all of it.
-const ROOM_FOR_STOP_M: f64 = 70.0;
+/// A link with no room for that is all stop. On a piece that ends where a link was cut, it lies at the end.
+const AT_A_CUT_M: [f64; 2] = [-25.0, -0.1];
 
 /// With their positions among its stops. A bus needs none where it sets out.
 fn stops(line: &Line) -> impl Iterator<Item = (usize, LinkId)> {
@@ -25,7 +26,8 @@ fn stops(line: &Line) -> impl Iterator<Item = (usize, LinkId)> {
 }
 
 /// The stops, and districts (TAZ) that let cars choose their first and last edge as ours do.
-pub(crate) fn places(streets: &Streets, modes: &ChosenModes) -> String {
+/// The pieces that were cut off links are numbered from `first_piece`.
+pub(crate) fn places(streets: &Streets, modes: &ChosenModes, first_piece: usize) -> String {
     let network = streets.network;
     let mut xml = Xml::new("additional");
     let served: BTreeSet<LinkId> = network
@@ -36,7 +38,10 @@ pub(crate) fn places(streets: &Streets, modes: &ChosenModes) -> String {
         .collect();
     for link in served {
         let id = streets.id(link);
-        let [start, end] = if network.link(link).length.get() < ROOM_FOR_STOP_M {
+        let metres = network.link(link).length.get();
+        let [start, end] = if link.index() >= first_piece && metres > -AT_A_CUT_M[0] {
+            AT_A_CUT_M
+        } else if metres < ROOM_FOR_STOP_M {
             [0.0, -0.1]
         } else {
             STOP_M

@@ -4,7 +4,7 @@
 //! measures many lanes. Every lane is first measured in a random group of lanes that strain the roads
 //! about as much, so that a ruinous one does not spoil the others' worths. The budget is then filled
 //! with those that are worth most for their cost, and these are measured together, until the choice
-//! stays the same. The best of the rest then get another chance, in smaller groups.
+//! stays the same. Those of the rest that came nearest to paying then get another chance, in smaller groups.
 //!
 //! A layout can save less than its lanes are worth, by doing harm elsewhere. Its lanes are then left
 //! out a few at a time, those that do most harm one at a time, and one that is to blame is struck off.
@@ -26,7 +26,7 @@ const GROUP_SHARE: f64 = 0.2;
 /// Lanes whose strains differ by less than this may come in either order.
 const ALIKE: f64 = 0.3;
 /// At each further chance, this share as many lanes are measured, in groups this much smaller.
-const NARROWING: f64 = 0.35;
+const NARROWING: f64 = 0.5;
 /// Harm elsewhere is looked into once it takes this share of the lanes' worth.
 const NOTABLE_HARM: f64 = 0.1;
 /// A lane is to blame if the layout saves this share of that worth more without it. Less may be noise.
@@ -47,7 +47,7 @@ pub(crate) struct Knapsack {
 impl Default for Knapsack {
     fn default() -> Self {
         Self {
-            chances: Chances::new(3),
+            chances: Chances::new(4),
         }
     }
 }
@@ -77,7 +77,7 @@ pub(crate) struct Packer {
     chances: usize,
     chances_given: usize,
     /// By bit, with no lanes.
-    strains: Vec<f64>,
+    today: Vec<Clue>,
     /// By bit, as last measured.
     worths: Vec<f64>,
     struck_off: Vec<bool>,
@@ -93,7 +93,7 @@ impl Packer {
             history: History::default(),
             chances: settings.chances.get(),
             chances_given: 0,
-            strains: Vec::new(),
+            today: Vec::new(),
             worths: vec![0.0; space.bits()],
             struck_off: vec![false; space.bits()],
             groups: VecDeque::new(),
@@ -126,13 +126,14 @@ impl Packer {
         let fits = |&bit: &usize| !chosen.0[bit] && space.affords(space.costs[bit]);
         let mut bits: Vec<usize> = (0..space.bits()).filter(fits).collect();
         let part = libm::pow(NARROWING, self.chances_given as f64);
-        let for_its_cost = |bit: usize| self.worths[bit] / space.costs[bit];
-        bits.sort_by(|&a, &b| for_its_cost(b).total_cmp(&for_its_cost(a)));
+        // Where riders lose much, a small loss may be the group's fault. Where they lose nothing, no lane can pay.
+        let nearness = |bit: usize| self.worths[bit] / self.today[bit].gain.max(f64::EPSILON);
+        bits.sort_by(|&a, &b| nearness(b).total_cmp(&nearness(a)));
         bits.truncate((part * bits.len() as f64).ceil() as usize);
         let places: Vec<f64> = self
-            .strains
+            .today
             .iter()
-            .map(|strain| strain + ALIKE * self.random.unit())
+            .map(|clue| clue.strain + ALIKE * self.random.unit())
             .collect();
         bits.sort_by(|&a, &b| places[a].total_cmp(&places[b]));
         let most = part * GROUP_SHARE * space.costs.iter().sum::<f64>();
@@ -216,8 +217,8 @@ impl Optimiser for Packer {
     }
 
     fn take_clues(&mut self, clues: Vec<Clue>) {
-        if self.strains.is_empty() {
-            self.strains = clues.iter().map(|clue| clue.strain).collect();
+        if self.today.is_empty() {
+            self.today.clone_from(&clues);
         }
         if let Step::Measure(layout) = &self.step {
             layout
@@ -309,7 +310,7 @@ mod tests {
         for seed in 1..=5 {
             let (best, tried) = search(seed, |_, bit| WORTHS[bit], |_| 0.0);
             assert_eq!(best, "10110000");
-            assert!(tried <= 12, "{tried}");
+            assert!(tried <= 14, "{tried}");
         }
     }
 
@@ -329,7 +330,7 @@ mod tests {
         };
         let (best, tried) = search_in(space, 1, |_, _| 1.0, harm);
         assert_eq!((best.find('0'), best.rfind('0')), (Some(37), Some(37)));
-        assert!(tried <= 30, "{tried}");
+        assert!(tried <= 35, "{tried}");
     }
 
     #[test]
