@@ -118,12 +118,12 @@ bench-optimisers: build .venv-optimisers/installed ## Compare the recommended op
 	.venv-optimisers/bin/pip install --quiet .
 	.venv-optimisers/bin/python benches/optimisers.py experiments/recommended-7x7.yaml $(RESULTS)/recommended-7x7
 
-bench: build .venv-speed/installed ## Time an evaluation beside UXsim, UNsim and SUMO, and one of Porto Alegre
+bench: build .venv-speed/installed ## Time an evaluation beside UXsim, UNsim and SUMO, and Porto Alegre beside SUMO
 	.venv-speed/bin/python benches/speed.py $(BUSLANE)
-	$(PYTHON) benches/city.py $(BUSLANE) "$(CITY)"
+	.venv-speed/bin/python benches/city_in_sumo.py $(BUSLANE) "$(CITY)"
 
-bench-city: build ## Time Porto Alegre from import to report: make bench-city CITY=folder
-	$(PYTHON) benches/city.py $(BUSLANE) "$(CITY)" --study
+bench-city: build .venv-validate/installed ## Time three cities, two from import to report: make bench-city CITY=folder
+	.venv-validate/bin/python benches/city.py $(BUSLANE) "$(CITY)" $(OLDER)
 
 bench-scaling: build .venv-speed/installed ## Measure how time and memory grow with size, threads and cells
 	.venv-speed/bin/python benches/scaling.py $(BUSLANE)

@@ -60,6 +60,11 @@ def evaluations(
     return Cost(cpu_s / count, wall_s / count, every.peak_mb, every.output)
 
 
+def grid_seconds(buslane: str, seed: int) -> float:
+    """The processor time of one evaluation of the paper's 7x7 grid."""
+    return evaluations([buslane, "evaluate", PAPER], PAPER_CANDIDATES, 200, seed).cpu_s
+
+
 def sets(*values: str) -> list[str]:
     return [word for value in values for word in ("--set", value)]
 

@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 import polars as pl
-from city import grid_seconds
+from measure import grid_seconds
 
 BUSLANE, DATA = Path(sys.argv[1]), Path(sys.argv[2])
 CITY = (

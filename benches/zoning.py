@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 import polars as pl
-from city import FILES
+from sources import porto_alegre
 
 ZONES = (48, 44, 40)
 CORRIDORS = 110
@@ -46,7 +46,7 @@ def same_demand(city: Path) -> list[str]:
 
 
 def main() -> None:
-    files = [f"{flag}={next(Path(sys.argv[2]).rglob(name))}" for flag, name in FILES.items()]
+    files = porto_alegre(Path(sys.argv[2]))
     effects = {}
     demand: list[str] = []
     with tempfile.TemporaryDirectory() as scratch:
