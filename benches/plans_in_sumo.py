@@ -18,7 +18,7 @@ from validate import OUT, POOL, TOWN, WORK, buslane, change, exported, ours, row
 
 SEEDS = range(1, 6)
 HALF_HOUR = (1800.0, 3600.0)
-# The centre, from Boavista to Bonfim. At the import's own demand, twice this, SUMO gridlocks.
+# The centre, from Boavista to Bonfim. The import would give it twice these trips.
 DISTRICT = ("--area=-8.632,41.144,-8.595,41.166", "--trips-per-hour=9000")
 TREATMENTS = ("convert", "set_back", "add")
 # One lane passes 750 cars an hour through the signal, and a set-back of 75 m some 1,200.

@@ -59,6 +59,8 @@ fn columns(sandbox: &Sandbox, names: &mut Names) {
     let short = [
         "--set=seeds=[1,2]",
         "--set=stop.simulations=40",
+        // More than pays, so that the ranking is also cut to the plan's length.
+        "--set=budget.lane_km=25",
         "--set=proposals={ours: [High Street]}",
     ];
     sandbox

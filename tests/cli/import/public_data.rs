@@ -179,7 +179,7 @@ fn a_few_more_trips_hardly_move_a_citys_objective() {
         import(&sandbox, source).succeeds();
         let renews_seldom = sandbox
             .read("out/experiment.yaml")
-            .contains("interval_s: 45");
+            .contains("interval_s: 120");
         assert_eq!(renews_seldom, source == PORTO_ALEGRE, "only it is large");
         let stated = evaluate(&sandbox, "out", &["none"]);
         let bits = 0..stated["layout"].as_str().unwrap().len();
