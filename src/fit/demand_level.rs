@@ -13,11 +13,13 @@ const TRIPS_A_LANE_KM: f64 = 50.0;
 /// The delay is first taken to grow with this power of the demand.
 const STEEPNESS: f64 = 4.0;
 const MOST_SIMULATIONS: usize = 10;
-/// Traffic is steady if so small a change of the demand, either way, moves the objective off its trend
+/// Traffic is steady if no such small step of the demand moves the objective off its trend
 /// by at most this share of the hours. Where queues block junctions the objective jumps, and a much
 /// smaller change would fit between two jumps.
 const NUDGE: f64 = 1e-3;
 const STEADY: f64 = 5e-4;
+/// The steps above the demand that are tried, since unsteady traffic can pass one of them by luck.
+const STEPS_UP: i32 = 4;
 /// How often an unsteady level is lowered by the margin again.
 const MOST_RETREATS: usize = 4;
 
@@ -78,14 +80,18 @@ pub(crate) fn busy(network: &Network, mut model: Model, expected: Option<&[f64]>
 /// Where many short ways compete, drivers can swing between them, and then any change is amplified.
 /// The demand is left as it was, but for rounding.
 pub(crate) fn is_steady(model: &mut Model, layout: &[bool]) -> bool {
-    let middle = model.evaluate(layout);
-    let [below, above] = [1.0 - NUDGE, 1.0 + NUDGE].map(|factor| {
+    let at = |step: i32| {
+        let factor = 1.0 + NUDGE * f64::from(step);
         model.scale_demand(factor);
-        let objective = model.evaluate(layout).objective;
+        let measures = model.evaluate(layout);
         model.scale_demand(1.0 / factor);
-        objective
-    });
-    (below + above - 2.0 * middle.objective).abs() <= STEADY * middle.total_hours
+        measures
+    };
+    let steps: Vec<_> = (-1..=STEPS_UP).map(at).collect();
+    steps.windows(3).all(|three| {
+        let bend = three[0].objective + three[2].objective - 2.0 * three[1].objective;
+        bend.abs() <= STEADY * three[1].total_hours
+    })
 }
 
 /// The level at which `excess` passes 0: by powers until it is enclosed, then by false position.

@@ -354,6 +354,7 @@ fn throughputs(nodes: &str, links: &str, candidates: &str, trips: &str) -> [f64;
     ] {
         sandbox.write(&format!("case/{file}.csv"), format!("{header}\n{rows}\n"));
     }
+    std::fs::create_dir(sandbox.path("flows")).unwrap();
     let common = [
         "case/experiment.yaml",
         "--layout=all",
@@ -363,14 +364,14 @@ fn throughputs(nodes: &str, links: &str, candidates: &str, trips: &str) -> [f64;
         .run(&[&["export", "--sumo=plan"], &common[..]].concat())
         .succeeds();
     sandbox
-        .run(&[&["evaluate", "--flows=flows.parquet"], &common[..]].concat())
+        .run(&[&["evaluate", "--flows=flows/1.parquet"], &common[..]].concat())
         .succeeds();
     sumo(&sandbox, &["--end=2700"]);
     let is_counted = |time: f64| (900.0..2700.0).contains(&time);
     let trips = sandbox.read("plan/tripinfo.xml");
     let arrivals = values(&trips, "tripinfo", "arrival").into_iter();
     let theirs = arrivals.filter(|time| is_counted(time.parse().unwrap()));
-    let flows = sandbox.table("flows.parquet");
+    let flows = sandbox.table("flows");
     let ours =
         (flows.iter()).filter(|row| row["link"] == "out" && is_counted(number(row, "time_s")));
     let ours: Vec<f64> = ours.map(|row| number(row, "outflow_per_hour")).collect();

@@ -219,7 +219,7 @@ fn the_busy_demand_is_steady_and_an_unsteady_one_is_warned_of() {
     let sandbox = with_data();
     let source =
         "--osm data/osm/sioux-falls/sioux_falls_2016.pbf --gtfs data/gtfs/sioux-falls/sf_gtfs.zip";
-    import(&sandbox, &format!("{source} --trips-per-hour 90000"))
+    import(&sandbox, &format!("{source} --trips-per-hour 75000"))
         .succeeds()
         .says("unsteady at this demand")
         .prints("the simulated traffic is unsteady");
