@@ -173,7 +173,7 @@ impl<'a> Schemes<'a> {
         let reason = |&id: &LinkId| {
             let link = network.link(id);
             match self.owners.get(&id) {
-                Some(&lane) if clues[lane].gain <= 0.0 => "a lane there does not pay in every draw",
+                Some(&lane) if clues[lane].gain <= 0.0 => "a lane there does not clearly pay",
                 Some(_) => "a lane there saves less for its length than those that were chosen",
                 None if link.bus_lane || network.works(id).is_fixed => {
                     "buses have a lane there already"

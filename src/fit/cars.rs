@@ -8,7 +8,7 @@ use super::assignment::Assignment;
 use super::flows::{self, Count, Roads};
 use super::matrix::{Prior, Target};
 use crate::error::{Error, Result};
-use crate::scenario::observations::{Check, LocalTraffic, matched};
+use crate::scenario::observations::{COUNTED_FILL, Check, LocalTraffic, matched};
 use crate::scenario::{Demand, LinkId, Network, VehiclesPerHour, ZoneId};
 use crate::sim::settings::ModeChoice;
 use crate::sim::{Model, Settings, Survey};
@@ -23,8 +23,7 @@ const TRUSTS: [f64; 6] = [0.0, 0.2, 0.4, 0.6, 0.8, 1.0];
 const USUAL_TRUST: f64 = 0.4;
 /// Zones times links, past which the routes would fill the memory.
 const MOST_ROUTES: usize = 30_000_000;
-/// The most of a link's capacity that its count, and that a guess, is taken to fill.
-const COUNTED_FILL: f64 = 0.9;
+/// The most of a link's capacity that a guess is taken to fill.
 const GUESSED_FILL: f64 = 0.7;
 /// The simulation is believed to have this share fewer cars than are assigned. Any more are stuck in a queue.
 const MOST_HELD_BACK: f64 = 0.1;
@@ -95,7 +94,7 @@ pub(crate) fn top_up(network: &mut Network, survey: &Survey, expected: &[f64]) {
             .unwrap_or_default()
     };
     let routed = survey.routed();
-    let counted = flows::counted(network, &counts(network), &routed);
+    let counted = network.counted_flows(&routed);
     let traffic = survey.links.iter().enumerate().map(|(index, link)| {
         let capacity = link.capacity.get() / present(index).capacity_factor;
         let (cars, factor) = match counted[index] {

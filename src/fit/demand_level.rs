@@ -80,17 +80,19 @@ pub(crate) fn busy(network: &Network, mut model: Model, expected: Option<&[f64]>
 /// Where many short ways compete, drivers can swing between them, and then any change is amplified.
 /// The demand is left as it was, but for rounding.
 pub(crate) fn is_steady(model: &mut Model, layout: &[bool]) -> bool {
-    let at = |step: i32| {
+    let mut at = |step: i32| {
         let factor = 1.0 + NUDGE * f64::from(step);
         model.scale_demand(factor);
         let measures = model.evaluate(layout);
         model.scale_demand(1.0 / factor);
         measures
     };
-    let steps: Vec<_> = (-1..=STEPS_UP).map(at).collect();
-    steps.windows(3).all(|three| {
-        let bend = three[0].objective + three[2].objective - 2.0 * three[1].objective;
-        bend.abs() <= STEADY * three[1].total_hours
+    let mut last_two = [at(-1), at(0)];
+    (1..=STEPS_UP).map(at).all(|next| {
+        let [before, middle] = last_two;
+        last_two = [middle, next];
+        let bend = before.objective + next.objective - 2.0 * middle.objective;
+        bend.abs() <= STEADY * middle.total_hours
     })
 }
 

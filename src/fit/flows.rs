@@ -173,32 +173,3 @@ impl Roads {
         corrected.map(|cars| cars.max(0.0)).collect()
     }
 }
-
-/// By link: what its counts say that it carries, if it has any.
-///
-/// A count does not tell its links or its directions apart. So each is filled to one level, but for
-/// those on which the `routed` cars alone are more.
-pub(super) fn counted(network: &Network, counts: &[Count], routed: &[f64]) -> Vec<Option<f64>> {
-    let mut sums = vec![(0.0, 0.0); network.links.len()];
-    for &(section, cars) in counts {
-        let weights = section.weights(network);
-        let (mut low, mut high) = (0.0, cars);
-        while high - low > 0.01 {
-            let level = f64::midpoint(low, high);
-            let filled = weights
-                .iter()
-                .map(|(link, part)| part * routed[link.index()].max(level));
-            *(if filled.sum::<f64>() < cars {
-                &mut low
-            } else {
-                &mut high
-            }) = level;
-        }
-        for link in section.links() {
-            let (levels, number) = &mut sums[link.index()];
-            (*levels, *number) = (*levels + low, *number + 1.0);
-        }
-    }
-    let mean = |(levels, number): (f64, f64)| (number > 0.0).then(|| levels / number);
-    sums.into_iter().map(mean).collect()
-}

@@ -97,16 +97,8 @@ impl Settling<'_> {
 /// Both are brought to the level of the other figures.
 fn check_boardings(network: &mut Network, modelled: &[f64]) {
     let buses = |place: &Boarded| -> f64 {
-        let lines = network
-            .lines
-            .iter()
-            .enumerate()
-            .filter(|(index, line)| match place {
-                Boarded::Lines(lines) => lines.contains(index),
-                Boarded::Stop(node) => {
-                    (line.stops.iter()).any(|&at| network.node_along(line, at) == *node)
-                }
-            });
+        let lines = network.lines.iter().enumerate();
+        let lines = lines.filter(|&(index, _)| place.takes_in(network, index));
         lines.map(|(_, line)| 3600.0 / line.headway.get()).sum()
     };
     let figures = matched(&network.observed.boardings).zip(modelled);

@@ -1,6 +1,6 @@
-//! The part that each link has in an observation.
+//! The part that each link or line has in an observation.
 
-use super::observations::{Leg, Section};
+use super::observations::{Boarded, Leg, Section, matched};
 use super::{LinkId, Network};
 
 impl Section {
@@ -37,5 +37,47 @@ impl Leg {
     pub(crate) fn sum(&self, network: &Network, value: impl Fn(LinkId) -> f64) -> f64 {
         let shares = self.shares(network).into_iter();
         shares.map(|(link, share)| share * value(link)).sum()
+    }
+}
+
+impl Boarded {
+    /// Whether some of this line's boardings are in the figure.
+    pub(crate) fn takes_in(&self, network: &Network, line: usize) -> bool {
+        let own = &network.lines[line];
+        match self {
+            Self::Lines(lines) => lines.contains(&line),
+            Self::Stop(node) => (own.stops.iter()).any(|&at| network.node_along(own, at) == *node),
+        }
+    }
+}
+
+impl Network {
+    /// By link: what its counts say that it carries, if it has any.
+    ///
+    /// A count does not tell its links or its directions apart. So each is filled to one level, but for
+    /// those on which the `routed` cars alone are more.
+    pub(crate) fn counted_flows(&self, routed: &[f64]) -> Vec<Option<f64>> {
+        let mut sums = vec![(0.0, 0.0); self.links.len()];
+        for (_, section, cars) in matched(&self.observed.counts) {
+            let weights = section.weights(self);
+            let (mut low, mut high) = (0.0, cars);
+            while high - low > 0.01 {
+                let level = f64::midpoint(low, high);
+                let filled = weights
+                    .iter()
+                    .map(|(link, part)| part * routed[link.index()].max(level));
+                *(if filled.sum::<f64>() < cars {
+                    &mut low
+                } else {
+                    &mut high
+                }) = level;
+            }
+            for link in section.links() {
+                let (levels, number) = &mut sums[link.index()];
+                (*levels, *number) = (*levels + low, *number + 1.0);
+            }
+        }
+        let mean = |(levels, number): (f64, f64)| (number > 0.0).then(|| levels / number);
+        sums.into_iter().map(mean).collect()
     }
 }

@@ -2,7 +2,10 @@
 
 use super::{LinkId, Metres, NodeId, Seconds, VehiclesPerHour};
 
-/// No simulation reads these. They are kept to fit again, and to show how good the fit is.
+/// The most of a link's capacity that its count is taken to fill.
+pub(crate) const COUNTED_FILL: f64 = 0.9;
+
+/// They are kept to fit again, to show how good the fit is, and to hold the draws to what is known.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Observations {
     /// The start of the hour that they stand for, in seconds since midnight.

@@ -6,8 +6,12 @@
 //! with those that are worth most for their cost, and these are measured together, until the choice
 //! stays the same. Those of the rest that came nearest to paying then get another chance, in smaller groups.
 //!
-//! A layout can save less than its lanes are worth, by doing harm elsewhere. Its lanes are then left
-//! out a few at a time, those that do most harm one at a time, and one that is to blame is struck off.
+//! A lane can do harm elsewhere, which a gain from another would hide. So it is tried alone before it
+//! joins the others, and is struck off unless it pays. Where that would take many simulations, a few
+//! are tried together, and apart only if they do harm.
+//!
+//! Lanes can also do harm only together. They are then left out a few at a time, those that do most
+//! harm one at a time, and one that is to blame is struck off.
 
 use std::collections::VecDeque;
 
@@ -27,6 +31,8 @@ const GROUP_SHARE: f64 = 0.2;
 const ALIKE: f64 = 0.3;
 /// At each further chance, this share as many lanes are measured, in groups this much smaller.
 const NARROWING: f64 = 0.5;
+/// The newcomers to the choice are tried in this many layouts at most.
+const TRIALS: usize = 10;
 /// Harm elsewhere is looked into once it takes this share of the lanes' worth.
 const NOTABLE_HARM: f64 = 0.1;
 /// A lane is to blame if the layout saves this share of that worth more without it. Less may be noise.
@@ -55,6 +61,8 @@ impl Default for Knapsack {
 enum Step {
     /// A layout whose lanes are measured.
     Measure(Layout),
+    /// Newcomers to the choice, without its other lanes.
+    Try(Vec<usize>),
     /// Each part of these lanes is left out of a layout in turn.
     Blame(Layout, Vec<usize>),
     Done,
@@ -64,7 +72,7 @@ fn parts(lanes: &[usize]) -> impl Iterator<Item = &[usize]> {
     lanes.chunks(lanes.len().div_ceil(PARTS).max(1))
 }
 
-fn without(layout: &Layout, lanes: &[usize]) -> Layout {
+fn flipped(layout: &Layout, lanes: &[usize]) -> Layout {
     let mut rest = layout.clone();
     lanes.iter().for_each(|&bit| rest.flip(bit));
     rest
@@ -81,7 +89,8 @@ pub(crate) struct Packer {
     /// By bit, as last measured.
     worths: Vec<f64>,
     struck_off: Vec<bool>,
-    groups: VecDeque<Layout>,
+    tried: Vec<bool>,
+    queue: VecDeque<Step>,
     blamed: Vec<Layout>,
     step: Step,
 }
@@ -96,7 +105,8 @@ impl Packer {
             today: Vec::new(),
             worths: vec![0.0; space.bits()],
             struck_off: vec![false; space.bits()],
-            groups: VecDeque::new(),
+            tried: vec![false; space.bits()],
+            queue: VecDeque::new(),
             blamed: Vec::new(),
             step: Step::Measure(Layout::none(space.bits())),
             space,
@@ -141,10 +151,11 @@ impl Packer {
         for bit in bits {
             spent += space.costs[bit];
             if spent > most || !space.affords(spent) {
-                self.groups.push_back(Layout::none(space.bits()));
+                self.queue
+                    .push_back(Step::Measure(Layout::none(space.bits())));
                 spent = space.costs[bit];
             }
-            if let Some(group) = self.groups.back_mut() {
+            if let Some(Step::Measure(group)) = self.queue.back_mut() {
                 group.flip(bit);
             }
         }
@@ -159,6 +170,35 @@ impl Packer {
         Some(none - self.history.objective(layout)?)
     }
 
+    fn only(&self, lanes: &[usize]) -> Layout {
+        flipped(&Layout::none(self.space.bits()), lanes)
+    }
+
+    /// Neighbours in the order, which often share a street, go into different layouts.
+    fn try_apart(&mut self, lanes: &[usize], layouts: usize) {
+        lanes.iter().for_each(|&bit| self.tried[bit] = true);
+        for first in 0..layouts.min(lanes.len()) {
+            let part = lanes[first..].iter().step_by(layouts);
+            self.queue.push_back(Step::Try(part.copied().collect()));
+        }
+    }
+
+    fn judge_trial(&mut self, lanes: &[usize]) {
+        let layout = self.only(lanes);
+        let harm = self.worth_of(&layout) - self.saving(&layout).unwrap_or(0.0);
+        let paying = || {
+            lanes
+                .iter()
+                .map(|&bit| self.worths[bit])
+                .filter(|&worth| worth > 0.0)
+        };
+        match *lanes {
+            [bit] => self.struck_off[bit] = self.worths[bit] <= 0.0,
+            _ if paying().any(|worth| worth <= harm) => self.try_apart(lanes, 2),
+            _ => {}
+        }
+    }
+
     /// Strikes off one lane of those left out, or gives the step that looks into their worst part.
     fn narrow_down(&mut self, layout: Layout, lanes: &[usize]) -> Option<Step> {
         let with = self.saving(&layout)?;
@@ -170,7 +210,7 @@ impl Packer {
             } else {
                 0.0
             };
-            Some(self.saving(&without(&layout, part))? - with + hidden)
+            Some(self.saving(&flipped(&layout, part))? - with + hidden)
         };
         let gains = parts(lanes).filter_map(|part| Some((gain(part)?, part)));
         let (gain, worst) = gains.max_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -185,10 +225,15 @@ impl Packer {
 
     fn next_step(&mut self) -> Step {
         loop {
-            if let Some(group) = self.groups.pop_front() {
-                return Step::Measure(group);
+            if let Some(step) = self.queue.pop_front() {
+                return step;
             }
             let choice = self.choice();
+            let newcomers = Vec::from_iter(choice.ones().filter(|&bit| !self.tried[bit]));
+            if !newcomers.is_empty() {
+                self.try_apart(&newcomers, TRIALS);
+                continue;
+            }
             let Some(saving) = self.saving(&choice) else {
                 return Step::Measure(choice);
             };
@@ -212,6 +257,7 @@ impl Optimiser for Packer {
     fn wants_clues(&self) -> Option<Layout> {
         match &self.step {
             Step::Measure(layout) => Some(layout.clone()),
+            Step::Try(lanes) => Some(self.only(lanes)),
             _ => None,
         }
     }
@@ -220,7 +266,7 @@ impl Optimiser for Packer {
         if self.today.is_empty() {
             self.today.clone_from(&clues);
         }
-        if let Step::Measure(layout) = &self.step {
+        if let Some(layout) = self.wants_clues() {
             layout
                 .ones()
                 .for_each(|bit| self.worths[bit] = clues[bit].gain);
@@ -229,9 +275,8 @@ impl Optimiser for Packer {
 
     fn ask(&mut self) -> Vec<Layout> {
         match &self.step {
-            Step::Measure(layout) => vec![layout.clone()],
-            Step::Blame(layout, lanes) => parts(lanes).map(|part| without(layout, part)).collect(),
-            Step::Done => Vec::new(),
+            Step::Blame(layout, lanes) => parts(lanes).map(|part| flipped(layout, part)).collect(),
+            _ => Vec::from_iter(self.wants_clues()),
         }
     }
 
@@ -243,6 +288,10 @@ impl Optimiser for Packer {
         }
         let narrowed = match std::mem::replace(&mut self.step, Step::Done) {
             Step::Blame(layout, lanes) => self.narrow_down(layout, &lanes),
+            Step::Try(lanes) => {
+                self.judge_trial(&lanes);
+                None
+            }
             _ => None,
         };
         self.step = narrowed.unwrap_or_else(|| self.next_step());
@@ -282,7 +331,10 @@ mod tests {
         loop {
             if let Some(layout) = packer.wants_clues() {
                 let clue = |bit| Clue {
-                    gain: worth(&layout, bit),
+                    gain: match layout.ones().count() {
+                        1 => worth(&layout, bit) - harm(&layout),
+                        _ => worth(&layout, bit),
+                    },
                     strain: 0.0,
                 };
                 packer.take_clues((0..space.bits()).map(clue).collect());
@@ -310,7 +362,7 @@ mod tests {
         for seed in 1..=5 {
             let (best, tried) = search(seed, |_, bit| WORTHS[bit], |_| 0.0);
             assert_eq!(best, "10110000");
-            assert!(tried <= 14, "{tried}");
+            assert!(tried <= 20, "{tried}");
         }
     }
 
@@ -320,8 +372,23 @@ mod tests {
         assert_eq!(search(1, |_, bit| WORTHS[bit], harm).0, "10011000");
     }
 
+    /// Together they would score best, since the objective nets the gain against the harm.
     #[test]
-    fn one_harmful_lane_among_many_is_found_without_leaving_out_each() {
+    fn one_lanes_gain_elsewhere_does_not_excuse_anothers_harm() {
+        let harm = |layout: &Layout| f64::from(layout.0[2] && !layout.0[0]) * 7.0;
+        for seed in 1..=5 {
+            assert_eq!(search(seed, |_, bit| WORTHS[bit], harm).0, "10011000");
+        }
+    }
+
+    #[test]
+    fn of_two_lanes_that_do_harm_only_together_the_lesser_goes() {
+        let harm = |layout: &Layout| f64::from(layout.0[2] && layout.0[0]) * 7.0;
+        assert_eq!(search(1, |_, bit| WORTHS[bit], harm).0, "10011000");
+    }
+
+    #[test]
+    fn one_harmful_lane_among_many_is_found_without_trying_each() {
         let harm = |layout: &Layout| if layout.0[37] { 30.0 } else { 0.0 };
         let space = Space {
             costs: vec![1.0; 100],
@@ -330,7 +397,7 @@ mod tests {
         };
         let (best, tried) = search_in(space, 1, |_, _| 1.0, harm);
         assert_eq!((best.find('0'), best.rfind('0')), (Some(37), Some(37)));
-        assert!(tried <= 35, "{tried}");
+        assert!(tried <= 40, "{tried}");
     }
 
     #[test]

@@ -11,8 +11,8 @@ use super::prepared::transit_plan::NO_RIDE;
 use super::run::Run;
 use super::settings::{Constant, ModeChoice, Objective, Settings};
 use crate::error::{Error, Result};
-use crate::scenario::observations::Fitted;
-use crate::scenario::{Demand, Network};
+use crate::scenario::observations::{COUNTED_FILL, Fitted, matched};
+use crate::scenario::{Demand, Network, VehiclesPerHour};
 
 /// Part of every cell's identity: raise it with any change that alters a result.
 pub(crate) const MODEL_VERSION: u32 = 1;
@@ -125,6 +125,24 @@ impl Model {
         } = self.prepared_mut();
         Arc::make_mut(network).fitted = values;
         *fitted = FittedPlan::new(network, ways, transit, settings);
+    }
+
+    /// Sets the local traffic on each link with a count so that, with no new lanes, it carries just that.
+    pub(crate) fn anchor_counts(&mut self) {
+        let network = self.network();
+        if network.fitted.traffic.is_empty() || matched(&network.observed.counts).next().is_none() {
+            return;
+        }
+        let mut fitted = network.fitted.clone();
+        let survey = self.survey(&vec![false; network.candidates.len()]);
+        let counted = network.counted_flows(&survey.routed());
+        for ((local, link), cars) in fitted.traffic.iter_mut().zip(&survey.links).zip(counted) {
+            if let Some(cars) = cars {
+                let cars = cars.min(COUNTED_FILL * link.capacity.get());
+                local.cars = VehiclesPerHour::new((cars - link.routed.get()).max(0.0));
+            }
+        }
+        self.set_fitted(fitted);
     }
 
     /// Makes the buses take just their observed times with no new lanes, whatever the simulated traffic.

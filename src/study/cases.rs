@@ -95,9 +95,13 @@ impl Case {
         match self.assumption {
             Assumption::DemandLevel => {
                 demand = demand.scaled(factor);
-                for local in &mut Arc::make_mut(&mut network).fitted.traffic {
+                let Network {
+                    fitted, observed, ..
+                } = Arc::make_mut(&mut network);
+                for local in &mut fitted.traffic {
                     local.cars = VehiclesPerHour::new(factor * local.cars.get());
                 }
+                (observed.counts.iter_mut()).for_each(|count| count.value *= factor);
             }
             // The same random numbers with either sign, so that the two patterns are opposites.
             Assumption::DemandPattern => {

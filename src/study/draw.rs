@@ -5,7 +5,11 @@ use std::sync::Arc;
 use super::cases::{self, Assumption, Case, Inputs};
 use crate::manifest::{Robust, Sensitivity};
 use crate::random::Random;
-use crate::scenario::{Demand, zoning};
+use crate::scenario::observations::matched;
+use crate::scenario::{Demand, Seconds, zoning};
+
+/// A line's riders are off by up to this share. Fits of Salt Lake City with other zones differ about as much.
+const LINE_SPREAD: f64 = 0.5;
 
 /// Which demand, or which other assumptions, a simulation runs under.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,8 +61,9 @@ impl Draw {
             &inputs.network,
             &inputs.settings,
         );
+        let mut next_error = || (2.0 * shared.unit() - 1.0) * if is_second { -1.0 } else { 1.0 };
         for Case { assumption, factor } in highest.into_iter().filter(|case| case.factor > 1.0) {
-            let error = (2.0 * shared.unit() - 1.0) * if is_second { -1.0 } else { 1.0 };
+            let error = next_error();
             let factor = match assumption {
                 Assumption::DemandLevel => 1.0 + error * robust.level_spread.get(),
                 // Its errors are random by zone already.
@@ -67,8 +72,28 @@ impl Draw {
             };
             inputs = Case { assumption, factor }.change(inputs, own.word());
         }
+        vary_riders(&mut inputs, next_error);
         inputs
     }
+}
+
+/// Changes the appeal of each line whose boardings nobody has counted. An `error` lies between -1 and 1.
+fn vary_riders(inputs: &mut Inputs, mut error: impl FnMut() -> f64) {
+    let Some(logit) = inputs.settings.logit() else {
+        return;
+    };
+    let seconds_per_utility = 60.0 / logit.bus_sensitivity_per_min.get().max(1e-3);
+    let network = Arc::make_mut(&mut inputs.network);
+    let mut penalties = network.fitted.line_penalties.clone();
+    penalties.resize(network.lines.len(), Seconds::default());
+    for (line, penalty) in penalties.iter_mut().enumerate() {
+        let utility = libm::log(1.0 + LINE_SPREAD * error());
+        if !matched(&network.observed.boardings).any(|(_, place, _)| place.takes_in(network, line))
+        {
+            *penalty = Seconds::new(penalty.get() - seconds_per_utility * utility);
+        }
+    }
+    network.fitted.line_penalties = penalties;
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use crate::output::hex;
-use crate::scenario::observations::Fitted;
+use crate::scenario::observations::{Fitted, matched};
 use crate::scenario::{
     BannedTurn, Candidate, Demand, Green, Line, Link, LinkId, Network, Node, Seconds, TurnLanes,
     Works, Zone, ZoneId,
@@ -194,7 +194,7 @@ impl Numbers {
         self.reals(greens.map(|green| green.start.get()));
     }
 
-    /// The same for the values that were fitted to observations.
+    /// The same for the values that were fitted, and the observations that a draw keeps to.
     fn fitted(&mut self, network: &Network) {
         let Fitted {
             traffic,
@@ -215,6 +215,16 @@ impl Numbers {
         }
         for penalties in [line_penalties, stop_penalties] {
             self.reals(penalties.iter().map(|penalty| penalty.get()));
+        }
+        for (_, section, cars) in matched(&network.observed.counts) {
+            section
+                .directions
+                .iter()
+                .for_each(|links| self.links(links));
+            self.reals([cars]);
+        }
+        for (_, place, _) in matched(&network.observed.boardings) {
+            self.wholes((0..network.lines.len()).filter(|&line| place.takes_in(network, line)));
         }
     }
 

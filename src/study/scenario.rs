@@ -127,6 +127,7 @@ impl Scenario {
             (_, Some(robust)) if self.redraws_scenario() => {
                 // What was observed holds in every draw, whatever its traffic.
                 let mut model = draw.of_scenario(inputs(network), &robust).model()?;
+                model.anchor_counts();
                 model.anchor_bus_times();
                 Ok(model)
             }

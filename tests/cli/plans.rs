@@ -99,7 +99,7 @@ fn lanes_join_into_corridors_from_street_to_street_and_a_gap_has_its_reasons() {
     assert!((seconds - 64.0).abs() < 0.1, "{seconds}");
     assert_eq!(
         shown("report/gaps.csv", &["length_m", "reason"]),
-        ["1000/cars have only one lane there; a lane there does not pay in every draw"]
+        ["1000/cars have only one lane there; a lane there does not clearly pay"]
     );
     let page = sandbox.read("report/index.html");
     let order = [

@@ -17,9 +17,9 @@ use crate::sim::settings::{Conflicts, Logit, Signals, Smooth, Transit};
 use crate::text::significant;
 
 const BUDGET_SHARE: f64 = 0.2;
-/// The recommended search ends by itself, mostly after some 20 layouts.
+/// The recommended search ends by itself, mostly after some 40 layouts.
 const MOST_LAYOUTS: usize = 100;
-const DRAWS: usize = 3;
+const DRAWS: usize = 5;
 const FRESH_DRAWS: usize = 8;
 
 pub(crate) fn text(
@@ -71,14 +71,21 @@ pub(crate) fn text(
             dwell_s.get()
         ),
     };
-    let routes = match &baseline.settings.route_choice.smooth {
-        smooth if *smooth == Smooth::default() => String::new(),
-        smooth => format!(
-            "    # For a large network. Without these two lines it is simulated more finely, and takes longer.\n    time_step_s: {}\n    route_choice: {{smooth: {{interval_s: {}}}}}\n",
-            baseline.settings.time_step_s.get(),
+    let (step, smooth) = (
+        baseline.settings.time_step_s,
+        &baseline.settings.route_choice.smooth,
+    );
+    let is_long = step.get() > Settings::streets().time_step_s.get();
+    let mut routes = String::new();
+    if is_long {
+        routes += &format!("    time_step_s: {}    # for a large network\n", step.get());
+    }
+    if *smooth != Smooth::default() {
+        routes += &format!(
+            "    route_choice: {{smooth: {{interval_s: {}}}}}    # for a large network\n",
             smooth.interval_s.get()
-        ),
-    };
+        );
+    }
     let window = given.from_empty.map_or(String::new(), |_| {
         let minutes = baseline.settings.duration_min.get();
         format!("    # As in the source, the roads start empty and every trip counts.\n    ramp_min: 0\n    measure_from_min: 0\n    duration_min: {minutes}\n")
