@@ -1,8 +1,8 @@
 """Do a city's plans hold under other zones? python benches/plans.py BUSLANE FOLDER WORK
 
-FOLDER holds the files of Porto and of Salt Lake City. Each city is imported and studied with no
-option beyond those that name its files, its area and its hour. It is then imported with four other
-numbers of zones, and the plan is simulated on each as it stands.
+FOLDER holds the files of Porto, Salt Lake City and Porto Alegre. Each city is imported and studied
+with no option beyond those that name its files, its area and its hour. It is then imported with
+four other numbers of zones, and the plan is simulated on each as it stands.
 """
 
 import itertools
@@ -14,10 +14,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import polars as pl
-from sources import porto, salt_lake
+from sources import porto, porto_alegre, salt_lake
 from zoning import buslane, same_demand
 
-ZONES = (44, 40, 36, 32)
+ZONES = (46, 42, 38, 34)
 
 
 def saving(city: Path, layout: str) -> float:
@@ -57,20 +57,26 @@ def study(name: str, options: list[str], work: Path) -> None:
         pl.col("draw").is_not_null() & pl.col("position").is_null(), subject="best"
     )
     for_buses = float((fresh["rider_hours_saved"] + fresh["operator_hours_saved"]).sum())
-    elsewhere = float(fresh["elsewhere_hours"].clip(0).sum())
-    print(f"{name}: {best['lane_km']:.1f} km save {own:.1f} h on the search's own zones")
-    print(f"  with {ZONES} zones: {', '.join(f'{hours:.1f}' for hours in others)} h")
-    print(f"  that is {statistics.mean(others) / own:.0%} of the saving in the mean")
-    print(f"  the seeds share {shared_km(results):.0%} of their lane-km")
-    print(
-        f"  riders and the operator have {for_buses / (for_buses + elsewhere):.0%} of all gains, "
-        "if those on other streets are counted too"
-    )
+    for_others = float((fresh["elsewhere_hours"] - fresh["driver_hours_lost"]).sum())
+    none = pl.read_parquet(results / "baselines/*.parquet").filter(baseline="none")
+    chosen_for = none["objective"][0] - best["objective"]
+    saved = fresh["saved_hours"].to_list()
+    print(f"{name}: {best['layout'].count('1')} candidates of {best['lane_km']:.1f} km")
+    print(f"  they save {chosen_for:.2f} h in the search's draws, and {own:.2f} h as imported")
+    print(f"  in fresh draws: {statistics.mean(saved):.2f} h, {min(saved):.2f} to {max(saved):.2f}")
+    print(f"  with {ZONES} zones: {', '.join(f'{hours:.2f}' for hours in others)} h")
+    if own > 0 < chosen_for:
+        mean = statistics.mean(others)
+        print(f"  in the mean, {mean / chosen_for:.0%} and {mean / own:.0%} of those two savings")
+        print(f"  the seeds share {shared_km(results):.0%} of their lane-km")
+        share = for_buses / (for_buses + max(for_others, 0))
+        print(f"  riders and the operator have {share:.0%} of the gain, beside all other traffic's")
 
 
 def main() -> None:
     folder, work = map(Path, sys.argv[2:4])
-    for name, options in (("porto", porto), ("salt-lake", salt_lake)):
+    cities = {"porto": porto, "salt-lake": salt_lake, "porto-alegre": porto_alegre}
+    for name, options in cities.items():
         study(name, options(folder), work)
 
 

@@ -16,7 +16,8 @@ use crate::text::{self, some_of};
 const MAX_PACKING: u64 = 200;
 /// Up to this size, any packing is allowed.
 const SMALL_BYTES: u64 = 16 << 20;
-const READ: [&str; 8] = [
+const READ: [&str; 9] = [
+    "agency.txt",
     "calendar.txt",
     "calendar_dates.txt",
     "frequencies.txt",

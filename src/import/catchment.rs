@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::scenario::Area;
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::{LinkId, Metres, Network, NodeId};
-use crate::scenario_folder::demand::places::{Locator, Place};
+use crate::scenario_folder::demand::locator::Locator;
+use crate::scenario_folder::demand::places::Place;
 
 /// Along the links: a little less than the longest walk in an import's manifest.
 const WALK: Metres = Metres::new(950.0);

@@ -208,7 +208,15 @@ fn damaged_binary_matrices_and_zones() {
                 let path = path.join(names[0]);
                 match names {
                     [_] => demand::matrix_file::read(&path, &demand::Part::default()).map(drop),
-                    _ => demand::places::read(&path, true).map(drop),
+                    _ => demand::places::read(
+                        &path,
+                        demand::places::Wanted {
+                            counts: true,
+                            ..Default::default()
+                        },
+                        &Default::default(),
+                    )
+                    .map(drop),
                 }
             },
         );

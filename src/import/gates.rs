@@ -8,7 +8,7 @@ use super::zones;
 use crate::scenario::geometry::{Plane, distance};
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::{Area, Class, Demand, Network, NodeId, TripWeights, Zone, ZoneId};
-use crate::scenario_folder::demand::places::Locator;
+use crate::scenario_folder::demand::locator::Locator;
 
 /// A gate whose own node has been merged away moves to another this near.
 const REACH_M: f64 = 500.0;

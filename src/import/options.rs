@@ -102,6 +102,8 @@ pub(crate) struct DemandOptions {
     pub matrix: Option<PathBuf>,
     pub part: Part,
     pub zones: Option<PathBuf>,
+    /// The column of that file with the zones' ids.
+    pub zone_id: Option<String>,
     pub zone_count: Option<u16>,
     /// Zones are spread over the roads far from every bus line too.
     pub whole_map: bool,

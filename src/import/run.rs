@@ -137,7 +137,7 @@ pub(crate) fn run(request: &Request, before_simulating: impl FnOnce(&Network)) -
     set_backs::note(&stretches, &mut summary);
     let text = manifest::text(out, &network, kind, &fitted, &study, given, &mut summary);
     files.push((MANIFEST, text));
-    let verdict = verdict::verdict(&network, kind, &fitted, &study);
+    let verdict = verdict::verdict(&network, kind, &fitted, &study, &summary);
     files.push((SUMMARY, summary_file(&summary, &verdict, &request.command)));
     summary.warn_all(target.replace(&files)?);
     Ok(Outcome {

@@ -1,7 +1,7 @@
 //! Tidies a source's roads into those of a scenario.
 
 use super::draft::{Draft, Marks};
-use super::summary::{Summary, Topic};
+use super::summary::{Loss, Summary, Topic};
 use super::sumo;
 use crate::error::{Error, Result};
 use crate::scenario::graph::{Direction, Graph};
@@ -52,7 +52,9 @@ pub(super) fn simplify(
         );
     }
     if draft.network.zones.is_empty() {
-        summary.count(Topic::Roads, CUT_OFF, draft.keep_connected(open_ends));
+        let (all, cut_off) = (draft.network.links.len(), draft.keep_connected(open_ends));
+        summary.count(Topic::Roads, CUT_OFF, cut_off);
+        summary.lose(Loss::Links, cut_off as f64, all as f64);
     }
     if draft.network.links.is_empty() {
         return Err(Error::input(

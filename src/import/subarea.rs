@@ -16,7 +16,8 @@ use crate::error::{Error, Result};
 use crate::scenario::geometry::between;
 use crate::scenario::graph::{Direction, Graph};
 use crate::scenario::{Area, Class, NodeId, Point};
-use crate::scenario_folder::demand::places::{Locator, Place, REACH_M};
+use crate::scenario_folder::demand::locator::{Locator, REACH_M};
+use crate::scenario_folder::demand::places::Place;
 use crate::scenario_folder::demand::trips::Trips;
 
 /// What becomes of a trip, in the order of the summary.

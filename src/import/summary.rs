@@ -20,8 +20,19 @@ pub(crate) enum Topic {
     Study,
 }
 
+/// A part of the source that an import can lose through a fault, and not by the user's choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Loss {
+    Links,
+    Stops,
+    Buses,
+    Cars,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Summary {
+    /// The share of each that is left.
+    kept: BTreeMap<Loss, f64>,
     /// Each line, with its count if it has one.
     notes: BTreeMap<Topic, IndexMap<String, Option<usize>>>,
     /// What may well make the results wrong.
@@ -57,7 +68,26 @@ impl Summary {
     /// Adds to the warning `things: word, word…`.
     pub(crate) fn unknown(&mut self, things: &str, word: &str) {
         let words = self.unknown.entry(things.to_owned()).or_default();
+        // A message shows only the first few.
+        words.truncate(9);
         words.insert(format!("`{}`", shortened(word)));
+    }
+
+    /// One step of the import has lost so many of `all` that came to it.
+    pub(crate) fn lose(&mut self, what: Loss, lost: f64, all: f64) {
+        if lost > 0.0 && all > 0.0 {
+            *self.kept.entry(what).or_insert(1.0) *= 1.0 - (lost / all).min(1.0);
+        }
+    }
+
+    /// For a part that the user has replaced.
+    pub(crate) fn excuse(&mut self, what: Loss) {
+        self.kept.remove(&what);
+    }
+
+    /// Each with the share that all steps have lost.
+    pub(crate) fn losses(&self) -> impl Iterator<Item = (Loss, f64)> {
+        self.kept.iter().map(|(&what, kept)| (what, 1.0 - kept))
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {

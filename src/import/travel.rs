@@ -13,7 +13,7 @@ use crate::scenario::{Area, Network, NodeId, Zone};
 use crate::scenario_folder;
 use crate::scenario_folder::demand::gravity::Sizes;
 use crate::scenario_folder::demand::matrix_file;
-use crate::scenario_folder::demand::places::{self, Place, Places};
+use crate::scenario_folder::demand::places::{self, Place, Places, Wanted};
 use crate::scenario_folder::demand::trips::Trips;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,7 +58,7 @@ impl Travel {
         network: &mut Network,
         summary: &mut Summary,
     ) -> Result<Self> {
-        let counted = |path: &PathBuf| places::has_counts(path);
+        let counted = |path: &PathBuf| places::has_counts(path, network);
         let overruled = options.matrix.is_some()
             || options.zone_count.is_some()
             || options.zones.as_ref().is_some_and(counted);
@@ -80,14 +80,20 @@ impl Travel {
                 .map_err(|error| error.at(path.display()))?;
             return Ok(Self::Matrix(path, matrix, places));
         }
+        let own_zones = own_zones.filter(|path| options.zone_count.is_none() && counted(path));
         if options.zone_count.is_some() || network.zones.len() < 2 {
             network.zones.clear();
         }
-        let own_zones = own_zones.filter(|path| options.zone_count.is_none() && counted(path));
         let Some(path) = options.zones.clone().or(own_zones) else {
             return Ok(Self::Uniform);
         };
-        let mut places = places::read(&path, true)?;
+        let known_ids = &Vec::from_iter(network.zones.iter().map(|zone| &zone.id));
+        let wanted = Wanted {
+            counts: true,
+            id: options.zone_id.as_deref(),
+            known_ids,
+        };
+        let mut places = places::read(&path, wanted, network)?;
         // The file's ids mean nothing to zones that are yet to be made.
         places.named &= !network.zones.is_empty();
         if !places.named {
@@ -138,9 +144,20 @@ impl Travel {
                     nodes.retain(|node| !at_gates.contains(node));
                     count = shared.map(|all| (all - edge.zones.len()).max(2));
                 }
+                // Clusters would merge some of so few places, and leave other zones with none.
+                let are_few = count.is_none() && places.len() <= zones::usual_count(&nodes);
+                let own = are_few
+                    .then(|| zones::at_places(draft, &nodes, places))
+                    .filter(|zones| zones.len() > 1);
+                let what = if own.is_some() {
+                    "the nodes nearest to each place"
+                } else {
+                    "clusters of nodes"
+                };
                 zones::weigh(draft, &nodes, places);
-                draft.network.zones = zones::cluster(&draft.network, &nodes, count);
-                summary.note(Topic::Demand, "zones are clusters of nodes (--zone-count), and trips start and end all over them by the weights in node.csv");
+                draft.network.zones =
+                    own.unwrap_or_else(|| zones::cluster(&draft.network, &nodes, count));
+                summary.note(Topic::Demand, format!("zones are {what} (--zone-count), and trips start and end all over them by the weights in node.csv"));
             }
             Ok(())
         };
@@ -176,7 +193,7 @@ impl Travel {
                         .at("--zone-count"),
                 );
             }
-            Self::Matrix(path, matrix, places) => {
+            Self::Matrix(path, mut matrix, places) => {
                 if let Some(places) = places {
                     let nodes = zones::access_nodes(draft, |_| true)?;
                     draft.network.zones = zones::at_places(draft, &nodes, &places.rows);
@@ -189,7 +206,6 @@ impl Travel {
                         )
                         .at(places.file));
                     }
-                    summary.warn_all(places.warnings);
                     let lost = places.rows.len() - draft.network.zones.len();
                     summary.count(
                         Topic::Demand,
@@ -201,6 +217,8 @@ impl Travel {
                 matrix
                     .place(&draft.network)
                     .map_err(|error| error.at(path.display()))?;
+                let folded = matrix.fold_strangers(&draft.network).unwrap_or(0);
+                summary.count(Topic::Demand, "pairs with a zone that the network lacks, written as one row for each such zone", folded);
                 Some((scenario_folder::DEMAND, matrix.to_csv()))
             }
         };
@@ -226,7 +244,14 @@ fn locate(
 ) -> Result<Option<Places>> {
     let own = own_zones.filter(|_| network.zones.is_empty());
     if let Some(path) = options.zones.clone().or(own) {
-        let places = places::read(&path, false)?;
+        let known_ids = &Vec::from_iter(&matrix.zones);
+        let wanted = Wanted {
+            counts: false,
+            id: options.zone_id.as_deref(),
+            known_ids,
+        };
+        let mut places = places::read(&path, wanted, network)?;
+        summary.warn_all(std::mem::take(&mut places.warnings));
         if places.named && places.rows.iter().any(|place| place.position.is_some()) {
             places.refuse_off_the_map(network)?;
             network.zones.clear();

@@ -12,7 +12,8 @@ use crate::random::Random;
 use crate::scenario::Class;
 use crate::scenario::geometry::{Plane, Xy, distance};
 use crate::scenario::{Network, NodeId, TripWeights, Zone, zoning};
-use crate::scenario_folder::demand::places::{Locator, Place, REACH_M};
+use crate::scenario_folder::demand::locator::{Locator, REACH_M};
+use crate::scenario_folder::demand::places::Place;
 
 /// The `wanted` nodes where trips may start and end: those that cars can reach and leave, and if
 /// there are enough such, off motorways and roundabouts.
@@ -102,8 +103,16 @@ pub(crate) fn weigh(draft: &mut Draft, access_nodes: &[NodeId], places: &[Place]
 
 /// Clusters those of the `nodes` that have a weight.
 pub(crate) fn cluster(network: &Network, nodes: &[NodeId], count: Option<usize>) -> Vec<Zone> {
-    let count = count.unwrap_or((nodes.len() / zoning::LEAST_NODES).clamp(2, effort::ZONES));
-    zoning::cluster(network, nodes, count, &mut Random::new(0, "zones"))
+    zoning::cluster(
+        network,
+        nodes,
+        count.unwrap_or(usual_count(nodes)),
+        &mut Random::new(0, "zones"),
+    )
+}
+
+pub(crate) fn usual_count(nodes: &[NodeId]) -> usize {
+    (nodes.len() / zoning::LEAST_NODES).clamp(2, effort::ZONES)
 }
 
 /// Makes a zone of each place, from the access `nodes` that are nearest to it. A place that is off the map

@@ -11,6 +11,7 @@ pub(crate) mod junctions;
 pub(crate) mod lane_shape;
 mod network;
 pub(crate) mod observations;
+pub(crate) mod outline;
 pub(crate) mod parts;
 pub(crate) mod paths;
 pub(crate) mod plausible;

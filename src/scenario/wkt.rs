@@ -1,6 +1,7 @@
 //! Geometries as well-known text (WKT).
 
 use super::Point;
+use super::outline::Part;
 
 /// A `LINESTRING`, or a `MULTILINESTRING` for several lines.
 pub(crate) fn write(lines: &[Vec<Point>]) -> String {
@@ -56,6 +57,21 @@ pub(crate) fn points(text: &str) -> Option<Vec<Point>> {
         return read(rest).map(|point| vec![point]);
     }
     rest.split(',').map(read).collect()
+}
+
+/// The same, ring by ring.
+pub(crate) fn parts(text: &str) -> Option<Vec<Part>> {
+    let mut points = points(text)?.into_iter();
+    if !text.to_ascii_uppercase().contains("POLYGON") {
+        return Some(vec![Part::solid(points.collect())]);
+    }
+    // Each ring ends with a bracket. The first of a polygon starts with two.
+    let rings = text.split(')').filter_map(|ring| ring.rsplit_once('('));
+    let parts = rings.map(|(before, ring)| Part {
+        points: points.by_ref().take(ring.split(',').count()).collect(),
+        is_hole: !before.contains('('),
+    });
+    Some(parts.collect())
 }
 
 /// From the first two words, if both are numbers no further than `largest` from zero.

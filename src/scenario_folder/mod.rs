@@ -9,6 +9,7 @@ mod fitted;
 pub(crate) mod lines;
 mod names;
 mod observed;
+mod projection;
 pub(crate) mod roads;
 pub(crate) mod save;
 pub(crate) mod turn_lanes;

@@ -324,16 +324,20 @@ impl LinkColumns {
 }
 
 pub(crate) fn drawn_line(row: &Row<'_>, column: Column) -> Result<Vec<Point>> {
-    if row.is_blank(column) {
-        return Ok(Vec::new());
-    }
-    let text = row.text(column);
-    let points = if text.starts_with('{') {
-        features::points(text)
-    } else {
-        wkt::points(text)
+    Ok(drawn_parts(row, column)?
+        .into_iter()
+        .flat_map(|part| part.points)
+        .collect())
+}
+
+/// The same, with each ring apart.
+pub(crate) fn drawn_parts(row: &Row<'_>, column: Column) -> Result<Vec<outline::Part>> {
+    let parts = match row.text(column) {
+        _ if row.is_blank(column) => Some(Vec::new()),
+        text if text.starts_with('{') => features::parts(text),
+        text => wkt::parts(text),
     };
-    points.ok_or_else(|| {
+    parts.ok_or_else(|| {
         row.not(
             column,
             "a WKT geometry, nor one in GeoJSON",

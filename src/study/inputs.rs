@@ -249,8 +249,12 @@ impl DemandInput {
 }
 
 fn demand_hashes(file: &Path) -> Result<BTreeMap<String, String>> {
-    let parts = demand::shapefile_parts(file)?.map_or(vec![file.to_owned()], Vec::from);
-    let named = ["demand", "demand/dbf"].into_iter().zip(parts);
+    let parts =
+        demand::shapefile_parts(file)?.unwrap_or([Some(file.to_owned()), None, None, None, None]);
+    // The other parts are left out, so that finished cells keep their ids.
+    let named = ["demand", "demand/dbf"]
+        .into_iter()
+        .zip(parts.into_iter().flatten());
     named
         .map(|(name, path)| Ok((name.to_owned(), hash_file(&path)?)))
         .collect()

@@ -12,6 +12,9 @@ use crate::error::{Error, Result};
 /// The most that one text file may hold, packed in an archive or not.
 pub(crate) const MAX_BYTES: u64 = 2 << 30;
 
+/// Text in another encoding is held twice, and may grow threefold as UTF-8.
+const MOST_TO_CONVERT: usize = 512 << 20;
+
 /// Text with `\n` line ends and no byte-order mark.
 #[derive(Debug)]
 pub(crate) struct Decoded {
@@ -37,33 +40,63 @@ pub(super) fn too_large() -> Error {
     )
 }
 
+fn unreadable(why: std::io::Error) -> Error {
+    Error::input(
+        format!("cannot read it: {why}"),
+        "check that it is a whole, readable file",
+    )
+}
+
+/// The bytes in a stream that does not state its size, such as a gzipped file. None is kept.
+pub(crate) fn size_of(source: impl Read) -> Result<u64> {
+    match std::io::copy(&mut source.take(MAX_BYTES + 1), &mut std::io::sink())
+        .map_err(unreadable)?
+    {
+        size if size > MAX_BYTES => Err(too_large()),
+        size => Ok(size),
+    }
+}
+
 /// Reads a stream that claims to hold `size` bytes, and stops if it turns out to hold more.
 pub(crate) fn read_from(source: impl Read, size: u64) -> Result<Decoded> {
+    decode(bytes_from(source, size)?)
+}
+
+/// The same, for a file that is not text.
+pub(crate) fn bytes_from(source: impl Read, size: u64) -> Result<Vec<u8>> {
     if size > MAX_BYTES {
         return Err(too_large());
     }
     // Pipes have no size.
     let allowed = if size == 0 { 1 << 28 } else { size };
     let mut bytes = Vec::new();
+    bytes.try_reserve_exact(size as usize).map_err(|_| {
+        let cause = format!("its {size} bytes are past the limit of this process's memory");
+        Error::input(cause, "cut it down, or allow more memory")
+    })?;
     source
         .take(allowed + 1)
         .read_to_end(&mut bytes)
-        .map_err(|why| {
-            Error::input(
-                format!("cannot read it: {why}"),
-                "check that it is a whole, readable file",
-            )
-        })?;
+        .map_err(unreadable)?;
     if bytes.len() as u64 > allowed {
         let cause = format!("it goes on past {allowed} bytes, though its stated size is {size}");
         return Err(Error::input(cause, "use a whole, ordinary file"));
     }
-    decode(bytes)
+    Ok(bytes)
 }
 
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<Decoded> {
     if let Some(format) = Format::of_bytes(&bytes) {
         return Err(format.refusal());
+    }
+    if bytes.len() > MOST_TO_CONVERT
+        && (wide_encoding(&bytes).is_some() || str::from_utf8(&bytes).is_err())
+    {
+        let cause = format!(
+            "it is not UTF-8, and is past the limit of {} MiB for other encodings",
+            MOST_TO_CONVERT >> 20
+        );
+        return Err(Error::input(cause, SAVE_AS_UTF8));
     }
     let (text, legacy) = match wide_encoding(&bytes) {
         Some(encoding) => {
@@ -155,11 +188,18 @@ fn western(bytes: &[u8], first_fault: usize) -> Result<String> {
 fn tidy(mut text: String) -> String {
     text.truncate(text.trim_end_matches('\u{1a}').len());
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
-    if text.contains('\n') {
+    if !text.contains('\r') {
+        text
+    } else if text.contains('\n') {
         text.retain(|c| c != '\r');
         text
     } else {
-        text.replace('\r', "\n")
+        let mut bytes = text.into_bytes();
+        bytes
+            .iter_mut()
+            .filter(|byte| **byte == b'\r')
+            .for_each(|byte| *byte = b'\n');
+        String::from_utf8(bytes).expect("one ASCII character has replaced another")
     }
 }
 

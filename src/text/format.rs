@@ -1,7 +1,7 @@
 //! Tells files that are not text tables by their first bytes, and says how to convert them.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 
 use crate::error::{Error, Result};
@@ -31,6 +31,7 @@ pub(crate) enum Format {
     Xml,
 }
 
+const HDF5: &[u8] = b"\x89HDF\r\n";
 const SIGNATURES: [(&[u8], Format); 16] = [
     (b"PK\x03\x04", Format::Zip),
     (b"\xD0\xCF\x11\xE0", Format::Excel),
@@ -41,7 +42,7 @@ const SIGNATURES: [(&[u8], Format); 16] = [
     (b"\xFF\xFE\0\0", Format::Utf32),
     (b"\0\0\xFE\xFF", Format::Utf32),
     (b"version https://git-lfs", Format::LfsPointer),
-    (b"\x89HDF\r\n", Format::Hdf5),
+    (HDF5, Format::Hdf5),
     (b"PAR1\x15", Format::Parquet),
     (b"ARROW1\0", Format::Arrow),
     (b"SQLite format 3\0", Format::Sqlite),
@@ -49,6 +50,21 @@ const SIGNATURES: [(&[u8], Format); 16] = [
     (b"fgb\x03", Format::FlatGeobuf),
     (b"\xFF\xE0\x04o5", Format::O5m),
 ];
+
+/// HDF5 may follow a block of the user's own, of 512 bytes or of that doubled any number of times.
+fn has_late_hdf5_signature(path: &Path) -> bool {
+    let Some(mut file) = path.is_file().then(|| File::open(path).ok()).flatten() else {
+        return false;
+    };
+    let mut marks = (9..40).map_while(|power| {
+        let mut mark = [0; HDF5.len()];
+        file.seek(SeekFrom::Start(1 << power))
+            .and_then(|_| file.read_exact(&mut mark))
+            .ok()
+            .map(|()| mark)
+    });
+    marks.any(|mark| mark == HDF5)
+}
 
 impl Format {
     /// The format of a file that is not text.
@@ -92,6 +108,9 @@ impl Format {
             File::open(path)
                 .and_then(|file| file.take(512).read_to_end(&mut start))
                 .map_err(|why| Error::unreadable(path, why))?;
+        }
+        if Self::of_bytes(&start).is_none() && has_late_hdf5_signature(path) {
+            return Ok(Some(Self::Hdf5));
         }
         // Without its zero bytes, UTF-16 starts as UTF-8 does.
         let text = || String::from_utf8_lossy(&start).replace(['\0', '\u{fffd}'], "");

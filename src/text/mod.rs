@@ -4,7 +4,7 @@ mod decode;
 mod format;
 pub(crate) mod table;
 
-pub(crate) use decode::{MAX_BYTES, decode, read, read_decoded, read_from};
+pub(crate) use decode::{MAX_BYTES, bytes_from, decode, read, read_decoded, read_from, size_of};
 pub(crate) use format::Format;
 
 /// `1 cell`, `2 cells`.

@@ -1,5 +1,6 @@
 //! `buslane import`, and the scenario folders that it writes.
 
+mod cases;
 mod catchment;
 mod city_model;
 mod command;
@@ -12,16 +13,20 @@ mod gmns_rules;
 mod gtfs;
 mod gtfs_rules;
 mod junctions;
+mod limits;
 mod observations;
 mod osm;
 mod osm_rules;
 mod public_data;
 mod quill;
 mod sumo;
+mod sumo_counts;
+mod sumo_vehicles;
 mod timetables;
 mod tntp;
 mod treatments;
 mod turns;
+mod zone_files;
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs;
@@ -48,6 +53,24 @@ fn copy(sandbox: &Sandbox, from: &str, to: &str) {
             fs::read(entry.path()).unwrap(),
         );
     }
+}
+
+/// A folder of `tests/fixtures/cases`, laid over the files that its group has in common.
+fn case(group: &str, name: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let home = in_repository("tests/fixtures/cases").join(group);
+    assert!(home.join(name).is_dir(), "{name}");
+    for folder in [home.join("common"), home.join(name)] {
+        for entry in walkdir::WalkDir::new(&folder)
+            .into_iter()
+            .flatten()
+            .filter(|entry| entry.path().is_file())
+        {
+            let relative = entry.path().strip_prefix(&folder).unwrap();
+            sandbox.write(relative.to_str().unwrap(), fs::read(entry.path()).unwrap());
+        }
+    }
+    sandbox
 }
 
 /// The town as it is before anything is observed, with one draw and lanes that run to the stop line.

@@ -158,6 +158,27 @@ fn the_headline_is_the_mean_of_draws_that_the_search_never_saw() {
     assert!((drawn["objective"].as_f64().unwrap() - number(best, "objective")).abs() < 1e-9);
 }
 
+/// One draw chooses the lane, and the cars of others overfill what it leaves them.
+#[test]
+fn the_report_warns_of_a_plan_that_loses_time_in_fresh_draws() {
+    let sandbox = street([(2, "convert"), (2, ""), (2, ""), (2, ""), (2, "")], 2000);
+    let manifest = sandbox.read("street/experiment.yaml");
+    sandbox.write(
+        "street/experiment.yaml",
+        manifest.replace("draws: 3", "draws: 1, level_spread: 0.9"),
+    );
+    let ran = report(&sandbox);
+    let rows = sandbox.table("out/benefits");
+    let is_a_loss = |row: &&_| {
+        text(row, "subject") == "best"
+            && row["position"].is_null()
+            && number(row, "saved_hours") < -0.05
+    };
+    let losses = rows.iter().filter(is_a_loss).count();
+    assert!(losses > 0);
+    ran.prints(&format!("The plan loses time in {losses} of the 4 draws"));
+}
+
 #[test]
 fn where_nothing_pays_the_report_says_so_first() {
     let sandbox = street([(2, "convert"); 5], 3000);

@@ -42,7 +42,13 @@ impl Sandbox {
     /// A limit on the size of a file fails writes part way, as a full disk does.
     #[cfg(unix)]
     pub(crate) fn run_with_room_for(&self, blocks: u32, args: &str) -> Ran {
-        let script = format!("ulimit -f {blocks}; exec \"$0\" {args}");
+        self.run_under(&format!("-f {blocks}"), args)
+    }
+
+    /// With these options of `ulimit`.
+    #[cfg(unix)]
+    pub(crate) fn run_under(&self, limit: &str, args: &str) -> Ran {
+        let script = format!("ulimit {limit}; exec \"$0\" {args}");
         let mut command = Command::new("sh");
         command.args(["-c", &script, env!("CARGO_BIN_EXE_buslane")]);
         command.current_dir(self.0.path()).output().unwrap().into()

@@ -118,9 +118,12 @@ pub(crate) struct SourceArgs {
         help_heading = "Demand"
     )]
     demand_lookup: Option<String>,
-    /// Places with population and jobs, for a gravity model; or with --demand, where its zones lie: CSV, Parquet, GeoJSON or a shapefile
+    /// Places with population and jobs, for a gravity model; or with --demand, where its zones lie: CSV, Parquet, GeoJSON or a shapefile, zipped or not
     #[arg(long, value_name = "FILE", help_heading = "Demand")]
     zones: Option<PathBuf>,
+    /// The column of --zones that holds the zones' ids [default: the one that has most of the matrix's or the network's]
+    #[arg(long, value_name = "NAME", requires = "zones", help_heading = "Demand")]
+    zone_id: Option<String>,
     /// How many zones to make, if there is no matrix or one is cut to --area [default: the network's own, or up to 48]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=MAX_ZONES as i64), help_heading = "Demand")]
     zone_count: Option<u16>,
@@ -170,6 +173,7 @@ impl From<SourceArgs> for Options {
                     lookup: args.demand_lookup,
                 },
                 zones: args.zones,
+                zone_id: args.zone_id,
                 zone_count: args.zone_count,
                 whole_map: args.whole_map,
             },

@@ -81,7 +81,7 @@ pub(crate) fn read(
     if stated.is_empty() {
         return Err(Error::input(
             "no link is open to cars or buses",
-            "check `allowed_uses` and `lanes` in link.csv",
+            "check `allowed_uses` and `lanes` in link.csv, and define any uses of your own in use_definition.csv",
         ));
     }
     let mut lengths = Lengths {

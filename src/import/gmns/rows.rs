@@ -10,7 +10,7 @@ use super::uses::{ALLOWED, Allowed, Uses};
 use crate::error::Result;
 use crate::import::draft::{Access, Draft, Street, fresh_id};
 use crate::import::moment::Moment;
-use crate::import::summary::{Summary, Topic};
+use crate::import::summary::{Loss, Summary, Topic};
 use crate::scenario::Class;
 use crate::scenario::geometry::inner_shape;
 use crate::scenario::{Link, LinkId, NodeId, Point, VehiclesPerKm};
@@ -134,6 +134,7 @@ pub(crate) fn read(
     let mut ids = Ids::new("link");
     let mut all = Vec::new();
     let mut directions = Directions::new();
+    let mut unclear = 0;
     let (mut two_way, mut unflagged) = (Vec::new(), Vec::new());
     table.each(|row| {
         refuse_too_many(all.len(), "links", row)?;
@@ -156,6 +157,10 @@ pub(crate) fn read(
         } else {
             named.unwrap_or(Class::Road)
         };
+        // A connector is no road, and planning models often give it no lanes.
+        if class == Class::Connector && stated.lanes == Some(0) {
+            (stated.lanes, stated.capacity) = (None, None);
+        }
         let allowed = if row.is_blank(uses) {
             Allowed {
                 cars: !is_path,
@@ -173,6 +178,7 @@ pub(crate) fn read(
                 row.text(facility),
             );
         }
+        unclear += usize::from(!cars && modes.is_unclear(row.text(uses)));
         let made = directions.entry(link.id.clone()).or_default();
         if !cars && !buses || link.from == link.to {
             let what = if cars || buses {
@@ -229,6 +235,8 @@ pub(crate) fn read(
         "links that lane.csv or link_tod.csv names and link.csv lacks",
         context.lanes.len() + context.changes.len(),
     );
+    let open = all.iter().filter(|link| link.lanes != Some(0)).count();
+    summary.lose(Loss::Links, unclear as f64, (unclear + open) as f64);
     two_way.extend(undirected(&unflagged, &draft.network.links, summary));
     two_way.sort_unstable();
     add_reverses(&two_way, &mut directions, draft, summary);

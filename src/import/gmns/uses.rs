@@ -5,9 +5,12 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::import::summary::Summary;
+use crate::text;
 use crate::text::table::{CsvTable, Ids, Names, key};
 
 pub(crate) const ALLOWED: Names = &["allowed_uses", "allowed_use"];
+const LETTER: Names = &["mode", "mode_id"];
+const DESCRIPTION: Names = &["mode_name", "description", "name"];
 const CARS: [&str; 17] = [
     "all",
     "any",
@@ -27,7 +30,7 @@ const CARS: [&str; 17] = [
     "a",
     "c",
 ];
-const BUSES: [&str; 6] = ["bus", "buses", "transit", "psv", "brt", "trolleybus"];
+const BUSES: [&str; 7] = ["bus", "buses", "transit", "psv", "brt", "trolleybus", "t"];
 const OTHERS: [&str; 28] = [
     "none",
     "walk",
@@ -109,9 +112,13 @@ impl Uses {
     pub(crate) fn read(folder: &Path, summary: &mut Summary) -> Result<Self> {
         let mut uses = Self(HashMap::new());
         let names: [Names; 3] = [&["use"], &["persons_per_vehicle"], &["pce"]];
-        if let Some(table) =
-            CsvTable::open_optional(&folder.join("use_definition.csv"), &names[..1])?
+        let table = Self::table(&folder.join("use_definition.csv"))?;
+        if let Some(table) = table
+            .as_ref()
+            .filter(|table| !table.column(names[0]).exists())
         {
+            uses.read_letters(table)?;
+        } else if let Some(table) = table {
             let [name, persons, pce] = names.map(|names| table.column(names));
             let mut ids = Ids::new("use");
             table.each(|row| {
@@ -128,7 +135,13 @@ impl Uses {
         }
         let names: [Names; 2] = [&["use_group"], &["uses"]];
         let mut groups = Vec::new();
-        if let Some(table) = CsvTable::open_optional(&folder.join("use_group.csv"), &names[..1])? {
+        let table = Self::table(&folder.join("use_group.csv"))?;
+        if let Some(table) = table
+            .as_ref()
+            .filter(|table| !table.column(names[0]).exists())
+        {
+            uses.read_letters(table)?;
+        } else if let Some(table) = table {
             let [name, members] = names.map(|names| table.column(names));
             let mut ids = Ids::new("group of uses");
             table.each(|row| {
@@ -151,13 +164,58 @@ impl Uses {
         Ok(uses)
     }
 
-    pub(crate) fn of(&self, list: &str, summary: &mut Summary) -> Allowed {
-        let known = |word: &str| {
-            self.0
-                .get(&key(word))
-                .copied()
-                .or_else(|| Allowed::named(&key(word)))
+    fn table(path: &Path) -> Result<Option<CsvTable>> {
+        let text = path
+            .exists()
+            .then(|| text::read_decoded(path))
+            .transpose()?;
+        let known: [Names; 4] = [&["use"], &["use_group"], LETTER, DESCRIPTION];
+        let text = text.filter(|decoded| !decoded.text.trim().is_empty());
+        text.map(|text| CsvTable::naming_most(path.display().to_string(), text, &known))
+            .transpose()
+    }
+
+    /// A table of modes as EMME and AequilibraE have them: a letter, and the words for it.
+    fn read_letters(&mut self, table: &CsvTable) -> Result<()> {
+        let (letter, description) = (table.require(LETTER)?, table.require(DESCRIPTION)?);
+        table.each(|row| {
+            let words = row
+                .text(description)
+                .split(|c: char| !c.is_alphanumeric())
+                .filter(|word| word.len() > 1);
+            let allowed = words
+                .filter_map(|word| Allowed::named(&key(word)))
+                .fold(Allowed::default(), Allowed::with);
+            self.0.insert(key(row.text(letter)), allowed);
+            Ok(())
+        })
+    }
+
+    fn known(&self, word: &str) -> Option<Allowed> {
+        let one = |word: &str| self.0.get(word).copied().or_else(|| Allowed::named(word));
+        // A word such as `wct` lists a mode with each letter. Any longer word has unknown letters too.
+        let word = key(word);
+        let letters = word.chars().map(|letter| one(&letter.to_string()));
+        let spelt = || {
+            letters
+                .clone()
+                .try_fold(Allowed::default(), |all, one| Some(all.with(one?)))
         };
+        one(&word).or_else(|| spelt().filter(|_| !word.is_empty()))
+    }
+
+    /// Whether a list has a word that is not understood.
+    pub(crate) fn is_unclear(&self, list: &str) -> bool {
+        words(list).any(|phrase| {
+            self.known(phrase).is_none()
+                && phrase
+                    .split_whitespace()
+                    .any(|word| self.known(word).is_none())
+        })
+    }
+
+    pub(crate) fn of(&self, list: &str, summary: &mut Summary) -> Allowed {
+        let known = |word: &str| self.known(word);
         let mut allowed = Allowed::default();
         for phrase in words(list) {
             let parts: Vec<&str> = if known(phrase).is_some() {

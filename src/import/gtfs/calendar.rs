@@ -137,6 +137,10 @@ impl Calendar {
         })
     }
 
+    pub(crate) fn first_day(&self) -> Option<Date> {
+        self.periods().first().map(|period| period.0)
+    }
+
     /// Its first and last days, for messages.
     pub(crate) fn span(&self) -> String {
         let periods = self.periods();

@@ -1,11 +1,12 @@
 //! Chooses the day and the hour, and counts each trip's departures in it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use indexmap::IndexMap;
 use jiff::civil::{Date, Weekday};
 
 use super::feed::Feed;
+use super::successors;
 use super::trip::Trip;
 use crate::error::{Error, Result};
 use crate::import::moment::{Clock, HOUR, Moment, spelt};
@@ -80,7 +81,7 @@ struct Run<'a> {
     trip: &'a Trip,
     /// The midnight that starts its day, counted from that of the day before.
     midnight: Clock,
-    /// Another service or feed has the very same trip on that day.
+    /// Another service, feed or frequency has the very same trip on that day.
     copy: bool,
 }
 
@@ -92,7 +93,7 @@ impl Run<'_> {
 }
 
 /// The hour may fall in the timetable of the day before, as 25:00, or of the day after.
-fn runs<'a>(feeds: &'a [Feed], days: &[Date]) -> Vec<Run<'a>> {
+fn runs<'a>(feeds: &'a [Feed], days: &[Date], outdated: &HashSet<(usize, usize)>) -> Vec<Run<'a>> {
     let mut runs = Vec::new();
     for shift in 0..3 {
         let mut owners = HashMap::new();
@@ -102,7 +103,9 @@ fn runs<'a>(feeds: &'a [Feed], days: &[Date]) -> Vec<Run<'a>> {
             };
             let running = feed.calendar.running(day);
             for (position, trip) in feed.trips.iter().enumerate() {
-                if !trip.service.is_some_and(|service| running[service]) {
+                if !trip.service.is_some_and(|service| running[service])
+                    || outdated.contains(&(index, trip.route))
+                {
                     continue;
                 }
                 let places = trip.stops.iter().map(|&stop| feed.stop(stop));
@@ -111,22 +114,46 @@ fn runs<'a>(feeds: &'a [Feed], days: &[Date]) -> Vec<Run<'a>> {
                 let identity = (
                     &feed.routes[trip.route].name,
                     places,
-                    &trip.times,
+                    trip.timing(),
                     &trip.frequencies,
                 );
-                // Twins within one service are two buses.
-                let owner = *owners.entry(identity).or_insert((index, trip.service));
+                // Timetabled twins within one service are two buses. A frequency says how often buses come.
+                let own = (
+                    index,
+                    trip.service,
+                    (!trip.frequencies.is_empty()).then_some(position),
+                );
+                let owner = *owners.entry(identity).or_insert(own);
                 runs.push(Run {
                     feed: index,
                     position,
                     trip,
                     midnight: shift as u32 * DAY,
-                    copy: owner != (index, trip.service),
+                    copy: owner != own,
                 });
             }
         }
     }
     runs
+}
+
+/// The runs of the hour that are just like an earlier one.
+fn twins(runs: &[Run<'_>], start: Clock) -> usize {
+    let mut seen = HashSet::new();
+    let of_hour = runs
+        .iter()
+        .filter(|run| run.trip.frequencies.is_empty() && run.departures(start) > 0.0);
+    of_hour
+        .filter(|run| {
+            !seen.insert((
+                run.feed,
+                run.midnight,
+                run.trip.route,
+                &run.trip.stops,
+                &run.trip.times,
+            ))
+        })
+        .count()
 }
 
 pub(crate) fn choose(feeds: &[Feed], when: When, summary: &mut Summary) -> Result<Departures> {
@@ -160,7 +187,9 @@ pub(crate) fn choose(feeds: &[Feed], when: When, summary: &mut Summary) -> Resul
             _ => {}
         }
     }
-    let (copies, runs): (Vec<_>, Vec<_>) = runs(feeds, &days).into_iter().partition(|run| run.copy);
+    let outdated = successors::outdated_routes(feeds, &days, day, summary);
+    let runs = runs(feeds, &days, &outdated);
+    let (copies, runs): (Vec<_>, Vec<_>) = runs.into_iter().partition(|run| run.copy);
     let total = |runs: &[Run<'_>], start| runs.iter().map(|run| run.departures(start)).sum::<f64>();
     let hours = (0..if when.date.is_some() { 24 } else { 48 })
         .map(|hour| (hour * HOUR, total(&runs, hour * HOUR)));
@@ -198,7 +227,11 @@ pub(crate) fn choose(feeds: &[Feed], when: When, summary: &mut Summary) -> Resul
         format!("headways are those of the {buses:.0} departures {moment}"),
     );
     if copies > 0.0 {
-        summary.warn(format!("{copies:.0} departures are in two services or feeds with the same route, stops and times, and count once"));
+        summary.warn(format!("{copies:.0} departures are listed twice with the same route, stops and times, and count once"));
+    }
+    let twins = twins(&runs, moment.start);
+    if twins > 0 {
+        summary.warn(format!("{twins} departures have the route, service, stops and times of another trip, and count as second buses; if they are mistakes, remove them from trips.txt"));
     }
     let mut counts: Vec<Vec<f64>> = feeds
         .iter()

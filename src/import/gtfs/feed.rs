@@ -8,11 +8,12 @@ use super::keyed::Keyed;
 use super::trip::{Frequency, Trip, clock};
 use crate::error::Result;
 use crate::import::archive::Archive;
-use crate::import::summary::{Summary, Topic};
+use crate::import::summary::{Loss, Summary, Topic};
 use crate::scenario::Point;
 use crate::text::some_of;
-use crate::text::table::{Column, Names, Row, plain_id};
+use crate::text::table::{Column, Names, Row, key, plain_id};
 
+const AGENCY: Names = &["agency_name"];
 const ROUTE: Names = &["route_id"];
 const TRIP: Names = &["trip_id"];
 const SHAPE: Names = &["shape_id"];
@@ -27,6 +28,8 @@ pub(crate) struct Route {
 pub(crate) struct Feed {
     pub archive: Archive,
     pub calendar: Calendar,
+    /// Their names, as keys. It is empty if the feed does not say.
+    pub agencies: BTreeSet<String>,
     pub routes: Vec<Route>,
     /// Only those with a position are on a trip.
     pub stops: Vec<Option<Point>>,
@@ -65,10 +68,17 @@ impl Feed {
         if undated > 0 {
             summary.warn(format!("{undated} bus trips have a `service_id` that is in neither calendar file, so they never run"));
         }
+        let is_timed = |trip: &Trip| trip.departure.is_some() || !trip.frequencies.is_empty();
+        let is_faulty =
+            |trip: &&Trip| trip.service.is_none() || !is_timed(trip) || trip.path.len() < 2;
+        summary.lose(
+            Loss::Buses,
+            trips.iter().filter(is_faulty).count() as f64,
+            trips.len() as f64,
+        );
         trips.retain(|trip| {
-            let timed = trip.departure.is_some() || !trip.frequencies.is_empty();
             let what = match trip.stops.len() {
-                2.. if timed => return true,
+                2.. if is_timed(trip) => return true,
                 0 if trip.path.len() > 1 => "trips that nobody may ride, left out",
                 _ => "trips with no time or fewer than two stops, left out",
             };
@@ -77,6 +87,7 @@ impl Feed {
         });
         archive.note_unread(summary);
         Ok(Self {
+            agencies: read_agencies(&archive).unwrap_or_default(),
             archive,
             calendar,
             routes: routes.rows.into_values().collect(),
@@ -143,6 +154,19 @@ impl Feed {
     pub(crate) fn stop(&self, stop: u32) -> Point {
         self.stops[stop as usize].unwrap_or(Point { x: 0.0, y: 0.0 })
     }
+}
+
+/// They only tell feeds apart, so a faulty file counts as none.
+fn read_agencies(archive: &Archive) -> Option<BTreeSet<String>> {
+    let table = archive.optional("agency.txt", &[AGENCY]).ok()??;
+    let (name, mut names) = (table.column(AGENCY), BTreeSet::new());
+    table
+        .each(|row| {
+            names.insert(key(row.text(name)));
+            Ok(())
+        })
+        .ok()?;
+    Some(names)
 }
 
 fn read_routes(archive: &Archive, summary: &mut Summary) -> Result<Keyed<Route>> {
@@ -218,7 +242,6 @@ fn read_trips(
     Ok(trips)
 }
 
-/// By `stop_id`.
 /// By id: a stop's code and its name.
 type Codes = HashMap<String, [String; 2]>;
 

@@ -11,6 +11,7 @@ mod matched;
 mod pattern;
 mod peak;
 mod stops;
+mod successors;
 mod timetable;
 mod trace;
 mod trip;
@@ -24,10 +25,14 @@ use self::map::Map;
 use super::draft::Draft;
 use super::moment::Moment;
 use super::options::{Feeds, When};
-use super::summary::{Summary, Topic};
+use super::summary::{Loss, Summary, Topic};
 use crate::error::{Error, Result};
 use crate::import::archive::Archive;
 use crate::scenario::Area;
+use crate::scenario_folder::demand::locator::Locator;
+
+/// A stop that is further than this from every node is beyond the map, not missing from it.
+const AMONG_M: f64 = 1000.0;
 
 /// The feeds' trips that are on the map, and how often they leave in the hour that is studied.
 pub(crate) struct Service {
@@ -131,6 +136,26 @@ fn stops_on(map: &Map<'_>, feed: &Feed) -> Vec<bool> {
         .collect()
 }
 
+/// Counts as lost the bus stops that lie among the roads, but near none of them.
+fn note_stray_stops(map: &Map<'_>, feed: &Feed, on_map: &[bool], summary: &mut Summary) {
+    let network = &map.draft.network;
+    let extent = Area::around(network.nodes.iter().map(|node| node.position));
+    let nodes = Locator::new(network, map.draft.node_ids());
+    let is_among = |&&stop: &&u32| {
+        let place = feed.stop(stop);
+        extent.is_some_and(|area| area.holds(place))
+            && nodes
+                .near(place)
+                .next()
+                .is_some_and(|(_, metres)| metres <= AMONG_M)
+    };
+    let used: BTreeSet<&u32> = feed.trips.iter().flat_map(|trip| &trip.stops).collect();
+    let (near, far): (Vec<&u32>, Vec<&u32>) =
+        used.into_iter().partition(|&&stop| on_map[stop as usize]);
+    let stray = far.into_iter().filter(is_among).count();
+    summary.lose(Loss::Stops, stray as f64, (stray + near.len()) as f64);
+}
+
 /// The error says why the feed is of no use on this map.
 fn keep_trips_on(map: &Map<'_>, feed: &mut Feed, summary: &mut Summary) -> Result<()> {
     let types: BTreeSet<u32> = feed.routes.iter().map(|route| route.kind).collect();
@@ -148,12 +173,12 @@ fn keep_trips_on(map: &Map<'_>, feed: &mut Feed, summary: &mut Summary) -> Resul
         ));
     }
     let on_map = stops_on(map, feed);
-    feed.trips.retain(|trip| {
-        trip.stops
-            .iter()
-            .filter(|&&stop| on_map[stop as usize])
-            .count()
-            > 1
+    note_stray_stops(map, feed, &on_map, summary);
+    feed.trips.retain_mut(|trip| {
+        let places = (0..trip.stops.len()).filter(|&at| on_map[trip.stops[at] as usize]);
+        let first = Vec::from_iter(places.take(2));
+        first.first().into_iter().for_each(|&at| trip.enter_at(at));
+        first.len() > 1
     });
     summary.count(
         Topic::Buses,

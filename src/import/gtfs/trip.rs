@@ -37,6 +37,8 @@ pub(crate) struct Trip {
     pub times: Vec<Option<Times>>,
     /// The first time that it states.
     pub departure: Option<Clock>,
+    /// The seconds from then until it leaves its first stop on the map. It counts in that hour.
+    pub approach: Clock,
     /// In order, and none overlapping.
     pub frequencies: Vec<Frequency>,
 }
@@ -71,7 +73,41 @@ impl Frequency {
 }
 
 impl Trip {
+    /// Its times. Those of a trip that repeats are only a pattern, so they count from its start.
+    pub(crate) fn timing(&self) -> Vec<Option<[Clock; 2]>> {
+        let start = self
+            .departure
+            .filter(|_| !self.frequencies.is_empty())
+            .unwrap_or(0);
+        let since =
+            |times: Times| [times.arrival, times.departure].map(|time| time.saturating_sub(start));
+        self.times.iter().map(|times| times.map(since)).collect()
+    }
+
+    /// A stop with no time is taken to lie evenly between those that have one.
+    pub(crate) fn enter_at(&mut self, stop: usize) {
+        let timed = |at: usize| Some((at, self.times[at]?.departure));
+        let (before, after) = (
+            (0..=stop).rev().find_map(timed),
+            (stop..self.times.len()).find_map(timed),
+        );
+        let time = match (before, after) {
+            (Some((from, left)), Some((to, came))) if from < to => {
+                left + (u64::from(came.saturating_sub(left)) * (stop - from) as u64
+                    / (to - from) as u64) as Clock
+            }
+            _ => before.map_or(0, |(_, time)| time),
+        };
+        self.approach = if stop == 0 {
+            0
+        } else {
+            time.saturating_sub(self.departure.unwrap_or(time))
+        };
+    }
+
+    /// How often it comes onto the map between these times.
     pub(crate) fn departures(&self, from: Clock, until: Clock) -> f64 {
+        let [from, until] = [from, until].map(|time| time.saturating_sub(self.approach));
         if self.frequencies.is_empty() {
             return f64::from(
                 self.departure

@@ -15,7 +15,8 @@ use crate::import::summary::{Summary, Topic};
 use crate::scenario::observations::{Boarded, Observation, matched};
 use crate::scenario::{Network, NodeId};
 use crate::scenario_folder::MATCHING;
-use crate::scenario_folder::demand::places::{Locator, open_drawn};
+use crate::scenario_folder::demand::locator::Locator;
+use crate::scenario_folder::demand::places::open_drawn;
 use crate::text;
 use crate::text::table::{Column, CsvTable, Ids, Names, Row};
 
@@ -34,13 +35,13 @@ const SNAP_M: f64 = 160.0;
 const MOST_ON_A_RUN: f64 = 300.0;
 const DAY: Clock = 24 * HOUR;
 
-fn open(path: &Path, summary: &mut Summary) -> Result<CsvTable> {
+fn open(path: &Path, network: &Network, summary: &mut Summary) -> Result<CsvTable> {
     if !path.is_dir()
         && !path
             .extension()
             .is_some_and(|end| end.eq_ignore_ascii_case("zip"))
     {
-        return open_drawn(path, &[ROUTE, STOP, HOURLY, DAILY, PLAIN]);
+        return open_drawn(path, &[ROUTE, STOP, HOURLY, DAILY, PLAIN], network);
     }
     let feed = Archive::all_in(path, summary)?.remove(0);
     let table = match feed.optional("board_alight.txt", &[STOP])? {
@@ -242,7 +243,7 @@ pub(super) fn read(
     summary: &mut Summary,
 ) -> Result<Vec<Observation<Boarded>>> {
     let network = context.network;
-    let table = open(path, summary)?;
+    let table = open(path, context.network, summary)?;
     summary.warn_all(table.caveat());
     let figures = figures(&table, peak_share, context.hour, summary)?;
     let names = |of_stops: bool| {

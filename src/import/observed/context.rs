@@ -6,7 +6,7 @@ use super::stops::Stops;
 use crate::error::Result;
 use crate::import::moment::Clock;
 use crate::scenario::{Network, Point};
-use crate::scenario_folder::demand::places;
+use crate::scenario_folder::demand::locator;
 
 pub(crate) struct Context<'a> {
     pub network: &'a Network,
@@ -25,5 +25,5 @@ pub(super) fn check_positions<'a>(
     network: &Network,
 ) -> Result<()> {
     let positions: Vec<Point> = courses.flatten().copied().collect();
-    places::refuse_off_the_map(&positions, network).map_err(|error| error.at(file))
+    locator::refuse_off_the_map(&positions, network).map_err(|error| error.at(file))
 }

@@ -247,6 +247,7 @@ pub(super) fn read(
     let table = open_drawn(
         path,
         &[ID, LINK_ID, GEOMETRY, X, Y, HOURLY, DAILY, VOLUME, TIME],
+        network,
     )?;
     summary.warn_all(table.caveat());
     let sites = sites(&table, peak_share, context.hour, summary)?;

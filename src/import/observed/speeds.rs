@@ -189,6 +189,7 @@ pub(super) fn read(
             visits::STOP,
             visits::ARRIVAL,
         ],
+        context.network,
     )?;
     summary.warn_all(table.caveat());
     let timed = match table.column(visits::TRIP).exists() && !table.column(PEAK).exists() {

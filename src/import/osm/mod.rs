@@ -106,7 +106,7 @@ pub(crate) fn read(
     let relations: Vec<_> = extract
         .restrictions
         .values()
-        .map(|relation| relation.with_tags(conditions.resolve(&relation.tags, summary)))
+        .map(|relation| relation.with_tags(conditions.resolve(&relation.modern_tags(), summary)))
         .collect();
     restrictions::add(
         relations.iter(),

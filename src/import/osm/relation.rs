@@ -5,10 +5,6 @@ use crate::import::draft::Rule;
 
 /// The classes of vehicle that a car belongs to, the narrowest first.
 const CARS: [&str; 3] = ["motorcar", "motor_vehicle", "vehicle"];
-/// Older ways of saying when a restriction holds.
-const TIMES: [&str; 6] = [
-    "day_on", "day_off", "hour_on", "hour_off", "date_on", "date_off",
-];
 /// No junction has more; a relation that does is not searched for a path.
 const MAX_MEMBERS: usize = 40;
 
@@ -67,6 +63,64 @@ impl Relation {
         }
     }
 
+    /// Its tags, with the older ways of saying when it holds written as conditional ones.
+    pub(crate) fn modern_tags(&self) -> Tags {
+        let times = self.old_times();
+        let mut modern = Tags::default();
+        for (key, value) in self.tags.iter() {
+            let is_rule =
+                key.split(':').next() == Some("restriction") && !key.ends_with(":conditional");
+            match &times {
+                _ if is_rule && value.contains('@') => {
+                    modern.set(&format!("{key}:conditional"), value)
+                }
+                Some(times) if is_rule => modern.set(
+                    &format!("{key}:conditional"),
+                    &format!("{value} @ ({times})"),
+                ),
+                _ => modern.set(key, value),
+            }
+        }
+        modern
+    }
+
+    /// `day_on`, `hour_off` and their like, in the syntax of opening hours. Each may be a list.
+    fn old_times(&self) -> Option<String> {
+        let ranges = |unit: &str, spell: fn(&str) -> String| {
+            let [on, off] = ["on", "off"].map(|end| self.tags.get(&format!("{unit}_{end}")));
+            let [on, off] = [on.or(off)?, off.or(on)?]
+                .map(|list| list.split([';', ',']).map(|word| spell(word.trim())));
+            Some(Vec::from_iter(on.zip(off).map(|(on, off)| format!("{on}-{off}"))).join(","))
+        };
+        let day = |name: &str| {
+            name.chars()
+                .take(2)
+                .enumerate()
+                .map(|(at, c)| {
+                    if at == 0 {
+                        c.to_ascii_uppercase()
+                    } else {
+                        c.to_ascii_lowercase()
+                    }
+                })
+                .collect()
+        };
+        let hour = |time: &str| {
+            if time.contains(':') {
+                format!("{time:0>5}")
+            } else {
+                format!("{time:0>2}:00")
+            }
+        };
+        let parts = [
+            ranges("date", str::to_owned),
+            ranges("day", day),
+            ranges("hour", hour),
+        ];
+        Some(Vec::from_iter(parts.into_iter().flatten()).join(" "))
+            .filter(|times| !times.is_empty())
+    }
+
     pub(crate) fn with_tags(&self, tags: Tags) -> Self {
         Self {
             tags,
@@ -103,10 +157,7 @@ impl Relation {
             }
             value => value.ok_or(Unused::Broken)?,
         };
-        if value.ends_with("_on_red")
-            || value.contains('@')
-            || tags.keys().any(|key| TIMES.contains(&key))
-        {
+        if value.ends_with("_on_red") {
             return Err(Unused::Conditional);
         }
         let most = |several: &str| if value == several { MAX_MEMBERS } else { 1 };

@@ -199,8 +199,10 @@ impl Fitter<'_> {
         if let Level::ByCar(_) = level {
             summary.note(Topic::Demand, format!("assumed: {trips} person trips an hour (--trips-per-hour), a level at which the roads are busy but not full; it is not an estimate of real travel"));
         }
-        summary.warn_all(unit.warnings);
-        let demand = self.load(trips)?.demand;
+        let Loaded {
+            demand, warnings, ..
+        } = self.load(trips)?;
+        summary.warn_all(warnings);
         let settings = settle::settle(
             Arc::make_mut(&mut self.network),
             &demand,

@@ -4,6 +4,7 @@ use super::StudyOptions;
 use super::baseline::Baseline;
 use crate::evaluation::lines;
 use crate::fit::dwell;
+use crate::import::summary::{Loss, Summary};
 use crate::import::travel::DemandKind;
 use crate::scenario::Network;
 use crate::scenario::observations::matched;
@@ -14,16 +15,42 @@ const POOR_TIMES: f64 = 0.2;
 /// Shares of the trips with no path.
 const SOME_LOST: f64 = 0.05;
 const MOST_LOST: f64 = 0.4;
+/// Shares of any other part of the source that is left out.
+const MUCH_OF_A_PART: f64 = 0.2;
+const MOST_OF_A_PART: f64 = 0.5;
 
 pub(crate) fn verdict(
     network: &Network,
     kind: DemandKind,
     baseline: &Baseline,
     options: &StudyOptions,
+    summary: &Summary,
 ) -> String {
     let trips = baseline.trips;
     let lost = trips.no_path / (trips.simulated + trips.within_zone + trips.no_path);
     let no_path = format!("{:.0}% of the trips have no path", 100.0 * lost);
+    let within = trips.within_zone / (trips.simulated + trips.within_zone + trips.no_path);
+    let mut losses = Vec::from_iter(
+        summary
+            .losses()
+            .map(|(what, share)| (share, describe(what, share))),
+    );
+    losses.push((
+        within,
+        format!(
+            "{:.0}% of the trips stay within a zone, and are not simulated",
+            100.0 * within
+        ),
+    ));
+    let lost_beyond = |limit: f64| {
+        reasons(&Vec::from_iter(
+            losses
+                .iter()
+                .map(|(share, text)| (*share > limit, text.as_str())),
+        ))
+    };
+    let [most_lost, much_lost] =
+        [MOST_OF_A_PART, MUCH_OF_A_PART].map(|limit| lost_beyond(limit).unwrap_or_default());
     let logit = baseline.settings.logit();
     let transit = &baseline.settings.transit;
     let time_error = dwell::median_error(network, &baseline.lines);
@@ -44,9 +71,11 @@ pub(crate) fn verdict(
             "the roads gridlock without new lanes",
         ),
         (lost > MOST_LOST, &no_path),
+        (!most_lost.is_empty(), &most_lost),
     ]);
     let doubts = reasons(&[
         (lost > SOME_LOST, &no_path),
+        (!much_lost.is_empty(), &much_lost),
         (!baseline.is_steady, "the simulated traffic is unsteady"),
         (
             has_counts && legs().next().is_none(),
@@ -92,7 +121,9 @@ pub(crate) fn verdict(
         (None, Some(doubts)) => format!("fit to study with care: {doubts}.{scope}"),
         (None, None) => format!("fit to study.{scope}"),
     };
-    let wanted = if logit.is_none() {
+    let wanted = if !most_lost.is_empty() {
+        "what the import had to leave out, as its warnings and summary.txt say"
+    } else if logit.is_none() {
         "the bus lines that serve these zones (--gtfs or --lines)"
     } else if network.candidates.is_empty() {
         "the number of lanes on the buses' streets (`lanes` in link.csv)"
@@ -112,6 +143,18 @@ pub(crate) fn verdict(
         "the real signal timings on the buses' streets (link.csv)"
     };
     format!("Verdict: {grade}\nThe observation that would help most: {wanted}.")
+}
+
+fn describe(what: Loss, share: f64) -> String {
+    let fate = match what {
+        Loss::Links => {
+            "links are closed by uses that are not understood, or cut off from the others"
+        }
+        Loss::Stops => "bus stops on the map are not matched to a road",
+        Loss::Buses => "source's buses are left out",
+        Loss::Cars => "source's cars are left out",
+    };
+    format!("{:.0}% of the {fate}", 100.0 * share)
 }
 
 /// Those that hold, in one phrase.

@@ -1,102 +1,54 @@
-//! What vehicles refer to by name: types, routes, stops and districts.
+//! The routes, stops and districts that vehicles refer to by name.
 
 use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
-use super::net::{Mode, Net};
+use indexmap::IndexMap;
+
+use super::allowance::{Allowance, ENTRY};
+use super::net::Net;
+use super::way::{Call, Stop};
 use super::xml::Element;
 use crate::error::Result;
-use crate::text::table::shortened;
 
-/// The classes that count as one car each.
-const CARS: &str = "passenger private taxi hov evehicle delivery truck trailer coach motorcycle moped emergency authority army vip ignoring custom1 custom2";
+pub(crate) const STOPPING_PLACES: [&str; 5] = [
+    "busStop",
+    "trainStop",
+    "parkingArea",
+    "containerStop",
+    "chargingStation",
+];
 
-/// What a type of vehicle makes of a lane.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Driving {
-    /// The metres of a queue that it takes.
-    pub spacing: f64,
-    /// The metres a second by which it stays under the speed limit in the mean. SUMO's drivers
-    /// lose a random part of `sigma` times `accel` in every second.
-    pub dawdling: f64,
-}
-
-impl Driving {
-    /// What is not stated is that of SUMO's passenger car.
-    fn of(amount: impl Fn(&str) -> Result<Option<f64>>) -> Result<Self> {
-        Ok(Self {
-            spacing: amount("length")?.unwrap_or(5.0) + amount("minGap")?.unwrap_or(2.5),
-            dawdling: amount("sigma")?.unwrap_or(0.5) * amount("accel")?.unwrap_or(2.6) / 2.0,
-        })
-    }
-}
-
-/// The weighted mean of some vehicles' [`Driving`].
 #[derive(Default)]
-pub(crate) struct Fleet {
-    weight: f64,
-    sum: Driving,
-}
-
-impl Fleet {
-    pub(crate) fn add(&mut self, weight: f64, driving: Driving) {
-        self.weight += weight;
-        self.sum.spacing += weight * driving.spacing;
-        self.sum.dawdling += weight * driving.dawdling;
-    }
-
-    /// That of the passenger car, if there are no vehicles.
-    pub(crate) fn mean(&self) -> Driving {
-        let mean = Driving {
-            spacing: self.sum.spacing / self.weight,
-            dawdling: self.sum.dawdling / self.weight,
-        };
-        if (mean.spacing + mean.dawdling).is_finite() {
-            mean
-        } else {
-            Driving::of(|_| Ok(None)).expect("nothing is read")
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Stop {
-    pub edge: usize,
-    /// Along the edge, to the bus's front.
-    pub metres: u32,
-}
-
-/// A stop, and how long a vehicle stands there if it says.
-pub(crate) type Call = (Stop, Option<f64>);
-
-#[derive(Clone)]
 pub(crate) struct Route {
     pub edges: Vec<usize>,
     pub calls: Vec<Call>,
+    /// How many more times it is driven, and the seconds that each time takes.
+    pub repeats: usize,
+    pub cycle: Option<f64>,
 }
+
+/// With shares that add up to 1.
+pub(crate) type Routes = Vec<(f64, Rc<Route>)>;
 
 #[derive(Default)]
 pub(crate) struct Definitions {
-    /// `None` for the types that are neither cars nor buses.
-    types: HashMap<String, Option<Mode>>,
-    driving: HashMap<String, Driving>,
-    routes: HashMap<String, Vec<(f64, Route)>>,
+    pub allowance: Allowance,
+    routes: HashMap<String, Routes>,
     stops: HashMap<String, Stop>,
     /// The edges where trips start, and those where they end.
     districts: HashMap<String, [Vec<usize>; 2]>,
+    /// The same for each junction: the edges that leave it, and those that enter it.
+    junctions: HashMap<String, [Vec<usize>; 2]>,
 }
 
-fn unknown(user: &Element, what: &str, id: &str) -> crate::error::Error {
-    user.fault(format_args!(
-        "names {what} `{}`, which no file of the configuration defines before it",
-        shortened(id)
-    ))
+pub(crate) fn edge_of_lane(lane: &str) -> &str {
+    lane.rsplit_once('_').map_or(lane, |(edge, _)| edge)
 }
 
 /// Where an element with a `lane` or an `edge` ends.
 fn position(element: &Element, net: &Net) -> Result<Stop> {
-    let on_lane = element
-        .get("lane")
-        .map(|lane| lane.rsplit_once('_').map_or(lane, |(edge, _)| edge));
+    let on_lane = element.get("lane").map(edge_of_lane);
     let edge = net.edge(on_lane.map_or_else(|| element.text("edge"), Ok)?, element)?;
     let length = net.edges[edge].length;
     let end = element.number("endPos")?.unwrap_or(length);
@@ -110,48 +62,44 @@ fn position(element: &Element, net: &Net) -> Result<Stop> {
     })
 }
 
+/// SUMO keeps the stops of trains and of buses together.
+fn stop_key(kind: &str, id: &str) -> String {
+    format!("{} {id}", kind.replace("train", "bus"))
+}
+
 impl Definitions {
-    /// Whether the element was a definition.
+    pub(crate) fn new(net: &Net) -> Self {
+        let mut junctions = HashMap::<String, [Vec<usize>; 2]>::new();
+        for (index, edge) in net.edges.values().enumerate() {
+            junctions.entry(edge.from.clone()).or_default()[0].push(index);
+            junctions.entry(edge.to.clone()).or_default()[1].push(index);
+        }
+        Self {
+            junctions,
+            ..Self::default()
+        }
+    }
+
+    /// Whether the element was one of these definitions.
     pub(crate) fn add(&mut self, element: &Element, net: &Net) -> Result<bool> {
         let id = || element.text("id").map(str::to_owned);
         match element.name.as_str() {
-            "vType" => {
-                let mode = match element.get("vClass").unwrap_or("passenger") {
-                    "bus" | "public_transport" => Some(Mode::Bus),
-                    class => CARS.split(' ').any(|car| car == class).then_some(Mode::Car),
-                };
-                self.types.insert(id()?, mode);
-                self.driving
-                    .insert(id()?, Driving::of(|key| element.amount(key))?);
-            }
-            "vTypeDistribution" => {
-                let mut members = Vec::new();
-                for member in element.all("vType") {
-                    self.add(member, net)?;
-                    members.push((
-                        member.amount("probability")?.unwrap_or(1.0),
-                        member.text("id")?,
-                    ));
-                }
-                members.extend(element.words("vTypes").map(|id| (1.0, id)));
-                let mut fleet = Fleet::default();
-                for &(chance, id) in &members {
-                    fleet.add(chance, self.driving(Some(id)));
-                }
-                self.driving.insert(id()?, fleet.mean());
-                let likeliest = members.iter().rev().max_by(|a, b| a.0.total_cmp(&b.0));
-                let mode = self.mode(likeliest.map(|member| member.1), element)?;
-                self.types.insert(id()?, mode);
-            }
             "route" | "routeDistribution" => {
-                let routes = self.routes_in(element, net)?;
+                let routes = self.routes_in(element, net, 0.0)?;
+                // A name and a route take some hundred bytes, however short the route.
+                self.allowance.spend(
+                    4 * ENTRY
+                        + routes
+                            .iter()
+                            .map(|(_, route)| route.edges.len())
+                            .sum::<usize>(),
+                )?;
                 self.routes.insert(id()?, routes);
             }
-            "busStop" | "trainStop" | "parkingArea" | "containerStop" | "chargingStation" => {
-                self.stops.insert(
-                    format!("{} {}", element.name.replace("train", "bus"), id()?),
-                    position(element, net)?,
-                );
+            kind if STOPPING_PLACES.contains(&kind) => {
+                self.allowance.spend(4 * ENTRY)?;
+                self.stops
+                    .insert(stop_key(kind, &id()?), position(element, net)?);
             }
             "taz" => {
                 let side = |name| {
@@ -160,53 +108,48 @@ impl Definitions {
                         .words("edges")
                         .chain(listed)
                         .map(|id| net.edge(id, element))
-                        .collect::<Result<_>>()
+                        .collect::<Result<Vec<_>>>()
                 };
-                self.districts
-                    .insert(id()?, [side("tazSource")?, side("tazSink")?]);
+                let sides = [side("tazSource")?, side("tazSink")?];
+                self.allowance
+                    .spend(4 * ENTRY + sides[0].len() + sides[1].len())?;
+                self.districts.insert(id()?, sides);
             }
             _ => return Ok(false),
         }
         Ok(true)
     }
 
-    pub(crate) fn driving(&self, id: Option<&str>) -> Driving {
-        let known = self.driving.get(id.unwrap_or("DEFAULT_VEHTYPE"));
-        known.copied().unwrap_or_else(|| Fleet::default().mean())
-    }
-
-    pub(crate) fn mode(&self, id: Option<&str>, user: &Element) -> Result<Option<Mode>> {
-        let id = id.unwrap_or("DEFAULT_VEHTYPE");
-        match (self.types.get(id), id) {
-            (Some(&mode), _) => Ok(mode),
-            (_, "DEFAULT_VEHTYPE" | "DEFAULT_TAXITYPE") => Ok(Some(Mode::Car)),
-            _ if id.starts_with("DEFAULT_") => Ok(None),
-            _ => Err(unknown(user, "type", id)),
-        }
-    }
-
-    pub(crate) fn calls(&self, element: &Element, net: &Net) -> Result<Vec<Call>> {
-        let call = |stop: &Element| {
-            let kinds = [
-                "busStop",
-                "trainStop",
-                "parkingArea",
-                "containerStop",
-                "chargingStation",
-            ];
-            let place = match kinds
-                .into_iter()
-                .find_map(|kind| Some((kind.replace("train", "bus"), stop.get(kind)?)))
-            {
-                Some((kind, id)) => *self
-                    .stops
-                    .get(&format!("{kind} {id}"))
-                    .ok_or_else(|| unknown(element, "stop", id))?,
-                None => position(stop, net)?,
-            };
-            Ok((place, stop.time("duration")?))
+    /// The stopping place that an element names, if any, and whether it is one for buses.
+    fn place(&self, element: &Element) -> Result<Option<(Stop, bool)>> {
+        let Some((kind, id)) = STOPPING_PLACES
+            .into_iter()
+            .find_map(|kind| Some((kind, element.get(kind)?)))
+        else {
+            return Ok(None);
         };
-        element.all("stop").map(call).collect()
+        let key = stop_key(kind, id);
+        let stop = self
+            .stops
+            .get(&key)
+            .ok_or_else(|| element.unknown("stop", id))?;
+        Ok(Some((*stop, key.starts_with("busStop"))))
+    }
+
+    /// `departure` is the time that its `until` is counted from.
+    pub(crate) fn call(&self, stop: &Element, net: &Net, departure: f64) -> Result<Call> {
+        self.allowance.spend(ENTRY)?;
+        let (place, is_at_bus_stop) = match self.place(stop)? {
+            Some(named) => named,
+            None => (position(stop, net)?, false),
+        };
+        Ok(Call {
+            stop: place,
+            is_at_bus_stop,
+            is_waypoint: stop.amount("speed")? > Some(0.0),
+            duration: stop.time("duration")?,
+            until: stop.time("until")?.map(|until| until - departure),
+        })
     }
 
     /// Each with its id, in the order of those.
@@ -217,82 +160,95 @@ impl Definitions {
             .collect()
     }
 
-    pub(crate) fn route(&self, id: &str, user: &Element) -> Result<Vec<(f64, Route)>> {
-        self.routes
+    pub(crate) fn route(&self, id: &str, user: &Element) -> Result<Routes> {
+        let routes = self
+            .routes
             .get(id)
-            .cloned()
-            .ok_or_else(|| unknown(user, "route", id))
+            .ok_or_else(|| user.unknown("route", id))?;
+        self.allowance.spend(ENTRY * routes.len())?;
+        Ok(routes.clone())
     }
 
-    /// Those of a `route` or a `routeDistribution`, with shares that add up to 1.
-    pub(crate) fn routes_in(&self, element: &Element, net: &Net) -> Result<Vec<(f64, Route)>> {
+    /// Those of a `route` or a `routeDistribution`. A route that is named twice is there once.
+    pub(crate) fn routes_in(&self, element: &Element, net: &Net, departure: f64) -> Result<Routes> {
         if let Some(id) = element.get("refId") {
             return self.route(id, element);
         } else if element.name == "route" {
             element.text("edges")?;
-            let edges = element
-                .words("edges")
-                .map(|id| net.edge(id, element))
-                .collect::<Result<_>>()?;
-            return Ok(vec![(
-                1.0,
-                Route {
-                    edges,
-                    calls: self.calls(element, net)?,
-                },
-            )]);
+            let route = Route {
+                edges: element
+                    .words("edges")
+                    .map(|id| net.edge(id, element))
+                    .collect::<Result<_>>()?,
+                calls: element
+                    .all("stop")
+                    .filter(|stop| is_placed(stop))
+                    .map(|stop| self.call(stop, net, departure))
+                    .collect::<Result<_>>()?,
+                repeats: element.amount("repeat")?.unwrap_or(0.0) as usize,
+                cycle: element.time("cycleTime")?,
+            };
+            return Ok(vec![(1.0, Rc::new(route))]);
         }
-        let mut routes = Vec::new();
+        let mut weights = IndexMap::new();
+        let mut add = |weight: f64, routes: Routes| {
+            for (share, route) in routes {
+                weights.entry(Rc::as_ptr(&route)).or_insert((0.0, route)).0 += weight * share;
+            }
+        };
         for member in element.all("route") {
-            let weight = member.amount("probability")?.unwrap_or(1.0);
-            routes.extend(
-                self.routes_in(member, net)?
-                    .into_iter()
-                    .map(|(share, route)| (weight * share, route)),
+            add(
+                member.amount("probability")?.unwrap_or(1.0),
+                self.routes_in(member, net, departure)?,
             );
         }
-        let mut weights = element
-            .words("probabilities")
-            .map(|weight| weight.parse().unwrap_or(1.0_f64).clamp(0.0, 1e9));
+        let mut listed = element.amounts("probabilities")?.into_iter();
         for id in element.words("routes") {
-            let weight = weights.next().unwrap_or(1.0);
-            routes.extend(
-                self.route(id, element)?
-                    .into_iter()
-                    .map(|(share, route)| (weight * share, route)),
-            );
+            add(listed.next().unwrap_or(1.0), self.route(id, element)?);
         }
-        let total: f64 = routes.iter().map(|route| route.0).sum();
+        let total: f64 = weights.values().map(|route| route.0).sum();
         if !total.is_normal() {
             return Err(element.fault("has no route with a probability"));
         }
-        Ok(routes
-            .into_iter()
+        Ok(weights
+            .into_values()
             .map(|(weight, route)| (weight / total, route))
             .collect())
+    }
+
+    /// The edges that leave a junction, on `side` 0, or that enter it.
+    pub(crate) fn at_junction(&self, id: &str, side: usize, user: &Element) -> Result<Vec<usize>> {
+        let edges = &self
+            .junctions
+            .get(id)
+            .ok_or_else(|| user.unknown("district or junction", id))?[side];
+        self.allowance.spend(edges.len())?;
+        Ok(edges.clone())
     }
 
     /// The edges where a trip may start, for `end` "from", or end, for "to". Empty if it names none
     /// in a way that is read.
     pub(crate) fn ends(&self, trip: &Element, end: &str, net: &Net) -> Result<Vec<usize>> {
         let side = usize::from(end == "to");
-        let district = trip.get(&format!("{end}Taz"));
+        let [district, junction] =
+            [["fromTaz", "fromJunction"], ["toTaz", "toJunction"]][side].map(|name| trip.get(name));
         if let Some(id) = trip.get(end) {
             return Ok(vec![net.edge(id, trip)?]);
         } else if let Some(edges) = district.and_then(|id| self.districts.get(id)) {
+            self.allowance.spend(edges[side].len())?;
             return Ok(edges[side].clone());
         }
         // With SUMO's `junction-taz`, each junction is a district too.
-        match trip.get(&format!("{end}Junction")).or(district) {
-            Some(id) if net.junctions.contains_key(id) => {
-                let edges = net.edges.values().enumerate();
-                Ok(edges
-                    .filter(|(_, edge)| [&edge.from, &edge.to][side] == id)
-                    .map(|(index, _)| index)
-                    .collect())
-            }
-            Some(id) => Err(unknown(trip, "district or junction", id)),
+        match junction.or(district) {
+            Some(id) => self.at_junction(id, side, trip),
+            None if end == "to" => Ok(Vec::from_iter(self.place(trip)?.map(|(stop, _)| stop.edge))),
             None => Ok(Vec::new()),
         }
     }
+}
+
+/// Whether a stop says where it is in a way that is read, which coordinates are not.
+pub(crate) fn is_placed(stop: &Element) -> bool {
+    let mut places = STOPPING_PLACES.iter().chain(&["lane", "edge"]);
+    places.any(|name| stop.get(name).is_some()) || stop.get("x").or(stop.get("lon")).is_none()
 }

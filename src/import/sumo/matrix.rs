@@ -6,7 +6,7 @@ use crate::import::draft::{Draft, fresh_id};
 use crate::import::summary::{Summary, Topic};
 use crate::import::{effort, zones};
 use crate::scenario::{NodeId, Zone};
-use crate::scenario_folder::demand::places::Locator;
+use crate::scenario_folder::demand::locator::Locator;
 use crate::scenario_folder::demand::trips::Trips;
 
 /// With more ends than this, simulations would be slow, so they are clustered.

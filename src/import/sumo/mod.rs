@@ -1,28 +1,39 @@
 //! A SUMO scenario: its roads, the signal programs that run, its buses and its cars.
 
 mod actuated;
+mod allowance;
+mod classes;
 mod config;
+mod course;
 mod definitions;
+mod demand;
+mod departures;
+mod files;
 mod lines;
+mod loading;
 mod matrix;
 mod net;
+mod people;
 mod period;
 mod roads;
 mod router;
 mod signals;
 mod traffic;
+mod types;
+mod unread;
+mod way;
 mod xml;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::Path;
 
+use classes::{Mode, VehicleClass};
 use config::Config;
 pub(crate) use lines::SNAP;
-use net::{Mode, Net};
+use loading::Loading;
+use net::Net;
 use period::Period;
-use roads::{Signals, TurnCounts};
-use router::Router;
-use traffic::Traffic;
+use roads::Signals;
 
 use super::draft::{Draft, Marks};
 use super::observed::Stops;
@@ -51,82 +62,46 @@ pub(crate) fn read(
     summary: &mut Summary,
 ) -> Result<Read> {
     let config = Config::read(path)?;
-    let mut net = Net::read(&config.net)?;
+    let mut net = Net::read(&config.net, config.begin)?;
+    let (mut traffic, definitions) = demand::read(&config, &mut net, summary)?;
+    let car_class = traffic
+        .commonest(Mode::Car)
+        .unwrap_or(VehicleClass::PASSENGER);
+    net.suit_to(
+        car_class,
+        traffic.commonest(Mode::Bus).unwrap_or(VehicleClass::BUS),
+    );
+    summary.note(
+        Topic::Roads,
+        format!(
+            "a lane is for cars if it allows the class `{}`, which most of them have",
+            car_class.name()
+        ),
+    );
     let (mut draft, links) = roads::draft(&net, summary);
-    let traffic = Traffic::read(&config, &mut net, summary)?;
     roads::suit_to_cars(&mut draft, traffic.cars.mean(), summary);
     let period = Period::of(&traffic, &config, hour)?;
+    traffic.unread.settle(summary);
     let Period { start, seconds, .. } = period;
     summary.note(Topic::Demand, format!("the cars are those that leave from {start} to {} s (--hour), as a rate an hour; each lorry counts as one", start + seconds));
 
-    let mut routers = [Mode::Car, Mode::Bus].map(|mode| Router::new(&net, mode));
-    let mut counts = [TurnCounts::new(), TurnCounts::new()];
-    let mut cars = BTreeMap::new();
-    let (mut marks, mut names) = (Vec::new(), HashSet::new());
-    for (journey, departures) in &traffic.journeys {
-        let is_bus = journey.mode == Mode::Bus;
-        let seconds = if is_bus { period.bus_seconds } else { seconds };
-        let count: f64 = departures
-            .iter()
-            .map(|some| some.between(start, start + seconds))
-            .sum();
-        let all: f64 = departures.iter().map(|some| some.count).sum();
-        let (topic, what) = if is_bus {
-            (Topic::Buses, "buses")
-        } else {
-            (Topic::Demand, "cars")
-        };
-        summary.count(
-            topic,
-            &format!("{what} that leave at other times, left out"),
-            (all - count).round() as usize,
-        );
-        let per_hour = config.scale * count * 3600.0 / seconds;
-        if per_hour == 0.0 {
-            continue;
-        }
-        let kept = routers[usize::from(is_bus)]
-            .edges(&journey.way)
-            .filter(|edges| {
-                if is_bus {
-                    let line = lines::line(
-                        journey,
-                        edges,
-                        per_hour,
-                        &net,
-                        &links,
-                        &draft.network,
-                        &mut names,
-                    );
-                    line.map(|(line, mark)| {
-                        draft.network.lines.push(line);
-                        marks.push(mark);
-                    })
-                } else {
-                    let ends = links[edges[0]].zip(links[edges[edges.len() - 1]]);
-                    let ends = ends.map(|(first, last)| {
-                        (draft.network.link(first).from, draft.network.link(last).to)
-                    });
-                    ends.map(|ends| *cars.entry(ends).or_default() += per_hour)
-                }
-                .is_some()
-            });
-        let Some(edges) = kept else {
-            summary.count(
-                topic,
-                &format!("{what} whose way cannot be driven, left out"),
-                count.ceil() as usize,
-            );
-            continue;
-        };
-        for pair in edges.windows(2) {
-            *counts[usize::from(is_bus)]
-                .entry((pair[0], pair[1]))
-                .or_default() += per_hour;
-        }
-    }
+    let Loading {
+        cars,
+        counts,
+        marks,
+    } = Loading::of(
+        &mut traffic,
+        period,
+        &net,
+        &links,
+        &mut draft.network,
+        summary,
+    );
     if !marks.is_empty() {
-        summary.note(Topic::Buses, "each route's ends count as stops, for riders from beyond them; stops' `until` and `arrival` are not read");
+        summary.note(
+            Topic::Buses,
+            "each route's ends count as stops, for riders from beyond them",
+        );
     }
     summary.note(
         Topic::Demand,
@@ -155,16 +130,14 @@ pub(crate) fn read(
         zone_count.map(usize::from).filter(|_| !cars.is_empty()),
         summary,
     );
-    let dwells = &traffic.dwells;
     let given = Given {
         from_empty: period.from_empty.then_some(Seconds::new(seconds)),
         knows_offsets,
         carried: None,
-        dwell: (!dwells.is_empty())
-            .then(|| Seconds::new(dwells.iter().sum::<f64>() / dwells.len() as f64)),
+        dwell: traffic.mean_dwell().map(Seconds::new),
     };
     let mut stops = Stops::default();
-    for (id, stop) in traffic.definitions.bus_stops() {
+    for (id, stop) in definitions.bus_stops() {
         let edge = &net.edges[stop.edge];
         let Some(link) = links[stop.edge] else {
             continue;

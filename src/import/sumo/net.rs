@@ -5,7 +5,9 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 
+use super::classes::{Permit, VehicleClass};
 use super::config::is_true;
+use super::files::Files;
 use super::signals::Programs;
 use super::xml::{self, Element};
 use crate::error::{Error, Result};
@@ -14,44 +16,6 @@ use crate::text::table::shortened;
 
 /// In m/s.
 pub(crate) const SLOWEST: f64 = 0.1;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Mode {
-    Car,
-    Bus,
-}
-
-/// Who may use a lane or a connection.
-#[derive(Clone, Copy)]
-pub(crate) struct Permit {
-    car: bool,
-    bus: bool,
-}
-
-impl Permit {
-    fn of(element: &Element) -> Self {
-        let lists = |list, class| {
-            element
-                .words(list)
-                .any(|word| word == class || word == "all")
-        };
-        let allows = |class| match element.get("allow") {
-            Some(_) => lists("allow", class),
-            None => !lists("disallow", class),
-        };
-        Self {
-            car: allows("passenger"),
-            bus: allows("bus"),
-        }
-    }
-
-    pub(crate) fn admits(self, mode: Mode) -> bool {
-        match mode {
-            Mode::Car => self.car,
-            Mode::Bus => self.bus,
-        }
-    }
-}
 
 pub(crate) struct Lane {
     pub permit: Permit,
@@ -71,6 +35,16 @@ pub(crate) struct Edge {
     pub shape: Vec<Point>,
     pub on_roundabout: bool,
     pub connections: Vec<Connection>,
+}
+
+impl Edge {
+    /// On its fastest lane, in m/s.
+    pub(crate) fn speed(&self) -> f64 {
+        self.lanes
+            .iter()
+            .map(|lane| lane.speed)
+            .fold(SLOWEST, f64::max)
+    }
 }
 
 pub(crate) struct Connection {
@@ -116,9 +90,10 @@ fn points(text: &str) -> Option<Vec<Point>> {
 }
 
 impl Net {
-    pub(crate) fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path, begin: f64) -> Result<Self> {
         let mut net = Self::default();
-        let root = xml::each(path, &mut |element| net.add(element))?;
+        net.programs.begin = begin;
+        let root = Files::default().each(path, &mut |element| net.add(element))?;
         let refuse = |cause: String| {
             Err(Error::input(cause, "use a .net.xml that netconvert wrote").at(path.display()))
         };
@@ -240,11 +215,6 @@ impl Net {
         let lanes = lanes.filter(|_| self.edges[from].to == self.edges[to].from);
         let (before, after) =
             lanes.ok_or_else(|| element.fault("joins lanes that do not exist, or do not meet"))?;
-        let all = |mode| {
-            [Permit::of(element), before.permit, after.permit]
-                .iter()
-                .all(|permit| permit.admits(mode))
-        };
         // A connection that its signal does not control has a negative index.
         let position = element
             .number("linkIndex")?
@@ -252,10 +222,7 @@ impl Net {
         let connection = Connection {
             to,
             from_lane,
-            permit: Permit {
-                car: all(Mode::Car),
-                bus: all(Mode::Bus),
-            },
+            permit: Permit::of(element).and(before.permit).and(after.permit),
             side: match element.get("dir") {
                 Some("r" | "T") => Side::Near,
                 Some("l" | "t") => Side::Far,
@@ -272,6 +239,16 @@ impl Net {
         };
         self.edges[from].connections.push(connection);
         Ok(())
+    }
+
+    /// Opens to cars, and to buses, the lanes that these classes may use.
+    pub(crate) fn suit_to(&mut self, cars: VehicleClass, buses: VehicleClass) {
+        for edge in self.edges.values_mut() {
+            let lanes = edge.lanes.iter_mut().map(|lane| &mut lane.permit);
+            for permit in lanes.chain(edge.connections.iter_mut().map(|one| &mut one.permit)) {
+                *permit = permit.suited_to(cars, buses);
+            }
+        }
     }
 
     /// The position of an edge that `user` names.

@@ -1,13 +1,15 @@
 //! The part of a scenario's time that is studied.
 
+use super::classes::Mode;
 use super::config::Config;
-use super::net::Mode;
+use super::departures::Departures;
 use super::traffic::Traffic;
 use crate::error::{Error, Result};
 
 const HOUR_S: f64 = 3600.0;
 /// The busiest hour starts at a multiple of this, within so many days.
 const GRAIN_S: f64 = 900.0;
+const GRAINS_AN_HOUR: usize = 4;
 const MOST_DAYS: f64 = 7.0;
 const SHORTEST_S: f64 = 300.0;
 
@@ -51,22 +53,31 @@ impl Period {
             Some(hour) => f64::from(hour),
             None if last - first < HOUR_S + GRAIN_S => first,
             None => {
-                let starts =
-                    ((last - HOUR_S - first).min(MOST_DAYS * 24.0 * HOUR_S) / GRAIN_S) as u32;
-                let starts = (0..=starts)
-                    .rev()
-                    .map(|index| first + f64::from(index) * GRAIN_S);
-                let counted = starts.map(|start| (within(start, HOUR_S), start));
-                counted
-                    .max_by(|a, b| a.0.total_cmp(&b.0))
-                    .map_or(first, |busiest| busiest.1)
+                let hours =
+                    ((last - HOUR_S - first).min(MOST_DAYS * 24.0 * HOUR_S) / GRAIN_S) as usize + 1;
+                let grains = by_grain(traffic.departures(lead), first, hours + GRAINS_AN_HOUR - 1);
+                let counted = grains
+                    .windows(GRAINS_AN_HOUR)
+                    .map(|hour| hour.iter().sum::<f64>());
+                let most = counted.clone().fold(0.0, f64::max);
+                // Of hours that differ only by rounding, the first.
+                first
+                    + GRAIN_S
+                        * counted
+                            .take_while(|&count| count < most * (1.0 - 1e-9))
+                            .count() as f64
             }
         };
         let seconds = (last - start).clamp(SHORTEST_S, HOUR_S);
         if start >= config.end.unwrap_or(f64::INFINITY) || within(start, seconds) == 0.0 {
             let remedy = "check <route-files>, <begin> and <end>, or choose another --hour";
+            let unread: String = traffic
+                .unread
+                .warnings()
+                .map(|warning| format!("; {warning}"))
+                .collect();
             return Err(Error::input(
-                "no car or bus leaves in the time that would be studied",
+                format!("no car or bus leaves in the time that would be studied{unread}"),
                 remedy,
             ));
         }
@@ -79,4 +90,17 @@ impl Period {
             from_empty: start <= first,
         })
     }
+}
+
+/// The departures in each of so many grains of time from `first`.
+fn by_grain(all: impl Iterator<Item = Departures>, first: f64, count: usize) -> Vec<f64> {
+    let mut grains = vec![0.0; count];
+    for some in all {
+        let [from, to] = [some.begin, some.end].map(|time| ((time - first) / GRAIN_S) as usize);
+        for (index, grain) in grains.iter_mut().enumerate().take(to + 1).skip(from) {
+            let start = first + index as f64 * GRAIN_S;
+            *grain += some.between(start, start + GRAIN_S);
+        }
+    }
+    grains
 }

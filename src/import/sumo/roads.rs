@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::definitions::Driving;
-use super::net::{Connection, Edge, Mode, Net, SLOWEST};
+use super::classes::Mode;
+use super::net::{Connection, Edge, Net, SLOWEST};
 use super::signals::{LaneTraffic, Program};
+use super::types::Driving;
 use crate::import::draft::{Access, CarRoads, Draft, Street};
 use crate::import::summary::{Summary, Topic};
 use crate::scenario::geometry::inner_shape;

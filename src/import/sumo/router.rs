@@ -2,12 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::net::{Mode, Net, SLOWEST};
-use super::traffic::Way;
+use super::classes::Mode;
+use super::net::Net;
+use super::way::Way;
 use crate::scenario::paths::least_costs;
 
 /// The times to recent destinations that are kept, counted in edges.
 const REMEMBERED: usize = 1 << 24;
+
+/// A way of more edges counts as one that cannot be driven.
+const LONGEST: usize = 100_000;
 
 pub(crate) struct Router {
     /// For each edge, the edges after it and before it, with the seconds on the later of the two.
@@ -27,13 +31,8 @@ impl Router {
                 .filter(|one| one.permit.admits(mode))
             {
                 let next = &net.edges[connection.to];
-                let speed = next
-                    .lanes
-                    .iter()
-                    .map(|lane| lane.speed)
-                    .fold(SLOWEST, f64::max);
                 // Above zero, so that each step of a way comes closer.
-                let seconds = 1.0 + next.length / speed;
+                let seconds = 1.0 + next.length / next.speed();
                 onward[from].push((connection.to, seconds));
                 backward[connection.to].push((from, seconds));
             }
@@ -51,7 +50,7 @@ impl Router {
             Way::Whole(edges) => return Some(edges.clone()),
             Way::Through(groups) => groups,
         };
-        let mut edges = Vec::new();
+        let mut edges = Vec::from_iter((groups.len() == 1).then(|| groups[0][0]));
         for goal in &groups[1..] {
             if self.times_to.len() * self.onward.len() > REMEMBERED {
                 self.times_to.clear();
@@ -82,6 +81,9 @@ impl Router {
             }
             while let Some(&last) = edges.last().filter(|&&last| times[last] > 0.0) {
                 edges.push(best(&self.onward[last])?);
+            }
+            if edges.len() > LONGEST {
+                return None;
             }
         }
         Some(edges)

@@ -43,6 +43,8 @@ pub(crate) struct Program {
 
 #[derive(Default)]
 pub(crate) struct Programs {
+    /// The start of the simulation, which is the offset `begin`.
+    pub begin: f64,
     /// By signal and name. SUMO starts with the one that it loaded last.
     by_signal: IndexMap<String, IndexMap<String, Program>>,
     /// Each timetable of programs (WAUT): when it switches to which, in order.
@@ -109,7 +111,7 @@ impl Programs {
         }
         let name = element.get("programID").unwrap_or("0").to_owned();
         let offset = if element.get("offset") == Some("begin") {
-            0.0
+            self.begin
         } else {
             element.time("offset")?.unwrap_or(0.0)
         };

@@ -1,242 +1,134 @@
-//! Vehicles, trips and flows, gathered by where they go.
+//! Cars and buses, gathered by where they go.
+
+use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
-use super::config::Config;
-use super::definitions::{Definitions, Fleet, Route, Stop};
-use super::net::{Mode, Net};
-use super::xml::{self, Element};
+use super::allowance::{Allowance, ENTRY};
+use super::classes::{Mode, VehicleClass};
+use super::course::Course;
+use super::departures::Departures;
+use super::types::Fleet;
+use super::unread::Unread;
+use super::way::{Stop, Way};
 use crate::error::Result;
-use crate::import::summary::{Summary, Topic};
 
-const DAY_S: f64 = 86_400.0;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Way {
-    Whole(Vec<usize>),
-    /// It passes one edge of each group, in order.
-    Through(Vec<Vec<usize>>),
-}
+/// A bus that stands for longer is on a layover, which is no part of a ride.
+pub(crate) const LONGEST_DWELL_S: f64 = 120.0;
 
 #[derive(PartialEq, Eq, Hash)]
 pub(crate) struct Journey {
     pub mode: Mode,
     pub way: Way,
+    /// For cars alone. See [`super::way::Leg`].
+    pub resumes: bool,
     /// For buses alone.
     pub line: String,
     pub stops: Vec<Stop>,
 }
 
-/// So many vehicles leave, evenly from `begin` to `end`. A single one has both the same.
-#[derive(Clone, Copy)]
-pub(crate) struct Departures {
-    pub begin: f64,
-    pub end: f64,
-    pub count: f64,
-}
-
-impl Departures {
-    pub(crate) fn between(self, from: f64, until: f64) -> f64 {
-        if self.end > self.begin {
-            self.count * (self.end.min(until) - self.begin.max(from)).max(0.0)
-                / (self.end - self.begin)
-        } else if (from..until).contains(&self.begin) {
-            self.count
-        } else {
-            0.0
-        }
-    }
-}
-
 #[derive(Default)]
 pub(crate) struct Traffic {
     pub journeys: IndexMap<Journey, Vec<Departures>>,
-    /// How long buses stand, at each stop that says.
-    pub dwells: Vec<f64>,
     pub cars: Fleet,
-    pub definitions: Definitions,
-}
-
-/// `None` if they wait for a person or a container.
-fn departures(element: &Element, usual: [f64; 2]) -> Result<Option<Departures>> {
-    let name = if element.name == "flow" {
-        "begin"
-    } else {
-        "depart"
-    };
-    let begin = match element.get(name) {
-        Some("triggered" | "containerTriggered" | "split") => return Ok(None),
-        Some("now" | "begin") | None => usual[0],
-        Some(_) => element.needed(name, Element::time)?,
-    };
-    if element.name != "flow" {
-        return Ok(Some(Departures {
-            begin,
-            end: begin,
-            count: 1.0,
-        }));
-    }
-    let of_period = |text: &str| match text.strip_prefix("exp(") {
-        Some(rate) => xml::number(rate.strip_suffix(')')?).filter(|&rate| rate >= 0.0),
-        None => xml::seconds(text)
-            .filter(|&period| period >= 1e-6)
-            .map(f64::recip),
-    };
-    let hourly = element
-        .amount("vehsPerHour")?
-        .or(element.amount("perHour")?);
-    let per_second = element
-        .parsed("period", "a time above 0", of_period)?
-        .or(hourly.map(|flow| flow / 3600.0))
-        .or(element.amount("probability")?);
-    let end = element.time("end")?.unwrap_or(usual[1]).max(begin);
-    let (end, count) = match (element.amount("number")?, per_second) {
-        (Some(count), Some(rate)) if rate > 1e-9 => (begin + count / rate, count),
-        (_, Some(rate)) => (end, rate * (end - begin)),
-        (Some(count), None) => (end, count),
-        (None, None) => {
-            return Err(element.fault("has no `number`, `period`, `vehsPerHour` or `probability`"));
-        }
-    };
-    Ok(Some(Departures { begin, end, count }))
-}
-
-/// A single bus's id less its running number, as `bus_14` of `bus_14_3`.
-fn line_name(element: &Element) -> Result<&str> {
-    let id = element.text("id")?;
-    let stem = id
-        .trim_end_matches(|c: char| c.is_ascii_digit())
-        .trim_end_matches(['_', '.', '-']);
-    Ok(element
-        .get("line")
-        .unwrap_or(if element.name == "flow" || stem.is_empty() {
-            id
-        } else {
-            stem
-        }))
+    pub unread: Unread,
+    /// The cars whose stops make several trips of their way.
+    pub split_cars: f64,
+    /// For cars and for buses: how many there are of each class.
+    pub classes: [BTreeMap<VehicleClass, f64>; 2],
+    /// The seconds that buses stand, over all the stops that say, and the number of those.
+    dwells: (f64, usize),
 }
 
 impl Traffic {
-    /// Signal programs in these files go to the `net`.
-    pub(crate) fn read(config: &Config, net: &mut Net, summary: &mut Summary) -> Result<Self> {
-        let mut traffic = Self::default();
-        // SUMO reads its route files side by side, so a vehicle may come before its type here.
-        for path in &config.others {
-            xml::each(path, &mut |element| match element.name.as_str() {
-                "tlLogic" | "WAUT" | "wautJunction" => net.programs.add(element),
-                "vehicle" | "trip" | "flow" | "interval" => Ok(()),
-                name => traffic.definitions.add(element, net).map(|known| {
-                    summary.count(
-                        Topic::Demand,
-                        &format!("elements <{name}>, not read"),
-                        usize::from(!known),
-                    );
-                }),
-            })?;
-        }
-        let usual = [config.begin, config.end.unwrap_or(config.begin + DAY_S)];
-        for path in &config.others {
-            xml::each(path, &mut |element| {
-                traffic.add(element, usual, net, summary)
-            })?;
-        }
-        Ok(traffic)
-    }
-
-    /// `usual` are the begin and the end of a flow that gives none.
     fn add(
         &mut self,
-        element: &Element,
-        usual: [f64; 2],
-        net: &Net,
-        summary: &mut Summary,
+        journey: Journey,
+        departures: Departures,
+        allowance: &Allowance,
     ) -> Result<()> {
-        if element.name == "interval" {
-            let usual = [
-                element.time("begin")?.unwrap_or(usual[0]),
-                element.time("end")?.unwrap_or(usual[1]),
-            ];
-            return element
-                .children
-                .iter()
-                .try_for_each(|flow| self.add(flow, usual, net, summary));
-        } else if !["vehicle", "trip", "flow"].contains(&element.name.as_str()) {
-            return Ok(());
-        }
-        let mut leave_out = |why: &str| {
-            summary.count(
-                Topic::Demand,
-                &format!("vehicles and flows {why}, left out"),
-                1,
-            );
-            Ok(())
-        };
-        let Some(mode) = self.definitions.mode(element.get("type"), element)? else {
-            return leave_out("that are neither cars nor buses, such as bicycles and trams");
-        };
-        let Some(departures) = departures(element, usual)? else {
-            return leave_out("that wait for a person or a load");
-        };
-        if mode == Mode::Car {
-            self.cars.add(
-                departures.count,
-                self.definitions.driving(element.get("type")),
-            );
-        }
-        let own_calls = self.definitions.calls(element, net)?;
-        let nested = element
-            .all("route")
-            .chain(element.all("routeDistribution"))
-            .next();
-        let routes = match (nested, element.get("route")) {
-            (Some(nested), _) => self.definitions.routes_in(nested, net)?,
-            (_, Some(id)) => self.definitions.route(id, element)?,
-            _ => vec![(
-                1.0,
-                Route {
-                    edges: Vec::new(),
-                    calls: Vec::new(),
-                },
-            )],
-        };
-        for (share, Route { edges, mut calls }) in routes {
-            calls.extend(&own_calls);
-            let way = if edges.is_empty() {
-                let mut via: Vec<usize> = element
-                    .words("via")
-                    .map(|id| net.edge(id, element))
-                    .collect::<Result<_>>()?;
-                if via.is_empty() {
-                    via.extend(calls.iter().map(|(stop, _)| stop.edge));
-                }
-                let mut groups = vec![self.definitions.ends(element, "from", net)?];
-                groups.extend(via.into_iter().map(|edge| vec![edge]));
-                groups.push(self.definitions.ends(element, "to", net)?);
-                groups.retain(|group| !group.is_empty());
-                if groups.len() < 2 {
-                    return leave_out("whose ends are not edges, junctions or districts");
-                }
-                Way::Through(groups)
-            } else {
-                Way::Whole(edges)
-            };
-            let mut journey = Journey {
-                mode,
-                way,
+        allowance
+            .spend(2 * ENTRY + journey.way.size() + journey.stops.len() + journey.line.len() / 8)?;
+        let all = self
+            .journeys
+            .entry(journey)
+            .or_insert_with(|| Vec::with_capacity(1));
+        all.push(departures);
+        allowance.spend(if all.len() == 1 { 2 * ENTRY } else { 0 })
+    }
+
+    /// `run` is how many of them SUMO would run.
+    pub(crate) fn add_cars(
+        &mut self,
+        course: &Course,
+        departures: Departures,
+        run: f64,
+        allowance: &Allowance,
+    ) -> Result<()> {
+        let legs = course.way.legs(&course.calls);
+        self.split_cars += if legs.len() > 1 { run } else { 0.0 };
+        legs.into_iter().try_for_each(|leg| {
+            let journey = Journey {
+                mode: Mode::Car,
+                way: leg.way,
+                resumes: leg.resumes,
                 line: String::new(),
                 stops: Vec::new(),
             };
-            if mode == Mode::Bus {
-                line_name(element)?.clone_into(&mut journey.line);
-                journey.stops = calls.iter().map(|call| call.0).collect();
-                self.dwells.extend(calls.iter().filter_map(|call| call.1));
+            self.add(journey, departures.later(leg.wait), allowance)
+        })
+    }
+
+    pub(crate) fn add_buses(
+        &mut self,
+        line: &str,
+        course: &Course,
+        departures: Departures,
+        run: f64,
+        allowance: &Allowance,
+    ) -> Result<()> {
+        let calls = Vec::from_iter(course.calls.iter().filter(|call| !call.is_waypoint));
+        let (mut stops, mut lays_over) = (Vec::new(), false);
+        for (index, call) in calls.iter().enumerate() {
+            let is_last = index + 1 == calls.len();
+            let ends_the_way = is_last && course.way.ends_with(call.stop.edge);
+            let is_layover = call.duration > Some(LONGEST_DWELL_S)
+                || ends_the_way && !call.is_at_bus_stop && index > 0 && calls[0].is_at_bus_stop;
+            if let Some(seconds) = call.duration.filter(|_| !is_layover) {
+                self.dwells = (self.dwells.0 + seconds, self.dwells.1 + 1);
             }
-            self.journeys.entry(journey).or_default().push(Departures {
-                count: share * departures.count,
-                ..departures
-            });
+            lays_over |= is_layover && index > 0 && !is_last;
+            stops.extend((call.is_at_bus_stop || !is_layover).then_some(call.stop));
         }
-        Ok(())
+        if lays_over {
+            self.unread.warn(&format!("buses that stand for over {LONGEST_DWELL_S} s on their way, which is taken for a layover and left out of their time"), run);
+        }
+        if calls.iter().any(|call| call.until.is_some()) {
+            self.unread.warn(
+                "buses that wait for a timetable (`until`), which is not read",
+                run,
+            );
+        }
+        let journey = Journey {
+            mode: Mode::Bus,
+            way: course.way.clone(),
+            resumes: false,
+            line: line.to_owned(),
+            stops,
+        };
+        self.add(journey, departures, allowance)
+    }
+
+    /// In seconds at each stop.
+    pub(crate) fn mean_dwell(&self) -> Option<f64> {
+        (self.dwells.1 > 0).then(|| self.dwells.0 / self.dwells.1 as f64)
+    }
+
+    pub(crate) fn commonest(&self, mode: Mode) -> Option<VehicleClass> {
+        let classes = self.classes[mode as usize].iter().rev();
+        classes
+            .max_by(|a, b| a.1.total_cmp(b.1))
+            .map(|(class, _)| *class)
     }
 
     pub(crate) fn departures(&self, mode: Mode) -> impl Iterator<Item = Departures> {

@@ -1,21 +1,19 @@
-//! SUMO's XML files, plain or gzipped, one top-level element at a time.
-
-use std::fs::File;
-use std::path::Path;
+//! An element of SUMO's XML files, and the numbers and times in its attributes.
 
 use quick_xml::XmlVersion;
-use quick_xml::events::{BytesStart, Event};
+use quick_xml::events::BytesStart;
 
 use crate::error::{Error, Result};
 use crate::text::table::shortened;
-use crate::text::{self, Format};
 
-/// SUMO's own elements nest four deep at most. It also bounds files that include each other.
-const DEEPEST: usize = 16;
+/// SUMO's widest element, a type of vehicle, has some 200.
+const MOST_ATTRIBUTES: usize = 1000;
 /// No length, time or count in a scenario comes near this.
 const LARGEST: f64 = 1e9;
+/// SUMO's latest time. One beyond [`LARGEST`] stands for "never".
+const LATEST: f64 = 1e16;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Element {
     pub name: String,
     attributes: Vec<(String, String)>,
@@ -23,7 +21,7 @@ pub(crate) struct Element {
 }
 
 impl Element {
-    fn new(start: &BytesStart<'_>) -> Result<Self> {
+    pub(super) fn new(start: &BytesStart<'_>) -> Result<Self> {
         let attribute = |attribute: Result<quick_xml::events::attributes::Attribute<'_>, _>| {
             let attribute = attribute.map_err(damaged)?;
             let value = attribute
@@ -31,11 +29,46 @@ impl Element {
                 .map_err(damaged)?;
             Ok((attribute.key.0.to_owned(), value.trim().to_owned()))
         };
-        Ok(Self {
+        let attributes = start.attributes().take(MOST_ATTRIBUTES + 1).map(attribute);
+        let element = Self {
             name: start.name().0.to_owned(),
-            attributes: start.attributes().map(attribute).collect::<Result<_>>()?,
+            attributes: attributes.collect::<Result<_>>()?,
             children: Vec::new(),
-        })
+        };
+        match element.attributes.len() > MOST_ATTRIBUTES {
+            true => Err(element.fault(format_args!(
+                "is past the limit of {MOST_ATTRIBUTES} attributes"
+            ))),
+            false => Ok(element),
+        }
+    }
+
+    /// Takes another element's attribute, unless it has its own.
+    pub(super) fn inherit(&mut self, from: &Self, name: &str) {
+        self.attributes.extend(
+            from.get(name)
+                .map(|value| (name.to_owned(), value.to_owned())),
+        );
+    }
+
+    /// One of the same name, with just this attribute.
+    pub(super) fn with(&self, name: &str, value: &str) -> Self {
+        Self {
+            name: self.name.clone(),
+            attributes: vec![(name.to_owned(), value.to_owned())],
+            children: Vec::new(),
+        }
+    }
+
+    /// About the words of eight bytes that it takes in memory.
+    pub(super) fn size(&self) -> usize {
+        let own = self
+            .attributes
+            .iter()
+            .map(|(name, value)| 12 + (name.len() + value.len()) / 8);
+        16 + own
+            .chain(self.children.iter().map(Self::size))
+            .sum::<usize>()
     }
 
     /// `None` if it is blank, too.
@@ -63,6 +96,13 @@ impl Element {
             format!("<{}>{id} {what}", shortened(&self.name)),
             "correct it; `sumo -c` on the configuration checks all its files",
         )
+    }
+
+    pub(crate) fn unknown(&self, what: &str, id: &str) -> Error {
+        self.fault(format_args!(
+            "names {what} `{}`, which no file of the configuration defines before it",
+            shortened(id)
+        ))
     }
 
     pub(crate) fn text(&self, name: &str) -> Result<&str> {
@@ -98,11 +138,20 @@ impl Element {
         })
     }
 
+    /// A list of those, which is empty if it is absent.
+    pub(crate) fn amounts(&self, name: &str) -> Result<Vec<f64>> {
+        let amount = |word| number(word).filter(|&number| number >= 0.0);
+        let list = self.parsed(name, "a list of numbers from 0 up", |_| {
+            self.words(name).map(amount).collect()
+        })?;
+        Ok(list.unwrap_or_default())
+    }
+
     pub(crate) fn time(&self, name: &str) -> Result<Option<f64>> {
         self.parsed(name, "a time", seconds)
     }
 
-    /// With one of the three readers above.
+    /// With one of the readers above.
     pub(crate) fn needed(
         &self,
         name: &str,
@@ -121,85 +170,26 @@ pub(crate) fn number(text: &str) -> Option<f64> {
 
 /// Seconds, or `H:M:S`, or `D:H:M:S`.
 pub(crate) fn seconds(text: &str) -> Option<f64> {
-    let parts: Vec<f64> = text.rsplit(':').map(number).collect::<Option<_>>()?;
+    let part = |text: &str| {
+        text.parse()
+            .ok()
+            .filter(|part: &f64| (-LARGEST..=LATEST).contains(part))
+    };
+    let parts: Vec<f64> = text.rsplit(':').take(5).map(part).collect::<Option<_>>()?;
     let units = [1.0, 60.0, 3600.0, 86_400.0];
     let total: f64 = parts
         .iter()
         .zip(units)
         .map(|(part, unit)| part * unit)
         .sum();
-    ([1, 3, 4].contains(&parts.len()) && total.abs() <= LARGEST).then_some(total)
+    [1, 3, 4]
+        .contains(&parts.len())
+        .then(|| total.clamp(-LARGEST, LARGEST))
 }
 
-fn damaged(why: impl std::fmt::Display) -> Error {
+pub(super) fn damaged(why: impl std::fmt::Display) -> Error {
     Error::input(
         format!("it is damaged, cut short, or not XML: {why}"),
         "use the whole file that SUMO reads",
     )
-}
-
-fn unpacked(path: &Path) -> Result<String> {
-    if Format::of_file(path)? != Some(Format::Gzip) {
-        return text::read(path);
-    }
-    let file = File::open(path).map_err(|why| Error::unreadable(path, why))?;
-    Ok(text::read_from(flate2::read::MultiGzDecoder::new(file), text::MAX_BYTES)?.text)
-}
-
-/// Visits each child of the root, and those of any file that it includes. Returns the root, without them.
-pub(crate) fn each(path: &Path, visit: &mut dyn FnMut(&Element) -> Result<()>) -> Result<Element> {
-    each_within(path, &[], visit)
-}
-
-fn each_within(
-    path: &Path,
-    includers: &[&Path],
-    visit: &mut dyn FnMut(&Element) -> Result<()>,
-) -> Result<Element> {
-    let text = unpacked(path).map_err(|error| error.at(path.display()))?;
-    let mut reader = quick_xml::Reader::from_str(&text);
-    reader.config_mut().expand_empty_elements = true;
-    let at = |byte: u64| {
-        let lines = text
-            .bytes()
-            .take(byte as usize)
-            .filter(|&byte| byte == b'\n');
-        format!("{}:{}", path.display(), lines.count() + 1)
-    };
-    // Each with the position of its opening tag.
-    let mut open: Vec<(Element, u64)> = Vec::new();
-    loop {
-        let byte = reader.buffer_position();
-        match reader
-            .read_event()
-            .map_err(|why| damaged(why).at(at(byte)))?
-        {
-            Event::Start(_) if open.len() == DEEPEST => {
-                return Err(damaged("its elements nest too deep").at(at(byte)));
-            }
-            Event::Start(start) => open.push((
-                Element::new(&start).map_err(|error| error.at(at(byte)))?,
-                byte,
-            )),
-            Event::End(_) => match (open.pop().unwrap_or_default(), open.as_mut_slice()) {
-                ((root, _), []) => return Ok(root),
-                ((element, byte), [_]) if element.name == "include" => {
-                    let includers = [includers, &[path]].concat();
-                    let other = element.text("href").map(|name| path.with_file_name(name));
-                    match other.map_err(|error| error.at(at(byte)))? {
-                        _ if includers.len() == DEEPEST => {
-                            return Err(element.fault("leads round in a circle").at(at(byte)));
-                        }
-                        other => each_within(&other, &includers, visit).map(drop)?,
-                    }
-                }
-                ((element, byte), [_]) => visit(&element).map_err(|error| error.at(at(byte)))?,
-                ((element, _), [.., (parent, _)]) => parent.children.push(element),
-            },
-            Event::Eof => {
-                return Err(damaged("its root element is missing or never closed").at(at(byte)));
-            }
-            _ => {}
-        }
-    }
 }

@@ -4,8 +4,10 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use super::id_column::ID;
 use super::loaded::{Loaded, check_zones};
-use super::places::{self, Locator, Places};
+use super::locator::Locator;
+use super::places::{self, Places, Wanted};
 use crate::error::{Error, Result};
 use crate::scenario::geometry::{Plane, distance};
 use crate::scenario::graph::{Direction, Graph};
@@ -22,7 +24,13 @@ pub(crate) fn gravity(
 ) -> Result<Loaded> {
     let load = || {
         check_zones(network)?;
-        let mut places = places::read(path, true)?;
+        let known_ids = &Vec::from_iter(network.zones.iter().map(|zone| &zone.id));
+        let wanted = Wanted {
+            counts: true,
+            id: None,
+            known_ids,
+        };
+        let mut places = places::read(path, wanted, network)?;
         let sizes = Sizes::of(&mut places, network)?;
         let mut loaded = sizes.distribute(network, trips_per_hour, decay_per_km);
         loaded.warnings.extend(places.warnings);
@@ -100,7 +108,7 @@ impl Sizes {
     }
 
     pub(crate) fn to_csv(&self, network: &Network) -> String {
-        let mut table = Writer::new(&[places::ID[0], places::POPULATION[0], places::JOBS[0]]);
+        let mut table = Writer::new(&[ID[0], places::POPULATION[0], places::JOBS[0]]);
         for (index, zone) in network.zones.iter().enumerate() {
             table.row(&[
                 &zone.id,

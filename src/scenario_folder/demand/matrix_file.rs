@@ -69,10 +69,8 @@ pub(crate) fn matrix(path: &Path, part: &Part, network: &Network) -> Result<Load
 pub(crate) fn read(path: &Path, part: &Part) -> Result<Trips> {
     let place = path.display().to_string();
     let repeated = |(index, name)| part.tables[..index].contains(name).then_some(name);
-    let trips = match (
-        Format::of_file(path)?,
-        part.tables.iter().enumerate().find_map(repeated),
-    ) {
+    let format = Format::of_file(path)?;
+    let trips = match (format, part.tables.iter().enumerate().find_map(repeated)) {
         (_, Some(name)) => Err(Error::input(
             format!("the table `{}` is asked for twice", shortened(name)),
             "name it once",
@@ -93,7 +91,11 @@ pub(crate) fn read(path: &Path, part: &Part) -> Result<Trips> {
         )
         .at(place));
     }
-    let repeats = trips.merge_repeats();
+    let repeats = if format == Some(Format::Hdf5) {
+        0
+    } else {
+        trips.merge_repeats()
+    };
     if repeats > 0 {
         trips.warnings.push(format!("{place}: {repeats} rows repeat an earlier pair of zones, and their trips are added to it"));
     }
@@ -205,7 +207,7 @@ impl Trips {
                 }
                 self.add(&row.id(origin)?, &row.id(destination)?, trips);
             }
-            Ok(())
+            self.check_size()
         })?;
         if blanks > 0 {
             self.warnings.push(format!(
@@ -241,7 +243,7 @@ impl Trips {
                     self.add(&origin, destination, trips.unwrap_or(0.0));
                 }
             }
-            Ok(())
+            self.check_size()
         });
         let own_rows = origins.pair_with(columns.iter());
         let shared = own_rows.iter().flatten().count();
@@ -293,6 +295,7 @@ impl Trips {
                             .at(format!("{place}:{}", index + 1)));
                     };
                     self.add(from, to, trips);
+                    self.check_size()?;
                 }
             }
         }

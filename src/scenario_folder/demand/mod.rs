@@ -1,7 +1,12 @@
 //! Demand files: trips between named zones, or the population and jobs to make them from.
 
+mod dbf;
 pub(crate) mod gravity;
+mod hdf5;
+mod id_column;
 mod loaded;
+pub(crate) mod locator;
+mod lookups;
 pub(crate) mod matrix_file;
 mod omx;
 pub(crate) mod places;

@@ -4,11 +4,14 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::loaded::{Loaded, check_zones};
 use crate::error::{Error, Result};
-use crate::scenario::{Demand, Network, ZoneId};
+use crate::scenario::{Demand, MAX_ZONES, Network, ZoneId};
 use crate::text::some_of;
 use crate::text::table::{Ids, Writer, round};
 
 pub(crate) const MOST_TRIPS: f64 = 1e9;
+const MOST_PAIRS: usize = MAX_ZONES * MAX_ZONES;
+const MOST_IDS: usize = 1_000_000;
+const MOST_STRANGE_PAIRS: usize = 100_000;
 
 /// What to read from a file that holds more than one matrix.
 #[derive(Debug, Default)]
@@ -48,14 +51,28 @@ impl Trips {
         self.pairs.iter().map(|pair| pair.2).sum()
     }
 
+    /// In `zones`, where it is added if it is new.
+    pub(crate) fn position(&mut self, id: &str) -> usize {
+        (self.zones.get_index_of(id)).unwrap_or_else(|| self.zones.insert_full(id.to_owned()).0)
+    }
+
+    /// For a reader to call as it goes.
+    pub(crate) fn check_size(&self) -> Result<()> {
+        if self.pairs.len() <= MOST_PAIRS && self.zones.len() <= MOST_IDS {
+            return Ok(());
+        }
+        let cause = format!(
+            "it is past the limit of {MOST_PAIRS} pairs with trips, or of {MOST_IDS} zones"
+        );
+        Err(Error::input(
+            cause,
+            "add the zones up into fewer, or cut out the study's area",
+        ))
+    }
+
     pub(crate) fn add(&mut self, origin: &str, destination: &str, trips: f64) {
         if trips > 0.0 {
-            let mut position = |id: &str| {
-                self.zones
-                    .get_index_of(id)
-                    .unwrap_or_else(|| self.zones.insert_full(id.to_owned()).0)
-            };
-            let pair = (position(origin), position(destination), trips);
+            let pair = (self.position(origin), self.position(destination), trips);
             self.pairs.push(pair);
         }
     }
@@ -115,6 +132,27 @@ impl Trips {
             unplaced_trips,
             warnings,
         })
+    }
+
+    /// If very many pairs have a zone that the network lacks, makes one of all those of each such zone.
+    /// They have no path either way. Returns how many there were.
+    pub(crate) fn fold_strangers(&mut self, network: &Network) -> Option<usize> {
+        let found = self.find_in(network.zones.iter().map(|zone| &zone.id));
+        let stranger = |&(from, to, _): &(usize, usize, f64)| {
+            [from, to].into_iter().find(|&zone| found[zone].is_none())
+        };
+        let count = Some(self.pairs.iter().filter_map(stranger).count())
+            .filter(|&count| count > MOST_STRANGE_PAIRS)?;
+        let mut sums = vec![0.0; self.zones.len()];
+        self.pairs
+            .retain(|pair| stranger(pair).map(|zone| sums[zone] += pair.2).is_none());
+        let folded = sums
+            .into_iter()
+            .enumerate()
+            .filter(|(_, trips)| *trips > 0.0);
+        self.pairs
+            .extend(folded.map(|(zone, trips)| (zone, zone, trips.min(MOST_TRIPS))));
+        Some(count)
     }
 
     pub(crate) fn to_csv(&self) -> String {

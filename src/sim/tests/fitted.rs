@@ -1,7 +1,7 @@
 //! Local traffic, observed bus times and boarding penalties, against cases worked out by hand.
 
 use super::*;
-use crate::scenario::observations::{BusTime, LocalTraffic};
+use crate::scenario::observations::{BusTime, LocalTraffic, Observation, Section};
 
 const CARS: &str = r#"{"fitted_values": "used", "random_delay": "counted", "mode_choice": "car_only",
     "car_occupancy": 1, "ramp_min": 0}"#;
@@ -108,4 +108,19 @@ fn boarding_penalties_count_in_mode_choice_and_in_the_logsum() {
             1e-3,
         );
     }
+}
+
+/// Of 500 counted cars, 200 are routed, so 300 are local whatever the fit had made of them.
+#[test]
+fn anchoring_brings_a_link_back_to_its_count() {
+    let mut town = signalled_street(200.0, 50.0, 1.0);
+    let section = Section {
+        directions: vec![vec![LinkId::new(0)]],
+    };
+    town.network.observed.counts = vec![Observation::new("c".into(), Ok(section), 500.0)];
+    let mut model = town.model(&city(CARS));
+    model.anchor_counts();
+    let links = model.survey(&[]).links;
+    assert_close(links[0].cars.get(), 500.0, 0.005);
+    assert_close(links[1].cars.get(), 200.0, 0.005);
 }

@@ -19,7 +19,7 @@ fn signal(sandbox: &Sandbox, from: &str) -> String {
 }
 
 /// The cars an hour that mode choice leaves on the roads.
-fn cars(sandbox: &Sandbox, minutes: f64) -> f64 {
+pub(super) fn cars(sandbox: &Sandbox, minutes: f64) -> f64 {
     number(&evaluate(sandbox, "out", &["none"]), "car_trips") / 1.18 * 60.0 / minutes
 }
 
@@ -30,9 +30,9 @@ fn lanes_turns_signals_buses_and_cars_are_those_that_sumo_would_run() {
         .succeeds()
         .prints("edges closed to both cars and buses, left out: 1")
         .prints("programs that do not run, left out: 1")
-        .prints("elements <person>, not read: 1")
-        .prints("such as bicycles and trams, left out: 1")
-        .prints("cars whose way cannot be driven, left out: 1")
+        .prints("people who only walk or ride, not read: 1")
+        .says("such as bicycles and trams, left out: 360")
+        .says("cars whose way cannot be driven, left out: 1")
         .prints("the people in 880 cars an hour");
     // The way through the junction is 30 m and 4.8 s on one of three connections: 410 m in 41.6 s.
     // SUMO's drivers stay 0.5 · 2.6 / 2 m/s, or 2.34 km/h, under each speed.
