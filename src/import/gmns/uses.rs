@@ -9,6 +9,7 @@ use crate::text;
 use crate::text::table::{CsvTable, Ids, Names, key};
 
 pub(crate) const ALLOWED: Names = &["allowed_uses", "allowed_use"];
+const MOST_GROUPS: usize = 2000;
 const LETTER: Names = &["mode", "mode_id"];
 const DESCRIPTION: Names = &["mode_name", "description", "name"];
 const CARS: [&str; 17] = [
@@ -145,6 +146,13 @@ impl Uses {
             let [name, members] = names.map(|names| table.column(names));
             let mut ids = Ids::new("group of uses");
             table.each(|row| {
+                if groups.len() == MOST_GROUPS {
+                    return Err(row.error(
+                        name,
+                        format!("it is past the limit of {MOST_GROUPS} groups"),
+                        "keep those that link.csv and lane.csv name",
+                    ));
+                }
                 groups.push((key(&ids.add(row, name)?), row.text(members).to_owned()));
                 Ok(())
             })?;

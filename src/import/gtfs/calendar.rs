@@ -137,6 +137,11 @@ impl Calendar {
         })
     }
 
+    /// The number of its services.
+    pub(crate) fn len(&self) -> usize {
+        self.services.rows.len()
+    }
+
     pub(crate) fn first_day(&self) -> Option<Date> {
         self.periods().first().map(|period| period.0)
     }

@@ -19,6 +19,7 @@ const DAY: Clock = 24 * HOUR;
 const THIN: f64 = 0.4;
 /// The busy day is this far down the ranking, below a few freak days.
 const FREAK_DAYS: usize = 4;
+const MOST_SERVICE_DAYS: usize = 1_000_000_000;
 
 /// The hour that is studied, and for each feed the departures of each of its trips in it.
 pub(crate) struct Departures {
@@ -159,6 +160,17 @@ fn twins(runs: &[Run<'_>], start: Clock) -> usize {
 pub(crate) fn choose(feeds: &[Feed], when: When, summary: &mut Summary) -> Result<Departures> {
     let calendar_days: BTreeSet<Date> =
         feeds.iter().flat_map(|feed| feed.calendar.days()).collect();
+    let services: usize = feeds.iter().map(|feed| feed.calendar.len()).sum();
+    if calendar_days.len().saturating_mul(services) > MOST_SERVICE_DAYS {
+        let cause = format!(
+            "its {services} services times {} days are past the limit of {MOST_SERVICE_DAYS}",
+            calendar_days.len()
+        );
+        return Err(Error::input(
+            cause,
+            "cut the feed down to the weeks that the study needs",
+        ));
+    }
     let full: Vec<_> = feeds
         .iter()
         .map(|feed| full_days(feed, &calendar_days))

@@ -85,6 +85,7 @@ impl Relation {
     }
 
     /// `day_on`, `hour_off` and their like, in the syntax of opening hours. Each may be a list.
+    /// A range that lacks an end is written so that it is not understood.
     fn old_times(&self) -> Option<String> {
         let ranges = |unit: &str, spell: fn(&str) -> String| {
             let [on, off] = ["on", "off"].map(|end| self.tags.get(&format!("{unit}_{end}")));

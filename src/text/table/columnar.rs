@@ -11,6 +11,9 @@ use serde_json::Value;
 use super::header::{CsvTable, Records};
 use crate::error::{Error, Result, without_panic};
 
+/// A few kilobytes can hold any number of rows that are alike.
+const MOST_CELLS: u64 = 200_000_000;
+
 /// pandas stores a frame's index after its columns. Here it comes first, as in its CSV files.
 pub(crate) fn read_parquet(path: &Path) -> Result<CsvTable> {
     let file = File::open(path).map_err(|why| Error::unreadable(path, why))?;
@@ -36,6 +39,21 @@ fn records(file: File) -> Result<Records> {
     let index = pandas["index_columns"]
         .as_array()
         .map_or(&[][..], |all| all);
+    let rows = builder
+        .metadata()
+        .row_groups()
+        .iter()
+        .map(|group| group.num_rows().unsigned_abs());
+    if rows
+        .fold(0, u64::saturating_add)
+        .saturating_mul(builder.schema().fields().len() as u64)
+        > MOST_CELLS
+    {
+        return Err(Error::input(
+            format!("it is past the limit of {MOST_CELLS} cells"),
+            "keep only the rows and columns that the study needs",
+        ));
+    }
     let batches = builder.build().map_err(damaged)?;
     let schema = batches.schema();
     let name = |&column: &usize| schema.field(column).name();

@@ -311,10 +311,15 @@ impl Records {
     }
 
     pub(crate) fn push(&mut self, cells: impl Iterator<Item = String>) -> Result<()> {
-        self.text += &Self::line(cells);
-        if self.text.len() as u64 > MAX_BYTES {
+        let line = Self::line(cells);
+        let length = self.text.len() + line.len();
+        if length as u64 > MAX_BYTES {
             return Err(decode::too_large());
+        } else if length > self.text.capacity() {
+            // Doubling would ask for twice the limit.
+            self.text.reserve_exact(line.len() + length / 4);
         }
+        self.text += &line;
         Ok(())
     }
 

@@ -186,6 +186,12 @@ fn a_timetables_peak_is_the_delay_where_no_speeds_are_given() {
              a4,22:00:00,22:00:00,west,1\na4,,,middle,2\na4,{night},{night},east,3\n"
         )
     };
+    let trips = sandbox.read("feed/trips.txt");
+    let timed = trips.lines().filter(|row| {
+        row.split(',')
+            .any(|cell| ["trip_id", "a1", "a4"].contains(&cell))
+    });
+    sandbox.write("feed/trips.txt", Vec::from_iter(timed).join("\n"));
     sandbox.write("feed/stop_times.txt", times("22:09:00"));
     import(&sandbox, options)
         .succeeds()

@@ -67,7 +67,7 @@ fn nothing_is_guessed_among_several_matrices_or_lookups() {
         ),
         (
             "several.omx --demand-tables cars",
-            "district, new, old",
+            "could be the zones' ids: new, old",
             "--demand-lookup",
         ),
         (
@@ -99,8 +99,8 @@ fn a_binary_file_that_is_cut_short_is_refused_by_name() {
     for (file, options) in [
         ("one.omx", "--demand one.omx"),
         ("long.parquet", "--demand long.parquet"),
-        ("zones.dbf", "--zones zones.shp"),
         ("zones.shp", "--zones zones.shp"),
+        ("zones.dbf", "--zones zones.shp"),
     ] {
         let bytes = fs::read(sandbox.path(file)).unwrap();
         sandbox.write(file, &bytes[..bytes.len() * 2 / 3]);
