@@ -118,8 +118,9 @@ bench-optimisers: build .venv-optimisers/installed ## Compare the recommended op
 	.venv-optimisers/bin/pip install --quiet .
 	.venv-optimisers/bin/python benches/optimisers.py experiments/recommended-7x7.yaml $(RESULTS)/recommended-7x7
 
-bench: build .venv-speed/installed ## Time an evaluation beside UXsim, UNsim and SUMO
+bench: build .venv-speed/installed ## Time the grid beside UXsim, UNsim and SUMO, and Porto Alegre beside SUMO: make bench CITY=folder
 	.venv-speed/bin/python benches/speed.py $(BUSLANE)
+	.venv-speed/bin/python benches/city_in_sumo.py $(BUSLANE) "$(CITY)"
 
 bench-city: build .venv-validate/installed ## Time three cities, two from import to report: make bench-city CITY=folder
 	.venv-validate/bin/python benches/city.py $(BUSLANE) "$(CITY)" $(OLDER)

@@ -37,7 +37,9 @@ class Times:
     """Each trip's seconds: cars by their type, and buses by their flow."""
 
 
-def simulate(folder: Path, seed: int, window: Window, *more: object) -> Times:
+def simulate(
+    folder: Path, seed: int, window: Window, *more: object, clearing_s: float = CLEARING_S
+) -> Times:
     """Runs the folder's configuration, unless an earlier call has left its results."""
     trips = folder / f"trips {seed} {' '.join(map(str, more))}.xml"
     totals = trips.with_suffix(".totals")
@@ -46,7 +48,7 @@ def simulate(folder: Path, seed: int, window: Window, *more: object) -> Times:
         options = {
             "--configuration-file": next(folder.glob("*.sumocfg")).name,
             "--seed": seed,
-            "--end": window[1] + CLEARING_S,
+            "--end": window[1] + clearing_s,
             "--tripinfo-output": trips.name,
             "--tripinfo-output.write-unfinished": "true",
             "--tripinfo-output.write-undeparted": "true",

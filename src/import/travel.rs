@@ -148,7 +148,11 @@ impl Travel {
                 let are_few = count.is_none() && places.len() <= zones::usual_count(&nodes);
                 let own = are_few
                     .then(|| zones::at_places(draft, &nodes, places))
-                    .filter(|zones| zones.len() > 1);
+                    .filter(|zones| {
+                        zones.len() > 1
+                            && zones.iter().map(|zone| zone.nodes.len()).sum::<usize>()
+                                == nodes.len()
+                    });
                 let what = if own.is_some() {
                     "the nodes nearest to each place"
                 } else {

@@ -64,6 +64,7 @@ pub(crate) struct Model {
     pub(super) prepared: Arc<Prepared>,
     /// Buffers that no thread is using.
     idle: Mutex<Vec<Run<Vector>>>,
+    most_idle: usize,
     /// For `bus_benefit`: the scenario with no new lanes, by the vector engine and by the plain one.
     today: [OnceLock<Survey>; 2],
 }
@@ -74,8 +75,14 @@ impl Model {
         Ok(Self {
             prepared: Arc::new(Prepared::new(network, demand, settings)?),
             idle: Mutex::default(),
+            most_idle: usize::MAX,
             today: Default::default(),
         })
+    }
+
+    /// Keeps buffers for so many threads. Any others make their own each time.
+    pub(crate) fn for_threads(self, most_idle: usize) -> Self {
+        Self { most_idle, ..self }
     }
 
     pub(crate) fn settings(&self) -> &Settings {
@@ -257,7 +264,10 @@ impl Model {
         let mut run = spare.unwrap_or_else(|| Run::new(&self.prepared));
         run.cars.instructions = engine.instructions().unwrap_or_else(InstructionSet::best);
         let result = work(&mut run);
-        idle().push(run);
+        let mut idle = idle();
+        if idle.len() < self.most_idle {
+            idle.push(run);
+        }
         result
     }
 }

@@ -89,7 +89,7 @@ impl Relation {
     fn old_times(&self) -> Option<String> {
         let ranges = |unit: &str, spell: fn(&str) -> String| {
             let [on, off] = ["on", "off"].map(|end| self.tags.get(&format!("{unit}_{end}")));
-            let [on, off] = [on.or(off)?, off.or(on)?]
+            let [on, off] = [on.or(off.map(|_| "?"))?, off.unwrap_or("?")]
                 .map(|list| list.split([';', ',']).map(|word| spell(word.trim())));
             Some(Vec::from_iter(on.zip(off).map(|(on, off)| format!("{on}-{off}"))).join(","))
         };

@@ -13,19 +13,36 @@ use crate::sim::prepared::nodes::Round;
 use crate::sim::traffic::counts::{NO_CARS, most};
 use crate::sim::traffic::links::Links;
 
-/// The links into a node lie anywhere in memory, so they are asked for this many nodes before its visit.
-const NODES_AHEAD: usize = 4;
+/// A region's rows outgrow the cache, so those of a node are asked for this many nodes before its visit.
+const NODES_AHEAD: usize = 8;
 
 impl MixedFlows {
-    /// The first and the last link into a node are all that most have, and need no loop.
     #[inline(always)]
-    fn ask_for(&self, prepared: &Prepared, links: &Links, node: usize) {
-        let node = node.min(prepared.nodes.all.len() - 1);
-        if let ins @ [first, ..] = prepared.nodes.links_of(node..node + 1).0 {
-            for link in [*first as usize, ins[ins.len() - 1] as usize] {
-                prefetch(&self.rows[link * self.tiles]);
-                prefetch(at(&links.left, link));
-                prefetch(at(&links.may_leave, link));
+    fn ask_for(&self, prepared: &Prepared, links: &Links, router: &impl Router, index: usize) {
+        let index = index.min(prepared.nodes.all.len() - 1);
+        let node = at(&prepared.nodes.all, index);
+        let (ins, outs) = prepared.nodes.links_of(index..index + 1);
+        if let Some(origin) = node.origin {
+            prefetch(&self.origins.per_step[origin as usize * self.tiles]);
+        }
+        if (node.junction || node.origin.is_some())
+            && let Some(shares) =
+                router.stored_shares(node.chooser as usize, outs.len() * self.tiles)
+        {
+            shares.iter().for_each(prefetch);
+        }
+        for &link in outs {
+            prefetch(&self.rows[link as usize * self.tiles]);
+        }
+        for &link in ins {
+            prefetch(&self.rows[link as usize * self.tiles]);
+            for counts in [
+                &links.left,
+                &links.may_leave,
+                &links.reached,
+                &links.entered,
+            ] {
+                prefetch(at(counts, link as usize));
             }
         }
     }
@@ -43,7 +60,7 @@ impl MixedFlows {
         let mut round = Round::default();
         while let Some((nodes, first_visit)) = round.next(&prepared.nodes, &mut links.pending) {
             for index in nodes {
-                self.ask_for(prepared, links, index + NODES_AHEAD);
+                self.ask_for(prepared, links, router, index + NODES_AHEAD);
                 let node = at(&prepared.nodes.all, index);
                 let (ins, outs) = prepared.nodes.links_of(index..index + 1);
                 let visit = Visit {
