@@ -57,7 +57,7 @@ def study(name: str, options: list[str], work: Path) -> None:
         pl.col("draw").is_not_null() & pl.col("position").is_null(), subject="best"
     )
     for_buses = float((fresh["rider_hours_saved"] + fresh["operator_hours_saved"]).sum())
-    for_others = float((fresh["elsewhere_hours"] - fresh["driver_hours_lost"]).sum())
+    elsewhere = float(fresh["elsewhere_hours"].clip(0).sum())
     none = pl.read_parquet(results / "baselines/*.parquet").filter(baseline="none")
     chosen_for = none["objective"][0] - best["objective"]
     saved = fresh["saved_hours"].to_list()
@@ -69,8 +69,8 @@ def study(name: str, options: list[str], work: Path) -> None:
         mean = statistics.mean(others)
         print(f"  in the mean, {mean / chosen_for:.0%} and {mean / own:.0%} of those two savings")
         print(f"  the seeds share {shared_km(results):.0%} of their lane-km")
-        share = for_buses / (for_buses + max(for_others, 0))
-        print(f"  riders and the operator have {share:.0%} of the gain, beside all other traffic's")
+        share = for_buses / (for_buses + elsewhere)
+        print(f"  riders and the operator have {share:.0%} of all gains, on other streets too")
 
 
 def main() -> None:

@@ -152,7 +152,7 @@ fn from_roads(roads: &Roads, options: &Options, summary: &mut Summary) -> Result
     if draft.network.zones.is_empty() {
         let (all, cut_off) = (draft.network.links.len(), draft.drop_islands());
         summary.count(Topic::Roads, CUT_OFF, cut_off);
-        summary.lose(Loss::Links, cut_off as f64, all as f64);
+        summary.lose(Loss::Links, "islands", cut_off as f64, all as f64);
     }
     let mut files = Vec::new();
     let (mut marks, mut references) = (Vec::new(), References::default());

@@ -54,7 +54,7 @@ pub(super) fn simplify(
     if draft.network.zones.is_empty() {
         let (all, cut_off) = (draft.network.links.len(), draft.keep_connected(open_ends));
         summary.count(Topic::Roads, CUT_OFF, cut_off);
-        summary.lose(Loss::Links, cut_off as f64, all as f64);
+        summary.lose(Loss::Links, "one-way ends", cut_off as f64, all as f64);
     }
     if draft.network.links.is_empty() {
         return Err(Error::input(

@@ -31,8 +31,8 @@ pub(crate) enum Loss {
 
 #[derive(Debug, Default)]
 pub(crate) struct Summary {
-    /// The share of each that is left.
-    kept: BTreeMap<Loss, f64>,
+    /// By part and step of the import: how many were lost, and how many came to that step.
+    losses: BTreeMap<Loss, BTreeMap<&'static str, [f64; 2]>>,
     /// Each line, with its count if it has one.
     notes: BTreeMap<Topic, IndexMap<String, Option<usize>>>,
     /// What may well make the results wrong.
@@ -73,21 +73,31 @@ impl Summary {
         words.insert(format!("`{}`", shortened(word)));
     }
 
-    /// One step of the import has lost so many of `all` that came to it.
-    pub(crate) fn lose(&mut self, what: Loss, lost: f64, all: f64) {
-        if lost > 0.0 && all > 0.0 {
-            *self.kept.entry(what).or_insert(1.0) *= 1.0 - (lost / all).min(1.0);
-        }
+    /// A step has lost so many of `all` that came to it. Calls that name the same step add up.
+    pub(crate) fn lose(&mut self, what: Loss, step: &'static str, lost: f64, all: f64) {
+        let sums = self
+            .losses
+            .entry(what)
+            .or_default()
+            .entry(step)
+            .or_default();
+        *sums = [sums[0] + lost, sums[1] + all];
     }
 
     /// For a part that the user has replaced.
     pub(crate) fn excuse(&mut self, what: Loss) {
-        self.kept.remove(&what);
+        self.losses.remove(&what);
     }
 
     /// Each with the share that all steps have lost.
     pub(crate) fn losses(&self) -> impl Iterator<Item = (Loss, f64)> {
-        self.kept.iter().map(|(&what, kept)| (what, 1.0 - kept))
+        self.losses.iter().map(|(&what, steps)| {
+            let steps = steps.values().filter(|[_, all]| *all > 0.0);
+            (
+                what,
+                1.0 - steps.map(|[lost, all]| 1.0 - lost / all).product::<f64>(),
+            )
+        })
     }
 
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {

@@ -19,7 +19,7 @@ pub(crate) const FEATURE_ID: &str = "feature_id";
 /// A shapefile has 255 fields at most. Each feature gets a cell for each field that any has.
 const MOST_FIELDS: usize = 2000;
 const MOST_CELLS: usize = 30_000_000;
-const MOST_FEATURES: usize = 2_000_000;
+const MOST_FEATURES: usize = 10_000_000;
 /// As a tree, JSON takes up to 40 times its size.
 const MOST_FEATURE_BYTES: usize = 32 << 20;
 const MOST_FILE_BYTES: usize = 256 << 20;

@@ -236,7 +236,7 @@ pub(crate) fn read(
         context.lanes.len() + context.changes.len(),
     );
     let open = all.iter().filter(|link| link.lanes != Some(0)).count();
-    summary.lose(Loss::Links, unclear as f64, (unclear + open) as f64);
+    summary.lose(Loss::Links, "uses", unclear as f64, (unclear + open) as f64);
     two_way.extend(undirected(&unflagged, &draft.network.links, summary));
     two_way.sort_unstable();
     add_reverses(&two_way, &mut directions, draft, summary);

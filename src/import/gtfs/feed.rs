@@ -73,6 +73,7 @@ impl Feed {
             |trip: &&Trip| trip.service.is_none() || !is_timed(trip) || trip.path.len() < 2;
         summary.lose(
             Loss::Buses,
+            "reading",
             trips.iter().filter(is_faulty).count() as f64,
             trips.len() as f64,
         );

@@ -135,7 +135,12 @@ pub(crate) fn note_quality(
         [&all, &served].map(|stops| stops.iter().filter(|&&stop| on_map[stop as usize]).count());
     let share = 100.0 * matched as f64 / near.max(1) as f64;
     summary.note(Topic::Buses, format!("{label}of their {} stops, {near} are on the map, within {radius} m of a road (--match-radius-m), and {matched} of those are matched ({share:.1}%)", all.len()));
-    summary.lose(Loss::Stops, (near - matched) as f64, near as f64);
+    summary.lose(
+        Loss::Stops,
+        "matching",
+        (near - matched) as f64,
+        near as f64,
+    );
     if share < 90.0 || near * 2 < all.len() {
         summary.warn(format!("{label}only {matched} of the {} stops are matched: the map is smaller or coarser than the feed; see matching.csv and --match-radius-m", all.len()));
     }

@@ -153,7 +153,12 @@ fn note_stray_stops(map: &Map<'_>, feed: &Feed, on_map: &[bool], summary: &mut S
     let (near, far): (Vec<&u32>, Vec<&u32>) =
         used.into_iter().partition(|&&stop| on_map[stop as usize]);
     let stray = far.into_iter().filter(is_among).count();
-    summary.lose(Loss::Stops, stray as f64, (stray + near.len()) as f64);
+    summary.lose(
+        Loss::Stops,
+        "placing",
+        stray as f64,
+        (stray + near.len()) as f64,
+    );
 }
 
 /// The error says why the feed is of no use on this map.

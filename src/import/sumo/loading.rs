@@ -81,7 +81,7 @@ impl Loading {
                     .or_default() += per_hour;
             }
         }
-        traffic.unread.settle(summary);
+        traffic.unread.settle("routing", summary);
         for (mode, topic) in [(Mode::Car, Topic::Demand), (Mode::Bus, Topic::Buses)] {
             let which = format!("{} that leave at other times, left out", mode.plural());
             summary.count(
@@ -101,6 +101,10 @@ impl Loading {
         links: &[Option<LinkId>],
         network: &Network,
     ) -> Option<()> {
+        // What was left after a car's last stop has turned out to be no way at all.
+        if edges.is_empty() {
+            return Some(());
+        }
         let link = |edge: Option<&usize>| Some(network.link(links[*edge?]?));
         let (from, to) = (link(edges.first())?.from, link(edges.last())?.to);
         let middle = link(edges.get(edges.len() / 2))

@@ -81,7 +81,7 @@ pub(crate) fn read(
     let (mut draft, links) = roads::draft(&net, summary);
     roads::suit_to_cars(&mut draft, traffic.cars.mean(), summary);
     let period = Period::of(&traffic, &config, hour)?;
-    traffic.unread.settle(summary);
+    traffic.unread.settle("reading", summary);
     let Period { start, seconds, .. } = period;
     summary.note(Topic::Demand, format!("the cars are those that leave from {start} to {} s (--hour), as a rate an hour; each lorry counts as one", start + seconds));
 

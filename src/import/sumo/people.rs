@@ -18,6 +18,23 @@ pub(crate) enum Stage<'a> {
     Taxi,
 }
 
+fn may_use(person: &Element, stage: &Element, mode: &str) -> bool {
+    let modes = stage
+        .get("modes")
+        .or(person.get("modes"))
+        .unwrap_or_default();
+    modes.split_whitespace().any(|word| word == mode)
+}
+
+fn own_type<'a>(person: &'a Element, stage: &'a Element) -> Option<&'a str> {
+    stage.words("vTypes").chain(person.words("vTypes")).next()
+}
+
+fn is_by_car(person: &Element, stage: &Element) -> bool {
+    stage.name == "personTrip"
+        && (may_use(person, stage, "car") || own_type(person, stage).is_some())
+}
+
 /// Each with the seconds that the person has stopped for since `departure`.
 pub(crate) fn stages<'a>(
     person: &'a Element,
@@ -26,21 +43,28 @@ pub(crate) fn stages<'a>(
     net: &Net,
 ) -> Result<Vec<(f64, Stage<'a>)>> {
     let (mut stages, mut wait, mut here) = (Vec::new(), 0.0, Vec::new());
+    // Others may start and end where no car can, such as on a crossing.
+    let drives = person.children.iter().any(|stage| is_by_car(person, stage));
     for stage in person.children.iter().filter(|child| child.name != "param") {
-        let [modes, kinds] = ["modes", "vTypes"]
-            .map(|name| stage.get(name).or(person.get(name)).unwrap_or_default());
-        let may = |mode| modes.split_whitespace().any(|word| word == mode);
-        let kind = kinds.split_whitespace().next();
-        let from = Some(known.ends(stage, "from", net)?).filter(|from| !from.is_empty());
-        let mut to = known.ends(stage, "to", net)?;
+        let may = |mode| may_use(person, stage, mode);
+        let kind = own_type(person, stage);
+        let ends = |end| {
+            if drives {
+                known.ends(stage, end, net)
+            } else {
+                Ok(Vec::new())
+            }
+        };
+        let from = Some(ends("from")?).filter(|from| !from.is_empty());
+        let mut to = ends("to")?;
         match stage.name.as_str() {
             "stop" => {
                 let until = stage.time("until")?.map_or(0.0, |until| until - departure);
                 wait = until.max(wait + stage.time("duration")?.unwrap_or(0.0));
                 match stage.get("lane").or(stage.get("edge")) {
-                    Some(_) => to = vec![known.call(stage, net, departure)?.stop.edge],
-                    None if to.is_empty() => continue,
-                    None => {}
+                    Some(_) if drives => to = vec![known.call(stage, net, departure)?.stop.edge],
+                    _ if to.is_empty() => continue,
+                    _ => {}
                 }
             }
             "walk" => to.extend(
@@ -49,7 +73,7 @@ pub(crate) fn stages<'a>(
                     .last()
                     .and_then(|id| net.edges.get_index_of(id)),
             ),
-            "personTrip" if may("car") || kind.is_some() => {
+            _ if is_by_car(person, stage) => {
                 let ends = vec![from.unwrap_or(here), to.clone()];
                 let way = ends
                     .iter()

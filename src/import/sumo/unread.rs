@@ -84,12 +84,12 @@ impl Unread {
         counted.map(|(which, count)| format!("{which}: {:.0}", count.max(1.0)))
     }
 
-    /// Gives the summary the warnings and the losses so far, and starts afresh.
-    pub(crate) fn settle(&mut self, summary: &mut Summary) {
+    /// Gives the summary the warnings and the losses of a `step`, and starts afresh.
+    pub(crate) fn settle(&mut self, step: &'static str, summary: &mut Summary) {
         summary.warn_all(self.warnings());
         for (mode, loss) in [(Mode::Car, Loss::Cars), (Mode::Bus, Loss::Buses)] {
             let lost = self.lost[mode as usize];
-            summary.lose(loss, lost, lost + self.kept[mode as usize]);
+            summary.lose(loss, step, lost, lost + self.kept[mode as usize]);
         }
         *self = Self {
             devices: std::mem::take(&mut self.devices),

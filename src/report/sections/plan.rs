@@ -111,7 +111,7 @@ fn gamble(best: &Draws) -> Option<String> {
         .count();
     (losing > 0).then(|| {
         format!(
-            "The plan loses time in {losing} of the {}, so it pays only under some assumptions. Raise `robust.draws` in the manifest, and run it again.",
+            "The plan loses time in {losing} of the {}, so it pays only under some assumptions. The corridors that pay in every draw are the safest.",
             count(best.0.len(), "draw")
         )
     })

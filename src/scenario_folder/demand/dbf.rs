@@ -4,6 +4,8 @@
 //! The `dbase` crate parses them all, and drops deleted records without saying which they were.
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use oem_cp::code_table::DECODING_TABLE_CP_MAP;
+use oem_cp::code_table_type::TableType;
 
 const HEADER: usize = 32;
 const DESCRIPTOR: usize = 32;
@@ -19,35 +21,60 @@ pub(super) struct Table<'a> {
     fields: Vec<Field<'a>>,
     body: &'a [u8],
     width: usize,
-    encoding: &'static Encoding,
+    encoding: CodePage,
 }
 
-/// A `.cpg` holds a name, or a number such as 1252, `ANSI 1252` or 88591.
-fn code_page(name: &str) -> Option<&'static Encoding> {
-    let digits: String = name.chars().filter(char::is_ascii_digit).collect();
-    let by_number = || match digits.strip_prefix("8859") {
-        Some(part) => Encoding::for_label(format!("iso-8859-{part}").as_bytes()),
-        None => codepage::to_encoding(digits.parse().ok()?),
-    };
-    Encoding::for_label(name.as_bytes()).or_else(by_number)
+#[derive(Clone, Copy)]
+enum CodePage {
+    Windows(&'static Encoding),
+    Dos(&'static TableType),
 }
 
-/// By the header's language driver.
-fn driver(id: u8) -> Option<&'static Encoding> {
-    codepage::to_encoding(match id {
-        0x13 | 0x7B => 932,
-        0x4D | 0x7A => 936,
-        0x4E | 0x79 => 949,
-        0x4F | 0x78 => 950,
-        0x50 | 0x7C => 874,
-        0x26 | 0x65 => 866,
-        0xC8 => 1250,
-        0xC9 => 1251,
-        0xCA => 1254,
-        0xCB => 1253,
-        0xCC => 1257,
-        _ => return None,
-    })
+impl CodePage {
+    fn numbered(number: u16) -> Option<Self> {
+        let dos = || DECODING_TABLE_CP_MAP.get(&number).map(Self::Dos);
+        codepage::to_encoding(number)
+            .map(Self::Windows)
+            .or_else(dos)
+    }
+
+    /// A `.cpg` holds a name, or a number such as 1252, `OEM 850` or 88591.
+    fn named(name: &str) -> Option<Self> {
+        let digits: String = name.chars().filter(char::is_ascii_digit).collect();
+        let labelled = |label: &str| Encoding::for_label(label.as_bytes()).map(Self::Windows);
+        labelled(name).or_else(|| match digits.strip_prefix("8859") {
+            Some(part) => labelled(&format!("iso-8859-{part}")),
+            None => Self::numbered(digits.parse().ok()?),
+        })
+    }
+
+    /// By the header's language driver.
+    fn of_driver(id: u8) -> Option<Self> {
+        Self::numbered(match id {
+            0x01 => 437,
+            0x02 => 850,
+            0x64 => 852,
+            0x26 | 0x65 => 866,
+            0x50 | 0x7C => 874,
+            0x13 | 0x7B => 932,
+            0x4D | 0x7A => 936,
+            0x4E | 0x79 => 949,
+            0x4F | 0x78 => 950,
+            0xC8 => 1250,
+            0xC9 => 1251,
+            0xCB => 1253,
+            0xCA => 1254,
+            0xCC => 1257,
+            _ => return None,
+        })
+    }
+
+    fn decode(self, bytes: &[u8]) -> String {
+        match self {
+            Self::Windows(encoding) => encoding.decode_without_bom_handling(bytes).0.into_owned(),
+            Self::Dos(table) => table.decode_string_lossy(bytes),
+        }
+    }
 }
 
 impl<'a> Table<'a> {
@@ -75,7 +102,7 @@ impl<'a> Table<'a> {
             fields,
             body,
             width,
-            encoding: UTF_8,
+            encoding: CodePage::Windows(UTF_8),
         };
         if table.fields.iter().map(|field| field.width).sum::<usize>() >= width {
             return None;
@@ -90,12 +117,12 @@ impl<'a> Table<'a> {
         };
         let unstated = || {
             if is_utf8() {
-                UTF_8
+                CodePage::Windows(UTF_8)
             } else {
-                driver(header[29]).unwrap_or(WINDOWS_1252)
+                CodePage::of_driver(header[29]).unwrap_or(CodePage::Windows(WINDOWS_1252))
             }
         };
-        table.encoding = cpg.and_then(code_page).unwrap_or_else(unstated);
+        table.encoding = cpg.and_then(CodePage::named).unwrap_or_else(unstated);
         Some(table)
     }
 
@@ -131,11 +158,7 @@ impl<'a> Table<'a> {
 
     fn text(&self, bytes: &[u8]) -> String {
         let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-        self.encoding
-            .decode_without_bom_handling(bytes)
-            .0
-            .trim()
-            .to_owned()
+        self.encoding.decode(bytes).trim().to_owned()
     }
 
     fn value(&self, field: &Field, cell: &[u8]) -> String {

@@ -40,6 +40,10 @@ fn a_code_page_is_read_from_its_file_or_told_from_the_text() {
             .prints("600.0 are simulated");
         assert_eq!(zones(&sandbox), "Höngg Mitte Rüti");
     }
+    sandbox.write("z.cpg", "OEM 850");
+    on_the_street(&sandbox, "--zones z.shp --demand d.csv")
+        .exits(2)
+        .says("H÷ngg");
     sandbox.write("z.cpg", "1251");
     on_the_street(&sandbox, "--zones z.shp --demand d.csv")
         .exits(2)
