@@ -161,7 +161,7 @@ fn the_headline_is_the_mean_of_draws_that_the_search_never_saw() {
 /// One draw chooses the lane, and the cars of others overfill what it leaves them.
 #[test]
 fn the_report_warns_of_a_plan_that_loses_time_in_fresh_draws() {
-    let sandbox = street([(2, "convert"), (2, ""), (2, ""), (2, ""), (2, "")], 1500);
+    let sandbox = street([(2, "convert"), (2, ""), (2, ""), (2, ""), (2, "")], 1300);
     let manifest = sandbox.read("street/experiment.yaml");
     sandbox.write(
         "street/experiment.yaml",
