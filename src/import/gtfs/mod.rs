@@ -139,8 +139,10 @@ fn stops_on(map: &Map<'_>, feed: &Feed) -> Vec<bool> {
 /// Counts as lost the bus stops that lie among the roads, but near none of them.
 fn note_stray_stops(map: &Map<'_>, feed: &Feed, on_map: &[bool], summary: &mut Summary) {
     let network = &map.draft.network;
-    let extent = Area::around(network.nodes.iter().map(|node| node.position));
-    let nodes = Locator::new(network, map.draft.node_ids());
+    // The nodes of links that were cut off are still in the draft.
+    let ends = || network.links.iter().flat_map(|link| [link.from, link.to]);
+    let extent = Area::around(ends().map(|node| network.node(node).position));
+    let nodes = Locator::new(network, BTreeSet::from_iter(ends()).into_iter());
     let is_among = |&&stop: &&u32| {
         let place = feed.stop(stop);
         extent.is_some_and(|area| area.holds(place))

@@ -144,6 +144,9 @@ fn a_feed_whose_trips_or_stops_are_mostly_lost_is_not_fit_to_study() {
         times + &more(&|at| format!("lost,07:{at:02}:00,07:{at:02}:00,far{at},{at}\n")),
     );
     on_the_map(&sandbox, "--gtfs feed").prints("not fit to study: 75% of the bus stops");
+    // Those outside the area are no loss.
+    let ran = on_the_map(&sandbox, "--gtfs feed --area=11.19,46.304,11.23,46.31");
+    assert!(!ran.stdout.contains("of the bus stops"), "{}", ran.stdout);
 }
 
 #[test]
