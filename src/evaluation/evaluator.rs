@@ -120,14 +120,14 @@ impl DrawModel {
     }
 
     fn model(&self, scenario: &Scenario) -> Result<&Model> {
-        // A city's buffers are large, and the threads are spread over its draws.
-        let threads = match scenario.redraws_scenario() {
-            true => rayon::current_num_threads().div_ceil(scenario.draws().len()),
-            false => usize::MAX,
-        };
-        let model = self
-            .model
-            .get_or_init(|| Ok(scenario.model(self.draw)?.for_threads(threads)));
+        let model = self.model.get_or_init(|| {
+            // A city's buffers are large, and the threads are spread over its draws.
+            let threads = match scenario.redraws_scenario() {
+                true => rayon::current_num_threads().div_ceil(scenario.draws().len()),
+                false => usize::MAX,
+            };
+            Ok(scenario.model(self.draw)?.for_threads(threads))
+        });
         model.as_ref().map_err(Clone::clone)
     }
 

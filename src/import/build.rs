@@ -8,7 +8,7 @@ use super::gates::EdgeTraffic;
 use super::moment::Moment;
 use super::observed::{Stops, Timed};
 use super::options::{Options, RoadOptions, Source, Units};
-use super::simplify::{CUT_OFF, Finish, simplify};
+use super::simplify::{Finish, note_cut_off, simplify};
 use super::study::Given;
 use super::summary::{Loss, Summary, Topic};
 use super::travel::{Bounds, DemandKind, Finished, Travel};
@@ -69,14 +69,14 @@ fn from_sumo(config: &Path, options: &Options, summary: &mut Summary) -> Result<
         given,
         stops,
     } = sumo::read(config, options.when.hour, demand.zone_count, summary)?;
-    let own = demand.matrix.is_none() && demand.zones.is_none() && !cars.pairs.is_empty();
-    let is_assumed = demand.matrix.is_none() && cars.pairs.is_empty();
-    if is_assumed {
+    let is_replaced = demand.matrix.is_some() || demand.zones.is_some();
+    let own = !is_replaced && !cars.pairs.is_empty();
+    if demand.matrix.is_none() && cars.pairs.is_empty() {
         summary.warn("no car of the source is read in the time that is studied, so an assumed demand takes their place");
-    } else if !own {
+    } else if is_replaced {
         summary.warn(format!("the source's {:.0} cars an hour are not used, since --demand or --zones gives the trips", cars.total()));
     }
-    if !own && (demand.matrix.is_some() || demand.zones.is_some()) {
+    if is_replaced {
         summary.excuse(Loss::Cars);
     }
     let travel = match own {
@@ -150,9 +150,7 @@ fn from_roads(roads: &Roads, options: &Options, summary: &mut Summary) -> Result
     draft.network.observed.hour = options.when.hour.or(service.as_ref().map(|_| moment.start));
     // A network with zones keeps its unconnected parts, so that their trips count as having no path.
     if draft.network.zones.is_empty() {
-        let (all, cut_off) = (draft.network.links.len(), draft.drop_islands());
-        summary.count(Topic::Roads, CUT_OFF, cut_off);
-        summary.lose(Loss::Links, "islands", cut_off as f64, all as f64);
+        note_cut_off("islands", draft.drop_islands(), &draft, summary);
     }
     let mut files = Vec::new();
     let (mut marks, mut references) = (Vec::new(), References::default());

@@ -13,7 +13,13 @@ const FEW_JUNCTIONS: usize = 20;
 /// A stop of a feed moves this far to a node.
 const SNAP: Metres = Metres::new(80.0);
 
-pub(super) const CUT_OFF: &str = "links cut off from the largest connected part, left out";
+/// A `step` has just dropped so many links from the draft.
+pub(super) fn note_cut_off(step: &'static str, links: usize, draft: &Draft, summary: &mut Summary) {
+    let which = "links cut off from the largest connected part, left out";
+    summary.count(Topic::Roads, which, links);
+    let all = links + draft.network.links.len();
+    summary.lose(Loss::Links, step, links as f64, all as f64);
+}
 
 /// How finished the source's network is, which decides how much the import tidies it.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,9 +58,8 @@ pub(super) fn simplify(
         );
     }
     if draft.network.zones.is_empty() {
-        let (all, cut_off) = (draft.network.links.len(), draft.keep_connected(open_ends));
-        summary.count(Topic::Roads, CUT_OFF, cut_off);
-        summary.lose(Loss::Links, "one-way ends", cut_off as f64, all as f64);
+        let cut_off = draft.keep_connected(open_ends);
+        note_cut_off("one-way ends", cut_off, draft, summary);
     }
     if draft.network.links.is_empty() {
         return Err(Error::input(

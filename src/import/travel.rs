@@ -221,7 +221,7 @@ impl Travel {
                 matrix
                     .place(&draft.network)
                     .map_err(|error| error.at(path.display()))?;
-                let folded = matrix.fold_strangers(&draft.network).unwrap_or(0);
+                let folded = matrix.fold_strangers(&draft.network);
                 summary.count(Topic::Demand, "pairs with a zone that the network lacks, written as one row for each such zone", folded);
                 Some((scenario_folder::DEMAND, matrix.to_csv()))
             }

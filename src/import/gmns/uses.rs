@@ -113,13 +113,7 @@ impl Uses {
     pub(crate) fn read(folder: &Path, summary: &mut Summary) -> Result<Self> {
         let mut uses = Self(HashMap::new());
         let names: [Names; 3] = [&["use"], &["persons_per_vehicle"], &["pce"]];
-        let table = Self::table(&folder.join("use_definition.csv"))?;
-        if let Some(table) = table
-            .as_ref()
-            .filter(|table| !table.column(names[0]).exists())
-        {
-            uses.read_letters(table)?;
-        } else if let Some(table) = table {
+        if let Some(table) = uses.open(&folder.join("use_definition.csv"), names[0])? {
             let [name, persons, pce] = names.map(|names| table.column(names));
             let mut ids = Ids::new("use");
             table.each(|row| {
@@ -136,13 +130,7 @@ impl Uses {
         }
         let names: [Names; 2] = [&["use_group"], &["uses"]];
         let mut groups = Vec::new();
-        let table = Self::table(&folder.join("use_group.csv"))?;
-        if let Some(table) = table
-            .as_ref()
-            .filter(|table| !table.column(names[0]).exists())
-        {
-            uses.read_letters(table)?;
-        } else if let Some(table) = table {
+        if let Some(table) = uses.open(&folder.join("use_group.csv"), names[0])? {
             let [name, members] = names.map(|names| table.column(names));
             let mut ids = Ids::new("group of uses");
             table.each(|row| {
@@ -172,15 +160,21 @@ impl Uses {
         Ok(uses)
     }
 
-    fn table(path: &Path) -> Result<Option<CsvTable>> {
+    /// The table, if it has the `column` that GMNS gives it. One that lacks that is read as letters.
+    fn open(&mut self, path: &Path, column: Names) -> Result<Option<CsvTable>> {
         let text = path
             .exists()
             .then(|| text::read_decoded(path))
             .transpose()?;
+        let Some(text) = text.filter(|decoded| !decoded.text.trim().is_empty()) else {
+            return Ok(None);
+        };
         let known: [Names; 4] = [&["use"], &["use_group"], LETTER, DESCRIPTION];
-        let text = text.filter(|decoded| !decoded.text.trim().is_empty());
-        text.map(|text| CsvTable::naming_most(path.display().to_string(), text, &known))
-            .transpose()
+        let table = CsvTable::naming_most(path.display().to_string(), text, &known)?;
+        if table.column(column).exists() {
+            return Ok(Some(table));
+        }
+        self.read_letters(&table).map(|()| None)
     }
 
     /// A table of modes as EMME and AequilibraE have them: a letter, and the words for it.
@@ -223,16 +217,15 @@ impl Uses {
     }
 
     pub(crate) fn of(&self, list: &str, summary: &mut Summary) -> Allowed {
-        let known = |word: &str| self.known(word);
         let mut allowed = Allowed::default();
         for phrase in words(list) {
-            let parts: Vec<&str> = if known(phrase).is_some() {
+            let parts: Vec<&str> = if self.known(phrase).is_some() {
                 vec![phrase]
             } else {
                 phrase.split_whitespace().collect()
             };
             for word in parts {
-                match known(word) {
+                match self.known(word) {
                     Some(more) => allowed = allowed.with(more),
                     None => summary.unknown("these uses are unknown, and count as neither cars nor buses unless use_definition.csv or use_group.csv defines them", word),
                 }

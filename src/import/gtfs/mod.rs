@@ -182,10 +182,12 @@ fn keep_trips_on(map: &Map<'_>, feed: &mut Feed, summary: &mut Summary) -> Resul
     let on_map = stops_on(map, feed);
     note_stray_stops(map, feed, &on_map, summary);
     feed.trips.retain_mut(|trip| {
-        let places = (0..trip.stops.len()).filter(|&at| on_map[trip.stops[at] as usize]);
-        let first = Vec::from_iter(places.take(2));
-        first.first().into_iter().for_each(|&at| trip.enter_at(at));
-        first.len() > 1
+        let mut places = (0..trip.stops.len()).filter(|&at| on_map[trip.stops[at] as usize]);
+        let (Some(first), Some(_)) = (places.next(), places.next()) else {
+            return false;
+        };
+        trip.enter_at(first);
+        true
     });
     summary.count(
         Topic::Buses,

@@ -27,9 +27,9 @@ pub(crate) fn verdict(
     summary: &Summary,
 ) -> String {
     let trips = baseline.trips;
-    let lost = trips.no_path / (trips.simulated + trips.within_zone + trips.no_path);
+    let all = trips.simulated + trips.within_zone + trips.no_path;
+    let (lost, within) = (trips.no_path / all, trips.within_zone / all);
     let no_path = format!("{:.0}% of the trips have no path", 100.0 * lost);
-    let within = trips.within_zone / (trips.simulated + trips.within_zone + trips.no_path);
     let mut losses = Vec::from_iter(
         summary
             .losses()

@@ -23,7 +23,7 @@ use crate::text::table::shortened;
 
 const TRAVELLERS: [&str; 5] = ["vehicle", "trip", "flow", "person", "personFlow"];
 const MOST_TRAVELLERS: usize = 3_000_000;
-/// A warning names this many of the elements that are not read.
+/// The summary names this many of the elements that are not read.
 const MOST_NAMES: usize = 40;
 
 /// A single bus's id less its running number, as `bus_14` of `bus_14_3`.

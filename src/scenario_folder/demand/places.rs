@@ -101,7 +101,7 @@ fn with_centres(layer: Layer) -> Result<Records> {
     let drawn = layer
         .features
         .iter()
-        .any(|(_, parts)| outline::centre(parts).is_some());
+        .any(|(_, parts)| parts.iter().any(|part| !part.points.is_empty()));
     let is_position = |field| {
         [X, Y, SHAPE]
             .iter()

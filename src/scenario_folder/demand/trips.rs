@@ -135,14 +135,16 @@ impl Trips {
     }
 
     /// If very many pairs have a zone that the network lacks, makes one of all those of each such zone.
-    /// They have no path either way. Returns how many there were.
-    pub(crate) fn fold_strangers(&mut self, network: &Network) -> Option<usize> {
+    /// They have no path either way. Returns how many were folded.
+    pub(crate) fn fold_strangers(&mut self, network: &Network) -> usize {
         let found = self.find_in(network.zones.iter().map(|zone| &zone.id));
         let stranger = |&(from, to, _): &(usize, usize, f64)| {
             [from, to].into_iter().find(|&zone| found[zone].is_none())
         };
-        let count = Some(self.pairs.iter().filter_map(stranger).count())
-            .filter(|&count| count > MOST_STRANGE_PAIRS)?;
+        let count = self.pairs.iter().filter_map(stranger).count();
+        if count <= MOST_STRANGE_PAIRS {
+            return 0;
+        }
         let mut sums = vec![0.0; self.zones.len()];
         self.pairs
             .retain(|pair| stranger(pair).map(|zone| sums[zone] += pair.2).is_none());
@@ -152,7 +154,7 @@ impl Trips {
             .filter(|(_, trips)| *trips > 0.0);
         self.pairs
             .extend(folded.map(|(zone, trips)| (zone, zone, trips.min(MOST_TRIPS))));
-        Some(count)
+        count
     }
 
     pub(crate) fn to_csv(&self) -> String {
