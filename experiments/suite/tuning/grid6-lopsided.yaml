@@ -1,0 +1,16 @@
+# A 6x6 grid whose buses run off its centre.
+version: 1
+name: grid6-lopsided
+networks:
+  grid6: {grid: {size: 6, bus_streets: [1, 3]}}
+demands:
+  uniform: {uniform: {trips_per_hour: 39000, noise: 0.2, seed: 4}}
+models:
+  default:
+    transit: {bus_exits: whole_steps, walks: both_ends, stop_choice: closest_to_origin}
+    mode_choice:
+      bus_constant: 55.57
+      fitted_to: the mean of Table 1's standard deviations, on the paper's 5x5 grid
+algorithms: [coarse_to_fine]
+seeds: {from: 1, to: 10}
+stop: {simulations: 800}
