@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::evaluation::{DrawModel, Evaluator, Halt};
+use crate::evaluation::{Evaluator, Halt};
 use crate::scenario::zoning;
 use crate::search::Layout;
 use crate::sim::{Benefit, LaneBenefit};
@@ -26,7 +26,7 @@ pub(crate) fn rows(
     for draws in draws.chunks(evaluator.machine.threads()) {
         let models = draws
             .iter()
-            .map(|draw| DrawModel::new(draw.map_or(Draw::Stated, Draw::Fresh)));
+            .map(|draw| evaluator.models.of(draw.map_or(Draw::Stated, Draw::Fresh)));
         let all = evaluator.details_under(&Vec::from_iter(models), &layouts)?;
         for (at, draw) in draws.iter().enumerate() {
             let of_draw = all.iter().skip(at).step_by(draws.len());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::evaluation::{DrawModel, Evaluator, Halt};
+use crate::evaluation::{Evaluator, Halt};
 use crate::search::Layout;
 use crate::sim::{Benefit, Measures};
 use crate::store::appraisal::{CaseRow, NoiseRow, ScenarioKeys, Subject};
@@ -27,7 +27,7 @@ fn simulate(
     let mut by_case = Vec::new();
     for cases in cases.chunks(evaluator.machine.threads()) {
         let draws = cases.iter().map(|&case| Draw::Varied(case));
-        let models: Vec<DrawModel> = draws.map(DrawModel::new).collect();
+        let models = Vec::from_iter(draws.map(|draw| evaluator.models.of(draw)));
         let details =
             evaluator.details_under(&models, &layouts[1..1 + usize::from(with_benefit)])?;
         let benefit = |case: usize| details.get(case)?.benefit.clone();

@@ -22,7 +22,7 @@ use crate::store::appraisal::{
 };
 use crate::store::{self, Folder, Merit, ResultTable, SolutionRow, Standing, WITH};
 use crate::study::Scenario;
-use crate::study::{AppraisalJob, Cell, Study};
+use crate::study::{AppraisalJob, Cell, Draw, Study};
 
 /// Whether a run has it to do now. Cells that were finished before there were appraisals stay
 /// a finished study, unless the manifest asks for more.
@@ -66,7 +66,7 @@ pub(crate) fn complete(
     let noise = evaluator.recording_simulations(id, |evaluator| {
         write_all_but_noise(id, cells, evaluator, folder)
     })?;
-    let observations = observations(&cells[0].scenario)?;
+    let observations = observations(&cells[0].scenario, evaluator)?;
     let mut with = vec!["simulations"];
     if !observations.is_empty() {
         let keys = keys(&cells[0].scenario);
@@ -86,13 +86,15 @@ pub(crate) fn complete(
     Ok(folder.write_noting(id, &[(WITH, &with.join(" "))], noise)?)
 }
 
-fn observations(scenario: &Scenario) -> Result<Vec<Compared>> {
+fn observations(scenario: &Scenario, evaluator: &Evaluator) -> Result<Vec<Compared>> {
     let network = &scenario.network.network;
     if network.observed.is_empty() {
         return Ok(Vec::new());
     }
-    let model = scenario.model_with(&scenario.settings)?;
-    let survey = model.survey(&Layout::none(network.candidates.len()).0);
+    let as_stated = evaluator.models.of(Draw::Stated);
+    let survey = as_stated
+        .model(scenario)?
+        .survey(&Layout::none(network.candidates.len()).0);
     Ok(observations::compare(network, &survey))
 }
 

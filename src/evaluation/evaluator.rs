@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use cpu_time::ThreadTime;
@@ -13,14 +13,14 @@ use super::clues::own_worths;
 use super::details;
 use super::journal::Journal;
 use super::lock;
+use super::models::{DrawModel, Models};
 use super::recall;
 use super::record::CacheKey;
 use super::robust::aggregate;
 use crate::error::{Error, Result};
 use crate::search::Layout;
-use crate::sim::{Details, Engine, Measures, Model};
+use crate::sim::{Details, Measures};
 use crate::store::{Folder, SIMULATES, ScoredDraw, SimulationRow, Writer};
-use crate::study::Draw;
 use crate::study::Scenario;
 
 /// What all the cells of a run share.
@@ -105,42 +105,6 @@ impl<'a> Machine<'a> {
     }
 }
 
-/// A scenario under one draw. Its model is built when a simulation first needs it.
-pub(crate) struct DrawModel {
-    draw: Draw,
-    model: OnceLock<Result<Model>>,
-}
-
-impl DrawModel {
-    pub(crate) fn new(draw: Draw) -> Self {
-        Self {
-            draw,
-            model: OnceLock::new(),
-        }
-    }
-
-    fn model(&self, scenario: &Scenario) -> Result<&Model> {
-        let model = self.model.get_or_init(|| {
-            // A city's buffers are large, and the threads are spread over its draws.
-            let threads = match scenario.redraws_scenario() {
-                true => rayon::current_num_threads().div_ceil(scenario.draws().len()),
-                false => usize::MAX,
-            };
-            Ok(scenario.model(self.draw)?.for_threads(threads))
-        });
-        model.as_ref().map_err(Clone::clone)
-    }
-
-    fn simulate(&self, scenario: &Scenario, layout: &Layout) -> Result<Measures> {
-        self.model(scenario)?.evaluate(&layout.0).checked()
-    }
-
-    fn details(&self, scenario: &Scenario, layout: &Layout) -> Result<Details> {
-        let details = self.model(scenario)?.details(Engine::Vector, &layout.0);
-        details.measures.checked().map(|_| details)
-    }
-}
-
 /// One job's file of the `simulations` table, and the keys in it.
 struct Table {
     writer: Writer<SimulationRow>,
@@ -150,8 +114,7 @@ struct Table {
 pub(crate) struct Evaluator<'a> {
     pub machine: &'a Machine<'a>,
     scenario: &'a Scenario,
-    /// One for each of the scenario's draws.
-    models: &'a [DrawModel],
+    pub models: &'a Models,
     journal: Mutex<Journal>,
     logged: HashSet<CacheKey>,
     /// Writers cannot be shared between threads, so this is locked, though never by two.
@@ -165,7 +128,7 @@ impl<'a> Evaluator<'a> {
     pub(crate) fn new(
         machine: &'a Machine<'a>,
         scenario: &'a Scenario,
-        models: &'a [DrawModel],
+        models: &'a Models,
         folder: PathBuf,
     ) -> Result<Self> {
         let mut evaluator = Self {
@@ -199,7 +162,7 @@ impl<'a> Evaluator<'a> {
 
     /// Whether the journal holds the layout under every draw.
     pub(crate) fn has_logged(&self, layout: &Layout) -> bool {
-        (self.models.iter()).all(|model| self.logged.contains(&self.key(model, layout)))
+        (self.models.scored.iter()).all(|model| self.logged.contains(&self.key(model, layout)))
     }
 
     fn key(&self, model: &DrawModel, layout: &Layout) -> CacheKey {
@@ -234,8 +197,8 @@ impl<'a> Evaluator<'a> {
 
     /// Each layout's measures over the scenario's draws.
     pub(crate) fn score(&mut self, layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
-        let measures = self.simulate(self.models, layouts)?;
-        let by_layout = measures.chunks(self.models.len());
+        let measures = self.simulate(&self.models.scored, layouts)?;
+        let by_layout = measures.chunks(self.models.scored.len());
         let robust = self.scenario.robust.as_ref();
         Ok(by_layout.map(|draws| aggregate(robust, draws)).collect())
     }
@@ -244,7 +207,7 @@ impl<'a> Evaluator<'a> {
     /// `simulations` then need not hold them too.
     pub(crate) fn score_for_table(&mut self, layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
         match self.scenario.note_on_scores() {
-            Some(_) => self.measure(self.models, layouts),
+            Some(_) => self.measure(&self.models.scored, layouts),
             None => self.score(layouts),
         }
     }
@@ -263,13 +226,13 @@ impl<'a> Evaluator<'a> {
 
     /// A layout's details under each of the scenario's draws.
     pub(crate) fn details(&self, layout: &Layout) -> Result<Vec<Details>, Halt> {
-        self.details_under(self.models, std::slice::from_ref(layout))
+        self.details_under(&self.models.scored, std::slice::from_ref(layout))
     }
 
     /// The first layout's details under each model, then the second's, and so on.
     pub(crate) fn details_under(
         &self,
-        models: &[DrawModel],
+        models: &[Arc<DrawModel>],
         layouts: &[Layout],
     ) -> Result<Vec<Details>, Halt> {
         let asked = layouts
@@ -307,7 +270,7 @@ impl<'a> Evaluator<'a> {
     /// The first layout's measures under each model, then the second's, and so on.
     pub(crate) fn simulate(
         &mut self,
-        models: &[DrawModel],
+        models: &[Arc<DrawModel>],
         layouts: &[Layout],
     ) -> Result<Vec<Measures>, Halt> {
         let all = self.measure(models, layouts)?;
@@ -334,7 +297,11 @@ impl<'a> Evaluator<'a> {
         Ok(all)
     }
 
-    fn measure(&mut self, models: &[DrawModel], layouts: &[Layout]) -> Result<Vec<Measures>, Halt> {
+    fn measure(
+        &mut self,
+        models: &[Arc<DrawModel>],
+        layouts: &[Layout],
+    ) -> Result<Vec<Measures>, Halt> {
         let mut keys = Vec::new();
         let mut new = Vec::new();
         for layout in layouts {

@@ -10,6 +10,7 @@ mod evaluator;
 mod flows;
 mod journal;
 pub(crate) mod lines;
+mod models;
 pub(crate) mod observations;
 mod recall;
 mod record;
@@ -17,7 +18,8 @@ mod robust;
 mod simulator;
 
 pub(crate) use clues::clues;
-pub(crate) use evaluator::{DrawModel, Evaluator, Halt, Machine, all_cores, thread_pool};
+pub(crate) use evaluator::{Evaluator, Halt, Machine, all_cores, thread_pool};
+pub(crate) use models::Models;
 pub(crate) use record::CacheKey;
 pub(crate) use robust::aggregate;
 pub(crate) use simulator::LineFile;

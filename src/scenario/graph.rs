@@ -105,7 +105,7 @@ impl Graph {
 impl Labels for Tree {
     type Via = (LinkId, NodeId);
 
-    fn improves(&self, node: usize, _: f64) -> bool {
+    fn is_open(&self, node: usize, _: f64) -> bool {
         !self.0.contains_key(&NodeId::new(node))
     }
 

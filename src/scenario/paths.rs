@@ -8,8 +8,13 @@ pub(super) trait Labels {
     /// How a node was reached. Of two ways with the same cost, the lesser is taken.
     type Via: Copy + Ord;
 
-    /// Whether `cost` is better than what is known of the node.
-    fn improves(&self, node: usize, cost: f64) -> bool;
+    /// Whether a node that is taken from the queue at this cost is yet to be settled.
+    fn is_open(&self, node: usize, cost: f64) -> bool;
+
+    /// Whether a node that is reached at this cost should join the queue.
+    fn offer(&mut self, node: usize, cost: f64) -> bool {
+        self.is_open(node, cost)
+    }
 
     /// Takes the node's least cost. A source has no `via`.
     fn settle(&mut self, node: usize, cost: f64, via: Option<Self::Via>);
@@ -25,34 +30,41 @@ pub(super) fn dijkstra<L: Labels, Edges: Iterator<Item = (usize, f64, L::Via)>>(
 ) {
     // The bits of non-negative floats sort as the floats do.
     let mut open: BinaryHeap<_> = sources
-        .map(|(node, cost)| Reverse((cost.to_bits(), None, node)))
+        .filter(|&(node, cost)| labels.offer(node, cost))
+        .map(|(node, cost)| Reverse((cost.to_bits(), None, node as u32)))
         .collect();
     while let Some(Reverse((bits, via, node))) = open.pop() {
-        let cost = f64::from_bits(bits);
-        if !labels.improves(node, cost) {
+        let (node, cost) = (node as usize, f64::from_bits(bits));
+        if !labels.is_open(node, cost) {
             continue;
         }
         labels.settle(node, cost, via);
         for (next, step, via) in edges(node, via) {
             let total = cost + step;
-            if total <= limit && labels.improves(next, total) {
-                open.push(Reverse((total.to_bits(), Some(via), next)));
+            if total <= limit && labels.offer(next, total) {
+                open.push(Reverse((total.to_bits(), Some(via), next as u32)));
             }
         }
     }
 }
 
-/// A cost for every node: infinity until it is reached.
+/// The least cost so far of every node: infinity until it is reached.
 impl Labels for Vec<f64> {
     type Via = ();
 
-    fn improves(&self, node: usize, cost: f64) -> bool {
-        cost < self[node]
+    fn is_open(&self, node: usize, cost: f64) -> bool {
+        cost == self[node]
     }
 
-    fn settle(&mut self, node: usize, cost: f64, _: Option<()>) {
-        self[node] = cost;
+    fn offer(&mut self, node: usize, cost: f64) -> bool {
+        let improves = cost < self[node];
+        if improves {
+            self[node] = cost;
+        }
+        improves
     }
+
+    fn settle(&mut self, _: usize, _: f64, _: Option<()>) {}
 }
 
 /// The least cost from any source to each node, or infinity where it is above `limit`.

@@ -72,8 +72,19 @@ pub(crate) struct Model {
 impl Model {
     /// Validates the network and the settings, and refuses sizes past the limits before allocating.
     pub(crate) fn new(network: Arc<Network>, demand: &Demand, settings: &Settings) -> Result<Self> {
+        Self::like(None, network, demand, settings)
+    }
+
+    /// The same model, made sooner if `other` has the same streets, zones, lines, signals and walks.
+    pub(crate) fn like(
+        other: Option<&Self>,
+        network: Arc<Network>,
+        demand: &Demand,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let like = other.map(|other| &*other.prepared);
         Ok(Self {
-            prepared: Arc::new(Prepared::new(network, demand, settings)?),
+            prepared: Arc::new(Prepared::new(network, demand, settings, like)?),
             idle: Mutex::default(),
             most_idle: usize::MAX,
             today: Default::default(),
@@ -235,20 +246,19 @@ impl Model {
             }
             survey
         };
-        let mut survey = simulate(layout);
-        if self.credits_lanes() {
-            let today =
-                self.today[usize::from(engine == Engine::Plain)].get_or_init(|| {
-                    match layout.contains(&true) {
-                        true => simulate(&vec![false; layout.len()]),
-                        false => survey.clone(),
-                    }
-                });
-            let benefit = benefit::of(prepared, layout, today, &survey);
-            survey.details.measures.objective =
-                today.details.measures.objective - benefit.saved_hours();
-            survey.details.benefit = Some(benefit);
+        if !self.credits_lanes() {
+            return simulate(layout);
         }
+        let today = self.today[usize::from(engine == Engine::Plain)]
+            .get_or_init(|| simulate(&vec![false; layout.len()]));
+        let mut survey = match layout.contains(&true) {
+            true => simulate(layout),
+            false => today.clone(),
+        };
+        let benefit = benefit::of(prepared, layout, today, &survey);
+        survey.details.measures.objective =
+            today.details.measures.objective - benefit.saved_hours();
+        survey.details.benefit = Some(benefit);
         survey
     }
 

@@ -68,17 +68,28 @@ impl WindowLog {
             self.bus_delays[link.index] +=
                 (times.link_seconds[link.index] - link.alone - unsaved) * (until - from) / window;
         }
-        for (link, flow) in self.flows.iter_mut().enumerate() {
-            let mut outflow = (links.left[link] - self.left[link]) / clock.step;
-            if prepared.links.has_flow_delays {
-                outflow += approaches.preload(prepared, link);
-                self.local[link] += approaches.share_of_peak * prepared.fitted.local[link] * part;
-                if prepared.approaches.is_street[link] {
-                    self.capacities[link] += links.whole_capacity[link] * part;
-                }
+        for (mean, time) in self.times.iter_mut().zip(&links.times.present) {
+            *mean += time * part;
+        }
+        // It holds the step's outflows until the counts replace them.
+        let outflows = &mut self.left;
+        for (flow, left) in outflows.iter_mut().zip(&links.left) {
+            *flow = (left - *flow) / clock.step;
+        }
+        if prepared.links.has_flow_delays {
+            for (flow, preload) in outflows.iter_mut().zip(approaches.preloads(prepared)) {
+                *flow += preload;
             }
-            self.times[link] += links.times.present[link] * part;
-            *flow += outflow * (until - from) / window;
+            for (mean, local) in self.local.iter_mut().zip(&prepared.fitted.local) {
+                *mean += approaches.share_of_peak * local * part;
+            }
+            let capacities = (links.whole_capacity.iter()).zip(&prepared.approaches.is_street);
+            for (mean, (capacity, &is_street)) in self.capacities.iter_mut().zip(capacities) {
+                *mean += if is_street { capacity * part } else { 0.0 };
+            }
+        }
+        for (mean, flow) in self.flows.iter_mut().zip(outflows) {
+            *mean += *flow * (until - from) / window;
         }
         self.left.copy_from_slice(&links.left);
         for (run, service) in self.runs.iter_mut().zip(&prepared.transit.services) {

@@ -23,6 +23,19 @@ pub(crate) enum Assumption {
 }
 
 impl Assumption {
+    /// Whether changing it leaves the riders' itineraries, and the times on empty roads, as they are.
+    pub(crate) fn keeps_empty_times(self) -> bool {
+        match self {
+            Self::SignalCycle => false,
+            Self::DemandLevel
+            | Self::DemandPattern
+            | Self::Capacity
+            | Self::BusShare
+            | Self::RouteChoice
+            | Self::LaneRelief => true,
+        }
+    }
+
     /// Its key in a manifest's `sensitivity`.
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -78,8 +91,8 @@ pub(crate) struct Inputs {
 }
 
 impl Inputs {
-    pub(crate) fn model(self) -> Result<Model> {
-        Model::new(self.network, &self.demand, &self.settings)
+    pub(crate) fn model(self, like: Option<&Model>) -> Result<Model> {
+        Model::like(like, self.network, &self.demand, &self.settings)
     }
 }
 

@@ -115,6 +115,11 @@ impl Scenario {
     }
 
     pub(crate) fn model(&self, draw: Draw) -> Result<Model> {
+        self.model_beside(draw, None)
+    }
+
+    /// The same. A case is made sooner with the model of the scenario `as_stated`.
+    pub(crate) fn model_beside(&self, draw: Draw, as_stated: Option<&Model>) -> Result<Model> {
         let (network, stated) = (self.network.network.clone(), &self.demand.demand);
         let inputs = |network| Inputs {
             network,
@@ -122,11 +127,14 @@ impl Scenario {
             settings: self.settings.clone(),
         };
         match (draw, self.robust) {
-            (Draw::Varied(case), _) => case.change(inputs(network), 1).model(),
+            (Draw::Varied(case), _) => {
+                let like = as_stated.filter(|_| case.assumption.keeps_empty_times());
+                case.change(inputs(network), 1).model(like)
+            }
             (Draw::Stated, _) | (_, None) => Model::new(network, stated, &self.settings),
             (_, Some(robust)) if self.redraws_scenario() => {
                 // What was observed holds in every draw, whatever its traffic.
-                let mut model = draw.of_scenario(inputs(network), &robust).model()?;
+                let mut model = draw.of_scenario(inputs(network), &robust).model(None)?;
                 model.anchor_counts();
                 model.anchor_bus_times();
                 Ok(model)

@@ -7,7 +7,7 @@ use std::time::Instant;
 use serde_json::json;
 
 use crate::evaluation::lines;
-use crate::evaluation::{DrawModel, Evaluator, Halt};
+use crate::evaluation::{Evaluator, Halt};
 use crate::search::Layout;
 use crate::sim;
 use crate::store::{
@@ -155,7 +155,8 @@ fn validation(
     let layouts = named.clone().map(|(_, layout)| layout);
     let mut rows = Vec::new();
     for draw in 0..cell.scenario.fresh_draws() {
-        let measures = evaluator.simulate(&[DrawModel::new(Draw::Fresh(draw))], &layouts)?;
+        let model = evaluator.models.of(Draw::Fresh(draw));
+        let measures = evaluator.simulate(&[model], &layouts)?;
         rows.extend(
             named
                 .iter()

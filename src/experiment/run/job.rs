@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use crate::error::Result;
-use crate::evaluation::DrawModel;
+use crate::evaluation::Models;
 use crate::experiment::shard::Shard;
 use crate::store::{Folder, ResultTable, Standing};
 use crate::study::Scenario;
@@ -18,7 +18,7 @@ pub(crate) struct Job<'a> {
     /// Decides its shard. It depends on the manifest alone, not on what is finished.
     position: usize,
     /// Shared by a scenario's jobs, so that its models are freed after the last of them.
-    models: Arc<OnceLock<Vec<DrawModel>>>,
+    pub models: Arc<Models>,
 }
 
 impl<'a> Job<'a> {
@@ -30,7 +30,7 @@ impl<'a> Job<'a> {
             .cells
             .chunk_by(|a, b| Arc::ptr_eq(&a.scenario, &b.scenario))
         {
-            let models = Arc::default();
+            let models = Arc::new(Models::new(&cells[0].scenario));
             let job = |position, cell| Self {
                 scenario: &cells[0].scenario,
                 cell,
@@ -76,11 +76,6 @@ impl<'a> Job<'a> {
 
     pub(crate) fn belongs_to(&self, shard: Shard) -> bool {
         self.is_divisible() || shard.holds(self.position)
-    }
-
-    pub(crate) fn models(&self) -> &[DrawModel] {
-        let draws = || self.scenario.draws().into_iter();
-        (self.models).get_or_init(|| draws().map(DrawModel::new).collect())
     }
 
     pub(crate) fn standing(&self, folder: &Folder) -> Result<Standing> {

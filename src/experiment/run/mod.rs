@@ -22,7 +22,7 @@ use super::shard::Shard;
 use crate::appraisal;
 use crate::error::{Error, Result, without_crashing};
 use crate::evaluation::lock;
-use crate::evaluation::{DrawModel, Evaluator, Halt, Machine};
+use crate::evaluation::{Evaluator, Halt, Machine, Models};
 use crate::store::{Folder, ResultTable, Standing};
 use crate::study::Scenario;
 use crate::study::{AppraisalJob, Study};
@@ -77,6 +77,9 @@ pub(crate) fn run(
     runner
         .machine
         .recall(&with_work_left(study, &jobs, &runner.workspace.folder)?)?;
+    // A lone scenario keeps its models for its appraisal. Of several, that would take too much memory.
+    let kept = jobs.first().filter(|_| study.scenarios.len() == 1);
+    let kept = kept.map(|job| job.models.clone());
     // One driver more than workers covers the moments in which a driver has no work out.
     let drivers = options.threads + usize::from(options.threads > 1);
     jobs = runner.drive(jobs, drivers);
@@ -88,7 +91,8 @@ pub(crate) fn run(
         jobs = runner.drive(jobs, drivers);
     }
     for job in &study.appraisals {
-        runner.appraise(study, job);
+        let new = || Models::new(&study.cells[job.cells.start].scenario).into();
+        runner.appraise(study, job, &kept.clone().unwrap_or_else(new));
     }
     let summary = *lock(&runner.summary);
     Ok(Summary {
@@ -205,8 +209,8 @@ impl Runner<'_> {
     }
 
     /// Whichever process first finds all of a scenario's cells finished does this.
-    fn appraise(&self, study: &Study, job: &AppraisalJob) {
-        match without_crashing(Error::bug, || self.attempt_appraisal(study, job)) {
+    fn appraise(&self, study: &Study, job: &AppraisalJob, models: &Models) {
+        match without_crashing(Error::bug, || self.attempt_appraisal(study, job, models)) {
             Ok(()) => {}
             Err(Halt::Interrupted) => lock(&self.summary).interrupted = true,
             Err(Halt::Failed(error)) => {
@@ -218,7 +222,12 @@ impl Runner<'_> {
         }
     }
 
-    fn attempt_appraisal(&self, study: &Study, job: &AppraisalJob) -> Result<(), Halt> {
+    fn attempt_appraisal(
+        &self,
+        study: &Study,
+        job: &AppraisalJob,
+        models: &Models,
+    ) -> Result<(), Halt> {
         let workspace = &self.workspace;
         let folder = &workspace.folder;
         let _claim = loop {
@@ -242,9 +251,8 @@ impl Runner<'_> {
             if !scenario.cases.is_empty() {
                 (self.tell)(Event::Appraising(scenario));
             }
-            let models: Vec<_> = scenario.draws().into_iter().map(DrawModel::new).collect();
             let journal = workspace.journal(&job.id);
-            let mut evaluator = Evaluator::new(&self.machine, scenario, &models, journal)?;
+            let mut evaluator = Evaluator::new(&self.machine, scenario, models, journal)?;
             appraisal::complete(&job.id, cells, &mut evaluator, folder)?;
         }
         workspace.clear_up_after(&job.id);
@@ -258,7 +266,7 @@ impl Runner<'_> {
         let folder = &workspace.folder;
         let resume = || {
             let journal = workspace.journal(id);
-            Evaluator::new(&self.machine, job.scenario, job.models(), journal)
+            Evaluator::new(&self.machine, job.scenario, &job.models, journal)
         };
         let mut evaluator = None;
         if let Some(cell) = job

@@ -61,6 +61,7 @@ pub(crate) trait Cars {
 }
 
 /// Turns the cars that make each of a link's turns into their shares of all its cars.
+#[inline(always)]
 pub(crate) fn to_shares(turns: &mut [f64], links: &Links, link: usize) {
     let turning: f64 = turns.iter().sum();
     let cars = (links.entered[link] - links.left[link])

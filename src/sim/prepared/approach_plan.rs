@@ -10,6 +10,10 @@ use crate::sim::settings::{Conflicts, Settings, TurnLanes};
 
 /// A node with more links in or out than this is no street junction, and its turns are not modelled.
 pub(crate) const MOST_ARMS: usize = 12;
+/// The approaches that are worked out side by side.
+pub(crate) const APPROACHES_IN_BATCH: usize = 16;
+/// Few enough that their counts lie in a few cache lines.
+const SORTED_TOGETHER: usize = 128;
 
 /// The seconds of the shortest gap that a driver accepts, and between drivers who share a gap.
 /// The values are the base ones of the Highway Capacity Manual (2016).
@@ -79,6 +83,10 @@ pub(crate) struct ApproachPlan {
     pub of_link: Vec<Range<usize>>,
     /// Whether each link is a real street, and no connector.
     pub is_street: Vec<bool>,
+    /// Those links. Among near ones, those with as many turns come together.
+    pub streets: Vec<usize>,
+    /// Runs of `streets`, each with the number of turns that its links have.
+    pub batches: Vec<(Range<usize>, usize)>,
     pub turns: Vec<Turn>,
     pub movements: Vec<Movement>,
     pub foes: Vec<Foe>,
@@ -131,7 +139,23 @@ impl ApproachPlan {
         if settings.conflicts == Conflicts::GapAcceptance {
             (0..plan.turns.len()).for_each(|turn| plan.find_foes(turn, &junctions, ways));
         }
+        plan.batch_streets();
         plan
+    }
+
+    fn batch_streets(&mut self) {
+        let turns = |&link: &usize| self.of_link[link].len();
+        self.streets = Vec::from_iter((0..self.of_link.len()).filter(|&link| self.is_street[link]));
+        for near in self.streets.chunks_mut(SORTED_TOGETHER) {
+            near.sort_by_key(turns);
+        }
+        let same = self.streets.chunk_by(|a, b| turns(a) == turns(b));
+        let mut end = 0;
+        for batch in same.flat_map(|links| links.chunks(APPROACHES_IN_BATCH)) {
+            end += batch.len();
+            self.batches
+                .push((end - batch.len()..end, turns(&batch[0])));
+        }
     }
 
     fn find_foes(&mut self, index: usize, junctions: &Junctions, ways: &Ways) {

@@ -9,7 +9,8 @@ use super::lane_plan::{self, CrossSection};
 use super::last_legs::LastLegs;
 use super::limits;
 use super::link_plan::LinkPlan;
-use super::nodes::{Nodes, single_pass};
+use super::node_order::{by_district, single_pass};
+use super::nodes::Nodes;
 use super::scale::Scale;
 use super::transit_plan::TransitPlan;
 use super::trips::{Destinations, EmptyNetwork, Trips};
@@ -28,13 +29,13 @@ pub(crate) struct Prepared {
     pub destinations: Destinations,
     pub trips: Trips,
     /// Only for whole trips.
-    pub empty_network: EmptyNetwork,
+    pub empty_network: Arc<EmptyNetwork>,
     pub choices: Choices,
     pub nodes: Nodes,
     pub links: LinkPlan,
     pub approaches: ApproachPlan,
     pub last_legs: LastLegs,
-    pub transit: TransitPlan,
+    pub transit: Arc<TransitPlan>,
     pub fitted: FittedPlan,
     /// By `LinkId`: without a new lane, and with one.
     pub cross_sections: Vec<[CrossSection; 2]>,
@@ -46,7 +47,14 @@ impl Prepared {
         self.settings.least_turn_flow_per_hour.get() * self.clock.step / 3600.0
     }
 
-    pub(crate) fn new(network: Arc<Network>, demand: &Demand, settings: &Settings) -> Result<Self> {
+    /// `like` has the same streets, zones, lines, signals and walks. It lends what follows from those
+    /// alone, if its trips join the same places too.
+    pub(crate) fn new(
+        network: Arc<Network>,
+        demand: &Demand,
+        settings: &Settings,
+        like: Option<&Self>,
+    ) -> Result<Self> {
         network.validate()?;
         settings.validate()?;
         let clock = Clock::new(settings);
@@ -56,13 +64,25 @@ impl Prepared {
         };
         let mut ways = Ways::new(&network, banned, (0..network.nodes.len()).collect());
         if settings.short_links == ShortLinks::Deferred {
-            ways = Ways::new(&network, banned, single_pass(&network, &ways, &clock));
+            let mut order = single_pass(&network, &ways, &clock);
+            // The models of versions 1 and 2 must keep their rounding.
+            if settings.models_junctions() {
+                order = by_district(&network, &ways, order);
+            }
+            ways = Ways::new(&network, banned, order);
         }
         let destinations = Destinations::new(&network, demand);
         limits::check_links(&network, &ways, &destinations, demand, settings)?;
         let trips = Trips::new(&network, &ways, demand, &destinations, settings.trip_ends);
         limits::check_sections(&network, settings)?;
-        let transit = TransitPlan::new(&network, &ways, settings, &destinations, &trips);
+        let like = like.filter(|like| {
+            like.destinations.zones == destinations.zones
+                && like.trips.joins_the_same_places(&trips)
+        });
+        let transit = match like {
+            Some(like) => like.transit.clone(),
+            None => TransitPlan::new(&network, &ways, settings, &destinations, &trips).into(),
+        };
         limits::check_fleet(&network, &transit, &clock)?;
         let scale = Scale::new(&network, &ways, &destinations, &trips);
         let tolerance = Metres::new(settings.route_choice.length_tolerance_m.get());
@@ -86,11 +106,12 @@ impl Prepared {
         Ok(Self {
             approaches: ApproachPlan::new(&network, banned, &ways, settings),
             last_legs: LastLegs::new(&network, &ways, &destinations, &trips, settings.trip_ends),
-            empty_network: match settings.measure {
-                Measure::WholeTrips => {
-                    EmptyNetwork::new(&network, &ways, &destinations, &trips.origins)
+            empty_network: match (like, settings.measure) {
+                (Some(like), _) => like.empty_network.clone(),
+                (_, Measure::WholeTrips) => {
+                    EmptyNetwork::new(&network, &ways, &destinations, &trips.origins).into()
                 }
-                Measure::InWindow => EmptyNetwork::default(),
+                (_, Measure::InWindow) => Arc::default(),
             },
             fitted: FittedPlan::new(&network, &ways, &transit, settings),
             cross_sections: lane_plan::cross_sections(&network, settings),

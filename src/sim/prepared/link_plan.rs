@@ -1,8 +1,8 @@
 //! What no layout changes about the links. Cars are a fluid, and times are in seconds.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
+use super::history::{Delays, History};
 use super::stop_line::usable_share;
 use super::ways::Ways;
 use crate::scenario::{Green, Link, Network};
@@ -12,104 +12,14 @@ use crate::sim::signal::{green_share, mean_wait};
 
 /// How many times over a right of way multiplies a link's priority.
 const RIGHT_OF_WAY: f64 = 1000.0;
-/// Outflow is averaged over the signal cycle, or this time where there is no signal.
-const UNSIGNALISED_CYCLE_S: f64 = 60.0;
 /// The time constants of the means in [`LinkTime::MeanQueueOverOutflow`]. The second must span a cycle.
 const AVERAGED_MEMORY_S: f64 = 15.0;
 const TIMED_MEMORY_S: f64 = 120.0;
-/// How far back [`LinkTime::HeadAge`] looks for the first car's entry.
-const LONGEST_QUEUEING_S: f64 = 1800.0;
 
 /// Rows for the cars at free flow, and for a queue of 32 steps on every link at once.
 /// Past that, cars that enter a link join its last cohort.
 pub(crate) fn cohort_budget(links: usize, free_flow_steps: f64) -> f64 {
     free_flow_steps + 32.0 * links as f64
-}
-
-/// In steps.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Delays {
-    pub free_flow: f64,
-    /// The backward wave takes a step at least, which gives a very short link the room it needs to
-    /// pass its capacity.
-    pub wave: f64,
-    pub cycle: f64,
-}
-
-impl Delays {
-    fn new(link: &Link, clock: &Clock) -> Self {
-        let free_flow = link.free_flow_time().get();
-        let round_trip =
-            link.lane_jam_density.get() * link.length.get() * 3.6 / link.lane_capacity.get();
-        Self {
-            free_flow: clock.in_steps(free_flow),
-            wave: clock.in_steps(round_trip - free_flow).max(1.0),
-            cycle: clock.in_steps(
-                link.green
-                    .map_or(UNSIGNALISED_CYCLE_S, |green| green.cycle.get()),
-            ),
-        }
-    }
-
-    /// How far back the counts at the upstream and the downstream end are read.
-    fn memory(self, link_time: LinkTime, clock: &Clock) -> [f64; 2] {
-        let queueing = if link_time == LinkTime::HeadAge {
-            clock.in_steps(LONGEST_QUEUEING_S)
-        } else {
-            0.0
-        };
-        let cycle = if link_time == LinkTime::MeanQueueOverOutflow {
-            0.0
-        } else {
-            self.cycle
-        };
-        [self.free_flow + queueing + 2.0, self.wave.max(cycle) + 2.0]
-    }
-}
-
-/// The past counts at one end of some links: a row for each of the last few steps.
-#[derive(Clone, Copy)]
-pub(crate) struct Ring {
-    start: usize,
-    width: usize,
-    /// The oldest row is this many steps old.
-    pub age: u32,
-}
-
-impl Ring {
-    #[inline(always)]
-    pub(crate) fn row(self, step: u32) -> Range<usize> {
-        let start = self.start + (step & self.age) as usize * self.width;
-        start..start + self.width
-    }
-}
-
-/// Consecutive links with the same delays, which are advanced together: on a grid, all of them.
-#[derive(Clone)]
-pub(crate) struct Alike {
-    pub links: Range<usize>,
-    pub delays: Delays,
-    pub entered: Ring,
-    pub left: Ring,
-}
-
-impl Alike {
-    /// The same, if it is one link, in a form that lets the compiler drop the loops over its links.
-    #[inline(always)]
-    pub(crate) fn single(&self) -> Option<Self> {
-        (self.entered.width == 1).then_some(Self {
-            links: self.links.start..self.links.start + 1,
-            delays: self.delays,
-            entered: Ring {
-                width: 1,
-                ..self.entered
-            },
-            left: Ring {
-                width: 1,
-                ..self.left
-            },
-        })
-    }
 }
 
 pub(crate) struct Physics {
@@ -125,7 +35,7 @@ pub(crate) struct Physics {
 
 pub(crate) struct LinkPlan {
     pub physics: Vec<Physics>,
-    pub alike: Vec<Alike>,
+    pub history: History,
     /// The distinct signal timings, and which of them each link has.
     pub signals: Vec<Option<Green>>,
     pub signal_of: Vec<u32>,
@@ -135,8 +45,6 @@ pub(crate) struct LinkPlan {
     pub free_flow: Vec<f64>,
     /// The short links that keep their cars for a whole step, and the seconds that this adds.
     pub padding: Vec<(usize, f64)>,
-    /// The size of all rings together.
-    pub history: usize,
     /// See [`cohort_budget`].
     pub cohort_budget: usize,
     /// Whether signals are averaged, and the [`mean_wait`] at the end of each link.
@@ -221,40 +129,18 @@ impl LinkPlan {
                 round_trip: (delays.free_flow + delays.wave) * clock.step,
                 priority_factor: if link.right_of_way { RIGHT_OF_WAY } else { 1.0 },
             });
-        let mut history = 0;
-        let mut first = 0;
-        let alike = delays.chunk_by(|a, b| a == b).map(|same| {
-            let [entered, left] = same[0].memory(link_time, clock).map(|steps| {
-                let rows = (steps as usize).next_power_of_two();
-                history += rows * same.len();
-                Ring {
-                    start: history - rows * same.len(),
-                    width: same.len(),
-                    age: rows as u32 - 1,
-                }
-            });
-            first += same.len();
-            Alike {
-                links: first - same.len()..first,
-                delays: same[0],
-                entered,
-                left,
-            }
-        });
-        let alike = alike.collect();
         let crossing = delays
             .iter()
             .map(|delays| (1.0 - delays.free_flow).max(0.0))
             .collect();
         Self {
             physics: physics.collect(),
-            alike,
             signals,
             signal_of,
             crossing,
             free_flow,
             padding,
-            history,
+            history: History::new(&delays, link_time, clock),
             cohort_budget: cohort_budget(links.len(), Self::size(network, link_time, clock).1)
                 as usize,
             averaged,

@@ -3,12 +3,15 @@
 pub(crate) mod approach_plan;
 mod assemble;
 pub(crate) mod choices;
+mod districts;
 pub(crate) mod fitted_plan;
+pub(crate) mod history;
 mod itineraries;
 pub(crate) mod lane_plan;
 pub(crate) mod last_legs;
 mod limits;
 pub(crate) mod link_plan;
+mod node_order;
 pub(crate) mod nodes;
 mod scale;
 mod sections;

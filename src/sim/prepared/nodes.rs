@@ -1,12 +1,9 @@
-//! The nodes in the order that a step visits them.
-//!
-//! Cars cross a link shorter than a step within the step, so its end should be visited after its
-//! start. Where short links run both ways no order can do that, and a step either visits some nodes again or
-//! leaves those cars to the next.
+//! The nodes in the order that a step visits them, which `node_order` works out.
 
 use std::ops::Range;
 
 use super::choices::Choices;
+use super::node_order::{short_feeders, upstream_first};
 use super::trips::{Destinations, Trips};
 use super::ways::Ways;
 use crate::scenario::Network;
@@ -170,57 +167,10 @@ impl Nodes {
     }
 }
 
-/// For each node, the nodes from which a link shorter than a step leads to it.
-fn short_feeders(network: &Network, ways: &Ways, clock: &Clock) -> Vec<Vec<usize>> {
-    let feeders = |links: &Vec<usize>| {
-        let ins = links.iter().map(|&link| network.link(ways.link_ids[link]));
-        let short = ins.filter(|link| clock.in_steps(link.free_flow_time().get()) < 1.0);
-        short.map(|link| link.from.index()).collect()
-    };
-    ways.ins.iter().map(feeders).collect()
-}
-
-/// The nodes in the order of a step that visits each once. Links that are numbered in this order
-/// lie in memory as the step reads them.
-pub(crate) fn single_pass(network: &Network, ways: &Ways, clock: &Clock) -> Vec<usize> {
-    upstream_first(&short_feeders(network, ways, clock), |node| {
-        (
-            ways.junction[node],
-            ways.outs[node].len(),
-            ways.ins[node].len(),
-        )
-    })
-}
-
 fn append(list: &mut Vec<u32>, links: &[usize]) -> Range<u32> {
     let start = list.len() as u32;
     list.extend(links.iter().map(|&link| link as u32));
     start..list.len() as u32
-}
-
-/// An order in which every short link that is on no cycle of short links leads forward. Nodes with
-/// equally long chains of short links before them come together, which makes for large batches,
-/// and among them those of one kind, which makes for predictable branches.
-fn upstream_first<Kind: Ord>(feeders: &[Vec<usize>], kind: impl Fn(usize) -> Kind) -> Vec<usize> {
-    let mut seen = vec![false; feeders.len()];
-    let mut depth = vec![0; feeders.len()];
-    let mut stack: Vec<(usize, bool)> =
-        (0..feeders.len()).rev().map(|node| (node, false)).collect();
-    while let Some((node, finished)) = stack.pop() {
-        if finished {
-            depth[node] = 1 + feeders[node]
-                .iter()
-                .map(|&from| depth[from])
-                .max()
-                .unwrap_or(0);
-        } else if !std::mem::replace(&mut seen[node], true) {
-            stack.push((node, true));
-            stack.extend(feeders[node].iter().map(|&from| (from, false)));
-        }
-    }
-    let mut order: Vec<usize> = (0..feeders.len()).collect();
-    order.sort_by_key(|&node| (depth[node], kind(node)));
-    order
 }
 
 /// One step's visits: every batch once, then back and forth over the nodes that cars have since reached.
@@ -232,6 +182,14 @@ pub(crate) struct Round {
 }
 
 impl Round {
+    /// For an engine that needs no batches, and has given all nodes their first visit itself.
+    pub(crate) fn after_first_visits() -> Self {
+        Self {
+            pass: 1,
+            ..Self::default()
+        }
+    }
+
     /// The next nodes, and whether this is their first visit. `pending` marks those to see again.
     pub(crate) fn next(
         &mut self,
@@ -244,10 +202,7 @@ impl Round {
                 self.next += 1;
                 return Some((batch.clone(), true));
             }
-            *self = Self {
-                pass: 1,
-                ..Self::default()
-            };
+            *self = Self::after_first_visits();
         }
         let nodes = &nodes.after_short_link;
         loop {

@@ -1,5 +1,6 @@
 //! The demand as the simulator holds it: a row for each origin node, a column for each destination.
 
+use super::districts::for_each_district;
 use super::upstream::Upstream;
 use super::ways::Ways;
 use crate::scenario::{Demand, Network, NodeId, Point, ZoneId};
@@ -31,7 +32,10 @@ impl Destinations {
             .collect();
         let mut zones = Vec::new();
         let groups = wanted.len().div_ceil(COLUMNS_IN_GROUP).max(1);
-        split_into_groups(&mut wanted, groups, &mut zones);
+        // Near destinations have like routes.
+        for_each_district(&mut wanted, groups, &mut |near| {
+            zones.extend((0..COLUMNS_IN_GROUP).map(|slot| near.get(slot).map(|zone| zone.0)));
+        });
         zones.resize(zones.len().next_multiple_of(COLUMNS_IN_TILE), None);
         let mut column_at = vec![None; network.nodes.len()];
         for (column, zone) in zones.iter().enumerate() {
@@ -49,33 +53,6 @@ impl Destinations {
     pub(crate) fn groups(&self) -> usize {
         self.zones.len() / COLUMNS_IN_GROUP
     }
-}
-
-/// Cuts the zones across their longer side, again and again. Near destinations have like routes.
-fn split_into_groups(
-    zones: &mut [(ZoneId, Point)],
-    groups: usize,
-    columns: &mut Vec<Option<ZoneId>>,
-) {
-    if groups == 1 {
-        columns.extend((0..COLUMNS_IN_GROUP).map(|slot| zones.get(slot).map(|zone| zone.0)));
-        return;
-    }
-    let extent = |axis: fn(Point) -> f64| {
-        let values = || zones.iter().map(|zone| axis(zone.1));
-        values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
-    };
-    let wide = extent(|point| point.x) >= extent(|point| point.y);
-    zones.sort_by(|(_, a), (_, b)| {
-        if wide {
-            a.x.total_cmp(&b.x)
-        } else {
-            a.y.total_cmp(&b.y)
-        }
-    });
-    let (first, second) = zones.split_at_mut(zones.len() * (groups / 2) / groups);
-    split_into_groups(first, groups / 2, columns);
-    split_into_groups(second, groups - groups / 2, columns);
 }
 
 pub(crate) struct Trips {
@@ -142,6 +119,14 @@ impl Trips {
             account: account(demand, network.zones.len(), &served),
             free_flow,
         }
+    }
+
+    /// Whether the same rows and columns have trips.
+    pub(crate) fn joins_the_same_places(&self, other: &Self) -> bool {
+        let [these, those] = [self, other].map(|trips| {
+            (trips.per_second.iter().flat_map(|group| group.0)).map(|rate| rate > 0.0)
+        });
+        self.origins == other.origins && these.eq(those)
     }
 
     pub(crate) fn scale(&mut self, factor: f64) {

@@ -18,8 +18,8 @@ fn prepared(size: usize) -> Arc<Prepared> {
 fn an_engine_is_not_made_from_tables_that_do_not_fit() {
     let faults: [fn(&mut Prepared); 14] = [
         |tables| tables.destinations.zones.push(None),
-        |tables| _ = tables.transit.walk.pop(),
-        |tables| tables.transit.first_leg[1][1] = u32::MAX,
+        |tables| _ = transit(tables).walk.pop(),
+        |tables| transit(tables).first_leg[1][1] = u32::MAX,
         |tables| tables.choices.choosers[2].first_share += 1,
         |tables| tables.choices.turns[0].links.end = 9999,
         |tables| tables.choices.turns[0].target = Target::Column(9999),
@@ -78,4 +78,8 @@ fn a_nan_in_the_traffic_reaches_the_measures_and_is_refused() {
             "{measures:?}"
         );
     }
+}
+
+fn transit(tables: &mut Prepared) -> &mut super::prepared::transit_plan::TransitPlan {
+    Arc::get_mut(&mut tables.transit).unwrap()
 }

@@ -28,15 +28,22 @@ pub(super) struct Service {
 
 /// The end of a street.
 pub(super) struct Approach {
-    pub link: usize,
+    pub link: u32,
+    pub first_turn: u32,
     /// Positions in [`ApproachLanes::groups`].
-    pub groups: Range<usize>,
+    pub groups: Range<u32>,
     /// The turns that give way, and those that cars slow down for. Its first turn is the lowest bit.
     pub giving_way: u16,
     pub sharp: u16,
     /// The seconds that each car takes of all its lanes with no conflicts.
     pub least_headway: f64,
     pub green_share: f64,
+    /// The seconds of half a red, of a car along the link and its room back, and of the link at free flow.
+    pub half_red: f64,
+    pub round_trip: f64,
+    pub free_flow: f64,
+    /// The cars that its lanes hold.
+    pub storage: f64,
     /// The share of the running speed's capacity that a car a second takes.
     pub fullness: f64,
     /// The seconds lost in a sharp turn, and by a lone car in pulling away.
@@ -104,9 +111,9 @@ impl ApproachLanes {
         self.groups.clear();
         self.opposed.clear();
         self.rivals.clear();
-        self.services.clear();
         let plan = &prepared.approaches;
-        for link in (0..plan.of_link.len()).filter(|&link| plan.is_street[link]) {
+        self.services.resize(plan.turns.len(), Service::default());
+        for &link in &plan.streets {
             self.add_approach(prepared, links, link);
         }
     }
@@ -158,15 +165,20 @@ impl ApproachLanes {
             giving_way |= u16::from(self.add_turn(prepared, links, link, turn)) << bit;
             sharp |= u16::from(prepared.approaches.movements[turn].is_sharp) << bit;
         }
-        let groups = self.add_groups(link, turns);
+        let groups = self.add_groups(link, turns.clone());
         let capacity = prepared.fitted.capacity_factor[link] * links.saturation[link] * green;
         self.approaches.push(Approach {
-            link,
-            groups,
+            link: link as u32,
+            first_turn: turns.start as u32,
+            groups: groups.start as u32..groups.end as u32,
             giving_way,
             sharp,
             least_headway: 1.0 / capacity,
             green_share: green,
+            half_red: (street.green).map_or(0.0, |one| one.cycle.get() - one.duration.get()) / 2.0,
+            round_trip: prepared.links.physics[link].round_trip,
+            free_flow: prepared.links.free_flow[link],
+            storage: links.storage[link],
             fullness: 1.0 / (links.lanes[link] * delays::running_capacity(speed)),
             // Those who meet a red lose their speed anyway.
             turning: green * delays::turning(speed),
@@ -219,11 +231,11 @@ impl ApproachLanes {
         };
         let has_a_signal = green.is_some()
             || settings.conflicts == Conflicts::InCapacity && movement.is_at_a_junction;
-        self.services.push(Service {
+        self.services[index] = Service {
             headway: 1.0 / (factor * saturation * green_share(green)),
             unevenness: if has_a_signal { 0.5 } else { 0.0 },
             wait: green.map_or(0.0, |_| mean_wait(green) - mean_wait(signal)),
-        });
+        };
         let Some((rivals, overlap)) = self.add_rivals(prepared, links, index) else {
             return false;
         };

@@ -12,7 +12,7 @@ use super::delays::{self, Opposition, Slowing};
 use super::links::{LinkState, Links};
 use crate::sim::clock::Clock;
 use crate::sim::prepared::Prepared;
-use crate::sim::prepared::approach_plan::MOST_ARMS;
+use crate::sim::prepared::approach_plan::{APPROACHES_IN_BATCH, MOST_ARMS};
 use crate::sim::prepared::lane_plan::CrossSection;
 use crate::sim::settings::{RandomDelay, RunningSpeed};
 use crate::sim::signal::green_share;
@@ -49,8 +49,11 @@ pub(crate) struct Approaches {
     link_flows: Vec<f64>,
     turn_flows: Vec<f64>,
     whole_flows: Vec<f64>,
-    /// By turn: its share of the preload.
+    /// By turn: its link, and its share of the preload.
+    owners: Vec<u32>,
     usual_shares: Vec<f64>,
+    /// By link, in cars a second: its outflow since the last update, and its preload.
+    latest: Vec<[f64; 2]>,
     lanes: ApproachLanes,
     slowing: Slowing,
     /// By link: its count at the last update.
@@ -70,6 +73,10 @@ impl Approaches {
             turn_flows: vec![0.0; turns],
             whole_flows: vec![0.0; turns],
             usual_shares: plan.movements.iter().map(|one| one.usual_share).collect(),
+            owners: (plan.of_link.iter().zip(0..))
+                .flat_map(|(turns, link)| turns.clone().map(move |_| link))
+                .collect(),
+            latest: vec![[0.0; 2]; links],
             lanes: ApproachLanes::default(),
             slowing: Slowing::new(),
             left: vec![0.0; links],
@@ -106,51 +113,91 @@ impl Approaches {
         let per_second = if elapsed > 0.0 { 1.0 / elapsed } else { 0.0 };
         self.departures += weight * (departures - self.departures);
         self.share_of_peak += weight * (share_of_peak - self.share_of_peak);
-        for (link, turns) in prepared.approaches.of_link.iter().enumerate() {
+        for (link, preload) in self.preloads(prepared).enumerate() {
             let cars = links.left[link] - std::mem::replace(&mut self.left[link], links.left[link]);
-            let (flow, preload) = (cars * per_second, self.preload(prepared, link));
+            let flow = cars * per_second;
+            self.latest[link] = [flow, preload];
             self.link_flows[link] += weight * (flow - self.link_flows[link]);
-            for turn in turns.clone() {
-                let mean = &mut self.turn_flows[turn];
-                *mean += weight * (flow * self.shares[turn] - *mean);
-                self.whole_flows[turn] = *mean + self.usual_shares[turn] * preload;
-            }
+        }
+        let means = self.turn_flows.iter_mut().zip(&mut self.whole_flows);
+        let shares = self.shares.iter().zip(&self.usual_shares);
+        for (((mean, whole), (share, usual)), &link) in means.zip(shares).zip(&self.owners) {
+            let [flow, preload] = self.latest[link as usize];
+            *mean += weight * (flow * share - *mean);
+            *whole = *mean + usual * preload;
         }
         for turn in &self.lanes.opposed {
             let rivals = &self.lanes.rivals[turn.rivals.clone()];
             self.lanes.services[turn.turn] = service(turn, rivals, &self.whole_flows);
         }
-        let mut loads = [Load::default(); MOST_ARMS];
-        for approach in &self.lanes.approaches {
-            let state = self.state(prepared, approach, &mut loads);
-            links.set_state(&prepared.links, approach.link, state);
+        for (batch, turns) in &prepared.approaches.batches {
+            let batch = &self.lanes.approaches[batch.clone()];
+            // The commonest approaches get loops of a known length.
+            match *turns {
+                1 => self.set_states::<1>(prepared, links, batch, 1),
+                2 => self.set_states::<2>(prepared, links, batch, 2),
+                3 => self.set_states::<3>(prepared, links, batch, 3),
+                4 => self.set_states::<4>(prepared, links, batch, 4),
+                turns => self.set_states::<MOST_ARMS>(prepared, links, batch, turns),
+            }
         }
     }
 
-    /// The cars a second on a link that no engine follows: last legs and local traffic.
-    pub(crate) fn preload(&self, prepared: &Prepared, link: usize) -> f64 {
-        self.departures * prepared.last_legs.on_link[link]
-            + self.share_of_peak * prepared.fitted.local[link]
+    /// The cars a second on each link that no engine follows: last legs and local traffic.
+    pub(crate) fn preloads<'a>(
+        &self,
+        prepared: &'a Prepared,
+    ) -> impl Iterator<Item = f64> + use<'a> {
+        let (departures, share_of_peak) = (self.departures, self.share_of_peak);
+        let links = (prepared.last_legs.on_link.iter()).zip(&prepared.fitted.local);
+        links.map(move |(share, local)| departures * share + share_of_peak * local)
     }
 
-    /// `loads` is scratch.
-    fn state(&self, prepared: &Prepared, approach: &Approach, loads: &mut [Load]) -> LinkState {
-        let (settings, link) = (&prepared.settings, approach.link);
-        let turns = prepared.approaches.of_link[link].clone();
-        let preload = self.preload(prepared, link);
-        let flow = self.link_flows[link] + preload;
-        let per_flow = 1.0 / (flow + TRICKLE * turns.len().max(1) as f64);
-        let (loads, services) = (
-            &mut loads[..turns.len()],
-            &self.lanes.services[turns.clone()],
-        );
-        for (load, cars) in loads.iter_mut().zip(&self.whole_flows[turns]) {
-            *load = Load {
-                share: (cars + TRICKLE) * per_flow,
-                ..Load::default()
-            };
+    /// Each stage waits on its own divisions, so it is done for the whole batch before the next.
+    #[inline(always)]
+    fn set_states<const MOST: usize>(
+        &self,
+        prepared: &Prepared,
+        links: &mut Links,
+        batch: &[Approach],
+        turns: usize,
+    ) {
+        let mut loads = [[Load::default(); MOST]; APPROACHES_IN_BATCH];
+        let mut fullest = [0.0; APPROACHES_IN_BATCH];
+        for (approach, loads) in batch.iter().zip(&mut loads) {
+            let per_flow = 1.0 / (self.flow(approach).0 + TRICKLE * turns.max(1) as f64);
+            let flows = &self.whole_flows[approach.first_turn as usize..][..turns];
+            for (load, cars) in loads.iter_mut().zip(flows) {
+                load.share = (cars + TRICKLE) * per_flow;
+            }
         }
-        let fullest = self.load_lane_groups(approach, loads, services, flow, preload);
+        for ((approach, loads), fullest) in batch.iter().zip(&mut loads).zip(&mut fullest) {
+            *fullest = self.load_lane_groups(approach, &mut loads[..turns]);
+        }
+        for ((approach, loads), fullest) in batch.iter().zip(&loads).zip(fullest) {
+            let state = self.state(prepared, approach, &loads[..turns], fullest);
+            links.set_state(approach.link as usize, state);
+        }
+    }
+
+    /// All its cars a second, and those of them that are a preload.
+    #[inline(always)]
+    fn flow(&self, approach: &Approach) -> (f64, f64) {
+        let [_, preload] = self.latest[approach.link as usize];
+        (self.link_flows[approach.link as usize] + preload, preload)
+    }
+
+    #[inline(always)]
+    fn state(
+        &self,
+        prepared: &Prepared,
+        approach: &Approach,
+        loads: &[Load],
+        fullest: f64,
+    ) -> LinkState {
+        let settings = &prepared.settings;
+        let (flow, preload) = self.flow(approach);
+        let services = &self.lanes.services[approach.first_turn as usize..][..loads.len()];
         let headway = most(fullest, approach.least_headway);
         let capacity = 1.0 / headway;
         let random = f64::from(settings.random_delay == RandomDelay::Counted);
@@ -162,8 +209,11 @@ impl Approaches {
             delay += load.share * (stopping + random * load.delay);
             turners += is(approach.sharp) * load.share;
         }
+        let spare = most(capacity - preload, LEAST_SHARE * capacity);
         let mut state = LinkState {
-            capacity: most(capacity - preload, LEAST_SHARE * capacity),
+            capacity: spare,
+            saturation: spare / approach.green_share,
+            storage: approach.storage,
             turn_wait: most(wait, 0.0),
             delay: delay + most(wait, 0.0),
             slowing: 0.0,
@@ -171,28 +221,29 @@ impl Approaches {
         };
         if settings.running_speed == RunningSpeed::FallsWithFlow {
             let turning = turners * approach.turning;
-            state.slowing =
-                prepared.links.free_flow[link] * self.slowing.at(flow * approach.fullness);
+            state.slowing = approach.free_flow * self.slowing.at(flow * approach.fullness);
             state.delay += state.slowing
                 + delays::pulling_away(approach.green_share, flow * headway)
                 + turning;
             state.turn_wait += approach.pulling_away + turning;
         }
+        // A link that is too short to hold the cars in its delay is given the room, or it could never
+        // pass its capacity.
+        let needed = spare * (approach.round_trip + state.delay + approach.half_red);
+        state.storage = most(state.storage, needed);
         state
     }
 
     /// Sets each turn's ratio and random delay. Returns the seconds that each of the link's cars
     /// takes of the fullest group of lanes.
-    fn load_lane_groups(
-        &self,
-        approach: &Approach,
-        loads: &mut [Load],
-        services: &[Service],
-        flow: f64,
-        preload: f64,
-    ) -> f64 {
+    #[inline(always)]
+    fn load_lane_groups(&self, approach: &Approach, loads: &mut [Load]) -> f64 {
+        let (flow, preload) = self.flow(approach);
+        let services = &self.lanes.services[approach.first_turn as usize..][..loads.len()];
         let mut fullest = 0.0;
-        for group in &self.lanes.groups[approach.groups.clone()] {
+        for group in
+            &self.lanes.groups[approach.groups.start as usize..approach.groups.end as usize]
+        {
             let is_in = |bit: usize| f64::from(group.turns >> bit & 1);
             let (mut seconds, mut unevenness) = (0.0, 0.0);
             for (bit, (load, service)) in loads.iter().zip(services).enumerate() {

@@ -1,7 +1,8 @@
 //! The time that each link takes now, and the time that drivers expect of it.
 
 use super::counts::{NO_CARS, most, past};
-use crate::sim::prepared::link_plan::{Alike, LinkPlan};
+use crate::sim::prepared::history::Alike;
+use crate::sim::prepared::link_plan::LinkPlan;
 use crate::sim::settings::{LinkTime, Smooth};
 
 /// Drivers expect even a blocked link to let out this share of its capacity.

@@ -5,10 +5,11 @@
 //! a backward wave's time ago, plus its storage. An averaged signal also holds the queue that gives
 //! the uniform delay of Webster (1958). Every vector here has an entry for each link.
 
-use super::counts::{least, most, past};
+use super::counts::{delay, least, most, past};
 use super::link_times::{Counts, LinkTimes};
+use crate::sim::prepared::history::Alike;
 use crate::sim::prepared::lane_plan::CrossSection;
-use crate::sim::prepared::link_plan::{Alike, LinkPlan};
+use crate::sim::prepared::link_plan::LinkPlan;
 use crate::sim::prepared::nodes::Nodes;
 use crate::sim::settings::LinkTime;
 use crate::sim::signal::{green_between, green_share};
@@ -20,8 +21,11 @@ const WORTH_A_VISIT: f64 = 0.01;
 
 /// What the traffic at a link's end makes of it, until it is worked out again.
 pub(crate) struct LinkState {
-    /// Cars a second, over a whole signal cycle.
+    /// Cars a second, over a whole signal cycle and in its green.
     pub capacity: f64,
+    pub saturation: f64,
+    /// The cars that it holds.
+    pub storage: f64,
     /// The seconds that cars lose before they reach the stop line.
     pub delay: f64,
     /// The part of those that a bus loses too in a lane of its own, since it waits for a gap or a green.
@@ -113,7 +117,7 @@ impl Links {
             mean_capacity: zeros(),
             times: LinkTimes::new(plan.physics.len()),
             pending: vec![false; nodes.all.len()],
-            history: vec![0.0; plan.history],
+            history: vec![0.0; plan.history.size],
             green: vec![0.0; plan.signals.len()],
         }
     }
@@ -172,28 +176,32 @@ impl Links {
         )
     }
 
-    /// A link that is too short to hold the cars in its delay is given the room, or it could never
-    /// pass its capacity.
-    pub(crate) fn set_state(&mut self, plan: &LinkPlan, link: usize, state: LinkState) {
-        let signal = plan.signals[plan.signal_of[link] as usize];
-        let physics = &plan.physics[link];
-        let red = signal.map_or(0.0, |green| green.cycle.get() - green.duration.get());
-        let needed = state.capacity * (physics.round_trip + state.delay + red / 2.0);
-        self.storage[link] = most(self.lanes[link] * physics.lane_storage, needed);
+    #[inline(always)]
+    pub(crate) fn set_state(&mut self, link: usize, state: LinkState) {
+        self.storage[link] = state.storage;
         self.mean_capacity[link] = state.capacity;
-        self.saturation[link] = state.capacity / green_share(signal);
+        self.saturation[link] = state.saturation;
         self.delay[link] = state.delay;
         self.turn_wait[link] = state.turn_wait;
         self.slowing[link] = state.slowing;
         self.whole_capacity[link] = state.whole_capacity;
     }
 
-    /// Lets through a part of the cars that the delay holds, such that they stay that long in the mean.
+    /// What a visit to a node reads of its links.
     #[inline(always)]
-    fn pass_delay(&mut self, plan: &LinkPlan, link: usize) {
-        let held = self.arrived[link] - self.reached_before[link];
-        self.reached[link] =
-            self.arrived[link] - held * self.delay[link] / (self.delay[link] + plan.step);
+    pub(crate) fn read_at_nodes<'a>(&'a self, plan: &'a LinkPlan) -> [&'a [f64]; 10] {
+        [
+            &self.entered,
+            &self.left,
+            &self.reached,
+            &self.may_enter,
+            &self.may_leave,
+            &self.arrived,
+            &self.reached_before,
+            &self.delay,
+            &plan.crossing,
+            &plan.signal_wait,
+        ]
     }
 
     /// Of the `cars` that have just entered a short link, some reach its end within the step.
@@ -204,7 +212,8 @@ impl Links {
             self.reached[link] += crossing * cars;
         } else if crossing > 0.0 {
             self.arrived[link] += crossing * cars;
-            self.pass_delay(plan, link);
+            let (before, delay) = (self.reached_before[link], self.delay[link]);
+            self.reached[link] = past_delay(self.arrived[link], before, delay, plan.step);
         }
         if plan.averaged && crossing * plan.signal_wait[link] > 0.0 {
             let cars = self.reached[link] - self.left_before[link];
@@ -228,25 +237,20 @@ impl Links {
     /// `step` has begun, and its cars have not moved.
     pub(crate) fn seconds_to_clear(&self, plan: &LinkPlan, step: u32) -> f64 {
         let mut seconds = 0.0;
-        for alike in &plan.alike {
-            let free_flow = alike.delays.free_flow;
-            for (position, link) in alike.links.clone().enumerate() {
-                let entered = |age: u32| {
-                    self.history[alike.entered.row(step.wrapping_sub(age)).start + position]
-                };
-                let mut moving = 0.0;
-                for age in 0..(free_flow.ceil() as u32).min(step) {
-                    // Of the cars that entered in one step, this part has not reached the end.
-                    let steps_to_go = free_flow - f64::from(age);
-                    let part = steps_to_go.min(1.0);
-                    let cars = part * (entered(age) - entered(age + 1));
-                    moving += cars;
-                    seconds += cars * (steps_to_go - part / 2.0) * plan.step;
-                }
-                let queue = most(self.entered[link] - self.left[link] - moving, 0.0);
-                seconds +=
-                    (moving + queue / 2.0) * (self.times.present[link] - plan.free_flow[link]);
+        for (link, &(free_flow, ring, position)) in plan.history.entries.iter().enumerate() {
+            let entered =
+                |age: u32| self.history[ring.row(step.wrapping_sub(age)).start + position];
+            let mut moving = 0.0;
+            for age in 0..(free_flow.ceil() as u32).min(step) {
+                // Of the cars that entered in one step, this part has not reached the end.
+                let steps_to_go = free_flow - f64::from(age);
+                let part = steps_to_go.min(1.0);
+                let cars = part * (entered(age) - entered(age + 1));
+                moving += cars;
+                seconds += cars * (steps_to_go - part / 2.0) * plan.step;
             }
+            let queue = most(self.entered[link] - self.left[link] - moving, 0.0);
+            seconds += (moving + queue / 2.0) * (self.times.present[link] - plan.free_flow[link]);
         }
         seconds
     }
@@ -263,15 +267,22 @@ impl Links {
         if plan.has_flow_delays {
             self.reached_before.copy_from_slice(&self.reached);
         }
-        for alike in &plan.alike {
+        if plan.history.alike.is_empty() {
+            self.advance_bands(plan, step);
+        }
+        for alike in &plan.history.alike {
             match alike.single() {
                 Some(single) => self.advance(plan, &single, step),
                 None => self.advance(plan, alike, step),
             }
         }
         if plan.has_flow_delays {
-            self.arrived.copy_from_slice(&self.reached);
-            (0..self.arrived.len()).for_each(|link| self.pass_delay(plan, link));
+            let counts = self.reached.iter_mut().zip(&mut self.arrived);
+            let delays = self.reached_before.iter().zip(&self.delay);
+            for ((reached, arrived), (&before, &delay)) in counts.zip(delays) {
+                *arrived = *reached;
+                *reached = past_delay(*arrived, before, delay, plan.step);
+            }
         }
         if plan.averaged {
             self.limit_by_averaged_signals(plan);
@@ -314,6 +325,33 @@ impl Links {
         self.times
             .time_by_history(plan, counts!(self, plan), alike, step);
         self.follow_waves(plan, alike, step + 1);
+    }
+
+    /// [`Self::advance`] for links that each have their own delays.
+    #[inline(always)]
+    fn advance_bands(&mut self, plan: &LinkPlan, step: u32) {
+        for band in &plan.history.entered_bands {
+            delay(
+                &mut self.history,
+                band,
+                step,
+                &self.entered,
+                &mut self.reached,
+            );
+        }
+        for band in &plan.history.left_bands {
+            delay(
+                &mut self.history,
+                band,
+                step,
+                &self.left,
+                &mut self.may_enter,
+            );
+        }
+        let limits = self.entered.iter().zip(&self.capacity).zip(&self.storage);
+        for (may_enter, ((entered, capacity), storage)) in self.may_enter.iter_mut().zip(limits) {
+            *may_enter = least(entered + capacity * plan.step, *may_enter + storage);
+        }
     }
 
     #[inline(always)]
@@ -378,6 +416,12 @@ impl Links {
             *may_enter = least(entered + capacity * plan.step, left + storage);
         }
     }
+}
+
+/// Lets through a part of the cars that a `delay` holds, such that they stay that long in the mean.
+#[inline(always)]
+fn past_delay(arrived: f64, passed_before: f64, delay: f64, step: f64) -> f64 {
+    arrived - (arrived - passed_before) * delay / (delay + step)
 }
 
 /// The cars a second that an averaged signal lets through, of the `cars` that reach it in a step.

@@ -18,10 +18,12 @@ use fearless_simd::prelude::*;
 
 use super::simd::splat;
 use super::tile::{Tile, Wide};
-use super::unchecked::{Unchecked, at, at_mut};
+use super::unchecked::{Unchecked, at, at_mut, prefetch};
 
 /// A junction that would leave more shortcuts than this stays in the core, which is solved by sweeps.
 const MOST_SHORTCUTS: usize = 1024;
+/// A step's rows are asked for this many steps before it.
+const STEPS_AHEAD: usize = 24;
 
 /// The junction `here` may reach its destinations over an arc to `next`.
 #[derive(Clone, Copy)]
@@ -156,15 +158,15 @@ impl ContractionHierarchy {
     #[inline(always)]
     pub(crate) fn solve<S: Simd>(&self, simd: S, least: &mut [Tile], tiles: usize) {
         for tile in 0..tiles {
-            self.sweep(simd, &self.forward, &mut least[tile..], tiles);
-            while self.sweep(simd, &self.core, &mut least[tile..], tiles) {}
-            self.sweep(simd, &self.backward, &mut least[tile..], tiles);
+            self.sweep::<S, false>(simd, &self.forward, &mut least[tile..], tiles);
+            while self.sweep::<S, true>(simd, &self.core, &mut least[tile..], tiles) {}
+            self.sweep::<S, false>(simd, &self.backward, &mut least[tile..], tiles);
         }
     }
 
-    /// Whether any time fell.
+    /// Whether any time fell, if it `WATCHES` for that.
     #[inline(always)]
-    fn sweep<S: Simd>(
+    fn sweep<S: Simd, const WATCHES: bool>(
         &self,
         simd: S,
         steps: &[Relaxation],
@@ -172,13 +174,19 @@ impl ContractionHierarchy {
         tiles: usize,
     ) -> bool {
         let mut fall = splat(simd, 0.0);
-        for step in steps {
+        for (index, step) in steps.iter().enumerate() {
+            if let Some(ahead) = steps.get(index + STEPS_AHEAD) {
+                prefetch(at(least, ahead.here as usize * tiles));
+                prefetch(at(least, ahead.next as usize * tiles));
+            }
             let onward = Wide::load(simd, at(least, step.next as usize * tiles))
                 + Wide::splat(simd, self.seconds[step.arc as usize]);
             let here = at_mut(least, step.here as usize * tiles);
             let before = Wide::load(simd, here);
             before.min(onward).store(here);
-            fall = fall.max((before - before.min(onward)).fold());
+            if WATCHES {
+                fall = fall.max((before - before.min(onward)).fold());
+            }
         }
         fall.reduce_max() > 0.0
     }

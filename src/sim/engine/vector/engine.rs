@@ -11,7 +11,7 @@ use super::simd::{self, InstructionSet, dispatch};
 use super::smooth::SmoothRoutes;
 use super::tables::Checked;
 use super::tile::{Tile, add_to};
-use super::turn_counts::TurnCounter;
+use super::turn_counts::{CarsOnLinks, TurnCounter};
 use crate::sim::engine::cars::{Cars, Split};
 use crate::sim::prepared::Prepared;
 use crate::sim::settings::{Queues, RouteMethod};
@@ -115,13 +115,19 @@ impl Cars for Vector {
         self.prepared.check_counts(links);
         let prepared = &*self.prepared;
         let counter = &mut self.turn_counter;
-        let copy_cars = &|link: usize, row: &mut [Tile]| match &self.flows {
-            Traffic::InOrder(flows) => flows.cohorts.copy_cars_on(link, links.left[link], row),
-            Traffic::Mixed(flows) => row.copy_from_slice(flows.cars_on(link)),
+        let copy;
+        let cars = match &self.flows {
+            Traffic::InOrder(flows) => {
+                copy = |link, row: &mut [Tile]| {
+                    flows.cohorts.copy_cars_on(link, links.left[link], row)
+                };
+                CarsOnLinks::Copied(&copy)
+            }
+            Traffic::Mixed(flows) => CarsOnLinks::Rows(&flows.rows),
         };
         macro_rules! count {
             ($router:expr) => {
-                dispatch!(self.instructions, simd => counter.count(simd, prepared, links, $router, copy_cars, shares))
+                dispatch!(self.instructions, simd => counter.count(simd, prepared, links, $router, cars, shares))
             };
         }
         match &mut self.routes {

@@ -51,11 +51,15 @@ pub(crate) trait Router {
         starting: &[Tile],
     );
 
-    /// The first `rows` tiles of a chooser's shares, if the method keeps them in a table.
+    /// So many tiles of shares from the `first`, if the method keeps them in a table.
     #[inline(always)]
-    fn stored_shares(&self, _chooser: usize, _rows: usize) -> Option<&[Tile]> {
+    fn stored_shares(&self, _first: u32, _tiles: usize) -> Option<&[Tile]> {
         None
     }
+
+    /// Brings a few tiles of that table into the cache.
+    #[inline(always)]
+    fn ask_for_shares(&self, _first: u32) {}
 
     /// Makes [`Self::find_shares`] work for an origin between junctions too.
     #[inline(always)]

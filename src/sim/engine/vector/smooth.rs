@@ -10,8 +10,8 @@ use fearless_simd::prelude::*;
 use super::contraction::ContractionHierarchy;
 use super::router::{CarTimes, Filler, Router, Visit};
 use super::simd::{exp, splat};
-use super::tile::{Tile, Wide, column, each};
-use super::unchecked::{Unchecked, at, at_mut, run};
+use super::tile::{EMPTY_TILE, Tile, Wide, column, each};
+use super::unchecked::{Unchecked, at, at_mut, prefetch, prefetch_from, run};
 use crate::sim::columns::{COLUMNS_IN_GROUP, COLUMNS_IN_TILE, GROUPS_IN_TILE, Group};
 use crate::sim::engine::cars::LEAST_TURN_S;
 use crate::sim::prepared::Prepared;
@@ -22,14 +22,30 @@ const NO_ROUTE_S: f32 = 1e30;
 const NO_ROUTE: Tile = [Group([NO_ROUTE_S; COLUMNS_IN_GROUP]); GROUPS_IN_TILE];
 /// A weight's exponent goes no lower, so that no share of a trace of cars is a slow denormal.
 const LEAST_EXPONENT: f32 = -25.0;
+/// Among so many choosers, those with as many links out come together, which makes for predictable branches.
+const SORTED_TOGETHER: usize = 128;
+/// A fork's rows are asked for this many forks before its turn.
+const FORKS_AHEAD: usize = 4;
+/// Each column's number within its tile.
+const COLUMNS: Tile = {
+    let (mut tile, mut column) = (EMPTY_TILE, 0);
+    while column < COLUMNS_IN_TILE {
+        tile[column / COLUMNS_IN_GROUP].0[column % COLUMNS_IN_GROUP] = column as f32;
+        column += 1;
+    }
+    tile
+};
 
 /// A chooser's link out, followed to the end of its way. Edges are numbered as the rows of shares are.
 #[derive(Clone, Copy)]
 struct Edge {
-    /// The junction at its end, and its row of `exits`.
+    /// The junction at its end.
     next: u32,
-    exits: u32,
     seconds: f32,
+    /// The column of the first destination on it, or -1, and the seconds to there.
+    first_exit: (f32, f32),
+    /// Its row of `exits`.
+    exits: u32,
 }
 
 /// A turn from a chooser, along one of its edges.
@@ -55,12 +71,12 @@ pub(crate) struct SmoothRoutes {
     to_junctions: Vec<Stretch>,
     /// Each with its destination's column.
     to_destinations: Vec<(Stretch, usize)>,
-    /// The seconds along an edge to the destinations on it. The first row is for edges with none.
+    /// The seconds along an edge to any further destinations on it. The first row is for edges with none.
     exits: Unchecked<Tile>,
     solver: ContractionHierarchy,
     /// The seconds of the fastest route, by chooser. A last row has no routes.
     least: Unchecked<Tile>,
-    /// The choosers with several links out, in the order of how many. The others' shares are 1.
+    /// The choosers with several links out. The others' shares are 1.
     forks: Vec<u32>,
     /// By edge.
     shares: Unchecked<Tile>,
@@ -72,6 +88,7 @@ impl SmoothRoutes {
         let tiles = prepared.destinations.groups() / GROUPS_IN_TILE;
         let dead_end = Edge {
             next: choices.choosers.len() as u32,
+            first_exit: (-1.0, NO_ROUTE_S),
             exits: 0,
             seconds: NO_ROUTE_S,
         };
@@ -94,7 +111,9 @@ impl SmoothRoutes {
                         to_junctions.push(stretch);
                     }
                     Target::Column(column) => {
-                        if edges[index].exits == 0 {
+                        if edges[index].first_exit.0 < 0.0 {
+                            edges[index].first_exit.0 = column as f32;
+                        } else if edges[index].exits == 0 {
                             edges[index].exits = exit_rows;
                             exit_rows += 1;
                         }
@@ -116,7 +135,9 @@ impl SmoothRoutes {
         let mut forks: Vec<u32> = (0..choices.choosers.len() as u32)
             .filter(|chooser| degree(chooser) > 1)
             .collect();
-        forks.sort_by_key(degree);
+        for near in forks.chunks_mut(SORTED_TOGETHER) {
+            near.sort_by_key(degree);
+        }
         Self {
             tiles,
             solver: ContractionHierarchy::new(choices.choosers.len(), pairs),
@@ -141,6 +162,13 @@ impl SmoothRoutes {
         self.solver.solve(simd, &mut self.least, self.tiles);
         let per_second = (prepared.settings.route_choice.sensitivity_per_min.get() / 60.0) as f32;
         for fork in 0..self.forks.len() {
+            if let Some(&ahead) = self.forks.get(fork + FORKS_AHEAD) {
+                let first = self.first_edge[ahead as usize] as usize;
+                self.ask_for_shares((first * self.tiles) as u32);
+                for edge in &self.edges.0[first..first + 2] {
+                    prefetch(&self.least[edge.next as usize * self.tiles]);
+                }
+            }
             for tile in 0..self.tiles {
                 self.share(simd, self.forks[fork] as usize, tile, per_second);
             }
@@ -159,8 +187,12 @@ impl SmoothRoutes {
         let width = self.tiles * COLUMNS_IN_TILE;
         for (stretch, destination) in &self.to_destinations {
             let seconds = stretch.seconds(time_before);
-            let row = self.edges[stretch.edge as usize].exits as usize;
-            *column(&mut self.exits, row * width + destination) = seconds;
+            let edge = &mut self.edges[stretch.edge as usize];
+            if edge.first_exit.0 == *destination as f32 {
+                edge.first_exit.1 = seconds;
+            } else {
+                *column(&mut self.exits, edge.exits as usize * width + destination) = seconds;
+            }
             let least = column(
                 &mut self.least,
                 stretch.chooser as usize * width + destination,
@@ -173,7 +205,12 @@ impl SmoothRoutes {
     #[inline(always)]
     fn by_way_of<S: Simd>(&self, simd: S, edge: usize, tile: usize) -> (Wide<S>, Wide<S>) {
         let edge = self.edges[edge];
-        let exits = Wide::load(simd, &self.exits[edge.exits as usize * self.tiles + tile]);
+        let further = Wide::load(simd, &self.exits[edge.exits as usize * self.tiles + tile]);
+        let (column, seconds) = edge.first_exit;
+        let column = splat(simd, column - (tile * COLUMNS_IN_TILE) as f32);
+        let exits = Wide(each!(k => {
+            COLUMNS[k].get(simd).simd_eq(column).select(splat(simd, seconds), further.0[k])
+        }));
         let seconds = Wide::splat(simd, edge.seconds);
         let onward =
             Wide::load(simd, &self.least[edge.next as usize * self.tiles + tile]) + seconds;
@@ -225,12 +262,13 @@ impl Router for SmoothRoutes {
     const GRID: bool = false;
 
     #[inline(always)]
-    fn stored_shares(&self, chooser: usize, rows: usize) -> Option<&[Tile]> {
-        Some(run(
-            &self.shares,
-            self.first_edge[chooser] * self.tiles as u32,
-            rows,
-        ))
+    fn stored_shares(&self, first: u32, tiles: usize) -> Option<&[Tile]> {
+        Some(run(&self.shares, first, tiles))
+    }
+
+    #[inline(always)]
+    fn ask_for_shares(&self, first: u32) {
+        prefetch_from::<_, { 3 * GROUPS_IN_TILE }>(&self.shares, first as usize);
     }
 
     #[inline(always)]

@@ -109,15 +109,25 @@ pub(crate) fn value(rows: &[Group], index: usize) -> f32 {
     *at(values, index)
 }
 
-/// Asks the processor to bring some values into its cache.
-#[allow(unsafe_code, unused_variables)]
+/// Asks the processor to bring a value into its cache.
 #[inline(always)]
 pub(crate) fn prefetch<T>(value: &T) {
+    prefetch_bytes(std::ptr::from_ref(value).cast(), size_of::<T>());
+}
+
+/// The same for so many cache lines, from the item at `first`. They may lie past the end.
+#[inline(always)]
+pub(crate) fn prefetch_from<T, const LINES: usize>(items: &[T], first: usize) {
+    prefetch_bytes(items.as_ptr().wrapping_add(first).cast(), 64 * LINES);
+}
+
+#[allow(unsafe_code, unused_variables)]
+#[inline(always)]
+fn prefetch_bytes(start: *const i8, bytes: usize) {
     #[cfg(target_arch = "x86_64")]
-    for line in (0..size_of::<T>()).step_by(64) {
+    for line in (0..bytes).step_by(64) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        let address = std::ptr::from_ref(value).cast::<i8>().wrapping_add(line);
-        // SAFETY: every x86-64 processor has this instruction, and it never faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(address) }
+        // SAFETY: every x86-64 processor has this instruction, and it never faults at any address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(line)) }
     }
 }

@@ -33,22 +33,35 @@ impl MixedFlows {
         router: &impl Router,
     ) -> bool {
         let node = visit.node;
-        let stored = router.stored_shares(node.chooser as usize, 0).is_some();
+        let stored = router.stored_shares(0, 0).is_some();
         if !stored || node.restricted || visit.ins.len() > SMALL || visit.outs.len() > SMALL {
             return false;
         }
         if !node.junction && visit.origin.is_none() {
             return self.pass_along(simd, prepared, visit, links);
         }
-        let Some(shares) =
-            router.stored_shares(node.chooser as usize, visit.outs.len() * self.tiles)
+        let Some(shares) = router.stored_shares(visit.first_share, visit.outs.len() * self.tiles)
         else {
             return false;
         };
         if let (false, Some(origin)) = (node.junction, visit.origin) {
-            return match visit.outs.len() {
-                1 => self.pass_origin::<S, 1>(simd, prepared, visit, origin, links, shares),
-                2 => self.pass_origin::<S, 2>(simd, prepared, visit, origin, links, shares),
+            macro_rules! sized {
+                ($ways:literal, $tiles:expr) => {
+                    self.pass_origin::<S, $ways>(
+                        simd,
+                        prepared,
+                        visit,
+                        (origin, $tiles),
+                        links,
+                        shares,
+                    )
+                };
+            }
+            return match (visit.outs.len(), self.tiles) {
+                (1, 1) => sized!(1, 1),
+                (2, 1) => sized!(2, 1),
+                (1, tiles) => sized!(1, tiles),
+                (2, tiles) => sized!(2, tiles),
                 _ => false,
             };
         }
@@ -120,11 +133,11 @@ impl MixedFlows {
         simd: S,
         prepared: &Prepared,
         visit: &Visit,
-        origin: usize,
+        (origin, tiles): (usize, usize),
         links: &mut Links,
         shares: &[Tile],
     ) -> bool {
-        let (tiles, ins, outs) = (self.tiles, &visit.ins[..WAYS], &visit.outs[..WAYS]);
+        let (ins, outs) = (&visit.ins[..WAYS], &visit.outs[..WAYS]);
         let starting = self.origins.starting(simd, origin, visit.demand);
         let mut moves = [(0.0, 0.0, 0.0); WAYS];
         for way in 0..WAYS {

@@ -7,5 +7,6 @@ mod free;
 mod held;
 mod rows;
 mod step;
+mod wanted;
 
 pub(crate) use rows::MixedFlows;

@@ -2,6 +2,7 @@
 
 use fearless_simd::prelude::*;
 
+use super::wanted::Wanted;
 use crate::sim::columns::{COLUMNS_IN_TILE, GROUPS_IN_TILE};
 use crate::sim::engine::vector::origins::Origins;
 use crate::sim::engine::vector::tile::{EMPTY_TILE, Tile, Wide, column};
@@ -18,9 +19,11 @@ pub(crate) struct MixedFlows {
     pub arrived: f64,
     pub(super) tiles: usize,
     /// By link, and one more row that nothing reads.
-    pub(super) rows: Unchecked<Tile>,
+    pub rows: Unchecked<Tile>,
     /// By link: the column of `rows` that the cars ending with it would have, or one of the spare row.
-    ending: Unchecked<u32>,
+    pub(super) ending: Unchecked<u32>,
+    /// By node.
+    pub(super) wanted: Vec<Wanted>,
     // Scratch for one node.
     pub(super) pooled: Unchecked<Tile>,
     pub(super) scratch: Unchecked<Tile>,
@@ -38,6 +41,8 @@ pub(super) struct Visit<'a> {
     /// The row of the cars that start on this visit.
     pub(super) origin: Option<usize>,
     pub(super) demand: f32,
+    /// The first tile of its chooser's shares.
+    pub(super) first_share: u32,
 }
 
 /// The cars that a link sends, and their share of all that are on it.
@@ -75,6 +80,7 @@ impl MixedFlows {
             tiles,
             rows: Unchecked(rows(nodes.head.len() + 1)),
             ending: Unchecked(ending.collect()),
+            wanted: Wanted::by_node(prepared, tiles),
             pooled: Unchecked(rows(1)),
             scratch: Unchecked(rows(1)),
             heads: Unchecked(rows(nodes.degree + 1)),

@@ -6,44 +6,52 @@ use super::rows::{MixedFlows, Visit};
 use crate::sim::engine::vector::router::Router;
 #[cfg(test)]
 use crate::sim::engine::vector::tile::Wide;
-use crate::sim::engine::vector::unchecked::{at, prefetch};
+use crate::sim::engine::vector::unchecked::{at, prefetch, prefetch_from};
 use crate::sim::prepared::Prepared;
 use crate::sim::prepared::nodes::Round;
 #[cfg(test)]
 use crate::sim::traffic::counts::{NO_CARS, most};
 use crate::sim::traffic::links::Links;
 
-/// A region's rows outgrow the cache, so those of a node are asked for this many nodes before its visit.
-const NODES_AHEAD: usize = 8;
+/// A node's rows are asked for this many nodes before its visit.
+const NODES_AHEAD: usize = 10;
+/// The links' counts are asked for in the order of their numbers, about a district ahead.
+const LINKS_AHEAD: usize = 800;
+const COUNTS_IN_LINE: usize = 8;
 
 impl MixedFlows {
     #[inline(always)]
-    fn ask_for(&self, prepared: &Prepared, links: &Links, router: &impl Router, index: usize) {
-        let index = index.min(prepared.nodes.all.len() - 1);
-        let node = at(&prepared.nodes.all, index);
-        let (ins, outs) = prepared.nodes.links_of(index..index + 1);
-        if let Some(origin) = node.origin {
-            prefetch(&self.origins.per_step[origin as usize * self.tiles]);
+    fn ask_for(&self, router: &impl Router, index: usize) {
+        let Some(wanted) = self.wanted.get(index) else {
+            return;
+        };
+        for row in wanted.rows {
+            prefetch(&self.rows[row as usize]);
         }
-        if (node.junction || node.origin.is_some())
-            && let Some(shares) =
-                router.stored_shares(node.chooser as usize, outs.len() * self.tiles)
-        {
-            shares.iter().for_each(prefetch);
+        if let Some(origin) = self.origins.per_step.get(wanted.origin as usize) {
+            prefetch(origin);
         }
-        for &link in outs {
-            prefetch(&self.rows[link as usize * self.tiles]);
+        router.ask_for_shares(wanted.shares);
+    }
+
+    /// The tables that are read in order are too many for the processor to foresee. This asks for
+    /// what follows the `first` of a few nodes, and its links.
+    #[inline(always)]
+    fn ask_for_tables(&self, prepared: &Prepared, links: &Links, first: usize, asked: &mut usize) {
+        let nodes = &prepared.nodes;
+        let node = at(&nodes.all, first);
+        prefetch_from::<_, 3>(&nodes.all, first + 3 * NODES_AHEAD);
+        prefetch_from::<_, 2>(&self.wanted, first + 4 * NODES_AHEAD);
+        let (ins, outs) = nodes.links_of(first..first + 1);
+        for listed in [ins, outs] {
+            prefetch_from::<_, 1>(listed, 6 * NODES_AHEAD);
         }
-        for &link in ins {
-            prefetch(&self.rows[link as usize * self.tiles]);
-            for counts in [
-                &links.left,
-                &links.may_leave,
-                &links.reached,
-                &links.entered,
-            ] {
-                prefetch(at(counts, link as usize));
+        if *asked < node.outs.start as usize + LINKS_AHEAD {
+            for counts in links.read_at_nodes(&prepared.links) {
+                prefetch_from::<_, 2>(counts, *asked);
             }
+            prefetch_from::<_, 1>(&self.ending, *asked);
+            *asked += 2 * COUNTS_IN_LINE;
         }
     }
 
@@ -57,11 +65,23 @@ impl MixedFlows {
         demand: f32,
     ) {
         self.origins.begin_step();
-        let mut round = Round::default();
-        while let Some((nodes, first_visit)) = round.next(&prepared.nodes, &mut links.pending) {
+        let (mut round, mut whole) = match prepared.nodes.revisits() {
+            true => (Round::default(), None),
+            false => (
+                Round::after_first_visits(),
+                Some((0..prepared.nodes.all.len(), true)),
+            ),
+        };
+        let mut counts_asked = 0;
+        while let Some((nodes, first_visit)) =
+            (whole.take()).or_else(|| round.next(&prepared.nodes, &mut links.pending))
+        {
             for index in nodes {
-                self.ask_for(prepared, links, router, index + NODES_AHEAD);
+                self.ask_for(router, index + NODES_AHEAD);
                 let node = at(&prepared.nodes.all, index);
+                if index % 4 == 0 {
+                    self.ask_for_tables(prepared, links, index, &mut counts_asked);
+                }
                 let (ins, outs) = prepared.nodes.links_of(index..index + 1);
                 let visit = Visit {
                     node,
@@ -72,6 +92,7 @@ impl MixedFlows {
                         .filter(|_| first_visit)
                         .map(|origin| origin as usize),
                     demand,
+                    first_share: at(&self.wanted, index).shares,
                 };
                 #[cfg(test)]
                 let before = self.ending_at(simd, &visit, links);
