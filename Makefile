@@ -10,13 +10,15 @@ CITY ?= ../shared/data
 BOLOGNA ?= ../shared/data/sumo/bologna-acosta
 # A folder with Salt Lake City's files, for `bench-observed`.
 SALT_LAKE ?= ../shared/data/salt-lake
+# The half of the optimisers' suite that `suite` runs: test or tuning.
+HALF ?= test
 # For each fuzz target.
 FUZZ_SECONDS ?= 100
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
 .PHONY: help build install wheel test test-features lint fuzz demo town study paper readings check check-quick \
-	recommended linkage sweep validate validate-plans bench bench-plans bench-city bench-scaling bench-zoning bench-observed bench-optimisers clean
+	paper-readings recommended suite linkage sweep validate validate-plans bench bench-plans bench-city bench-scaling bench-zoning bench-observed bench-optimisers clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-17s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -76,6 +78,10 @@ readings: build ## Compare the readings of the paper's model, into reports/readi
 	$(BUSLANE) run experiments/readings.yaml
 	$(BUSLANE) report $(RESULTS)/readings
 
+paper-readings: build ## Compare the paper's four algorithms under three other readings, into reports/paper-readings
+	$(BUSLANE) run experiments/paper-readings.yaml
+	$(BUSLANE) report $(RESULTS)/paper-readings
+
 check: paper ## Check the paper's 158 numbers and 12 claims against ours
 	$(BUSLANE) check $(PAPER) --against data/published.csv
 
@@ -87,6 +93,13 @@ recommended: build ## Run the recommended optimiser on the paper's grids, into r
 	$(BUSLANE) run experiments/recommended-5x5.yaml
 	$(BUSLANE) run experiments/recommended-7x7.yaml
 	$(BUSLANE) report $(RESULTS)/recommended-5x5 $(RESULTS)/recommended-7x7 --out reports/recommended
+
+suite: build .venv-optimisers/installed ## Compare seven optimisers on six scenarios, into reports/suite: make suite CITY=folder
+	$(BUSLANE) import --tntp "$(CITY)/tntp/sioux-falls" --lines experiments/suite/sioux-falls-lines.csv \
+		--out $(RESULTS)/sioux-falls --force
+	.venv-optimisers/bin/pip install --quiet .
+	.venv-optimisers/bin/python benches/suite.py $(RESULTS)/suite/$(HALF) experiments/suite/$(HALF)/*.yaml
+	$(BUSLANE) report $(RESULTS)/suite/$(HALF)/* --out reports/suite
 
 linkage: build ## Test where learning linkage pays, into reports/linkage
 	$(BUSLANE) run experiments/linkage.yaml

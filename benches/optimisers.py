@@ -1,76 +1,33 @@
 """Compare `recommended` with pymoo's GA and the gomea package, at equal simulations.
 
-Both outside optimisers drive the simulator through the `buslane` package.
-The manifest must hold one scenario and no lane budget. RESULTS is what `buslane run`
-made of it, and gives the seeds, the number of simulations and `recommended`'s answers.
+The manifest must hold one scenario. RESULTS is what `buslane run` made of it, and both packages
+join that study as cells.
 """
 
 import argparse
-import contextlib
-from collections.abc import Callable, Iterable
-from typing import Any
 
 import buslane
-import gomea
-from pymoo.algorithms.soo.nonconvex.ga import GA
-from pymoo.operators.crossover.ux import UniformCrossover
-from pymoo.operators.mutation.bitflip import BitflipMutation
-from pymoo.operators.sampling.rnd import BinaryRandomSampling
-from pymoo.optimize import minimize
-from pymoo.problems.functional import FunctionalProblem
+import polars as pl
+from peer_optimisers import Gomea, Pymoo
 from scipy.stats import mannwhitneyu
 
-
-class Spent(Exception):
-    """The simulations are used up."""
-
-
-class Objective:
-    """Hours for a layout. As in `buslane run`, only distinct layouts count."""
-
-    def __init__(self, simulator: buslane.Simulator, simulations: int) -> None:
-        self.simulator, self.simulations = simulator, simulations
-        self.seen: dict[str, float] = {}
-
-    def __call__(self, bits: Iterable[int]) -> float:
-        layout = "".join("1" if bit else "0" for bit in bits)
-        if layout not in self.seen:
-            self.seen[layout] = self.simulator.evaluate(layout)["objective"].item()
-            if len(self.seen) == self.simulations:
-                raise Spent
-        return self.seen[layout]
+PEERS = {"pymoo GA": Pymoo, "gomea package": Gomea}
+# A run has found the best layout once it is within so many hours of it.
+NEAR_HOURS = 2
+# The share of the simulations' time that choosing layouts may take.
+MOST_OVERHEAD = 0.05
 
 
-def pymoo_ga(objective: Objective, bits: int, seed: int) -> None:
-    ga = GA(
-        pop_size=20,
-        sampling=BinaryRandomSampling(),
-        crossover=UniformCrossover(),
-        mutation=BitflipMutation(),
+def print_arrivals(evaluations: pl.LazyFrame) -> None:
+    tried = evaluations.filter("first_seen").sort("generation", "index")
+    near = pl.col("objective") <= pl.col("objective").min() + NEAR_HOURS
+    runs = tried.with_columns(near=near).filter(algorithm="recommended").group_by("seed")
+    took = runs.agg(took=pl.col("near").arg_true().first() + 1).collect()["took"]
+    took = took.cast(pl.Float64).fill_null(float("inf"))
+    print(
+        f"{took.is_finite().sum()} of {took.len()} runs come within {NEAR_HOURS} hours of the best "
+        f"layout. The median run takes {took.median()!s} simulations, and the last {took.max()!s}."
     )
-    problem = FunctionalProblem(bits, [objective], xl=0, xu=1, vtype=bool)
-    minimize(problem, ga, ("n_eval", 100 * objective.simulations), seed=seed)
-
-
-def gomea_package(objective: Objective, bits: int, seed: int) -> None:
-    class Fitness(gomea.fitness.BBOFitnessFunctionDiscrete):  # type: ignore[misc]
-        def objective_function(self, _index: int, variables: Any) -> float:
-            return -objective(variables)  # The package maximises.
-
-    # The package keeps no reference to these two, so they must outlive the run here.
-    fitness, linkage = Fitness(bits), gomea.linkage.LinkageTree()
-    gomea.DiscreteGOMEA(
-        fitness=fitness,
-        linkage_model=linkage,
-        max_number_of_evaluations=100 * objective.simulations,
-        random_seed=seed,
-    ).run()
-
-
-PEERS: dict[str, Callable[[Objective, int, int], None]] = {
-    "pymoo GA": pymoo_ga,
-    "gomea package": gomea_package,
-}
 
 
 def main() -> None:
@@ -81,25 +38,32 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10, help="how many of the seeds to use")
     args = parser.parse_args()
 
-    solutions = buslane.load(args.results)["solutions"].collect()
-    ours = solutions.filter(algorithm="recommended").sort("seed").head(args.seeds)
-    hours = {"recommended": ours["objective"].to_list()}
-    simulator = buslane.Simulator(args.manifest)
-    for name, search in PEERS.items():
-        for run in ours.iter_rows(named=True):
-            objective = Objective(simulator, run["unique_evaluations"])
-            with contextlib.suppress(Spent):
-                search(objective, len(run["layout"]), run["seed"])
-            hours.setdefault(name, []).append(min(objective.seen.values()))
+    seeds = buslane.load(args.results)["solutions"].collect()["seed"].unique().sort()
+    rest = seeds[args.seeds :].to_list()
+    changes = {"exclude": [{"algorithm": list(PEERS), "seed": rest}]} if rest else {}
+    tables = buslane.run(args.manifest, args.results, set=changes, optimisers=PEERS)
+    runs = tables["solutions"].filter(~pl.col("seed").is_in(rest)).collect()
+    hours = {
+        name: runs.filter(algorithm=name)["objective"].to_list() for name in ("recommended", *PEERS)
+    }
 
-    print(f"{len(ours)} seeds, {max(ours['unique_evaluations'])} simulations each")
+    print(f"{len(hours['recommended'])} seeds, {max(runs['unique_evaluations'])} simulations each")
     print(f"{'hours':14}{'best':>9}{'mean':>9}{'worst':>9}  p against recommended")
-    for name, runs in hours.items():
-        p = mannwhitneyu(runs, hours["recommended"]).pvalue
-        figures = f"{min(runs):9.1f}{sum(runs) / len(runs):9.1f}{max(runs):9.1f}"
+    for name, found in hours.items():
+        p = mannwhitneyu(found, hours["recommended"]).pvalue
+        figures = f"{min(found):9.1f}{sum(found) / len(found):9.1f}{max(found):9.1f}"
         print(f"{name:14}{figures}" + (f"  {p:.1e}" if name in PEERS else ""))
+    print_arrivals(tables["evaluations"])
+    cells = tables["cells"].filter(algorithm="recommended").collect()
+    choosing, simulating = (sum(cells[f"{part}_seconds"]) for part in ("search", "simulation"))
+    print(f"Choosing layouts takes {choosing:.1f} s, and simulating them {simulating:.1f} s.")
     if any(sum(hours[name]) <= sum(hours["recommended"]) for name in PEERS):
         raise SystemExit("`recommended` is not ahead of both")
+    if choosing >= MOST_OVERHEAD * simulating:
+        raise SystemExit(
+            f"choosing layouts takes {MOST_OVERHEAD:.0%} of the simulations' time or more; if "
+            f"{args.results} held them already, remove it and run this again"
+        )
 
 
 if __name__ == "__main__":

@@ -24,5 +24,5 @@ algorithms:
   ga2: {ga2: {parents: better_half, mutation_per: pair}}
   boa: {boa: {parents: better_half, prior: 1}}
   pbil: {pbil: {}}
-seeds: {from: 1, to: 30}
+seeds: {from: 1, to: 15}
 stop: {generations: 100}

@@ -36,6 +36,16 @@ impl Random {
         ((u128::from(self.word()) * n as u128) >> 64) as usize
     }
 
+    /// A position among `weights`, with a chance in proportion to its own.
+    pub(crate) fn weighted(&mut self, weights: &[f64]) -> usize {
+        let mut rest = self.unit() * weights.iter().sum::<f64>();
+        let mut passed = weights.iter().map(|weight| {
+            rest -= weight;
+            rest < 0.0
+        });
+        passed.position(|is_past| is_past).unwrap_or(0)
+    }
+
     pub(crate) fn chance(&mut self, probability: f64) -> bool {
         self.unit() < probability
     }

@@ -11,14 +11,15 @@ import pathlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from . import _arguments, _native
+from . import _arguments, _native, _optimisers
 from ._errors import Error, InputError
+from ._optimisers import Optimiser, Space
 
 # The functions import polars, so that the command starts without it.
 if TYPE_CHECKING:
     import polars as pl
 
-__all__ = ["Error", "InputError", "Simulator", "load", "run"]
+__all__ = ["Error", "InputError", "Optimiser", "Simulator", "Space", "load", "run"]
 __version__ = _native.VERSION
 
 
@@ -84,13 +85,18 @@ def run(
     set: Mapping[str, Any] | None = None,
     threads: int | None = None,
     progress: Callable[[float], object] | None = None,
+    optimisers: Mapping[str, Callable[[Space, int], Optimiser]] | None = None,
 ) -> dict[str, pl.LazyFrame]:
     """Run the cells that `out` lacks, as `buslane run` does, and `load` its tables.
 
     `out` is data/results/<name> by default. After Ctrl-C, the same call goes on from there.
+
+    `optimisers` adds algorithms of your own, by label. For each cell, `factory(space, seed)` makes
+    an object with `ask` and `tell`. Its cells run again when the factory's code or settings change,
+    or its `version` attribute if it has one.
     """
-    changes = _arguments.changes(set)
-    return load(_native.run(manifest, changes, out, _arguments.threads(threads), progress))
+    changes, plugins = _arguments.changes(set), _optimisers.plugins(optimisers)
+    return load(_native.run(manifest, changes, out, _arguments.threads(threads), progress, plugins))
 
 
 def load(folder: str | os.PathLike[str]) -> dict[str, pl.LazyFrame]:

@@ -10,7 +10,7 @@ from ._errors import InputError
 MOST_THREADS = 4096
 
 
-def layouts(given: Any) -> list[str]:
+def layouts(given: Any, name: str = "layouts") -> list[str]:
     """A string for each layout. The library checks their lengths and characters."""
     if isinstance(given, str):
         return [given]
@@ -19,8 +19,8 @@ def layouts(given: Any) -> list[str]:
     if hasattr(given, "tolist"):
         given = given.tolist()
     if not isinstance(given, Iterable):
-        raise _not_layouts("layouts", given)
-    return [_layout(f"layouts[{index}]", row) for index, row in enumerate(given)]
+        raise _not_layouts(name, given)
+    return [_layout(f"{name}[{index}]", row) for index, row in enumerate(given)]
 
 
 def _layout(place: str, row: Any) -> str:

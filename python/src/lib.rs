@@ -1,17 +1,19 @@
 //! `buslane._native`: the library's interface in Python's types. `python/buslane` adds polars.
 
+mod optimiser;
 mod waiting;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use buslane::{Control, ErrorKind, Evaluation, Labels, Layout, Manifest, Results, Study};
+use buslane::{Control, ErrorKind, Evaluation, Labels, Layout, Manifest, Results, Space, Study};
 use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use serde_json::Value;
 
+use optimiser::PythonSearch;
 use waiting::{wait_for, wait_or_leave};
 
 pyo3::import_exception!(buslane._errors, Error);
@@ -120,7 +122,7 @@ fn blank_row(py: Python) -> PyResult<Bound<PyDict>> {
     row(py, &Evaluation::default())
 }
 
-/// Gives the results folder.
+/// Gives the results folder. Each of `optimisers` is a label, a version and a factory.
 #[pyfunction]
 fn run(
     py: Python,
@@ -129,8 +131,16 @@ fn run(
     out: Option<PathBuf>,
     threads: u16,
     progress: Option<Bound<PyAny>>,
+    optimisers: Vec<(String, String, Py<PyAny>)>,
 ) -> PyResult<PathBuf> {
-    let load = || Study::load(&Manifest::read_with(manifest, changes)?);
+    let load = || {
+        let mut manifest = Manifest::read_with(manifest, changes)?;
+        for (label, version, factory) in optimisers {
+            let start = move |space: &Space, seed| PythonSearch::start(&factory, space, seed);
+            manifest.add_optimiser(&label, &version, start)?;
+        }
+        Study::load(&manifest)
+    };
     let study = wait_or_leave(py, load)?.map_err(raise)?;
     warn(py, study.warnings())?;
     let out = (out.map_or_else(|| study.default_folder(), Ok)).map_err(raise)?;
@@ -154,6 +164,8 @@ fn command(py: Python, program: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::optimiser::Allowed;
     #[pymodule_export]
     use super::{Simulator, blank_row, command, run, tables};
 

@@ -79,8 +79,8 @@ pub(crate) struct ManifestSpec {
 }
 
 impl ManifestSpec {
-    pub(crate) fn is_version_1(&self) -> bool {
-        self.version.is_none_or(|version| version.get() == 1)
+    pub(crate) fn version(&self) -> u64 {
+        self.version.map_or(1, |version| version.get().into())
     }
 
     /// Each algorithm's label, its key within `algorithms`, and itself.

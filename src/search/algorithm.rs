@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::bayes::Prior;
 use super::blind::{Enumeration, Exhaustive, RandomSearch, Sampling};
 use super::boa::{Boa, BoaOptimiser};
+use super::coarse_to_fine::{CoarseToFine, Refiner};
 use super::delay_ranking::{DelayRanking, Ranker};
 use super::ga::{Ga1, Ga2, Genetic, MutationUnit};
 use super::gomea::{Gomea, GomeaOptimiser};
@@ -20,6 +21,25 @@ use super::surrogate::{Pairs, Surrogate, SurrogateOptimiser};
 use super::{Optimiser, Space};
 use crate::error::{Error, Result};
 use crate::random::Random;
+
+/// `coarse_to_fine` has not been measured with more candidates than this.
+const FEW_CANDIDATES: u64 = 128;
+/// It first tries each candidate twice, and needs this many simulations for each to catch up with
+/// scouting, and with screening.
+const TO_PASS_SCOUTING: u64 = 4;
+const TO_PASS_SCREENING: u64 = 8;
+
+/// What decides which search does best.
+#[derive(Clone, Copy)]
+pub(crate) struct Problem {
+    pub candidates: u64,
+    /// The most that the stopping rule allows.
+    pub simulations: u64,
+    /// As in the city model, where few lanes matter and few interact.
+    pub has_smooth_routes: bool,
+    /// Whether the objective gives each lane a worth of its own.
+    pub credits_lanes: bool,
+}
 
 /// Declares each algorithm's name and parameters once.
 macro_rules! algorithms {
@@ -65,6 +85,7 @@ algorithms! {
     "surrogate" => Surrogate(Surrogate),
     "screening" => Screening(Screening),
     "knapsack" => Knapsack(Knapsack),
+    "coarse_to_fine" => CoarseToFine(CoarseToFine),
     "recommended" => Recommended(Recommended),
     "delay_ranking" => DelayRanking(DelayRanking),
     "exhaustive" => Exhaustive(Exhaustive),
@@ -91,6 +112,7 @@ impl Algorithm {
                 Box::new(ScreeningOptimiser::new(settings.batch, space, random))
             }
             Self::Knapsack(settings) => Box::new(Packer::new(settings, space, random)),
+            Self::CoarseToFine(settings) => Box::new(Refiner::new(settings, space, random)),
             Self::DelayRanking(settings) => Box::new(Ranker::new(settings, space)),
             Self::Exhaustive(_) => Box::new(Enumeration::new(space)?),
             Self::Random(settings) => Box::new(Sampling::new(settings, space, random)),
@@ -129,19 +151,33 @@ impl Algorithm {
         })
     }
 
-    /// What it stands for in a city: `recommended` screens there, unless it is told how to scout or fit.
-    /// Where the objective `credits_lanes`, it goes by their worths.
-    pub(crate) fn for_cities(&self, credits_lanes: bool) -> Self {
-        match *self {
-            Self::Recommended(Recommended {
-                batch,
-                scouting: None,
-                pairs: Pairs::Neighbours,
-            }) => match credits_lanes {
-                true => Self::Knapsack(Knapsack::default()),
-                false => Self::Screening(Screening { batch }),
-            },
-            _ => self.clone(),
+    /// What it stands for: `recommended` is the best method for the problem that its manifest's
+    /// version knew, unless it is told how to scout or fit.
+    pub(crate) fn resolved(&self, version: u64, problem: Problem) -> Self {
+        let Self::Recommended(Recommended {
+            batch,
+            scouting: None,
+            pairs: Pairs::Neighbours,
+        }) = *self
+        else {
+            return self.clone();
+        };
+        let is_city = version >= 2 && problem.has_smooth_routes;
+        let needed = match is_city {
+            true => TO_PASS_SCREENING * problem.candidates,
+            false => TO_PASS_SCOUTING * problem.candidates,
+        };
+        if problem.credits_lanes && (is_city || version >= 3) {
+            Self::Knapsack(Knapsack::default())
+        } else if version >= 3
+            && problem.candidates <= FEW_CANDIDATES
+            && problem.simulations >= needed
+        {
+            Self::CoarseToFine(CoarseToFine { batch })
+        } else if is_city {
+            Self::Screening(Screening { batch })
+        } else {
+            self.clone()
         }
     }
 
@@ -199,6 +235,7 @@ impl Algorithm {
             | Self::Ils(Ils { batch, .. })
             | Self::Surrogate(Surrogate { batch, .. })
             | Self::Screening(Screening { batch })
+            | Self::CoarseToFine(CoarseToFine { batch })
             | Self::Recommended(Recommended { batch, .. })
             | Self::Random(RandomSearch { batch }) => (batch.get(), batch.get()),
             Self::DelayRanking(_) => (1, 0),

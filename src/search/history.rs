@@ -22,6 +22,16 @@ impl History {
         self.objectives.get(layout).copied()
     }
 
+    /// Its position among those tried.
+    pub(crate) fn place(&self, layout: &Layout) -> Option<usize> {
+        self.objectives.get_index_of(layout)
+    }
+
+    /// Whether it is neither tried nor in the batch.
+    pub(crate) fn is_new(&self, layout: &Layout) -> bool {
+        !self.objectives.contains_key(layout) && !self.pending.contains(layout)
+    }
+
     pub(crate) fn best(&self) -> Option<(&Layout, f64)> {
         let (layout, &objective) = self.objectives.get_index(self.best)?;
         Some((layout, objective))

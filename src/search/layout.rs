@@ -68,6 +68,13 @@ impl Layout {
         (0..self.0.len()).filter(|&bit| self.0[bit] != other.0[bit])
     }
 
+    /// How many those are.
+    pub(crate) fn distance(&self, other: &Self) -> usize {
+        (self.0.iter().zip(&other.0))
+            .filter(|(a, b)| a != b)
+            .count()
+    }
+
     pub(crate) fn flip(&mut self, bit: usize) {
         self.0[bit] = !self.0[bit];
     }

@@ -4,6 +4,8 @@ mod algorithm;
 mod bayes;
 mod blind;
 mod boa;
+mod cholesky;
+mod coarse_to_fine;
 mod columns;
 pub(crate) mod delay_ranking;
 mod ga;
@@ -26,7 +28,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use algorithm::Algorithm;
+pub(crate) use algorithm::{Algorithm, Problem};
 pub use layout::Layout;
 pub(crate) use layout::mean_hamming;
 pub(crate) use plugin::Plugin;
@@ -55,6 +57,9 @@ pub struct Clue {
     /// How near it comes to doing harm: none is expected well under 1.
     pub strain: f64,
 }
+
+/// Measures of a simulation that change more smoothly than its objective.
+pub(crate) type Traits = [f64; 3];
 
 /// A search that proposes layouts one generation at a time.
 ///
@@ -100,6 +105,10 @@ pub trait Optimiser: Send {
     /// One for each bit.
     #[doc(hidden)]
     fn take_clues(&mut self, _clues: Vec<Clue>) {}
+
+    /// One for each of the last proposals, just before [`Self::tell`].
+    #[doc(hidden)]
+    fn take_traits(&mut self, _traits: &[Traits]) {}
 
     /// Dependencies between bits, as (parent, child), behind the last proposals.
     #[doc(hidden)]

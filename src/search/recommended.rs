@@ -1,4 +1,5 @@
-//! `recommended`: scouting, then the surrogate. Scouting is this project's own variant of PBIL.
+//! `recommended`, where it stands for no other algorithm: scouting, then the surrogate. Scouting is
+//! this project's own variant of PBIL.
 //!
 //! A congested network has several families of good layouts, and the surrogate settles in the first
 //! it meets. Scouting picks the family: it samples each bit on its own, starting from few lanes, and
@@ -23,7 +24,8 @@ const RANKING_GROUP: usize = 16;
 /// What a layout adds to its lanes' chances for each place that it ranks above the middle.
 const STEP_A_PLACE: f64 = 0.0038;
 
-/// The best method measured: it scouts broadly, then lets the surrogate pick each batch.
+/// The best method measured for the scenario. With `scouting` or `pairs`, and in a manifest of
+/// version 1, it scouts broadly and then lets the surrogate pick each batch.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Recommended {

@@ -1,5 +1,6 @@
 //! Bayesian linear regression on sparse rows, with independent normal priors of mean zero.
 
+use super::cholesky::{factorise, solve_backward, solve_forward};
 use crate::random::Random;
 
 /// The non-zero features of one observation, as (term, value), each term at most once.
@@ -42,18 +43,10 @@ impl Regression {
         }
     }
 
-    /// Cholesky factorisation in place, with the forward substitution of the evidence.
     pub(crate) fn posterior(self) -> Posterior {
         let (mut factor, mut whitened) = (self.precision, self.evidence);
-        for i in 0..factor.len() {
-            let (done, rest) = factor.split_at_mut(i);
-            let row = &mut rest[0];
-            for (j, above) in done.iter().enumerate() {
-                row[j] = (row[j] - dot(&row[..j], &above[..j])) / above[j];
-            }
-            row[i] = (row[i] - dot(&row[..i], &row[..i])).max(1e-12).sqrt();
-            whitened[i] = (whitened[i] - dot(&row[..i], &whitened[..i])) / row[i];
-        }
+        factorise(&mut factor);
+        solve_forward(&factor, &mut whitened);
         Posterior { factor, whitened }
     }
 }
@@ -68,13 +61,7 @@ impl Posterior {
     pub(crate) fn draw(&self, spread: f64, random: &mut Random) -> Vec<f64> {
         let perturb = |value: &f64| value + spread * normal(random);
         let mut weights: Vec<f64> = self.whitened.iter().map(perturb).collect();
-        for (i, row) in self.factor.iter().enumerate().rev() {
-            let weight = weights[i] / row[i];
-            weights[i] = weight;
-            for (earlier, coupling) in weights[..i].iter_mut().zip(row) {
-                *earlier -= weight * coupling;
-            }
-        }
+        solve_backward(&self.factor, &mut weights);
         weights
     }
 }
@@ -83,19 +70,6 @@ impl Posterior {
 fn normal(random: &mut Random) -> f64 {
     let radius = (-2.0 * libm::log(1.0 - random.unit())).sqrt();
     radius * libm::cos(std::f64::consts::TAU * random.unit())
-}
-
-/// Eight running sums: an order that is fixed, yet lets the compiler use vectors.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..8 {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
-    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
-    sums.into_iter().chain(rest).sum()
 }
 
 #[cfg(test)]

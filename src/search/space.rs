@@ -64,23 +64,23 @@ impl Space {
 
     /// Brings a layout within the budget: in random order, its set bits stay if they still fit.
     pub(super) fn repair(&self, layout: Layout, random: &mut Random) -> Layout {
-        if self.admits(&layout) {
-            return layout;
-        }
-        let mut ones: Vec<usize> = layout.ones().collect();
-        random.shuffle(&mut ones);
-        self.keep_in_order(layout, ones)
+        self.make_room(layout, &[], random)
     }
 
     /// Flips a bit. If that breaks the budget, other bits chosen at random make room for it.
     pub(super) fn flip(&self, mut layout: Layout, bit: usize, random: &mut Random) -> Layout {
         layout.flip(bit);
+        self.make_room(layout, &[bit], random)
+    }
+
+    /// Brings a layout within the budget. The set bits among `first` stay before any others.
+    pub(super) fn make_room(&self, layout: Layout, first: &[usize], random: &mut Random) -> Layout {
         if self.admits(&layout) {
             return layout;
         }
         let mut ones: Vec<usize> = layout.ones().collect();
         random.shuffle(&mut ones);
-        ones.sort_by_key(|&other| other != bit);
+        ones.sort_by_key(|bit| !first.contains(bit));
         self.keep_in_order(layout, ones)
     }
 

@@ -13,7 +13,7 @@ use super::scenario::{Loader, Scenario};
 use crate::error::{Error, Result};
 use crate::manifest::matrix;
 use crate::manifest::{Budget, Source, Stop};
-use crate::search::{self, Algorithm};
+use crate::search::{self, Algorithm, Problem};
 use crate::sim::settings::RouteMethod;
 use crate::store::{self, Keys, PlanRow};
 
@@ -153,15 +153,28 @@ impl AppraisalJob {
     }
 }
 
+/// The most distinct layouts that a stopping rule lets an algorithm try.
+fn most_simulations(stop: Stop, algorithm: &Algorithm) -> u64 {
+    let proposals = (stop.generations).and_then(|limit| algorithm.proposals(limit.get()));
+    let limits = [stop.simulations.map(|limit| limit.get()), proposals];
+    limits.into_iter().flatten().min().unwrap_or(u64::MAX)
+}
+
 impl Method {
     fn new(source: &Source, label: &str, algorithm: &Algorithm, on: &Scenario) -> Result<Self> {
         let (manifest, space) = (&source.manifest, &on.network.space);
-        // Under the city model's smooth routes, screening measures better than scouting.
-        let smooth = on.settings.route_choice.method == RouteMethod::Smooth;
-        let algorithm = match manifest.is_version_1() || !smooth {
-            true => algorithm,
-            false => &algorithm.for_cities(on.credits_lanes()),
+        let stop = manifest
+            .stop_by_algorithm
+            .get(label)
+            .unwrap_or(&manifest.stop)
+            .resolved();
+        let problem = Problem {
+            candidates: space.bits() as u64,
+            simulations: most_simulations(stop, algorithm),
+            has_smooth_routes: on.settings.route_choice.method == RouteMethod::Smooth,
+            credits_lanes: on.credits_lanes(),
         };
+        let algorithm = &algorithm.resolved(manifest.version(), problem);
         if algorithm.needs_worths() && !on.credits_lanes() {
             return Err(Error::input(
                 format!(
@@ -173,13 +186,9 @@ impl Method {
         }
         algorithm.check(space)?;
         let enumerates = algorithm.count(space);
-        let stop = manifest
-            .stop_by_algorithm
-            .get(label)
-            .unwrap_or(&manifest.stop);
         Ok(Self {
             algorithm: algorithm.clone(),
-            stop: enumerates.map_or(stop.resolved(), |_| Stop::default()),
+            stop: enumerates.map_or(stop, |_| Stop::default()),
             budget: manifest.budget,
             enumerates,
         })
@@ -245,9 +254,7 @@ impl Cell {
         let limits = [
             *enumerates,
             algorithm.is_ranking().then_some(1),
-            stop.simulations.map(|limit| limit.get()),
-            stop.generations
-                .and_then(|limit| algorithm.proposals(limit.get())),
+            Some(most_simulations(*stop, algorithm)),
             self.all_layouts(),
         ];
         limits.into_iter().flatten().min().unwrap_or(u64::MAX)

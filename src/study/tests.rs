@@ -250,3 +250,34 @@ fn damaged_scenario_files_load_or_are_refused() {
         200,
     );
 }
+
+#[test]
+fn the_recommended_studies_spell_out_the_papers_model() {
+    for grid in ["5x5", "7x7"] {
+        let [ours, papers] = ["recommended", "paper"].map(|name| {
+            let path = fixture(&format!("../../experiments/{name}-{grid}.yaml"));
+            Study::new(&Source::read(&path, &[]).unwrap()).unwrap()
+        });
+        assert_eq!(ours.scenarios[0].id, papers.scenarios[0].id);
+        assert_eq!(ours.cells[0].method.algorithm.name(), "coarse_to_fine");
+    }
+}
+
+#[test]
+fn a_case_that_borrows_from_the_stated_scenario_has_the_bits_of_one_built_alone() {
+    let source = Source::read(&fixture("../../data/town/experiment.yaml"), &[]).unwrap();
+    let scenario = Scenario::choose(&source, [None; 3]).unwrap();
+    let as_stated = scenario.model(Draw::Stated).unwrap();
+    let layout = Vec::from_iter((0..scenario.network.space.bits()).map(|bit| bit % 3 == 0));
+    assert_eq!(scenario.cases.len(), 14);
+    for draw in scenario.cases.iter().copied().map(Draw::Varied) {
+        let [alone, beside] = [None, Some(&as_stated)].map(|other| {
+            scenario
+                .model_beside(draw, other)
+                .unwrap()
+                .evaluate(&layout)
+        });
+        assert_eq!(alone, beside, "{draw:?}");
+        assert_ne!(alone, as_stated.evaluate(&layout), "{draw:?}");
+    }
+}

@@ -3,6 +3,8 @@
 
 mod appraisal;
 #[cfg(feature = "report")]
+mod benchmark;
+#[cfg(feature = "report")]
 mod check;
 mod damage;
 mod edits;

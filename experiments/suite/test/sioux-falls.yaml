@@ -2,9 +2,9 @@
 version: 2
 name: sioux-falls
 networks:
-  sioux-falls: {scenario: ../../../data/results/suite/sioux-falls}
+  sioux-falls: {scenario: ../../../data/results/sioux-falls}
 demands:
-  matrix: {matrix: {file: ../../../data/results/suite/sioux-falls/demand.csv, scale: 0.5}}
+  matrix: {matrix: {file: ../../../data/results/sioux-falls/demand.csv, scale: 0.5}}
 models:
   default:
     objective: door_to_door

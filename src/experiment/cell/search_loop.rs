@@ -96,6 +96,8 @@ impl<'a> SearchLoop<'a> {
             return Ok(false);
         }
         let objectives: Vec<f64> = measures.iter().map(|one| one.objective).collect();
+        let traits = |one: &Measures| [one.mean_bus_minutes, one.mean_car_minutes, one.bus_share];
+        (self.optimiser).take_traits(&Vec::from_iter(measures.iter().map(traits)));
         machine.timed(&mut spent.search, || self.optimiser.tell(&objectives));
         self.generation += 1;
         Ok(true)

@@ -2,6 +2,7 @@
 
 mod algorithms;
 mod answer;
+mod benchmark;
 mod build_order;
 mod buses;
 mod cautions;
@@ -24,6 +25,7 @@ mod sensitivity;
 mod setup;
 mod tradeoffs;
 
+use benchmark::Standings;
 use naming::{FileNames, Named, named};
 
 use super::data::logs::Simulations;
@@ -41,7 +43,7 @@ pub(crate) fn document(studies: &[StudyResults], comparison: Option<Section>) ->
     let mut sections = Vec::new();
     if let [only] = scenarios.as_slice() {
         let answer = answer::blocks(only.scenario)?;
-        let evidence = evidence(only.scenario)?;
+        let evidence = evidence(only.scenario, &simulations(only.scenario)?)?;
         sections.push(Section::new("Where the bus lanes should go", answer));
         let plan = chapters(only.scenario)?.into_iter();
         sections.extend(plan.map(|(title, blocks)| Section::new(title, blocks)));
@@ -52,17 +54,21 @@ pub(crate) fn document(studies: &[StudyResults], comparison: Option<Section>) ->
         sections.extend(overview::section(&scenarios));
         sections.extend(comparison);
         sections.extend(linkage::section(&scenarios));
+        let (overall, mut standings) = (sections.len(), Vec::new());
         let mut folders = FileNames::default();
         for Named { name, scenario } in &scenarios {
             let mut blocks = answer::blocks(scenario)?;
             blocks.extend(headed(chapters(scenario)?));
-            blocks.extend(evidence(scenario)?);
+            let simulations = simulations(scenario)?;
+            blocks.extend(evidence(scenario, &simulations)?);
+            standings.push(Standings::of(scenario, &simulations));
             sections.push(Section {
                 folder: folders.unique("scenario", name) + "/",
                 folded: scenarios.len() > OPEN_SCENARIOS,
                 ..Section::new(name, blocks)
             });
         }
+        sections.splice(overall..overall, benchmark::section(&standings));
     }
     Ok(Document {
         title: format!(
@@ -135,19 +141,22 @@ fn headed(chapters: impl IntoIterator<Item = Chapter>) -> Vec<Block> {
         .collect()
 }
 
-fn evidence(scenario: &Scenario) -> Result<Vec<Block>> {
+/// By algorithm, then by run.
+fn simulations(scenario: &Scenario) -> Result<Vec<Vec<Simulations>>> {
     let algorithms = scenario.algorithms.iter();
-    let simulations = algorithms.map(|algorithm| Simulations::of(scenario, &algorithm.runs));
-    let simulations: Vec<Vec<Simulations>> = simulations.collect::<Result<_>>()?;
+    (algorithms.map(|algorithm| Simulations::of(scenario, &algorithm.runs))).collect()
+}
+
+fn evidence(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> Result<Vec<Block>> {
     let chapters = [
         ("The best layout", answer::technicalities(scenario)?),
         ("Travel time by mode", answer::tables(scenario)),
         ("On fresh draws of the demand", robust::blocks(scenario)?),
-        ("Trade-offs", tradeoffs::blocks(scenario, &simulations)?),
+        ("Trade-offs", tradeoffs::blocks(scenario, simulations)?),
         ("How the algorithms did", algorithms::blocks(scenario)),
         (
             "How the algorithms searched",
-            convergence::blocks(scenario, &simulations)?,
+            convergence::blocks(scenario, simulations)?,
         ),
         (
             "How lanes depend on each other",

@@ -89,7 +89,7 @@ fn the_smallest_and_odd_populations_work() {
     }
 }
 
-const THRIFTY: [&str; 4] = ["gomea", "ils", "surrogate", "recommended"];
+const THRIFTY: [&str; 5] = ["gomea", "ils", "surrogate", "coarse_to_fine", "recommended"];
 
 #[test]
 fn the_thrifty_searches_try_each_layout_once_and_end_when_none_is_left() {
@@ -119,4 +119,41 @@ fn the_thrifty_searches_start_with_no_lanes_and_fill_their_batches() {
             );
         }
     }
+}
+
+#[test]
+fn recommended_is_what_its_manifests_version_knew_best() {
+    let stands_for = |json: &str, (candidates, simulations), has_smooth_routes, credits_lanes| {
+        let problem = Problem {
+            candidates,
+            simulations,
+            has_smooth_routes,
+            credits_lanes,
+        };
+        [1, 2, 3].map(|version| algorithm(json).resolved(version, problem).name())
+    };
+    let [same, fine, screening] = ["recommended", "coarse_to_fine", "screening"];
+    let plain = r#"{"recommended": {}}"#;
+    assert_eq!(
+        stands_for(plain, (48, 800), false, false),
+        [same, same, fine]
+    );
+    assert_eq!(
+        stands_for(plain, (48, 800), true, false),
+        [same, screening, fine]
+    );
+    assert_eq!(stands_for(plain, (400, 8000), false, false), [same; 3]);
+    assert_eq!(
+        stands_for(plain, (400, 8000), true, false),
+        [same, screening, screening]
+    );
+    assert_eq!(
+        stands_for(plain, (48, 800), true, true),
+        [same, "knapsack", "knapsack"]
+    );
+    assert_eq!(stands_for(plain, (48, 200), false, false)[2], fine);
+    assert_eq!(stands_for(plain, (48, 200), true, false)[2], screening);
+    assert_eq!(stands_for(plain, (48, 100), false, false)[2], same);
+    let scouting = r#"{"recommended": {"scouting": 100}}"#;
+    assert_eq!(stands_for(scouting, (48, 800), true, false), [same; 3]);
 }

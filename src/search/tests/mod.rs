@@ -4,7 +4,7 @@ mod contract;
 mod golden;
 mod problems;
 
-use super::{Algorithm, Layout, Optimiser, Space};
+use super::{Algorithm, Layout, Optimiser, Problem, Space};
 use crate::random::Random;
 
 pub(crate) fn layout(text: &str) -> Layout {
