@@ -28,7 +28,8 @@ CHANGES = {
     "stop": {"simulations": SIMULATIONS},
     "stop_by_algorithm": {name: {"simulations": 4 * SIMULATIONS} for name in RIVALS},
 }
-PEERS: dict[str, Any] = {"pymoo": functools.partial(Pymoo, population=20), "gomea package": Gomea}
+# On the tuning half's town, pymoo did better with a population of 60 than with 20.
+PEERS: dict[str, Any] = {"pymoo": functools.partial(Pymoo, population=60), "gomea package": Gomea}
 
 
 def compare(manifest: Path, results: Path) -> str:

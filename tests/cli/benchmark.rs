@@ -4,6 +4,7 @@ use crate::report::assert_near;
 use crate::support::Sandbox;
 
 /// `whole` tries all 256 layouts. `starved` is the same search, and is stopped after its first: no lanes.
+/// No lane pays under the toy's own demand, so there the two tie, and it sets no target.
 #[test]
 fn ranks_and_targets_are_at_equal_simulations_and_at_the_end() {
     let sandbox = Sandbox::toy();
@@ -25,7 +26,7 @@ fn ranks_and_targets_are_at_equal_simulations_and_at_the_end() {
     report.prints("best mean rank over 2 scenarios is 1.50 of 2");
     let ranks = sandbox.csv("report/mean-ranks.csv");
     assert_eq!(ranks.len(), 2);
-    for (row, at_the_end) in ranks.iter().zip([2.0, 1.0]) {
+    for (row, at_the_end) in ranks.iter().zip([1.75, 1.25]) {
         assert_near(row, "mean_rank", 1.5);
         assert_near(row, "mean_rank_at_end", at_the_end);
         assert_near(row, "reach_90_percent", 0.0);

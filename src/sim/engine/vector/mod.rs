@@ -30,6 +30,9 @@
 //! | `SmoothRoutes::least` | Chooser: the time of the fastest route |
 //! | `SmoothRoutes::shares` | Link out of a chooser: the share of the cars that take it |
 //!
+//! With the delays of real streets, nodes are visited and links numbered district by district, so
+//! rows that are used together lie together. `prepared::node_order` has the method.
+//!
 //! A *chooser* is a place where cars choose their route: a junction, an origin, or the end of a link
 //! that has a banned turn. `equal_length` keeps a label for each chooser and group, and no shares.
 //!
