@@ -1,7 +1,8 @@
 """Find where dedicated bus lanes should go.
 
-`Simulator` scores layouts of lanes, `run` runs a study, and `load` opens its tables. Long work
-leaves other Python threads running and ends on Ctrl-C. Doubts about the inputs are warnings.
+`import_scenario` turns a city's files into a study, `run` runs it, and `report` writes its report.
+`load` opens a study's tables, and `Simulator` scores layouts of lanes. Long work leaves other
+Python threads running and ends on Ctrl-C. Doubts about the inputs are warnings.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _arguments, _native, _optimisers
+from ._commands import import_scenario, report, sample
 from ._errors import Error, InputError
 from ._optimisers import Optimiser, Space
 
@@ -19,7 +21,18 @@ from ._optimisers import Optimiser, Space
 if TYPE_CHECKING:
     import polars as pl
 
-__all__ = ["Error", "InputError", "Optimiser", "Simulator", "Space", "load", "run"]
+__all__ = [
+    "Error",
+    "InputError",
+    "Optimiser",
+    "Simulator",
+    "Space",
+    "import_scenario",
+    "load",
+    "report",
+    "run",
+    "sample",
+]
 __version__ = _native.VERSION
 
 

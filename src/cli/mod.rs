@@ -17,6 +17,7 @@ mod progress;
 mod refit;
 mod report;
 mod run;
+mod sample;
 mod schema;
 mod status;
 mod submit;
@@ -40,11 +41,13 @@ struct Cli {
 enum Command {
     /// Write a starter manifest
     Init(init::Args),
+    /// Write the map, bus feed and observations of an invented town, to try `import` on
+    Sample(sample::Args),
     /// Make a scenario folder and its manifest from OpenStreetMap, GMNS or TNTP with GTFS, or from SUMO
     Import(Box<import::Args>),
-    /// Check a manifest, list its cells, and estimate the time
+    /// Check a manifest, list its cells (one search each), and estimate the time
     Plan(plan::Args),
-    /// Run the cells that are missing
+    /// Run a study, or the cells of it that are not finished yet
     Run(run::Args),
     /// Run the missing cells as a Slurm job array, then the report
     Submit(submit::Args),
@@ -67,10 +70,11 @@ enum Command {
 }
 
 impl Command {
-    fn run(self, program: &[OsString]) -> Result<()> {
+    fn run(self, program: &[OsString], words: &[OsString]) -> Result<()> {
         match self {
             Self::Init(args) => init::run(args),
-            Self::Import(args) => import::run(*args),
+            Self::Sample(args) => sample::run(args),
+            Self::Import(args) => import::run(*args, words),
             Self::Plan(args) => plan::run(args),
             Self::Run(args) => run::run(args),
             Self::Submit(args) => submit::run(args, program),
@@ -103,8 +107,8 @@ pub fn command(program: &[OsString], arguments: impl IntoIterator<Item = OsStrin
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     hide_handled_panics();
-    let words = std::iter::once("buslane".into()).chain(arguments);
-    let Err(error) = Cli::parse_from(words).command.run(program) else {
+    let words = Vec::from_iter(std::iter::once("buslane".into()).chain(arguments));
+    let Err(error) = Cli::parse_from(&words).command.run(program, &words[1..]) else {
         return 0;
     };
     print::note(format_args!("error: {error}"));

@@ -97,7 +97,9 @@ impl Source {
 
     /// A path that the manifest names.
     pub(crate) fn resolve(&self, relative: &Path) -> PathBuf {
-        self.path.parent().unwrap_or(Path::new("")).join(relative)
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        // Without the `.` parts, which would clutter messages.
+        folder.join(relative).components().collect()
     }
 
     /// A misspelt label in a `--set` is valid, but adds an entry instead of changing one.

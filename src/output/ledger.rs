@@ -40,7 +40,7 @@ impl Ledger {
     pub(crate) fn open(folder: &Path, command: &'static str) -> Result<Self> {
         if folder.exists() && !folder.is_dir() {
             let cause = format!("this is a file, and `{command}` writes a folder");
-            return Err(Error::input(cause, "name a folder with --out").at(folder.display()));
+            return Err(Error::input(cause, "name a folder for the output").at(folder.display()));
         }
         let mut ledger = Self {
             folder: folder.to_owned(),

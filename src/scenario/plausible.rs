@@ -12,9 +12,9 @@ pub(crate) fn overfull<'a>(loads: impl Iterator<Item = (&'a str, f64)>) -> Optio
     let over = || loads.iter().filter(|(_, load)| *load > MOST_ON_A_BUS);
     let (line, load) = over().max_by(|a, b| a.1.total_cmp(&b.1))?;
     Some(format!(
-        "the buses of {} of {} lines would hold over {MOST_ON_A_BUS} people, and those of line {line} \
-         {load:.0}; the model has no crowding, so lanes there look better than they are: check the \
-         demand, the bus share and the headways",
+        "the buses of {} of {} lines would hold over {MOST_ON_A_BUS} people, and those of line \
+         {line} {load:.0}. The model has no crowding, so lanes there look better than they are. \
+         Check the demand, the bus share and the headways",
         over().count(),
         loads.len()
     ))

@@ -127,7 +127,8 @@ pub(crate) fn in_words(all: &[Compared], kind: &str) -> Option<[String; 2]> {
     };
     let check = match rmse(&rows, |row| row.left_out).zip(rmse(&rows, |row| row.rival)) {
         Some((ours, theirs)) => format!(
-            "left out of the fit, they have an RMSE of {}, against {} for {rival}",
+            "when they are left out of the fit and predicted, they have an RMSE of {}, against {} \
+             for {rival}",
             error(ours),
             error(theirs)
         ),

@@ -188,7 +188,7 @@ fn a_deviation_from_the_paper_passes_only_with_its_reason_and_pinned_value() {
         .prints("0 fitted")
         .prints("Of 9 claims")
         .prints("One seed")
-        .prints("unchanged from our record, not that the results agree");
+        .prints("That does not mean that the results agree");
 
     let record = sandbox.read("values.record.csv");
     let total = record

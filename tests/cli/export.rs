@@ -62,7 +62,7 @@ const QUIET_GRID: [&str; 4] = [
 ];
 
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn a_plan_runs_in_sumo_and_comes_back_as_it_went() {
     let sandbox = Sandbox::toy();
     let layout = "11000011";
@@ -145,7 +145,7 @@ fn a_plan_runs_in_sumo_and_comes_back_as_it_went() {
 }
 
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn the_best_layout_of_a_study_with_awkward_names_runs_in_sumo_on_either_side() {
     let sandbox = Sandbox::new();
     sandbox.copy_village(".");
@@ -230,7 +230,7 @@ fn connections<'a>(net: &'a str, from: &str, to: &str, keys: [&str; 2]) -> Vec<[
 const LANES: [&str; 2] = ["fromLane", "toLane"];
 
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_a_turn_does_not_cut_the_green_of_its_own_approach() {
     let net = export_case("green-cut-by-own-approach", "none").read("plan/streets.net.xml");
     let green = |to: &str| {
@@ -247,7 +247,7 @@ fn in_sumo_a_turn_does_not_cut_the_green_of_its_own_approach() {
 }
 
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_no_two_lanes_of_cars_merge_inside_a_junction() {
     let net = export_case("merge-inside-junction", "all").read("plan/streets.net.xml");
     assert_eq!(
@@ -258,7 +258,7 @@ fn in_sumo_no_two_lanes_of_cars_merge_inside_a_junction() {
 }
 
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_a_roundabout_keeps_both_its_lanes() {
     let net = export_case("ring-has-one-lane", "none").read("plan/streets.net.xml");
     for (from, to) in [("in", "ws"), ("ws", "se"), ("se", "east")] {
@@ -268,7 +268,7 @@ fn in_sumo_a_roundabout_keeps_both_its_lanes() {
 }
 
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_cars_do_not_turn_back_between_junctions() {
     let net = export_case("u-turn-between-junctions", "none").read("plan/streets.net.xml");
     assert_eq!(connections(&net, "ab", "bc", LANES).len(), 2);
@@ -278,7 +278,7 @@ fn in_sumo_cars_do_not_turn_back_between_junctions() {
 }
 
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_an_imported_main_road_keeps_its_right_of_way_and_its_speed() {
     let net = export_case("main-road-gives-way", "none").read("plan/streets.net.xml");
     let states = |from: &str| {
@@ -294,7 +294,7 @@ fn in_sumo_an_imported_main_road_keeps_its_right_of_way_and_its_speed() {
 }
 
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_imported_left_hand_traffic_takes_as_long_as_in_its_source() {
     let sandbox = export_case("left-hand", "none");
     let net = sandbox.read("plan/streets.net.xml");
@@ -316,7 +316,7 @@ fn in_sumo_imported_left_hand_traffic_takes_as_long_as_in_its_source() {
 
 /// Half of each minute is green, and twice as many cars come as a lane can pass.
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_a_signal_passes_as_many_cars_as_the_scenario_says() {
     let sandbox = export_case("ring-has-one-lane", "none");
     for capacity in [1300.0, 1800.0] {
@@ -383,7 +383,7 @@ fn throughputs(nodes: &str, links: &str, candidates: &str, trips: &str) -> [f64;
 
 /// Without the kerb lane's places, or with one of the other lanes shunned, a third fewer would pass.
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_a_set_back_on_three_lanes_passes_as_many_cars_as_ours() {
     let [theirs, ours] = throughputs(
         "w,0,0,1\ns,700,0,\ne,1000,0,2",
@@ -396,7 +396,7 @@ fn in_sumo_a_set_back_on_three_lanes_passes_as_many_cars_as_ours() {
 
 /// The slip road would hardly find a gap in so much traffic.
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_a_slip_road_merges_at_speed_as_ours_does() {
     let [theirs, ours] = throughputs(
         "w,0,0,1\nr,300,-100,3\nm,700,0,\ne,1200,0,2",
@@ -409,7 +409,7 @@ fn in_sumo_a_slip_road_merges_at_speed_as_ours_does() {
 
 /// The town's Market Street gains a lane, and its Town Bridge is set back from the signal at Market.
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn in_sumo_a_lane_is_added_or_set_back_and_local_traffic_drives() {
     let sandbox = Sandbox::new();
     for file in ["config", "node", "link", "line", "candidate", "zone"] {

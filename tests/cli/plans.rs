@@ -137,7 +137,8 @@ fn the_headline_is_the_mean_of_draws_that_the_search_never_saw() {
         "It saves {:.1} h",
         savings.iter().sum::<f64>() / 4.0
     ))
-    .prints("4 draws that the search never saw, each with another demand and other assumptions");
+    .prints("4 draws that the search never saw.")
+    .prints("the same scenario with another demand and other assumptions");
 
     // `evaluate` gives what the search stored, and describes the scenario as it is stated.
     let best = &sandbox.table("out/alternatives")[0];

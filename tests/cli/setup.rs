@@ -1,4 +1,4 @@
-//! The commands that help to set up: `completions`, `init` and `schema`.
+//! The commands that help to set up: `completions`, `init`, `sample` and `schema`.
 
 use serde_json::Value;
 
@@ -32,6 +32,26 @@ fn the_starter_manifest_runs_and_is_never_overwritten() {
         sandbox.table("data/results/first/cells")[0]["algorithm_kind"],
         "knapsack"
     );
+}
+
+#[test]
+fn the_sample_is_the_repositorys_whole_and_overwrites_nothing_of_the_users() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["sample"]).succeeds();
+    let source = in_repository("data/sample");
+    for file in walkdir::WalkDir::new(&source).into_iter().flatten() {
+        if let Ok(text) = std::fs::read_to_string(file.path()) {
+            let name = file.path().strip_prefix(&source).unwrap().display();
+            assert_eq!(sandbox.read(&format!("sample/{name}")), text);
+        }
+    }
+    sandbox.write("sample/counts.csv", "edited");
+    sandbox.run(&["sample"]).succeeds().says("kept-aside");
+    assert_eq!(sandbox.read("sample/kept-aside/1/counts.csv"), "edited");
+    sandbox.write("own/README.md", "mine");
+    sandbox.run(&["sample", "own"]).exits(2).says("README.md");
+    assert_eq!(sandbox.read("own/README.md"), "mine");
+    assert!(!sandbox.path("own/map.osm").exists());
 }
 
 #[test]

@@ -180,7 +180,7 @@ fn a_job_that_sbatch_refuses_or_does_not_name_is_named() {
 
 #[cfg(feature = "report")]
 #[test]
-#[ignore = "submits jobs: run it with a Slurm that shares this machine's temporary folder"]
+#[ignore = "submits jobs to Slurm: make test-slurm"]
 fn slurm_completes_a_study_whose_task_was_cancelled() {
     use crate::results::wait_until;
     use crate::resume::{claim, first_cell};
@@ -238,7 +238,7 @@ fn slurm_completes_a_study_whose_task_was_cancelled() {
 }
 
 #[test]
-#[ignore = "submits jobs: run it with a Slurm that shares this machine's temporary folder"]
+#[ignore = "submits jobs to Slurm: make test-slurm"]
 fn slurm_queues_a_study_once_however_often_it_is_submitted() {
     let sandbox = Sandbox::toy();
     let submit = || {

@@ -2,6 +2,7 @@
 
 mod sources;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use sources::SourceArgs;
@@ -35,7 +36,8 @@ pub(crate) struct Args {
     budget_lane_km: Option<f64>,
 }
 
-pub(crate) fn run(args: Args) -> Result<()> {
+/// `words` are the arguments as they were given, for the summary to repeat.
+pub(crate) fn run(args: Args, words: &[OsString]) -> Result<()> {
     let request = Request {
         out: args.out,
         force: args.force,
@@ -46,7 +48,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             bus_share: args.bus_share,
             budget_lane_km: args.budget_lane_km,
         },
-        command: command_line(),
+        command: command_line(words),
     };
     let Outcome {
         network,
@@ -77,11 +79,8 @@ pub(crate) fn run(args: Args) -> Result<()> {
     ))
 }
 
-/// The process's arguments, quoted for a shell.
-fn command_line() -> String {
-    let arguments: Vec<String> = std::env::args_os()
-        .skip(1)
-        .map(|word| word.to_string_lossy().into_owned())
-        .collect();
-    shlex::try_join(arguments.iter().map(String::as_str)).unwrap_or_default()
+/// Quoted for a shell.
+fn command_line(words: &[OsString]) -> String {
+    let words: Vec<_> = words.iter().map(|word| word.to_string_lossy()).collect();
+    shlex::try_join(words.iter().map(|word| &**word)).unwrap_or_default()
 }

@@ -21,7 +21,9 @@ fn state(folder: &Folder, cell_id: &str) -> Result<State> {
         Standing::Finished => State::Done,
         Standing::Damaged(error) => State::Failed(error.to_string()),
         Standing::Missing => match fs::read_to_string(folder.work("failed").join(cell_id)) {
-            Ok(why) if why.is_empty() => State::Failed("the disk had no room for the cause".into()),
+            Ok(why) if why.is_empty() => {
+                State::Failed("the cause could not be saved, because the disk was full".into())
+            }
             Ok(why) => State::Failed(why),
             Err(_) => State::Missing,
         },

@@ -208,7 +208,7 @@ fn set_speeds(stated: &[Stated], unit: SpeedUnit, draft: &mut Draft, summary: &m
         );
         summary.count(
             Topic::Roads,
-            "links with no speed, given their class's",
+            "links with no speed, given the usual one for their class",
             stated.speed.is_none().into(),
         );
         link.speed = stated.speed.map_or(street.class.speed(), |speed| {
@@ -289,7 +289,7 @@ fn set_lanes(stated: &[Stated], draft: &mut Draft, summary: &mut Summary) {
         Capacity::OfLane => {}
         Capacity::OfLink => summary.note(Topic::Roads, "capacities are too high for one lane, and are read as those of whole links"),
         Capacity::InsteadOfLanes => summary.note(Topic::Roads, "no link has more than one lane, yet capacities are those of several: a lane is assumed for about each 1800 vehicles an hour"),
-        Capacity::NotHourly => summary.warn("the capacities are too high to be vehicles an hour, so each link gets its class's; correct `capacity` in link.csv"),
+        Capacity::NotHourly => summary.warn("the capacities are too high to be vehicles an hour, so each link gets the usual one for its class; correct `capacity` in link.csv"),
     }
     for ((link, street), stated) in draft
         .network
@@ -309,7 +309,7 @@ fn set_lanes(stated: &[Stated], draft: &mut Draft, summary: &mut Summary) {
             _ if link.lanes == 0 => {}
             (None, _) => summary.count(
                 Topic::Roads,
-                "links with no capacity, given their class's",
+                "links with no capacity, given the usual one for their class",
                 1,
             ),
             (Some(capacity), Capacity::OfLane) => {

@@ -245,7 +245,7 @@ pub(super) fn from_timetable(
         .map(|line| network.length(&line.links).get())
         .sum();
     if metres > COVERING * all && delay > TELLING * quiet {
-        summary.note(Topic::Observations, format!("by the timetable, buses take {:.0}% longer in that hour than from 20:00 to 06:30; that is taken for their peak delay, though it only hints at where they lose it (--bus-speeds)", 100.0 * delay / quiet));
+        summary.note(Topic::Observations, format!("by the timetable, buses take {:.0}% longer in that hour than from 20:00 to 06:30. That is taken as their peak delay, though a timetable only hints at where the time is lost (--bus-speeds)", 100.0 * delay / quiet));
         return legs;
     }
     if !network.lines.is_empty() {

@@ -190,7 +190,7 @@ impl Stated {
     fn place_bus_lanes(&mut self, summary: &mut Summary) {
         let first = self.road.favoured;
         let two_way = self.road.flow == Flow::TwoWay;
-        summary.count(Topic::Roads, "two-way streets whose bus lanes have no direction, shared evenly with an odd one to the wider or eastbound side", (two_way && self.unplaced > 0).into());
+        summary.count(Topic::Roads, "two-way streets whose bus lanes have no direction, so that they are shared evenly and an odd one goes to the wider or eastbound side", (two_way && self.unplaced > 0).into());
         for _ in 0..self.unplaced {
             let need = |&heading: &Heading| {
                 let width = self.lanes[heading].or_else(|| {

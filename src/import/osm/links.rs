@@ -201,7 +201,7 @@ impl<'a> Builder<'a> {
             carriageway.cars.is_none() && known.is_some(),
         );
         count(
-            "directions of ways with no `lanes`, given their class's",
+            "directions of ways with no `lanes`, given the usual number for their class",
             known.is_none(),
         );
         count(

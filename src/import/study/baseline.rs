@@ -149,9 +149,9 @@ impl Fitter<'_> {
         };
         note_outcome(&self.network, &baseline, summary);
         if baseline.measures.gridlocked {
-            summary.warn(format!("the roads gridlock at this demand even with no new lanes; if it covers more than an hour or is too high, lower it: the roads take about --trips-per-hour {}", significant(self.busy(expected)?.level, 2)));
+            summary.warn(format!("the roads gridlock at this demand even with no new lanes. If the demand covers more than an hour or is too high, lower it. The roads take about --trips-per-hour {}", significant(self.busy(expected)?.level, 2)));
         } else if !baseline.is_steady {
-            summary.warn("the simulated traffic is unsteady at this demand: a trifling change moves the hours, so small savings will be noise; the report measures it, and a lower --trips-per-hour may end it");
+            summary.warn("the simulated traffic is unsteady at this demand: a tiny change moves the hours, so small savings will be noise. The report measures that noise, and a lower --trips-per-hour may end it");
         }
         Ok(baseline)
     }

@@ -110,7 +110,8 @@ pub(crate) fn verdict(
     let scope = if observed {
         ""
     } else {
-        " It compares layouts; with trips or riders assumed, it forecasts nothing."
+        " Some of its trips or riders are assumed, so use it to compare layouts, and not as a \
+         forecast."
     };
     let grade = match (faults, doubts) {
         (Some(faults), _) => format!("not fit to study: {faults}."),

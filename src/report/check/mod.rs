@@ -97,13 +97,11 @@ impl Comparison {
             .filter(|item| item.verdict() == Verdict::Deviates);
         let source = self.source();
         match deviating.count() {
-            0 => {
-                "The check passes. That means unchanged: no value has moved beyond what is allowed."
-                    .to_owned()
-            }
+            0 => "The check passes: no value has moved beyond its tolerance.".to_owned(),
             deviating => format!(
-                "The check passes. That means unchanged from our record, not that the results agree \
-                 with the {source} ones: {deviating} of the {} comparisons differ.",
+                "The check passes, because nothing has changed since our record was made. That \
+                 does not mean that the results agree with the {source} ones: {deviating} of the \
+                 {} comparisons differ.",
                 self.items.len()
             ),
         }

@@ -27,8 +27,9 @@ pub(crate) fn finding(values: &[&Item], claims: &[&Item]) -> String {
     let (within, values) = agreeing(values, Standing::Test);
     let (holding, claims) = agreeing(claims, Standing::Test);
     format!(
-        "Leaving out what was used to fit or to choose a reading, and what zero would match: \
-         {within} of {} within tolerance, and {holding} of {} holding.",
+        "A value is no test if it was used to fit the model or to choose a reading, or if zero \
+         would match it too. Of the rest, {within} of {} are within tolerance, and {holding} of \
+         {} hold.",
         count(values, "value"),
         count(claims, "claim")
     )

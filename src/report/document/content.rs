@@ -2,9 +2,7 @@
 
 use super::table::ReportTable;
 
-pub(crate) const NUMBERING: &str = "Numbered tables and figures answer to those of Bayrak and Guler (2023), \
-    Linkage Problem in Location Optimization of Dedicated Bus Lanes on a Network, Transportation \
-    Research Record 2677(6). Their values are this study's own.";
+pub(crate) const NUMBERING: &str = "Numbered tables and figures correspond to those of Bayrak and Guler (2023), Linkage Problem in Location Optimization of Dedicated Bus Lanes on a Network, Transportation Research Record 2677(6). Their values are this study's own.";
 
 pub(crate) struct Document {
     pub title: String,

@@ -193,8 +193,9 @@ fn rank_tests(contests: &Contests) -> ReportTable {
     )
     .with_rows(contests.all.iter().map(row))
     .noting(format!(
-        "Two-sided Mann-Whitney tests on the runs' objectives, with Holm's correction over \
-             this table, at the level {SIGNIFICANCE}. A is the chance that a run of the one \
-             ahead beats a run of the other, ties counting half."
+        "Each row is a two-sided Mann-Whitney test on the runs' objectives, at the level \
+         {SIGNIFICANCE}. The p-values have Holm's correction over this table. A is the chance \
+         that a run of the algorithm that is ahead beats a run of the other. A tie counts as \
+         half."
     ))
 }

@@ -224,7 +224,7 @@ pub(crate) fn tables(scenario: &Scenario) -> Vec<Block> {
             "during"
         };
         let level = if scenario.counts_benefit() {
-            " Only the objective's differences mean anything."
+            " The objective has an arbitrary zero, so compare its values only with each other."
         } else {
             ""
         };

@@ -165,13 +165,19 @@ impl Field<'_> {
             true => format!("{least}"),
             false => format!("from {least} to {most}, by scenario"),
         };
-        ReportTable::new("mean-ranks", "Mean ranks and targets", Place::Main, &columns)
-            .with_rows(rows)
-            .noting(format!(
-                "In each scenario the algorithms are ranked by their mean objective, and 1 is the \
-                 best. Equal simulations are the fewest that any was allowed: {equal}. The last two \
-                 columns give the runs that by then had that share of the greatest saving found."
-            ))
+        ReportTable::new(
+            "mean-ranks",
+            "Mean ranks and targets",
+            Place::Main,
+            &columns,
+        )
+        .with_rows(rows)
+        .noting(format!(
+            "In each scenario the algorithms are ranked by their mean objective, and 1 is the \
+                 best. Equal simulations are the fewest that any was allowed: {equal}. The last \
+                 two columns give the share of runs that had by then reached that much of the \
+                 greatest saving found."
+        ))
     }
 
     fn chart(&self, target: usize) -> Panel {

@@ -124,8 +124,8 @@ fn table(scenario: &Scenario, steps: &[StepRow]) -> ReportTable {
     ReportTable::new("build-order", "The build order", place, &columns)
         .with_rows(rows)
         .noting(
-            "Each step takes the lane that adds most for its length, of those that promised most. \
-             A lane may add little until a later one is built. For a smaller budget, a search of \
-             its own may do better.",
+            "Each step builds the lane that saves most for its length, among the most promising \
+             ones. A lane may add little until a later one is built. If you have a smaller \
+             budget, a new search with that budget may do better.",
         )
 }

@@ -154,8 +154,9 @@ fn delays(scenario: &Scenario, appraisal: &Appraisal) -> Option<Block> {
         &key,
     );
     let caption = format!(
-        "Without new lanes, riders lose {} to traffic over {}. That is their time beyond what a \
-         bus lane would take, so it leaves out stops and a lone bus's wait at signals. {}",
+        "Without new lanes, riders lose {} to traffic over {}. That is how much longer they take \
+         than they would in a bus lane. It leaves out the time at stops, and the wait at signals \
+         that a bus would have even on an empty road. {}",
         scenario.precision().hours(total),
         scenario.window(),
         SIDES.replace("lane", "link")
@@ -187,7 +188,9 @@ fn timetables(scenario: &Scenario, appraisal: &Appraisal) -> Option<Block> {
     let [median] = stats::quantiles(errors.collect(), [0.5]);
     let fitted = match scenario.setup.settings["model"]["transit"]["dwell_fitted_to"].is_null() {
         true => "",
-        false => " The time at stops was fitted, so the scatter is a check and the level is not.",
+        false => {
+            " The time at stops was fitted, so it is no surprise if the times agree on average. The test is how closely each line agrees."
+        }
     };
     let caption = format!(
         "For the {} with a timetable, the median difference is {}%.{fitted}",

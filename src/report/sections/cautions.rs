@@ -20,8 +20,9 @@ pub(crate) fn rerouting(scenario: &Scenario, chosen: &[&LaneFacts]) -> Option<Bl
     (scenario.is_a_place() && rerouting().count() > 0).then(|| {
         Block::Caution(format!(
             "For {} of the {}, with {}% of the worth, the gain comes from rerouting or holding \
-             back cars rather than from speeding the buses in the lane. Such a gain hangs on how \
-             drivers choose routes, and a change to signals or turns might bring it without a lane.",
+             back cars rather than from speeding the buses in the lane. Such a gain depends on \
+             how drivers choose their routes. A change to signals or turns might bring it without \
+             a lane.",
             rerouting().count(),
             text::count(chosen.len(), "lane"),
             number(100.0 * share, 0)
@@ -72,8 +73,8 @@ fn cautions(scenario: &Scenario) -> Vec<String> {
     let mut cautions = Vec::new();
     if setup.synthetic_demand {
         cautions.push(
-            "Synthetic demand: the trips were generated, not observed, so the hours \
-            compare layouts and forecast nothing."
+            "Synthetic demand: the trips were generated, not observed. Use the hours to compare \
+             layouts, and not as a forecast."
                 .to_owned(),
         );
     }
@@ -94,7 +95,9 @@ fn cautions(scenario: &Scenario) -> Vec<String> {
         );
     }
     if let Some(target) = &setup.fitted_to {
-        cautions.push(format!("The bus constant was fitted to: {target}"));
+        cautions.push(format!(
+            "The bus constant, which sets how many people take the bus, was fitted to: {target}"
+        ));
     }
     if let Some(target) = fitted_dwell(scenario) {
         cautions.push(format!("The time at stops was fitted to: {target}"));
@@ -103,7 +106,7 @@ fn cautions(scenario: &Scenario) -> Vec<String> {
         .noise()
         .is_some_and(|noise| (f64::MIN_POSITIVE..=noise).contains(&scenario.saved(best)))
     {
-        cautions.push("The whole saving is within the noise, so it may be none.".to_owned());
+        cautions.push("The whole saving is within the noise of the simulation, so the true saving may be zero.".to_owned());
     }
     if scenario.is_a_place() && scenario.appraisal.is_none() {
         cautions.push(

@@ -31,9 +31,7 @@ pub(crate) fn blocks(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> R
         Panel::new("convergence", convergence(scenario, &curves)),
         Panel::new("diversity", diversity(scenario)?),
     ];
-    let caption = "Convergence is the median over the seeds, in a band from the lower to the \
-        upper quartile; a run that has ended keeps its answer, and the first simulations may lie \
-        above the frame. Diversity is the mean over the seeds.";
+    let caption = "In the chart of convergence, a line is the median over the seeds, and its band runs from the lower to the upper quartile. A run that has ended keeps its last value. The first simulations may lie above the frame. Diversity is the mean over the seeds.";
     Ok(vec![
         Block::Table(effort(scenario)),
         Block::figure("Convergence and diversity", caption, panels),
@@ -76,8 +74,9 @@ fn effort(scenario: &Scenario) -> ReportTable {
             .collect()
     });
     table.with_rows(rows).noting(
-        "For each run: the distinct layouts it simulated, the generations (gens) that improved \
-         its best, and the generation, counted from 0, in which its answer first appeared.",
+        "The table sums up three counts over the runs. They are the distinct layouts that a run \
+         simulated, the generations (gens) that improved its best layout, and the generation in \
+         which its answer first appeared. Generations count from 0.",
     )
 }
 

@@ -63,14 +63,16 @@ pub(crate) fn against_themselves(scenarios: &[Named]) -> Vec<Block> {
         return Vec::new();
     }
     let finding = format!(
-        "Against itself with no model of linkage, a learner wins {wins} of {} and loses {losses}.",
+        "Each learner was also run with its model of linkage turned off. Against that version, \
+         the learner wins {wins} of {} and loses {losses}.",
         count(rows.len(), "comparison")
     );
     let table = table(
         "linkage-against-itself",
         "Each learner against itself without linkage",
         Place::Main,
-        "Nothing else differs, so a gain is owed to linkage. These tests are corrected together.",
+        "Nothing else differs between the two versions, so any gain comes from linkage. Holm's \
+         correction is made over all of these tests together.",
     );
     vec![Block::Finding(finding), Block::Table(table.with_rows(rows))]
 }

@@ -122,8 +122,8 @@ fn heat_maps(scenario: &Scenario, interactions: &[Pair], learnt: &[Learnt]) -> O
         panels.push(Panel::new("interactions", svg));
         captions.push(
             "An interaction is the change in total travel time from two lanes together, less the \
-             changes from each alone, averaged over all layouts of the others. Below zero, the \
-             two help each other.",
+             changes from each lane alone. It is averaged over all layouts of the other lanes. A \
+             value below zero means that the two lanes help each other.",
         );
     }
     let mut names = FileNames::default();

@@ -49,8 +49,7 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
             .into_iter()
             .flatten()
             .map(|(name, svg)| Panel::new(name, svg));
-        let mut caption = "A fitted figure shows only that the model can hold what was observed. A \
-                           figure that was left out shows how far to trust a place that nobody observed."
+        let mut caption = "A good fit shows only that the model can reproduce what it was given. So each observation was also left out, and predicted from the others. That error shows how far to trust the model where nothing was observed."
             .to_owned();
         if are_trimmed(&rows) {
             caption += " The axes leave out the most extreme 1% of values at either end.";

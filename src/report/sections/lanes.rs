@@ -110,7 +110,7 @@ fn note(scenario: &Scenario, chosen: &[&LaneFacts], explains: bool) -> String {
     let mut sentences = vec![
         match scenario.credits_lanes() {
             true => "A lane's worth is what riders and the operator gain by it, less what drivers lose.",
-            false => "A lane's worth is the hours lost if it alone is removed; lanes interact, so worths do not add up.",
+            false => "A lane's worth is the hours lost if it alone is removed. Lanes interact, so their worths do not add up to the layout's saving.",
         }
         .to_owned(),
     ];
@@ -126,7 +126,7 @@ fn note(scenario: &Scenario, chosen: &[&LaneFacts], explains: bool) -> String {
         ));
     }
     if chosen.iter().any(|lane| lane.pays_in.is_some()) {
-        sentences.push("A lane pays in a case, with one assumption changed, if it is then worth more than the noise.".to_owned());
+        sentences.push("Each case changes one assumption. A lane pays in a case if its worth there is more than the noise.".to_owned());
     }
     sentences.push(match scenario.noise() {
         Some(noise) if noise < 0.01 => "The noise is under 0.01 h.".to_owned(),

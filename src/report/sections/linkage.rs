@@ -231,9 +231,9 @@ fn records(judged: &[Judged]) -> ReportTable {
     )
     .with_rows(rows)
     .noting(format!(
-        "To beat is to rank better with a p below {SIGNIFICANCE}, Holm-corrected over all the \
-         scenarios. Learners are {}; the others are {}. PBIL counts as a learner \
-         because the paper counts it so, though it models each lane alone.",
+        "One algorithm beats another if its runs rank better with a p below {SIGNIFICANCE}, after \
+         Holm's correction over all the scenarios. Learners are {}; the others are {}. PBIL \
+         counts as a learner because the paper counts it so, though it models each lane alone.",
         listed(LEARNERS),
         listed(OTHERS)
     ))

@@ -87,7 +87,8 @@ fn headline(scenario: &Scenario, appraisal: &Appraisal, best: &Draws, corridors:
     let precision = scenario.precision().at_most(1);
     let basis = match appraisal.has_fresh_draws() {
         true => format!(
-            "That is the mean of {} that the search never saw, each with {}. Over those it {}.",
+            "That is the mean of {} that the search never saw. A draw is the same scenario with \
+             {}. Across the draws, the plan {}.",
             count(best.0.len(), "draw"),
             what_is_drawn(scenario, best),
             precision.range(best.range())
@@ -95,7 +96,8 @@ fn headline(scenario: &Scenario, appraisal: &Appraisal, best: &Draws, corridors:
         false => "That is in the scenario that the search saw, so it is likely too high. Add `robust: {}` to the manifest to test it on others.".to_owned(),
     };
     format!(
-        "The plan has bus lanes on {}, of {} km in all. It saves {} over {}. {basis}",
+        "The plan has bus lanes on {}, of {} km in all. It saves {} over {}, added up over all \
+         travellers. {basis}",
         count(corridors, "corridor"),
         number(appraisal.best().lane_km, 1),
         precision.hours(best.saving()),
@@ -141,7 +143,8 @@ fn who_gains(scenario: &Scenario, best: &Draws, precision: Precision) -> String 
             precision.hours(best.mean(|row| row.rider_hours_saved))
         ),
         format!(
-            "The operator saves {} bus-hours, which count as {} at a weight of {}.",
+            "The operator saves {} bus-hours. They count as {}, since one bus-hour is valued at \
+             {} person-hours.",
             number(best.mean(|row| row.bus_hours_saved), 2),
             precision.hours(best.mean(|row| row.operator_hours_saved)),
             number(weight, 1)
@@ -149,13 +152,14 @@ fn who_gains(scenario: &Scenario, best: &Draws, precision: Precision) -> String 
     ];
     if lost >= LEAST_HOURS {
         sentences.push(format!(
-            "A loss of {} on other streets is deducted.",
+            "People on other streets lose {}, which is deducted from the saving.",
             precision.hours(lost)
         ));
     }
     if gained >= LEAST_HOURS {
         sentences.push(format!(
-            "Other streets gain {} as people change their route or their mode, and that is not counted.",
+            "Other streets gain {} as people change their route or their mode. That gain is not \
+             counted in the saving.",
             precision.hours(gained)
         ));
     }

@@ -61,8 +61,8 @@ pub(crate) fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
     )
     .with_rows(rows)
     .noting(
-        "The best layout was chosen on the search's own draws, so its fresh score is not \
-         flattered by the choice. A saving is against no lanes on the same draw.",
+        "The search never saw the fresh draws, so they are a fair test of the layout that it \
+         chose. A saving compares a layout with no lanes in the same draw.",
     );
     Ok(vec![Block::Finding(finding(winner)), Block::Table(table)])
 }

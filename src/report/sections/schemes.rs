@@ -190,7 +190,8 @@ pub(crate) fn short_table(scenario: &Scenario, schemes: &[Scheme]) -> Block {
         false => "",
     };
     Block::Table(table.noting(format!(
-        "Each row is one direction of a street. Seconds are for its whole length, and hours for {}.{sure}",
+        "Each row is one direction of a street. The seconds are for one vehicle over the \
+         corridor's whole length. The hours are for all travellers over {}.{sure}",
         scenario.window()
     )))
 }
@@ -198,7 +199,7 @@ pub(crate) fn short_table(scenario: &Scenario, schemes: &[Scheme]) -> Block {
 /// Every corridor, and the reason for each gap.
 pub(crate) fn in_full(appraisal: &Appraisal, schemes: &[Scheme]) -> Vec<Block> {
     let all = table("all-corridors", "Every corridor", Place::Page, schemes);
-    let all = all.noting("A corridor is made of one lane or more. The rest of this report goes by the lanes' numbers.");
+    let all = all.noting("A corridor is made of one lane or more. The rest of this report refers to the lanes, which have numbers of their own.");
     let place_of = |lane: i64| {
         let found = schemes
             .iter()

@@ -63,15 +63,16 @@ fn finding(scenario: &Scenario, appraisal: &Appraisal) -> Option<String> {
     let all = appraisal.case_count();
     Some(format!(
         "The best layout saves time in {} of {}, each with one assumption changed. In the worst \
-         it {} ({}). Lanes that pay in every case: {} of {}. In half of the cases or fewer: {}.",
+         case it {} ({}). It has {}: {} with a gain in every case, and {} with a gain in half of \
+         the cases or fewer.",
         cases()
             .filter(|case| case.saved_hours > appraisal.noise)
             .count(),
         count(all, "other case"),
         scenario.precision().save_or_lose(worst.saved_hours, "s"),
         name(worst).to_lowercase(),
+        count(appraisal.corridors.len(), "lane"),
         paying(&|times| times == all),
-        appraisal.corridors.len(),
         paying(&|times| 2 * times <= all),
     ))
 }
@@ -109,8 +110,8 @@ fn table(scenario: &Scenario, appraisal: &Appraisal) -> ReportTable {
         }
     }
     table.with_rows(rows).noting(
-        "Each layout is set against no new lanes in the same case; none is searched for again. \
-         The cases change one thing at a time, so their range is no confidence interval, and it \
-         leaves out errors of the model itself.",
+        "In each case, a layout is compared with no new lanes under the same assumptions. The \
+         search is not run again. The cases change one thing at a time, so their range is not a \
+         confidence interval. It also leaves out errors of the model itself.",
     )
 }

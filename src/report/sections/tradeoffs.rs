@@ -86,10 +86,7 @@ pub(crate) fn blocks(scenario: &Scenario, simulations: &[Vec<Simulations>]) -> R
         &by_mode,
         |tried| [tried.car_hours, tried.bus_hours],
     );
-    let caption = "No layout that was simulated beats one on the frontier on both counts. \
-        Searches gather near their answer, so away from it the true frontier may be better. Bus \
-        hours also rise when more people take the bus. Gridlocked layouts are left out, the \
-        worst tenth of the rest may lie outside the frame, and overlapping points are thinned.";
+    let caption = "A layout is on the frontier if no simulated layout is better on both axes. A search tries mostly layouts near its answer, so the true frontier may be better elsewhere. Bus hours also rise when more people take the bus. Gridlocked layouts are left out. The worst tenth of the rest may lie outside the frame, and some overlapping points are not drawn.";
     let panels = vec![
         Panel::new("trade-off-length", length),
         Panel::new("trade-off-modes", modes),

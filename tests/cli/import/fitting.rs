@@ -291,7 +291,7 @@ fn counted_traffic_enters_and_leaves_at_the_edge_and_roads_with_no_count_get_the
 }
 
 #[test]
-#[ignore = "reads ../shared/data"]
+#[ignore = "needs public data: make data test-data"]
 fn public_data_of_salt_lake_city_is_fitted() {
     let sandbox = public_data::with_data();
     let city = "--gmns data/salt-lake/gmns --gtfs data/salt-lake/gtfs.zip --area=-112.00,40.66,-111.79,40.80 \

@@ -315,7 +315,7 @@ fn a_feeds_stops_are_known_by_id_or_code_and_a_map_by_its_own_links() {
 }
 
 #[test]
-#[ignore = "reads ../shared/data"]
+#[ignore = "needs public data: make data test-data"]
 fn public_data_in_its_published_forms_is_read() {
     let sandbox = public_data::with_data();
     let counted = |crs: &str, ends: [&str; 2], file: &str| {

@@ -4,8 +4,12 @@ use super::*;
 
 /// A sandbox in which `data` leads to the data sets.
 pub(crate) fn with_data() -> Sandbox {
-    let data = in_repository("../shared/data");
-    assert!(data.is_dir(), "these tests need ../shared/data");
+    let data = in_repository(&std::env::var("BUSLANE_DATA").unwrap_or("data/public".into()));
+    assert!(
+        data.is_dir(),
+        "{} is missing: run `make data`, or name the folder in BUSLANE_DATA",
+        data.display()
+    );
     let sandbox = Sandbox::new();
     std::os::unix::fs::symlink(data, sandbox.path("data")).unwrap();
     sandbox
@@ -50,7 +54,7 @@ fn shortest_minutes(net: &str, trips: &str, first_through: usize) -> f64 {
 }
 
 #[test]
-#[ignore = "reads ../shared/data"]
+#[ignore = "needs public data: make data test-data"]
 fn at_light_load_cars_take_the_shortest_time() {
     let sandbox = with_data();
     for (source, files, first_through) in [
@@ -71,7 +75,7 @@ fn at_light_load_cars_take_the_shortest_time() {
 }
 
 #[test]
-#[ignore = "reads ../shared/data"]
+#[ignore = "needs public data: make data test-data"]
 fn every_matrix_is_accounted_for() {
     let sandbox = with_data();
     for (source, total, no_path) in [
@@ -97,7 +101,7 @@ fn every_matrix_is_accounted_for() {
 }
 
 #[test]
-#[ignore = "reads ../shared/data"]
+#[ignore = "needs public data: make data test-data"]
 fn networks_without_demand_import_in_their_true_units() {
     let sandbox = with_data();
     for (name, finding) in [
@@ -117,7 +121,7 @@ fn networks_without_demand_import_in_their_true_units() {
 }
 
 #[test]
-#[ignore = "reads ../shared/data"]
+#[ignore = "needs public data: make data test-data"]
 fn feeds_match_their_cities() {
     let sandbox = with_data();
     for (map, feed) in [
@@ -161,7 +165,7 @@ const PORTO_ALEGRE: &str = "--osm data/osm/porto-alegre/poa_osm.pbf --gtfs data/
 
 /// With no lanes, and with every seventh.
 #[test]
-#[ignore = "reads ../shared/data"]
+#[ignore = "needs public data: make data test-data"]
 fn a_few_more_trips_hardly_move_a_citys_objective() {
     let sandbox = with_data();
     for (source, level) in [
@@ -214,7 +218,7 @@ fn a_few_more_trips_hardly_move_a_citys_objective() {
 
 /// Its dense grid of one-lane streets has no signals, and drivers swing between them when it is overfull.
 #[test]
-#[ignore = "reads ../shared/data"]
+#[ignore = "needs public data: make data test-data"]
 fn the_busy_demand_is_steady_and_an_unsteady_one_is_warned_of() {
     let sandbox = with_data();
     let source =

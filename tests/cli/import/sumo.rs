@@ -283,7 +283,7 @@ fn a_fixed_lane_moves_the_turns_over_as_a_chosen_one_does() {
 /// The data's README gives the counts, and SUMO the times: 193 and 450 s for cars.
 #[cfg(unix)]
 #[test]
-#[ignore = "needs ../shared/data"]
+#[ignore = "needs public data: make data test-data"]
 fn public_data_of_sumo_imports_and_bologna_takes_as_long_as_there() {
     let sandbox = public_data::with_data();
     import(&sandbox, "--sumo data/sumo/hamburg/run_simulation.sumocfg")

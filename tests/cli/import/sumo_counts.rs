@@ -179,7 +179,7 @@ fn counts_in_sumo(sandbox: &Sandbox) -> [f64; 2] {
 
 /// Every other file leaves nothing to chance, and must agree but for each flow's rounding.
 #[test]
-#[ignore = "needs SUMO on the PATH"]
+#[ignore = "needs SUMO: make test-sumo"]
 fn random_route_files_have_as_many_cars_and_buses_as_in_sumo() {
     let mut totals = [[0.0; 2]; 2];
     for seed in 0..FILES {
