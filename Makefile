@@ -4,12 +4,16 @@ BUSLANE := target/release/buslane
 RESULTS := data/results
 PAPER := $(RESULTS)/paper-5x5 $(RESULTS)/paper-7x7
 PYTHON ?= python3
+# Where `make data` puts the public data sets, and where tests and benchmarks read them.
+export BUSLANE_DATA ?= data/public
 # A folder with the cities' files, for the benchmarks.
-CITY ?= ../shared/data
+CITY ?= $(BUSLANE_DATA)
 # SUMO's scenario of Bologna's Acosta district, for `validate`. Ingolstadt and Hamburg lie beside it.
-BOLOGNA ?= ../shared/data/sumo/bologna-acosta
+BOLOGNA ?= $(BUSLANE_DATA)/sumo/bologna-acosta
 # A folder with Salt Lake City's files, for `bench-observed`.
-SALT_LAKE ?= ../shared/data/salt-lake
+SALT_LAKE ?= $(BUSLANE_DATA)/salt-lake
+# What `suite` and `bench-optimisers` install the Python package from: this folder, or a wheel.
+PACKAGE ?= .
 # The half of the optimisers' suite that `suite` runs: test or tuning.
 HALF ?= test
 # For each fuzz target.
@@ -17,7 +21,8 @@ FUZZ_SECONDS ?= 100
 
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help build install wheel test test-features lint fuzz demo town study paper readings check check-quick \
+.PHONY: help build install wheel dist docs data test test-data test-sumo test-slurm test-features test-tutorials lint fuzz \
+	demo town study paper readings check check-quick \
 	paper-readings recommended suite linkage sweep validate validate-plans bench bench-plans bench-city bench-scaling bench-zoning bench-observed bench-optimisers clean
 
 help: ## List the targets
@@ -29,11 +34,44 @@ build: ## Build target/release/buslane
 install: ## Put buslane in ~/.cargo/bin
 	cargo install --locked --path .
 
-wheel: ## Build the Python package into dist
+wheel: ## Build a wheel for this machine into dist
 	$(PYTHON) -m pip wheel --no-deps --wheel-dir dist .
+
+dist: .venv-dist/installed ## Build the wheel and the packed command of a release into dist
+	.venv-dist/bin/python packaging/dist.py
+
+docs: .venv-docs/installed ## Build the manual as a web site, into site
+	.venv-docs/bin/mkdocs build --strict
+
+data: ## Fetch the public data sets that test-data and the benchmarks read
+	$(PYTHON) data/fetch.py "$(BUSLANE_DATA)"
 
 test: ## Run the tests, with assertions and bounds checks on
 	cargo test --locked
+	@printf '%s\n' '' \
+		'The tests passed. These checks need more than Rust, so they were NOT run:' \
+		'  importing real cities     make data test-data' \
+		'  comparing with SUMO       pip install eclipse-sumo, then make test-sumo' \
+		'  submitting jobs           make test-slurm, on a machine with Slurm' \
+		'  tutorials and examples    make test-tutorials' \
+		'  the Python package        .ci/run, which also runs all that it can of the above'
+
+test-data: ## Run the tests on the public data sets, after make data
+	cargo test --locked --test cli -- --ignored public_data --skip salt_lake
+	@if [ -e "$(BUSLANE_DATA)/salt-lake/counts.csv" ]; then \
+		cargo test --locked --test cli -- --ignored salt_lake; \
+	else \
+		echo "NOT run: the fit of Salt Lake City. make data cannot fetch its tables; see docs/data.md."; \
+	fi
+
+test-sumo: ## Run the tests that need SUMO on the PATH
+	cargo test --locked --test cli -- --ignored in_sumo
+
+test-slurm: ## Run the tests that submit jobs; the nodes must share this machine's temporary folder
+	cargo test --locked --test cli -- --ignored slurm
+
+test-tutorials: dist ## Follow the tutorials and run the examples, from the wheel alone
+	$(PYTHON) tests/tutorials.py "$$(ls -t dist/*.whl | head -n 1)"
 
 test-features: ## Run the tests without the reports, and without the command
 	cargo test --locked --no-default-features --features cli
@@ -97,7 +135,7 @@ recommended: build ## Run the recommended optimiser on the paper's grids, into r
 suite: build .venv-optimisers/installed ## Compare seven optimisers on six scenarios, into reports/suite: make suite CITY=folder
 	$(BUSLANE) import --tntp "$(CITY)/tntp/sioux-falls" --lines experiments/suite/sioux-falls-lines.csv \
 		--out $(RESULTS)/sioux-falls --force
-	.venv-optimisers/bin/pip install --quiet .
+	.venv-optimisers/bin/pip install --quiet --force-reinstall --no-deps "$(PACKAGE)"
 	.venv-optimisers/bin/python benches/suite.py $(RESULTS)/suite/$(HALF) experiments/suite/$(HALF)/*.yaml
 	$(BUSLANE) report $(RESULTS)/suite/$(HALF)/* --out reports/suite
 
@@ -128,7 +166,7 @@ bench-observed: build .venv-validate/installed ## Check the fit of Salt Lake Cit
 
 bench-optimisers: build .venv-optimisers/installed ## Compare the recommended optimiser with pymoo and gomea
 	$(BUSLANE) run experiments/recommended-7x7.yaml
-	.venv-optimisers/bin/pip install --quiet .
+	.venv-optimisers/bin/pip install --quiet --force-reinstall --no-deps "$(PACKAGE)"
 	.venv-optimisers/bin/python benches/optimisers.py experiments/recommended-7x7.yaml $(RESULTS)/recommended-7x7
 
 bench: build .venv-speed/installed ## Time the grid beside UXsim, UNsim and SUMO, and Porto Alegre beside SUMO: make bench CITY=folder
@@ -141,10 +179,20 @@ bench-city: build .venv-validate/installed ## Time three cities, two from import
 bench-scaling: build .venv-speed/installed ## Measure how time and memory grow with size, threads and cells
 	.venv-speed/bin/python benches/scaling.py $(BUSLANE)
 
+define make-venv
+$(PYTHON) -m venv $(@D)
+$(@D)/bin/pip install --quiet --requirement $<
+touch $@
+endef
+
+.venv-dist/installed: packaging/requirements.txt
+	$(make-venv)
+
+.venv-docs/installed: docs/site/requirements.txt
+	$(make-venv)
+
 .venv-%/installed: benches/requirements-%.txt
-	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet --requirement $<
-	touch $@
+	$(make-venv)
 
 clean: ## Remove the build and the virtual environments; results stay
 	cargo clean

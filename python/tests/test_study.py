@@ -1,4 +1,3 @@
-import runpy
 import shutil
 import subprocess
 import sys
@@ -71,13 +70,3 @@ def test_slurm_jobs_start_buslane_as_it_was_started(toy, script):
     for program in ([str(script)], [sys.executable, "-m", "buslane"]):
         jobs = subprocess.check_output([*program, "submit", toy, "--dry-run"], text=True)
         assert f"{' '.join(program)} run " in jobs
-
-
-def test_the_example_plots_each_runs_saving(root, toy):
-    example = root / "docs/convergence.py"
-    subprocess.run([sys.executable, example, toy, "out", "plot.png"], check=True)
-    assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
-    runs = runpy.run_path(example)["savings"](toy, "out")
-    tables = buslane.load("out")
-    none = tables["baselines"].filter(baseline="none").collect()["objective"].item()
-    assert runs["saved_hours"].max() == none - tables["solutions"].collect()["objective"].min()

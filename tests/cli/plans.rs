@@ -68,6 +68,29 @@ fn report(sandbox: &Sandbox) -> Ran {
 
 const WITH_A_GAP: [(u8, &str); 5] = [(1, "add"), (1, "add"), (1, ""), (2, "convert"), (2, "add")];
 
+/// A case must be read against the scenario that it changes, and not against a mean of draws.
+#[test]
+fn the_cases_start_from_the_same_saving_with_draws_as_without() {
+    let first_row = |more: &[&str]| {
+        let sandbox = street([(1, "add"); 5], 2000);
+        let run = [
+            "run",
+            "street/experiment.yaml",
+            "--out=out",
+            "--set=sensitivity={}",
+        ];
+        sandbox.run(&[&run, more].concat()).succeeds();
+        sandbox.run(&["report", "out", "--out=report"]).succeeds();
+        let row = sandbox.csv("report/sensitivity.csv").remove(0);
+        (row["case"].clone(), row["best"].clone())
+    };
+    let stated = first_row(&["--set=robust=null"]);
+    assert_eq!(stated.0, "As the scenario stands");
+    assert_eq!(first_row(&[]), stated);
+    let other = first_row(&["--set=models.default.objective=user_benefit"]);
+    assert_eq!(other.0, "In the search's own draws");
+}
+
 /// A lane removes 80% of the 40 s on each of its blocks, and the draws' errors cancel in pairs.
 #[test]
 fn lanes_join_into_corridors_from_street_to_street_and_a_gap_has_its_reasons() {

@@ -1,4 +1,4 @@
-"""Holds the report's Table 1 to the one that docs/table1.py computes with polars.
+"""Holds the report's Table 1 to the one that examples/02_paper_table_1.py computes with polars.
 
 Usage: python tests/python/test_table1.py BUSLANE [RESULTS]
 
@@ -12,7 +12,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-EXAMPLE = Path(__file__).resolve().parents[2] / "docs" / "table1.py"
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "02_paper_table_1.py"
+# The example prints six decimals.
+LAST_DIGIT = 1e-6
 MANIFEST = """
 version: 1
 name: small
@@ -36,7 +38,7 @@ def compare(buslane: str, results: Path, scratch: Path) -> None:
     assert len(computed) == len(reported) > 0
     for ours, theirs in zip(reported, computed, strict=True):
         for column, value in theirs.items():
-            agree = math.isclose(float(ours[column]), float(value), rel_tol=1e-8, abs_tol=1e-9)
+            agree = math.isclose(float(ours[column]), float(value), abs_tol=LAST_DIGIT)
             assert agree, f"lane {ours['lane']}, {column}: {ours[column]}, {value}"
     print(f"Table 1 agrees with the Python example for all {len(reported)} lanes.")
 

@@ -60,6 +60,14 @@ impl Appraisal {
         self.benefits.iter().filter(is_its).collect()
     }
 
+    /// What a whole layout does as the scenario stands, if the objective credits each lane.
+    pub(crate) fn as_stated(&self, layout: &AlternativeRow) -> Option<&BenefitRow> {
+        let mut rows = self.benefits.iter();
+        rows.find(|row| {
+            row.subject == layout.subject && row.position.is_none() && row.draw.is_none()
+        })
+    }
+
     pub(crate) fn has_fresh_draws(&self) -> bool {
         self.benefits.last().is_some_and(|row| row.draw.is_some())
     }

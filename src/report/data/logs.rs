@@ -191,7 +191,7 @@ pub(crate) fn peak_loads(scenario: &Scenario, run: &Run) -> Result<Vec<(String, 
 
 /// Empty unless the study is robust.
 pub(crate) fn fresh_scores(scenario: &Scenario) -> Result<Vec<FreshScore>> {
-    if scenario.setup.settings["robust"].is_null() {
+    if !scenario.is_robust() {
         return Ok(Vec::new());
     }
     from_table(scenario, ResultTable::Validation, || {

@@ -259,6 +259,11 @@ impl Scenario {
             .then(|| 100.0 * self.saved(outcome) / self.none.objective)
     }
 
+    /// Whether the search scored each layout on several draws, and not just as the scenario stands.
+    pub(crate) fn is_robust(&self) -> bool {
+        !self.setup.settings["robust"].is_null()
+    }
+
     /// Whether the objective is a benefit, of which only differences mean anything.
     pub(crate) fn counts_benefit(&self) -> bool {
         self.setup.settings["model"]["objective"] == "user_benefit" || self.credits_lanes()

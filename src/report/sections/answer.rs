@@ -129,9 +129,13 @@ fn finding(scenario: &Scenario, best: &Run) -> String {
     let precision = scenario.precision();
     let saved = precision.hours(scenario.saved(outcome));
     let appraisal = scenario.appraisal.as_ref();
+    let basis = match scenario.is_robust() {
+        true => "In the search's own draws",
+        false => "As the scenario stands",
+    };
     let saved = match appraisal.and_then(|appraisal| appraisal.range(appraisal.best())) {
         Some(range) => format!(
-            "{} over {}, depending on what is assumed. As the scenario stands it saves {saved}",
+            "{} over {}, depending on what is assumed. {basis} it saves {saved}",
             precision.range(range),
             scenario.window()
         ),

@@ -65,8 +65,12 @@ fn finding(scenario: &Scenario, steps: &[StepRow], last: &StepRow) -> String {
     let spare = budget
         .filter(|&km| last.lane_km < 0.8 * km)
         .map(|km| format!(" No better use was found for the rest of the budget of {km} km."));
+    let basis = match scenario.is_robust() {
+        true => " These hours are from the search's own draws.",
+        false => "",
+    };
     format!(
-        "Built in this order, the lanes save {}.{}",
+        "Built in this order, the lanes save {}.{basis}{}",
         listed(milestones.chain([whole])),
         spare.unwrap_or_default()
     )

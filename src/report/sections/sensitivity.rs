@@ -83,7 +83,12 @@ fn table(scenario: &Scenario, appraisal: &Appraisal) -> ReportTable {
         true => Cell::Worded(hours, format!("{} (gridlock)", precision.number(hours))),
         false => Cell::rounded(hours, precision),
     };
-    let mut rows = vec![vec![Cell::text("As the scenario stands")]];
+    // The cases start from the scenario as it stands, whereas a robust search scores its draws.
+    let basis = match scenario.is_robust() && appraisal.as_stated(appraisal.best()).is_none() {
+        true => "In the search's own draws",
+        false => "As the scenario stands",
+    };
+    let mut rows = vec![vec![Cell::text(basis)]];
     rows.extend(
         appraisal
             .cases_of(appraisal.best())
@@ -97,10 +102,13 @@ fn table(scenario: &Scenario, appraisal: &Appraisal) -> ReportTable {
             None => layout.subject.subject.clone(),
         };
         table.columns.push(Column::new(key, rivals::name(layout)));
-        let stated = cell(
-            layout.saved_hours,
-            layout.measures.gridlocked || scenario.none.gridlocked,
-        );
+        let stated = match appraisal.as_stated(layout) {
+            Some(row) => cell(row.saved_hours, row.gridlocked),
+            None => cell(
+                layout.saved_hours,
+                layout.measures.gridlocked || scenario.none.gridlocked,
+            ),
+        };
         let cases = appraisal
             .cases_of(layout)
             .map(|case| cell(case.saved_hours, case.gridlocked));
