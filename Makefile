@@ -97,7 +97,7 @@ demo: build ## Run a short study of the paper's four algorithms, and print its t
 	$(BUSLANE) run experiments/demo.yaml
 	$(BUSLANE) report $(RESULTS)/demo
 
-town: build ## Choose lanes for the tutorial town
+town: build ## Choose lanes for the invented town of data/town
 	$(BUSLANE) run data/town/experiment.yaml
 	$(BUSLANE) report $(RESULTS)/town
 

@@ -1,6 +1,6 @@
 """What cities cost, in evaluations of the 7x7 grid: python benches/city.py BUSLANE FOLDER [OLDER]
 
-FOLDER holds the files of Porto Alegre, Porto and Salt Lake City, at any depth. docs/cities.md says
+FOLDER holds the files of Porto Alegre, Porto and Salt Lake City, at any depth. docs/data.md says
 where to get them. OLDER is an earlier build of buslane, to time the grid beside this one.
 """
 

@@ -41,7 +41,7 @@ def processor_seconds() -> float:
 def main() -> None:
     buslane, folder = sys.argv[1], Path(sys.argv[2])
     if not any(folder.rglob("poa_osm.pbf")):
-        print(f"Porto Alegre is skipped: {folder} has no poa_osm.pbf. See docs/cities.md.")
+        print(f"Porto Alegre is skipped: {folder} has no poa_osm.pbf. See docs/data.md.")
         return
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ['PATH']}"
     with tempfile.TemporaryDirectory() as scratch:

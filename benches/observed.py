@@ -1,6 +1,6 @@
 """How well is Salt Lake City fitted? python benches/observed.py BUSLANE FOLDER
 
-FOLDER holds the files that docs/observations.md describes. Every figure comes from a new simulation
+FOLDER holds the files that docs/data.md describes. Every figure comes from a new simulation
 of the imported folder, and none from the import's own account.
 """
 

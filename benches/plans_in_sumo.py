@@ -190,7 +190,7 @@ def main() -> None:
     parts = [
         "# Treatments and plans in SUMO",
         f"Written by `make validate-plans`. SUMO's figures are means over {len(SEEDS)} seeds, and "
-        "± is two standard errors. See [the method](../../docs/sumo.md#treatments-and-plans).",
+        "± is two standard errors. See [the method](../../docs/validation.md#treatments-in-sumo).",
         treatments(),
         plans(),
     ]

@@ -8,7 +8,7 @@ def find(folder: Path, name: str) -> Path:
     path = next(folder.rglob(name), None)
     if path is None:
         sys.exit(
-            f"{folder} has no {name}. Get the cities' files as docs/cities.md says, and name "
+            f"{folder} has no {name}. Get the cities' files as docs/data.md says, and name "
             "their folder with CITY=folder."
         )
     return path

@@ -1,7 +1,7 @@
 """buslane beside SUMO: python benches/validate.py BUSLANE BOLOGNA WORK OUT
 
 BOLOGNA is that scenario's folder, and the folders ingolstadt and hamburg lie beside it.
-docs/sumo.md says where to get them. SUMO's runs are kept in WORK and used again, so remove that
+docs/data.md says where to get them. SUMO's runs are kept in WORK and used again, so remove that
 after changing SUMO. The comparison goes to OUT.
 """
 
@@ -302,7 +302,7 @@ def main() -> None:
     hamburg = Source("hamburg", BOLOGNA.parent / "hamburg", (0, 1200))
     (WORK / "sumo").mkdir(parents=True, exist_ok=True)
     if not bologna.is_there():
-        raise SystemExit(f"{BOLOGNA} has no .sumocfg; docs/sumo.md says where to get it")
+        raise SystemExit(f"{BOLOGNA} has no .sumocfg; docs/data.md says where to get it")
     for source in (bologna, ingolstadt, hamburg):
         if source.is_there():
             source.import_it()
@@ -326,7 +326,7 @@ def main() -> None:
         f"Written by `make validate`, with {version}. SUMO's figures are means over "
         f"{len(SEEDS)} seeds, and ± is two standard errors. A column that names a setting has "
         "that part of the model turned off. "
-        "See [the method](../../docs/sumo.md#how-they-compare).",
+        "See [the method](../../docs/validation.md#trip-times-against-sumo).",
         *(trip_times(cases, of) for of in ("car", "bus")),
         *(lane_effects(source) for source in (bologna, ingolstadt) if source.is_there()),
         fitted_to_surveys(bologna),

@@ -7,7 +7,7 @@ networks:
     grid: {size: 5, bus_streets: [2]}
   grid7:
     grid: {size: 7, bus_streets: [2, 4]}
-  # A fixed copy of the tutorial town, so that changes to the tutorial leave these results alone. Its
+  # A fixed copy of data/town, so that changes to that town leave these results alone. Its
   # signal at `mill` draws a warning, but version 1's model has no conflicts between turns.
   town:
     scenario: linkage-town

@@ -54,7 +54,7 @@ mod tests {
         assert_eq!(overfull([("a", 100.0)].into_iter()), None);
         let warning = overfull([("a", 101.0), ("b", 20.0), ("c", 250.4)].into_iter()).unwrap();
         assert!(
-            warning.contains("2 of 3 lines") && warning.contains("line c 250;"),
+            warning.contains("2 of 3 lines") && warning.contains("line c 250."),
             "{warning}"
         );
         let odd = |advantage, per_minute| odd_constant(advantage, per_minute).is_some();

@@ -37,7 +37,7 @@ fn a_learner_meets_itself_without_linkage_in_each_scenario() {
     ];
     let compare = |more: &[&str], comparisons: usize| {
         sandbox.run_toy("out", &[&study, more].concat()).succeeds();
-        let finding = format!("the learner wins 0 of {comparisons} comparison");
+        let finding = format!("wins 0 of {comparisons} comparison");
         sandbox.report().succeeds().prints(&finding);
         let duels = sandbox.csv("report/linkage-against-itself.csv");
         assert_eq!(duels.len(), comparisons);

@@ -19,7 +19,7 @@ def anchors(page: Path) -> set[str]:
 
 def linked_files() -> set[Path]:
     """Follow every link from the README and the docs, and fail on one that leads nowhere."""
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    pages = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "examples/README.md"]
     found = set(pages)
     for page in pages:
         for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"]+)', page.read_text()):

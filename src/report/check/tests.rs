@@ -108,7 +108,7 @@ fn the_score_counts_as_tests_only_what_was_not_used_and_zero_would_not_match() {
         &loose,
     ];
     let finding = score::finding(&values, &[]);
-    assert!(finding.contains("1 of 3 values within"), "{finding}");
+    assert!(finding.contains("1 of 3 values are within"), "{finding}");
     assert_eq!(loose.standing(), item::Standing::ZeroMatches);
 }
 

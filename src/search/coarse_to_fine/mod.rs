@@ -7,12 +7,14 @@
 //! 1. It flips each lane alone, from no lanes and from all, to learn which lanes act alike.
 //! 2. It clusters the lanes into a few groups, and descends by building or clearing whole groups.
 //!    It repeats that with other clusters, from random starts.
-//! 3. A Gaussian process picks each batch from the layouts near the best one.
+//! 3. A Gaussian process picks each batch from the layouts near the best one. When that stops
+//!    helping, it turns to the best layout of another family.
 //!
 //! ```yaml
 //! algorithms: [{coarse_to_fine: {batch: 16}}]
 //! ```
 
+mod focus;
 mod likeness;
 mod process;
 #[cfg(test)]
@@ -27,6 +29,7 @@ use serde::{Deserialize, Serialize};
 use super::history::History;
 use super::{Batch, Layout, Optimiser, Space, Traits};
 use crate::random::Random;
+use focus::Focus;
 use likeness::Likeness;
 use process::{Metric, Process, lowest_first};
 
@@ -77,6 +80,7 @@ pub(crate) struct Refiner {
     /// The simulations after which no descent starts.
     coarse_until: usize,
     descents: Vec<Descent>,
+    focus: Focus,
 }
 
 impl Refiner {
@@ -95,6 +99,7 @@ impl Refiner {
             traits: Vec::new(),
             likeness: None,
             descents: Vec::new(),
+            focus: Focus::default(),
         }
     }
 
@@ -206,9 +211,10 @@ impl Refiner {
 
     fn propose_fine(&mut self, likeness: &Likeness, metric: &Metric) {
         let history = std::mem::take(&mut self.history);
-        let process = Process::fit(&Vec::from_iter(history.tried()), metric);
+        let tried = Vec::from_iter(history.tried());
+        let process = Process::fit(&self.focus.follow(&tried), metric);
         let mut neighbours = self.neighbours(&process, likeness);
-        neighbours.retain(|layout| history.is_new(layout));
+        neighbours.retain(|layout| history.is_new(layout) && self.focus.covers(layout, &tried));
         let picked = process.pick(&neighbours, self.batch - history.batch_len());
         self.history = history;
         for layout in picked {
@@ -216,7 +222,7 @@ impl Refiner {
         }
     }
 
-    /// Layouts near the best one.
+    /// Layouts near the centre, which is the best that the process knows.
     fn neighbours(&mut self, process: &Process, likeness: &Likeness) -> Vec<Layout> {
         let mates = process.best_few(MATES);
         let (best, bits) = (mates[0], self.space.bits());

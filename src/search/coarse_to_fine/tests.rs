@@ -68,6 +68,25 @@ fn it_finds_the_enumerated_optimum_of_pairwise_problems_under_a_budget() {
 }
 
 #[test]
+fn a_stalled_search_turns_to_the_best_layout_of_another_family() {
+    // The second is the best's neighbour. The third and the fourth lead families of their own.
+    let heads = layouts("000000000000 100000000000 111111000000 000000111111");
+    let mut tried = Vec::from_iter(heads.iter().zip([1.0, 2.0, 3.0, 4.0]));
+    let mut focus = Focus::default();
+    assert_eq!(focus.follow(&tried)[0].1, 1.0);
+    let mut after_failures = |count| {
+        tried.extend(std::iter::repeat_n((&heads[1], 9.0), count));
+        let centre = focus.follow(&tried)[0].1;
+        let covers = |text| focus.covers(&layout(text), &tried);
+        (centre, covers("110000000000"), covers("111100000000"))
+    };
+    assert_eq!(after_failures(47), (1.0, true, true));
+    assert_eq!(after_failures(1), (3.0, false, true));
+    assert_eq!(after_failures(48), (4.0, false, false));
+    assert_eq!(after_failures(48), (1.0, true, true));
+}
+
+#[test]
 fn lanes_are_clustered_by_their_effects_whatever_the_units() {
     let effects = [0.0, 5.0, 0.1, 5.1, 9.0, 9.1].map(|effect| vec![effect, 1e6 * effect, 7.0]);
     let mut groups = Likeness::new(effects.to_vec()).clusters(3, &mut stream());

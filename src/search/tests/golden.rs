@@ -68,7 +68,7 @@ fn proposals_change_only_with_the_version() {
         "ils 2f03dd93",
         "surrogate fb5833d1",
         "screening e43f9802",
-        "coarse_to_fine 2f605bb1",
+        "coarse_to_fine bfc3e4d7",
         "recommended ee38a90c",
         "random f2d25034",
         "ga1 750dc6d1",

@@ -99,7 +99,7 @@ fn the_lines_are_written_with_the_timetable_beside_ours() {
     let sandbox = street(HOURLY);
     try_evaluate(&sandbox, "street", &["all", "--lines", "new/lines.parquet"])
         .succeeds()
-        .says("those of line east 135;");
+        .says("those of line east 135.");
     let rows = results::rows(&sandbox.path("new/lines.parquet"));
     let [east, west] = &rows[..] else {
         panic!("{rows:?}")

@@ -1,4 +1,4 @@
-//! The tutorial town, as people edit and save it.
+//! The town, as people edit and save it.
 
 use super::*;
 
