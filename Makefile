@@ -41,7 +41,7 @@ dist: .venv-dist/installed ## Build the wheel and the packed command of a releas
 	.venv-dist/bin/python packaging/dist.py
 
 docs: .venv-docs/installed ## Build the manual as a web site, into site
-	.venv-docs/bin/mkdocs build --strict
+	.venv-docs/bin/sphinx-build --quiet --fail-on-warning --conf-dir docs/site --doctree-dir target/doctrees . site
 
 data: ## Fetch the public data sets that test-data and the benchmarks read
 	$(PYTHON) data/fetch.py "$(BUSLANE_DATA)"
