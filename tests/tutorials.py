@@ -8,6 +8,7 @@ are taken in order:
 - A block after a line that ends in "as `NAME`:" is saved under that name.
 - `sh` blocks are run by the shell, and `python` blocks as one program.
 - A `text` block must match what the block before it printed. In it, "..." stands for any text.
+  `<!-- printed: TEXT -->` is the same, for output that the page does not show.
 - A picture after `<!-- from FILE -->` must be that file. `--pictures` copies it anew.
 - A block after `<!-- not run -->` is passed over, and one after `<!-- fails -->` must fail.
 """
@@ -27,6 +28,7 @@ PAGES += ["examples/README.md", "docs/library.md"]
 TOOLS = ["sh", "make", "cp", "head"]
 PARTS = re.compile(
     r"(?P<lead>[^\n]*)\n+```(?P<kind>\w+)\n(?P<body>.*?)```"
+    r"|<!-- printed: (?P<hidden>.*?) -->"
     r"|<!-- from (?P<source>\S+) -->\n+!\[[^]]*]\((?P<picture>[^)]+)\)",
     re.DOTALL,
 )
@@ -107,6 +109,8 @@ def main():
             for part in PARTS.finditer(text):
                 if part["picture"]:
                     reader.compare(part["source"], part["picture"])
+                elif part["hidden"]:
+                    reader.follow("", "text", part["hidden"])
                 else:
                     reader.follow(part["lead"], part["kind"], part["body"])
             print(f"{page} runs, and shows what it prints", flush=True)

@@ -1,5 +1,7 @@
 # A buslane study: each algorithm and seed runs on each network, demand and model.
 # `buslane plan FILE` checks it, `buslane run FILE` runs it, and `buslane schema` lists every key.
+# As it stands, no lane on this grid saves riders more than it costs drivers, and the report says so.
+# `buslane sample` writes a town where some do.
 version: 3                      # the city model; version 1 has the paper's
 # name: my-study                # by default, this file's name
 
@@ -11,6 +13,7 @@ networks:
 demands:
   peak:
     uniform: {trips_per_hour: 26000}
+  # from-census: {gravity: {file: town/zone.csv, trips_per_hour: 10000}}    # population and jobs
   # observed: {matrix: {file: trips.csv}}
 
 models:

@@ -224,6 +224,17 @@ impl Algorithm {
         })
     }
 
+    /// How many random layouts it starts from, if it learns only once it has tried them all.
+    pub(crate) fn population(&self) -> Option<usize> {
+        match self {
+            Self::Ga1(Ga1 { population, .. })
+            | Self::Ga2(Ga2 { population, .. })
+            | Self::Boa(Boa { population, .. }) => Some(population.get()),
+            Self::Pbil(Pbil { population, .. }) => Some(population.get()),
+            _ => None,
+        }
+    }
+
     /// The most layouts proposed in generations `0..=generations`, if its settings tell.
     pub(crate) fn proposals(&self, generations: u64) -> Option<u64> {
         let (first, later) = match self {

@@ -91,6 +91,7 @@ impl Study {
         warnings.extend(scenarios.iter().flat_map(|scenario| scenario.warnings()));
         warnings.extend(scenarios.iter().filter_map(|one| nothing_to_search(one)));
         warnings.extend(repeated_enumeration(&cells));
+        warnings.extend(cells.iter().filter_map(stops_at_its_start));
         Ok(Self {
             name,
             manifest: source
@@ -137,6 +138,18 @@ fn repeated_enumeration(cells: &[Cell]) -> Option<String> {
         "`{}` gives the same rows for every seed; `exclude` can drop all seeds but one",
         repeat.keys.algorithm
     ))
+}
+
+fn stops_at_its_start(cell: &Cell) -> Option<String> {
+    let population = cell.method.algorithm.population()?;
+    let allowed = cell.method.stop.simulations?.get();
+    (allowed <= population as u64).then(|| {
+        format!(
+            "`{}` starts from {population} random layouts and may simulate {allowed}, so it stops \
+             before it has learnt anything; raise `stop.simulations`, or lower its `population`",
+            cell.keys.algorithm
+        )
+    })
 }
 
 impl AppraisalJob {

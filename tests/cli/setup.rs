@@ -55,6 +55,19 @@ fn the_sample_is_the_repositorys_whole_and_overwrites_nothing_of_the_users() {
 }
 
 #[test]
+fn a_search_that_would_stop_within_its_random_start_is_warned_of() {
+    let sandbox = Sandbox::toy();
+    let is_warned = |simulations: u32| {
+        let stop = format!("--set=stop={{simulations: {simulations}}}");
+        let plan = ["plan", "toy.yaml", "--set=algorithms=[ga1, ils]", &stop];
+        let said = sandbox.run(&plan).succeeds().stderr;
+        assert!(!said.contains("`ils`"), "{said}");
+        said.contains("`ga1` starts from 80 random layouts")
+    };
+    assert_eq!([8, 80, 81].map(is_warned), [true, true, false]);
+}
+
+#[test]
 fn the_manual_names_every_key_of_the_schema_that_is_the_manifests_own() {
     let printed = Sandbox::new().run(&["schema"]).succeeds().stdout;
     let schema: Value = serde_json::from_str(&printed).unwrap();

@@ -381,7 +381,7 @@ fn note_outcome(network: &Network, baseline: &Baseline, summary: &mut Summary) {
     } = baseline.measures;
     summary.note(Topic::Study, format!("with no new lanes: {total_hours:.0} person-hours, {mean_car_minutes:.1} minutes a car trip, {:.1}% by bus", 100.0 * bus_share));
     if let Some(error) = dwell::median_error(network, &baseline.lines) {
-        summary.note(Topic::Study, format!("running times differ from the timetable's by a median of {:.1}% (`buslane evaluate --lines`)", 100.0 * error));
+        summary.note(Topic::Study, format!("running times differ from the timetable's by a median of {:.1}% (`buslane evaluate` lists them with --lines FILE)", 100.0 * error));
     }
     summary.warn_all(lines::overfull(network, &baseline.lines));
     summary.warn_all(baseline.settings.logit().and_then(Logit::doubt));

@@ -90,7 +90,8 @@ fn cautions(scenario: &Scenario) -> Vec<String> {
     {
         cautions.push(
             "This scenario cannot choose lanes, since nothing says where its buses are delayed. \
-             The layout follows from the invented demand."
+             The layout follows from the invented demand. It is still a fair test of algorithms. \
+             For a real plan, give `import` or `calibrate` the buses' speeds with --bus-speeds."
                 .to_owned(),
         );
     }

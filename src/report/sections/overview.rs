@@ -76,7 +76,8 @@ fn totals(scenarios: &[Named]) -> ReportTable {
     .with_rows(rows)
     .noting(
         "Each scenario's objective in person-hours, and what its best layout saves \
-            against no lanes.",
+            against no lanes. A lower objective is better. It can be below zero where it counts \
+            benefits, and only its differences then mean anything.",
     );
     if !scenarios
         .iter()

@@ -70,7 +70,10 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Result<Vec<B
     } else if appraisal.best().saved_hours > 0.0 {
         blocks.push(Block::Finding(format!(
             "No plan pays. The best layout that the searches found {} in the draws that they never saw.",
-            precision.save_or_lose(best.saving(), "s")
+            match best.saving() > -LEAST_HOURS {
+                true => "saves nothing on average".to_owned(),
+                false => precision.save_or_lose(best.saving(), "s"),
+            }
         )));
     } else {
         blocks.push(Block::Finding(

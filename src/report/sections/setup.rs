@@ -33,8 +33,8 @@ fn objective(settings: &Value) -> String {
     let counted = match model["objective"].as_str() {
         Some("door_to_door") => "the person-hours spent in vehicles, walking and waiting",
         Some("bus_benefit") => {
-            "what the lanes save riders and the operator on their own streets, less what they cost \
-             drivers there, and less any harm that they do elsewhere"
+            "a cost that falls by what the lanes save riders and the operator on their own streets, \
+             and rises by what they cost drivers there and by any harm that they do elsewhere"
         }
         Some("user_benefit") => {
             "the logsum of the mode choice, as hours of driving, for everyone who travels"
