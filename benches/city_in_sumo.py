@@ -51,7 +51,8 @@ def main() -> None:
         measure([buslane, "export", *scenario, "--layout=none", "--sumo", export])
         evaluate = [buslane, "evaluate", *scenario]
         today = json.loads(measure([*evaluate, "--layout=none", "--json"]).output)
-        ours = evaluations(evaluate, len(today["layout"]), 30, 1, 0.0).cpu_s
+        # No lanes are simulated only once, however often they are asked for, so a few are built.
+        ours = evaluations(evaluate, len(today["layout"]), 30, 1, 0.05).cpu_s
         print(f"\n{'Porto Alegre':<36}{'CPU s':>8}{'times as long':>15}{'car trip (min)':>16}")
         print(f"{'buslane':<36}{ours:>8.2f}{1:>15}{today['mean_car_minutes']:>16.1f}")
         before = processor_seconds()

@@ -13,6 +13,8 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+# Apart from other builds, since a change of linker would make each compile everything again.
+BUILD = ROOT / "target" / "dist"
 
 
 def output(*command: str) -> str:
@@ -29,7 +31,7 @@ def environment(target: str) -> dict[str, str]:
 
 
 def build(target: str, out: Path) -> None:
-    both = ["--release", "--locked", "--target", target]
+    both = ["--release", "--locked", "--target", target, "--target-dir", str(BUILD)]
     wheel = [sys.executable, "-m", "maturin", "build", *both, "--out", str(out)]
     if target.endswith("linux-gnu"):
         # maturin then refuses a wheel that needs a later glibc.
@@ -44,7 +46,7 @@ def pack(target: str, out: Path) -> str:
     project = json.loads(output("cargo", "metadata", "--no-deps", "--format-version", "1"))
     version = next(one["version"] for one in project["packages"] if one["name"] == "buslane")
     program, kind = ("buslane.exe", "zip") if "windows" in target else ("buslane", "gztar")
-    built = Path(project["target_directory"]) / target / "release" / program
+    built = BUILD / target / "release" / program
     name = f"buslane-{version}-{target}"
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / name

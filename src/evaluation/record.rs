@@ -15,7 +15,7 @@ pub(crate) const RECORD_BYTES: usize = KEY_BYTES + 8 * REALS + 1;
 
 impl CacheKey {
     pub(crate) fn new(simulation: &str, draw: &str, layout: &Layout) -> Self {
-        let bits: Vec<u8> = layout.0.iter().map(|&bit| bit.into()).collect();
+        let bits: Vec<u8> = layout.0.iter().map(|&bit| u8::from(bit)).collect();
         let hash = Sha256::new()
             .chain_update(simulation)
             .chain_update(draw)
