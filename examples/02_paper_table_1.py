@@ -48,4 +48,4 @@ for position in range(len(layouts["layout"][0])):
     summary = pairs.select(
         min=change.min(), mean=change.mean(), max=change.max(), sd=change.std(), skew=change.skew()
     )
-    print(position + 1, *(f"{value:.6f}" for value in summary.row(0)), sep=",")
+    print(position + 1, *summary.row(0), sep=",")

@@ -13,8 +13,6 @@ import tempfile
 from pathlib import Path
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "02_paper_table_1.py"
-# The example prints six decimals.
-LAST_DIGIT = 1e-6
 MANIFEST = """
 version: 1
 name: small
@@ -38,7 +36,7 @@ def compare(buslane: str, results: Path, scratch: Path) -> None:
     assert len(computed) == len(reported) > 0
     for ours, theirs in zip(reported, computed, strict=True):
         for column, value in theirs.items():
-            agree = math.isclose(float(ours[column]), float(value), abs_tol=LAST_DIGIT)
+            agree = math.isclose(float(ours[column]), float(value), rel_tol=1e-8, abs_tol=1e-9)
             assert agree, f"lane {ours['lane']}, {column}: {ours[column]}, {value}"
     print(f"Table 1 agrees with the Python example for all {len(reported)} lanes.")
 
