@@ -18,6 +18,8 @@ pub(crate) const KINDS: [&str; 5] = [
 ];
 /// A flow within this GEH of its count is commonly taken to match it.
 pub(crate) const GOOD_GEH: f64 = 5.0;
+/// A fit clearly beats its rival if its error on what was left out is under this share of the rival's.
+const CLEARLY_BETTER: f64 = 0.9;
 
 /// The usual measure of a modelled flow against a count, both in cars an hour.
 pub(crate) fn geh(modelled: f64, observed: f64) -> f64 {
@@ -49,6 +51,24 @@ fn rmse(rows: &[&Compared], estimate: Estimate) -> Option<f64> {
         (squares, weights) = (squares + weight * miss * miss, weights + weight);
     }
     (weights > 0.0).then(|| (squares / weights).sqrt())
+}
+
+/// The errors of the fit and of its rival on what was left out. `None` if nothing was.
+fn held_out(rows: &[&Compared]) -> Option<(f64, f64)> {
+    rmse(rows, |row| row.left_out).zip(rmse(rows, |row| row.rival))
+}
+
+/// Why the traffic on streets with no count cannot be trusted, if some streets have one.
+pub(crate) fn doubt_about_uncounted_streets(all: &[Compared]) -> Option<&'static str> {
+    let rows = Vec::from_iter(all.iter().filter(|row| row.kind == STREET_COUNT));
+    rows.first()?;
+    match held_out(&rows) {
+        Some((ours, theirs)) if ours < CLEARLY_BETTER * theirs => None,
+        Some(_) => {
+            Some("the model predicts uncounted streets little or no better than a crude guess")
+        }
+        None => Some("the counts are too few to test the model on uncounted streets"),
+    }
 }
 
 /// Spearman's coefficient, with tied values sharing their ranks. `None` if one side never varies.
@@ -125,7 +145,7 @@ pub(crate) fn in_words(all: &[Compared], kind: &str) -> Option<[String; 2]> {
         );
         (fit, "one ratio of flow to capacity")
     };
-    let check = match rmse(&rows, |row| row.left_out).zip(rmse(&rows, |row| row.rival)) {
+    let check = match held_out(&rows) {
         Some((ours, theirs)) => format!(
             "when they are left out of the fit and predicted, they have an RMSE of {}, against {} \
              for {rival}",
@@ -148,5 +168,29 @@ mod tests {
         let pairs = [[1.0, 5.0], [2.0, 7.0], [3.0, 7.0], [40.0, 8.0]];
         assert!((rank_correlation(&pairs).unwrap() - 0.9487).abs() < 1e-4);
         assert_eq!(rank_correlation(&[[1.0, 5.0], [2.0, 5.0]]), None);
+    }
+
+    #[test]
+    fn a_fit_is_doubted_unless_it_clearly_beats_its_rival_on_streets() {
+        let doubt = |kind: &str, left_out: Option<f64>| {
+            doubt_about_uncounted_streets(&[Compared {
+                kind: kind.to_owned(),
+                id: String::new(),
+                links: String::new(),
+                length_m: None,
+                observed: 1000.0,
+                modelled: 1000.0,
+                left_out,
+                rival: left_out.and(Some(800.0)),
+            }])
+        };
+        assert_eq!(doubt(STREET_COUNT, Some(1179.0)), None);
+        assert!(
+            doubt(STREET_COUNT, Some(1181.0))
+                .unwrap()
+                .contains("crude guess")
+        );
+        assert!(doubt(STREET_COUNT, None).unwrap().contains("too few"));
+        assert_eq!(doubt(MOTORWAY_COUNT, Some(1500.0)), None);
     }
 }

@@ -212,6 +212,20 @@ fn where_nothing_pays_the_report_says_so_first() {
 }
 
 #[test]
+fn a_layout_that_loses_in_fresh_draws_is_not_praised_for_its_cases() {
+    let sandbox = street([(2, "convert"), (2, ""), (2, ""), (2, ""), (2, "")], 1500);
+    let manifest = sandbox.read("street/experiment.yaml");
+    sandbox.write(
+        "street/experiment.yaml",
+        manifest.replace("draws: 3", "draws: 1, level_spread: 0.9") + "sensitivity: {}\n",
+    );
+    report(&sandbox).prints("It is not recommended");
+    let page = sandbox.read("report/report.md");
+    assert!(page.contains("Hours saved in each case"));
+    assert!(!page.contains("The best layout saves time in"));
+}
+
+#[test]
 fn the_knapsack_is_refused_where_lanes_have_no_worths_of_their_own() {
     let changes = [
         "--set=algorithms=[knapsack]",

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Given, StudyOptions};
 use crate::error::{Error, Result};
-use crate::evaluation::lines;
+use crate::evaluation::{lines, observations};
 use crate::fit::bus_constant::{self, Target};
 use crate::fit::dwell;
 use crate::fit::{cars, demand_level, riders, settle};
@@ -19,6 +19,7 @@ use crate::scenario_folder::demand::{self, Loaded};
 use crate::scenario_folder::{self, DEMAND, ZONES, save};
 use crate::sim::settings::{Dwell, Logit, Minutes, ModeChoice};
 use crate::sim::{Engine, LineOutcome, LinkOutcome, Measures, Model, Settings, TripAccount};
+use crate::store::appraisal::Compared;
 use crate::text::significant;
 
 const USUAL_BUS_SHARE: f64 = 0.3;
@@ -41,6 +42,7 @@ pub(crate) struct Baseline {
     pub links: Vec<LinkOutcome>,
     pub trips: TripAccount,
     pub is_steady: bool,
+    pub observations: Vec<Compared>,
 }
 
 /// How much demand there is.
@@ -139,6 +141,7 @@ impl Fitter<'_> {
         let survey = model.survey(&self.no_lanes());
         observed::note_fit(&self.network, &survey, summary);
         let baseline = Baseline {
+            observations: observations::compare(&self.network, &survey),
             level,
             settings,
             measures: survey.details.measures,

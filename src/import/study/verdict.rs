@@ -9,6 +9,7 @@ use crate::import::travel::DemandKind;
 use crate::scenario::Network;
 use crate::scenario::observations::matched;
 use crate::sim::settings::Logit;
+use crate::store::agreement;
 
 /// A median error of the running times beyond which the buses are not those of the timetable.
 const POOR_TIMES: f64 = 0.2;
@@ -58,6 +59,7 @@ pub(crate) fn verdict(
     let is_measured = legs().any(|(_, leg, _)| !leg.is_timetabled);
     let is_blind = legs().next().is_none() && kind != DemandKind::Matrix;
     let has_counts = matched(&network.observed.counts).next().is_some();
+    let uncounted = agreement::doubt_about_uncounted_streets(&baseline.observations);
     let knows_riders =
         options.bus_share.is_some() || matched(&network.observed.boardings).next().is_some();
     let faults = reasons(&[
@@ -77,6 +79,7 @@ pub(crate) fn verdict(
         (lost > SOME_LOST, &no_path),
         (!much_lost.is_empty(), &much_lost),
         (!baseline.is_steady, "the simulated traffic is unsteady"),
+        (uncounted.is_some(), uncounted.unwrap_or_default()),
         (
             has_counts && legs().next().is_none(),
             "nothing says where buses are delayed",
@@ -138,6 +141,8 @@ pub(crate) fn verdict(
         "traffic counts (--counts), which decide what a lane costs drivers"
     } else if !knows_riders {
         "the boardings (--boardings) or the share of trips by bus (--bus-share), which decide what a faster bus is worth"
+    } else if uncounted.is_some() {
+        "traffic counts on more of the streets that could take a lane (--counts)"
     } else if time_error.is_none() {
         "the lines' running times (`timetable_min` in line.csv, then `buslane calibrate --timetable`)"
     } else {

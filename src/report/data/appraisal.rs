@@ -40,9 +40,11 @@ impl Appraisal {
         self.cases.iter().filter(is_its)
     }
 
-    /// The least and the most that it saves, as stated or in any case. `None` without cases.
+    /// The least and the most that it saves: as the search scored it, as the scenario stands, or in
+    /// any case. `None` without cases.
     pub(crate) fn range(&self, layout: &AlternativeRow) -> Option<(f64, f64)> {
         let savings = self.cases_of(layout).map(|case| case.saved_hours);
+        let savings = savings.chain(self.as_stated(layout).map(|row| row.saved_hours));
         (!self.cases.is_empty()).then(|| stats::extent(savings.chain([layout.saved_hours])))
     }
 
@@ -52,20 +54,25 @@ impl Appraisal {
         layout: &AlternativeRow,
         position: Option<usize>,
     ) -> Vec<&BenefitRow> {
-        let is_its = |row: &&BenefitRow| {
-            row.subject == layout.subject
-                && row.position == position.map(|at| at as i64)
-                && row.draw.is_some() == self.has_fresh_draws()
-        };
-        self.benefits.iter().filter(is_its).collect()
+        let rows = self.all_benefits_of(layout, position);
+        rows.filter(|row| row.draw.is_some() == self.has_fresh_draws())
+            .collect()
     }
 
     /// What a whole layout does as the scenario stands, if the objective credits each lane.
     pub(crate) fn as_stated(&self, layout: &AlternativeRow) -> Option<&BenefitRow> {
-        let mut rows = self.benefits.iter();
-        rows.find(|row| {
-            row.subject == layout.subject && row.position.is_none() && row.draw.is_none()
-        })
+        self.all_benefits_of(layout, None)
+            .find(|row| row.draw.is_none())
+    }
+
+    fn all_benefits_of(
+        &self,
+        layout: &AlternativeRow,
+        position: Option<usize>,
+    ) -> impl Iterator<Item = &BenefitRow> {
+        let position = position.map(|at| at as i64);
+        let rows = self.benefits.iter();
+        rows.filter(move |row| row.subject == layout.subject && row.position == position)
     }
 
     pub(crate) fn has_fresh_draws(&self) -> bool {

@@ -1,7 +1,7 @@
 //! The best layout: what it saves, and each of its lanes.
 
 use super::lane_facts::{self, LaneFacts};
-use super::{build_order, cautions, geojson, lanes, maps, plan, rivals};
+use super::{build_order, cautions, geojson, lanes, maps, plan, rivals, sensitivity};
 use crate::error::Result;
 use crate::report::data::{self, Outcome, Run, Scenario};
 use crate::report::document::{Block, Cell, Panel, Place, ReportTable};
@@ -129,10 +129,7 @@ fn finding(scenario: &Scenario, best: &Run) -> String {
     let precision = scenario.precision();
     let saved = precision.hours(scenario.saved(outcome));
     let appraisal = scenario.appraisal.as_ref();
-    let basis = match scenario.is_robust() {
-        true => "In the search's own draws",
-        false => "As the scenario stands",
-    };
+    let basis = sensitivity::basis(scenario.is_robust());
     let saved = match appraisal.and_then(|appraisal| appraisal.range(appraisal.best())) {
         Some(range) => format!(
             "{} over {}, depending on what is assumed. {basis} it saves {saved}",

@@ -6,6 +6,7 @@ use crate::report::data::{Appraisal, Scenario, logs};
 use crate::report::document::Block;
 use crate::report::text::{self, number};
 use crate::scenario::plausible;
+use crate::store::agreement;
 
 pub(crate) fn blocks(scenario: &Scenario) -> Result<Vec<Block>> {
     let all = cautions(scenario).into_iter().chain(doubts(scenario)?);
@@ -67,6 +68,15 @@ fn fitted_dwell(scenario: &Scenario) -> Option<&str> {
     scenario.setup.settings["model"]["transit"]["dwell_fitted_to"].as_str()
 }
 
+/// What the traffic counts leave unknown, if there are any.
+fn counts(appraisal: &Appraisal) -> Option<String> {
+    let doubt = agreement::doubt_about_uncounted_streets(&appraisal.observations)?;
+    Some(format!(
+        "The traffic was fitted to counts, but {doubt}. So trust what a lane costs drivers only \
+         where its street was counted."
+    ))
+}
+
 fn cautions(scenario: &Scenario) -> Vec<String> {
     let setup = &scenario.setup;
     let best = &scenario.best().outcome;
@@ -95,6 +105,7 @@ fn cautions(scenario: &Scenario) -> Vec<String> {
                 .to_owned(),
         );
     }
+    cautions.extend(scenario.appraisal.as_ref().and_then(counts));
     if let Some(target) = &setup.fitted_to {
         cautions.push(format!(
             "The bus constant, which sets how many people take the bus, was fitted to: {target}"

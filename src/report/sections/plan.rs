@@ -69,7 +69,7 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Result<Vec<B
         blocks.push(Block::Finding(who_gains(scenario, &best, precision)));
     } else if appraisal.best().saved_hours > 0.0 {
         blocks.push(Block::Finding(format!(
-            "No plan pays. The best layout that the searches found {} in the draws that they never saw.",
+            "No plan pays. The best layout that the searches found {} in the draws that they never saw. It is not recommended, and appears below only for comparison.",
             match best.saving() > -LEAST_HOURS {
                 true => "saves nothing on average".to_owned(),
                 false => precision.save_or_lose(best.saving(), "s"),

@@ -1,10 +1,18 @@
 //! What the best layout saves when an assumption is changed.
 
-use super::rivals;
+use super::{plan, rivals};
 use crate::report::data::{Appraisal, Scenario};
 use crate::report::document::{Block, Cell, Column, Place, ReportTable};
 use crate::report::text::{count, number};
 use crate::store::appraisal::CaseRow;
+
+/// Where a saving comes from, to begin a sentence or a row.
+pub(crate) fn basis(is_a_mean_of_draws: bool) -> &'static str {
+    match is_a_mean_of_draws {
+        true => "In the search's own draws",
+        false => "As the scenario stands",
+    }
+}
 
 fn name(case: &CaseRow) -> String {
     let percent = number(100.0 * (case.factor - 1.0).abs(), 0);
@@ -43,7 +51,9 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     {
         return Vec::new();
     }
-    let finding = has_lanes(&appraisal.best().layout).then(|| finding(scenario, appraisal));
+    let is_rejected = plan::appraisal(scenario).is_some() && !plan::pays(appraisal);
+    let finding =
+        (has_lanes(&appraisal.best().layout) && !is_rejected).then(|| finding(scenario, appraisal));
     let finding = finding.flatten().map(Block::Finding);
     finding
         .into_iter()
@@ -84,10 +94,7 @@ fn table(scenario: &Scenario, appraisal: &Appraisal) -> ReportTable {
         false => Cell::rounded(hours, precision),
     };
     // The cases start from the scenario as it stands, whereas a robust search scores its draws.
-    let basis = match scenario.is_robust() && appraisal.as_stated(appraisal.best()).is_none() {
-        true => "In the search's own draws",
-        false => "As the scenario stands",
-    };
+    let basis = basis(scenario.is_robust() && appraisal.as_stated(appraisal.best()).is_none());
     let mut rows = vec![vec![Cell::text(basis)]];
     rows.extend(
         appraisal

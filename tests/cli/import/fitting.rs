@@ -290,6 +290,50 @@ fn counted_traffic_enters_and_leaves_at_the_edge_and_roads_with_no_count_get_the
     assert_near(flows(&sandbox, "out", &[])["5-6"], 2.0 * 420.0, 0.01);
 }
 
+/// Counts that are dealt to the wrong streets can be fitted, but they foretell nothing.
+#[test]
+fn the_verdict_and_the_report_doubt_counts_that_do_not_predict_each_other() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["sample"]).succeeds();
+    let town = "--osm sample/map.osm --gtfs sample/feed --zones sample/places.csv \
+                --bus-speeds sample/bus_speeds.csv --boardings sample/boardings.csv \
+                --counts sample/counts.csv";
+    let report = || {
+        let run = "run out/experiment.yaml --out=results --set=seeds=[1] --set=robust=null \
+                   --set=algorithms=[delay_ranking] --set=sensitivity=null";
+        sandbox
+            .run(&Vec::from_iter(run.split_whitespace()))
+            .succeeds();
+        sandbox
+            .run(&["report", "results", "--out=report"])
+            .succeeds();
+        sandbox.read("report/report.md")
+    };
+    let doubt = "predicts uncounted streets little or no better than a crude guess";
+    import(&sandbox, town)
+        .succeeds()
+        .prints("Verdict: fit to study.");
+    assert!(!report().contains(doubt));
+
+    let counts = sandbox.read("sample/counts.csv");
+    let rows = Vec::from_iter(counts.lines().map(|row| row.rsplit_once(',').unwrap()));
+    let dealt = (0..rows.len()).map(|row| {
+        let other = if row == 0 {
+            0
+        } else {
+            1 + row * 7 % (rows.len() - 1)
+        };
+        format!("{},{}\n", rows[row].0, rows[other].1)
+    });
+    sandbox.write("sample/counts.csv", String::from_iter(dealt));
+    import(&sandbox, town)
+        .succeeds()
+        .prints("Verdict: fit to study with care")
+        .prints(doubt)
+        .prints("would help most: traffic counts on more of the streets");
+    assert!(report().contains(doubt));
+}
+
 #[test]
 #[ignore = "needs public data: make data test-data"]
 fn public_data_of_salt_lake_city_is_fitted() {
@@ -300,7 +344,7 @@ fn public_data_of_salt_lake_city_is_fitted() {
                  --bus-speeds data/salt-lake/bus_speeds.csv";
     import(&sandbox, &format!("{city} {files}"))
         .succeeds()
-        .prints("Verdict: fit to study.");
+        .prints("Verdict: fit to study with care: the model predicts uncounted streets little");
     let flows = flows(&sandbox, "out", &[]);
     let mut counts = table(&sandbox, "out/observed_count.csv");
     counts.retain(|count| count["unmatched"].is_empty());
