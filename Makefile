@@ -61,7 +61,7 @@ test-data: ## Run the tests on the public data sets, after make data
 	@if [ -e "$(BUSLANE_DATA)/salt-lake/counts.csv" ]; then \
 		cargo test --locked --test cli -- --ignored salt_lake; \
 	else \
-		echo "NOT run: the fit of Salt Lake City. make data cannot fetch its tables; see docs/data.md."; \
+		echo "NOT run: The fit of Salt Lake City. make data cannot fetch its tables; see docs/data.md."; \
 	fi
 
 test-sumo: ## Run the tests that need SUMO on the PATH

@@ -25,7 +25,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = ["README.md", "docs/tutorial-planner.md", "docs/tutorial-researcher.md"]
 PAGES += ["examples/README.md", "docs/library.md"]
-TOOLS = ["sh", "make", "cp", "head"]
+TOOLS = ["sh", "make", "head"]
 PARTS = re.compile(
     r"(?P<lead>[^\n]*)\n+```(?P<kind>\w+)\n(?P<body>.*?)```"
     r"|<!-- printed: (?P<hidden>.*?) -->"
