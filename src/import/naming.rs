@@ -1,17 +1,21 @@
 //! Names a corridor by its street or, on a network without names, by the bus stops along it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use super::draft::Draft;
+use super::link_index::LinkIndex;
 use super::observed::Stops;
 use crate::scenario::geometry::{Plane, Xy};
 use crate::scenario::{LinkId, NodeId};
 
-/// A stop is on a corridor if it lies this near to one of its nodes, and names an end if it lies this near to that.
+/// A stop is on the road that is nearest to it, if that is this near.
 const BESIDE_M: f64 = 60.0;
+/// Links that are no further off than the nearest by this much are the same road's.
+const AS_NEAR_M: f64 = 1.0;
+/// A stop names an end of a corridor if it lies this near to it.
 const NEAR_M: f64 = 300.0;
 /// Many operators name a stop by its street, one of these, and the cross street.
 const JOINERS: [&str; 4] = [" @ ", " & ", " / ", " at "];
@@ -26,6 +30,22 @@ pub(crate) struct Namer<'a> {
     draft: &'a Draft,
     plane: Plane,
     stops: RTree<GeomWithData<Xy, &'a str>>,
+    stops_on: BTreeMap<LinkId, Vec<&'a str>>,
+}
+
+/// The names of the stops on each link. Those of a cross street are not, however near they stand.
+fn stops_on_links<'a>(draft: &Draft, stops: &'a Stops) -> BTreeMap<LinkId, Vec<&'a str>> {
+    let index = LinkIndex::new(&draft.network, draft.link_ids());
+    let mut by_link = BTreeMap::<LinkId, Vec<&str>>::new();
+    for (name, at) in stops.named() {
+        let spots = Vec::from_iter(index.near(index.place(at), BESIDE_M));
+        let least = spots.iter().map(|spot| spot.away).fold(BESIDE_M, f64::min);
+        let nearest = spots.iter().filter(|spot| spot.away <= least + AS_NEAR_M);
+        for link in BTreeSet::from_iter(nearest.map(|spot| spot.link)) {
+            by_link.entry(link).or_default().push(name);
+        }
+    }
+    by_link
 }
 
 fn street_and_crossing(stop: &str) -> Option<(&str, &str)> {
@@ -46,6 +66,7 @@ impl<'a> Namer<'a> {
         Self {
             draft,
             stops: RTree::bulk_load(placed.collect()),
+            stops_on: stops_on_links(draft, stops),
             plane,
         }
     }
@@ -78,17 +99,9 @@ impl<'a> Namer<'a> {
             network.link(links[links.len() - 1]).to,
         ];
         let mut mentions = BTreeMap::<&str, f64>::new();
-        for node in links
-            .iter()
-            .map(|&link| network.link(link).to)
-            .chain([ends[0]])
-        {
-            for (street, _) in self
-                .stops_within(node, BESIDE_M)
-                .filter_map(street_and_crossing)
-            {
-                *mentions.entry(street).or_default() += 1.0;
-            }
+        let stops = links.iter().filter_map(|link| self.stops_on.get(link));
+        for (street, _) in stops.flatten().copied().filter_map(street_and_crossing) {
+            *mentions.entry(street).or_default() += 1.0;
         }
         let street = greatest(mentions);
         let end = |node: NodeId| {

@@ -99,6 +99,7 @@ fn a_corridor_too_short_to_paint_is_forbidden() {
     );
 }
 
+/// Third Ave, which only crosses it, has more stops nearby than its own street has.
 #[test]
 fn a_corridor_with_no_name_takes_those_of_its_stops() {
     let sandbox = avenue([(2, ""), (2, ""), (2, ""), (1, ""), (1, "")], 200);
@@ -111,7 +112,8 @@ fn a_corridor_with_no_name_takes_those_of_its_stops() {
         ),
         (
             "stops",
-            "stop_id,stop_name,stop_lon,stop_lat\na,Main St @ First Ave,0.0001,0\nb,Main St @ Third Ave,0.0072,0\nc,Fourth Ave & Main St,0.0108,0\n",
+            "stop_id,stop_name,stop_lon,stop_lat\na,Main St @ First Ave,0.0001,0\nb,Main St @ Third Ave,0.0072,0\nc,Fourth Ave & Main St,0.0108,0\n\
+             d,Third Ave @ Main St,0.0072,0.0002\ne,Third Ave @ Main St,0.0072,-0.0002\nf,Third Ave @ Main St,0.0073,0.0002\n",
         ),
         (
             "stop_times",
