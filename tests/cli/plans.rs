@@ -200,7 +200,8 @@ fn the_report_warns_of_a_plan_that_loses_time_in_fresh_draws() {
     };
     let losses = rows.iter().filter(is_a_loss).count();
     assert!(losses > 0);
-    ran.prints(&format!("The plan loses time in {losses} of the 4 draws"));
+    ran.prints(&format!("The plan loses time in {losses} of the 4 draws"))
+        .prints("No corridor pays in every draw.");
 }
 
 #[test]
@@ -223,6 +224,32 @@ fn a_layout_that_loses_in_fresh_draws_is_not_praised_for_its_cases() {
     let page = sandbox.read("report/report.md");
     assert!(page.contains("Hours saved in each case"));
     assert!(!page.contains("The best layout saves time in"));
+}
+
+#[test]
+fn a_corridor_is_marked_as_counted_if_a_count_lies_on_any_of_its_links() {
+    let marks = |link: Option<&str>| {
+        let sandbox = street(WITH_A_GAP, 2000);
+        if let Some(link) = link {
+            let counts = format!("id,cars_per_hour,links\nsite,900,{link}\n");
+            sandbox.write("street/observed_count.csv", counts);
+        }
+        report(&sandbox);
+        let rows = sandbox.csv("report/corridors.csv").into_iter();
+        Vec::from_iter(rows.map(|row| row["counted"].clone()))
+    };
+    assert_eq!(marks(Some("b1")), ["yes", "no"]);
+    assert_eq!(marks(Some("b2")), ["no", "no"]);
+    assert_eq!(marks(None), ["", ""]);
+}
+
+#[test]
+fn a_plan_that_saves_a_trifle_is_no_reason_to_build() {
+    let sandbox = street([(1, "add"), (1, ""), (1, ""), (1, ""), (1, "")], 10);
+    let warning = "The plan saves next to nothing";
+    assert!(!report(&sandbox).stdout.contains(warning));
+    sandbox.write("street/fitted_bus_time.csv", "link_id,delay_s\nb0,6\n");
+    report(&sandbox).prints(warning);
 }
 
 #[test]

@@ -23,6 +23,12 @@ impl Shape {
         self.0.iter().flatten().copied()
     }
 
+    /// The two ends of each straight piece that has a length.
+    pub(crate) fn pieces(&self) -> impl Iterator<Item = &[Point]> {
+        let pieces = self.0.iter().flat_map(|line| line.windows(2));
+        pieces.filter(|ends| ends[0] != ends[1])
+    }
+
     /// The same course, with each line that starts where the one before ends joined to it.
     pub(crate) fn joined(&self) -> Self {
         let mut lines: Vec<Vec<Point>> = Vec::new();

@@ -129,7 +129,8 @@ fn table(scenario: &Scenario, steps: &[StepRow]) -> ReportTable {
         .with_rows(rows)
         .noting(
             "Each step builds the lane that saves most for its length, among the most promising \
-             ones. A lane may add little until a later one is built. If you have a smaller \
-             budget, a new search with that budget may do better.",
+             ones. Lanes affect each other, so what one adds here can differ from what it saves \
+             in the finished plan. If you have a smaller budget, a new search with that budget \
+             may do better.",
         )
 }

@@ -231,8 +231,10 @@ fn records(judged: &[Judged]) -> ReportTable {
     )
     .with_rows(rows)
     .noting(format!(
-        "One algorithm beats another if its runs rank better with a p below {SIGNIFICANCE}, after \
-         Holm's correction over all the scenarios. Learners are {}; the others are {}. PBIL \
+        "Linkage is the dependence of one lane's worth on the others. One algorithm beats another \
+         if its runs rank better with a p below {SIGNIFICANCE}, after Holm's correction over all \
+         the scenarios. A scenario's own rank tests are corrected over all of its pairs instead, \
+         so a close call can go the other way there. Learners are {}; the others are {}. PBIL \
          counts as a learner because the paper counts it so, though it models each lane alone.",
         listed(LEARNERS),
         listed(OTHERS)

@@ -1,6 +1,7 @@
 //! The answer for a place whose lanes are each credited with what they do for buses.
 
-use super::{cautions, geojson, lane_facts, rivals, schemes};
+use super::schemes::{self, Scheme};
+use super::{cautions, geojson, lane_facts, rivals};
 use crate::error::Result;
 use crate::report::data::{Appraisal, Scenario};
 use crate::report::document::{Block, Cell, Place, ReportTable};
@@ -63,7 +64,8 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Result<Vec<B
             &best,
             schemes.len(),
         )));
-        blocks.extend(gamble(&best).map(Block::Caution));
+        blocks.extend(trifle(&best).map(Block::Caution));
+        blocks.extend(gamble(&best, &schemes).map(Block::Caution));
         blocks.push(schemes::map(scenario, &schemes));
         blocks.push(schemes::short_table(scenario, &schemes));
         blocks.push(Block::Finding(who_gains(scenario, &best, precision)));
@@ -108,7 +110,16 @@ fn headline(scenario: &Scenario, appraisal: &Appraisal, best: &Draws, corridors:
     )
 }
 
-fn gamble(best: &Draws) -> Option<String> {
+fn trifle(best: &Draws) -> Option<String> {
+    (best.saving() < LEAST_HOURS)
+        .then(|| "The plan saves next to nothing, so it is no reason to build a lane.".to_owned())
+}
+
+fn gamble(best: &Draws, schemes: &[Scheme]) -> Option<String> {
+    let advice = match schemes.iter().any(Scheme::always_pays) {
+        true => "The corridors that pay in every draw are the safest.",
+        false => "No corridor pays in every draw.",
+    };
     let losing = best
         .0
         .iter()
@@ -116,7 +127,7 @@ fn gamble(best: &Draws) -> Option<String> {
         .count();
     (losing > 0).then(|| {
         format!(
-            "The plan loses time in {losing} of the {}, so it pays only under some assumptions. The corridors that pay in every draw are the safest.",
+            "The plan loses time in {losing} of the {}, so it pays only under some assumptions. {advice}",
             count(best.0.len(), "draw")
         )
     })
@@ -183,7 +194,7 @@ fn against_the_ranking(
         return None;
     }
     Some(format!(
-        "The usual method ranks streets by their riders' delay. With the same delays and treatments, it builds {} km and {}. Its riders {}, and its drivers lose {}.",
+        "The usual method ranks streets by their riders' delay. With the same delays and treatments, it builds {} km and {}. On its corridors, riders {} and drivers lose {}.",
         number(ranking.lane_km, 1),
         precision.save_or_lose(draws.saving(), "s"),
         precision.save_or_lose(draws.mean(|row| row.rider_hours_saved), ""),

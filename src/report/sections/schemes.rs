@@ -1,20 +1,24 @@
 //! The corridors of a plan: their map, their table, and the gaps between them.
 
+use std::collections::HashSet;
+
 use super::lane_facts::UNNAMED;
 use super::maps;
-use crate::report::data::{Appraisal, Scenario};
+use crate::report::data::{Appraisal, Point, Scenario};
 use crate::report::document::{Block, Cell, Panel, Place, ReportTable};
 use crate::report::draw::colour::{BLUE, GREEN, VERMILION};
 use crate::report::draw::map::{Lane, Legend, Map, Pen, Size};
 use crate::report::stats::mean;
 use crate::report::text::{count, number};
-use crate::store::appraisal::{BenefitRow, SchemeRow};
+use crate::store::agreement::{MOTORWAY_COUNT, STREET_COUNT};
+use crate::store::appraisal::{BenefitRow, Compared, SchemeRow};
+use crate::text::table::list;
 
 /// The table that opens the report has this many corridors at most.
 const SHORT_TABLE: usize = 12;
 const TREATMENTS: [&str; 3] = ["From a car lane", "Set back", "From parking"];
 
-const COLUMNS: [(&str, &str); 13] = [
+const COLUMNS: [(&str, &str); 14] = [
     ("corridor", "No."),
     ("street", "Street"),
     ("from_street", "From"),
@@ -28,6 +32,7 @@ const COLUMNS: [(&str, &str); 13] = [
     ("saved_hours", "Saves (h)"),
     ("draws_paying", "Pays in"),
     ("lanes", "Lanes"),
+    ("counted", "Counted"),
 ];
 
 /// Its values are the sums over its lanes, for each draw.
@@ -37,10 +42,30 @@ pub(crate) struct Scheme<'a> {
     saved_hours: Vec<f64>,
     bus_seconds: f64,
     driver_seconds: f64,
+    /// Whether a traffic count lies on it. `None` if the scenario has no counts.
+    is_counted: Option<bool>,
+}
+
+/// The first straight piece of each link that has a traffic count. Results give a candidate's
+/// course, and not its links.
+fn counted_pieces<'a>(scenario: &'a Scenario, appraisal: &Appraisal) -> Vec<&'a [Point]> {
+    let is_count = |row: &&Compared| [STREET_COUNT, MOTORWAY_COUNT].contains(&row.kind.as_str());
+    let counts = appraisal.observations.iter().filter(is_count);
+    let ids: HashSet<&str> = counts.flat_map(|row| list(&row.links)).collect();
+    let links = scenario.streets.links.iter();
+    let counted = links.filter(|link| ids.contains(link.id.as_str()));
+    counted
+        .filter_map(|link| link.shape.pieces().next())
+        .collect()
 }
 
 /// Those that save most come first.
 pub(crate) fn ranked<'a>(scenario: &Scenario, appraisal: &'a Appraisal) -> Vec<Scheme<'a>> {
+    let counted = counted_pieces(scenario, appraisal);
+    let has_count = |&lane: &usize| {
+        let mut pieces = scenario.streets.candidates[lane].shape.pieces();
+        pieces.any(|piece| counted.contains(&piece))
+    };
     let scheme = |row: &'a SchemeRow| {
         let positions = row.positions.split(' ').filter_map(|at| at.parse().ok());
         let lanes: Vec<usize> = positions
@@ -61,6 +86,7 @@ pub(crate) fn ranked<'a>(scenario: &Scenario, appraisal: &'a Appraisal) -> Vec<S
             saved_hours: sums(|row| row.saved_hours),
             bus_seconds: mean(sums(|row| row.bus_seconds_saved.unwrap_or(0.0))),
             driver_seconds: mean(sums(|row| row.driver_seconds_lost.unwrap_or(0.0))),
+            is_counted: (!counted.is_empty()).then(|| lanes.iter().any(has_count)),
             lanes,
         })
     };
@@ -72,6 +98,10 @@ pub(crate) fn ranked<'a>(scenario: &Scenario, appraisal: &'a Appraisal) -> Vec<S
 impl Scheme<'_> {
     fn saving(&self) -> f64 {
         mean(self.saved_hours.iter().copied())
+    }
+
+    pub(crate) fn always_pays(&self) -> bool {
+        self.saved_hours.iter().all(|&hours| hours > 0.0)
     }
 
     /// For each of [`TREATMENTS`].
@@ -124,6 +154,10 @@ impl Scheme<'_> {
                 draws => Cell::Worded(paying as f64, format!("{paying} of {draws}")),
             },
             Cell::Text(Vec::from_iter(lanes).join(" ")),
+            match self.is_counted {
+                Some(is_counted) => Cell::text(if is_counted { "yes" } else { "no" }),
+                None => Cell::Empty,
+            },
         ]
     }
 }
@@ -163,7 +197,10 @@ pub(crate) fn map(scenario: &Scenario, schemes: &[Scheme]) -> Block {
     };
     let title = count(schemes.len(), "corridor");
     let svg = Map::new(&scenario.streets, Size::Large).draw(&title, &Vec::from_iter(lanes), &key);
-    let caption = format!("{} Numbers are those of the table below.", maps::SIDES);
+    let caption = format!(
+        "{} Numbers are those of the table below. A corridor has the colour of the way in which most of it is built.",
+        maps::SIDES
+    );
     Block::figure("The plan", caption, vec![Panel::new("plan", svg)])
 }
 
@@ -183,17 +220,21 @@ pub(crate) fn short_table(scenario: &Scenario, schemes: &[Scheme]) -> Block {
     };
     let mut table = table("corridors", &title, Place::Main, shown);
     table.hide("lanes");
-    let sure = match schemes.iter().any(|scheme| scheme.saved_hours.len() > 1) {
-        true => {
-            " Savings are means over the fresh draws, and the last column counts those in which the corridor pays."
-        }
-        false => "",
-    };
-    Block::Table(table.noting(format!(
+    let mut note = format!(
         "Each row is one direction of a street. The seconds are for one vehicle over the \
-         corridor's whole length. The hours are for all travellers over {}.{sure}",
+         corridor's whole length. The hours are for all travellers over {}.",
         scenario.window()
-    )))
+    );
+    if shown.iter().any(|scheme| scheme.saved_hours.len() > 1) {
+        note += " Savings are means over the fresh draws, and \"Pays in\" counts those in which the corridor pays.";
+    }
+    if shown.iter().any(|scheme| scheme.is_counted.is_some()) {
+        note += " \"Counted\" says whether a traffic count lies on the corridor.";
+    }
+    if shown.iter().any(|scheme| scheme.saving() < 0.0) {
+        note += " A corridor with a negative saving does not pay for itself, so try the plan without it.";
+    }
+    Block::Table(table.noting(note))
 }
 
 /// Every corridor, and the reason for each gap.

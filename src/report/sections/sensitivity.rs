@@ -71,10 +71,16 @@ fn finding(scenario: &Scenario, appraisal: &Appraisal) -> Option<String> {
             .count()
     };
     let all = appraisal.case_count();
+    let harder = match appraisal.has_fresh_draws() {
+        true => {
+            " The draws are a harder test than these cases, since each changes many things at once."
+        }
+        false => "",
+    };
     Some(format!(
         "The best layout saves time in {} of {}, each with one assumption changed. In the worst \
          case it {} ({}). It has {}: {} with a gain in every case, and {} with a gain in half of \
-         the cases or fewer.",
+         the cases or fewer.{harder}",
         cases()
             .filter(|case| case.saved_hours > appraisal.noise)
             .count(),
