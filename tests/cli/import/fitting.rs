@@ -291,6 +291,7 @@ fn counted_traffic_enters_and_leaves_at_the_edge_and_roads_with_no_count_get_the
 }
 
 /// Counts that are dealt to the wrong streets can be fitted, but they foretell nothing.
+#[cfg(feature = "report")]
 #[test]
 fn the_verdict_and_the_report_doubt_counts_that_do_not_predict_each_other() {
     let sandbox = Sandbox::new();
