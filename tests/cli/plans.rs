@@ -183,14 +183,19 @@ fn the_headline_is_the_mean_of_draws_that_the_search_never_saw() {
 }
 
 /// One draw chooses the lane, and the cars of others overfill what it leaves them.
-#[test]
-fn the_report_warns_of_a_plan_that_loses_time_in_fresh_draws() {
-    let sandbox = street([(2, "convert"), (2, ""), (2, ""), (2, ""), (2, "")], 1300);
+fn chosen_by_one_draw(cars: u32, more_keys: &str) -> Sandbox {
+    let sandbox = street([(2, "convert"), (2, ""), (2, ""), (2, ""), (2, "")], cars);
     let manifest = sandbox.read("street/experiment.yaml");
     sandbox.write(
         "street/experiment.yaml",
-        manifest.replace("draws: 3", "draws: 1, level_spread: 0.9"),
+        manifest.replace("draws: 3", "draws: 1, level_spread: 0.9") + more_keys,
     );
+    sandbox
+}
+
+#[test]
+fn the_report_warns_of_a_plan_that_loses_time_in_fresh_draws() {
+    let sandbox = chosen_by_one_draw(1300, "");
     let ran = report(&sandbox);
     let rows = sandbox.table("out/benefits");
     let is_a_loss = |row: &&_| {
@@ -214,12 +219,7 @@ fn where_nothing_pays_the_report_says_so_first() {
 
 #[test]
 fn a_layout_that_loses_in_fresh_draws_is_not_praised_for_its_cases() {
-    let sandbox = street([(2, "convert"), (2, ""), (2, ""), (2, ""), (2, "")], 1500);
-    let manifest = sandbox.read("street/experiment.yaml");
-    sandbox.write(
-        "street/experiment.yaml",
-        manifest.replace("draws: 3", "draws: 1, level_spread: 0.9") + "sensitivity: {}\n",
-    );
+    let sandbox = chosen_by_one_draw(1500, "sensitivity: {}\n");
     report(&sandbox).prints("It is not recommended");
     let page = sandbox.read("report/report.md");
     assert!(page.contains("Hours saved in each case"));

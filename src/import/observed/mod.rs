@@ -24,6 +24,7 @@ use crate::scenario::Network;
 use crate::scenario::observations::{Observation, Observations, matched};
 use crate::sim::Survey;
 use crate::store::agreement;
+use crate::store::appraisal::Compared;
 
 /// The network's observations, with those of the files in the place of any of their kinds.
 /// The `timetable`'s legs are used if nothing else tells where buses are delayed.
@@ -90,7 +91,8 @@ fn account<Place>(what: &str, all: &[Observation<Place>], summary: &mut Summary)
 }
 
 /// Tells how well a `survey` with no new lanes fits the observations, and how much traffic is local.
-pub(crate) fn note_fit(network: &Network, survey: &Survey, summary: &mut Summary) {
+/// Returns each observation beside its modelled value.
+pub(crate) fn note_fit(network: &Network, survey: &Survey, summary: &mut Summary) -> Vec<Compared> {
     let compared = observations::compare(network, survey);
     for [fit, check] in agreement::KINDS
         .iter()
@@ -132,4 +134,5 @@ pub(crate) fn note_fit(network: &Network, survey: &Survey, summary: &mut Summary
         "fitted: links whose capacity is raised to pass their count",
         raised.count(),
     );
+    compared
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Given, StudyOptions};
 use crate::error::{Error, Result};
-use crate::evaluation::{lines, observations};
+use crate::evaluation::lines;
 use crate::fit::bus_constant::{self, Target};
 use crate::fit::dwell;
 use crate::fit::{cars, demand_level, riders, settle};
@@ -139,9 +139,9 @@ impl Fitter<'_> {
         let (level, settings) = self.fit_settings(expected, summary)?;
         let (mut model, trips) = self.model(level, &settings)?;
         let survey = model.survey(&self.no_lanes());
-        observed::note_fit(&self.network, &survey, summary);
+        let observations = observed::note_fit(&self.network, &survey, summary);
         let baseline = Baseline {
-            observations: observations::compare(&self.network, &survey),
+            observations,
             level,
             settings,
             measures: survey.details.measures,

@@ -113,7 +113,10 @@ fn chapters(scenario: &Scenario) -> Result<Vec<Chapter>> {
             build_order::blocks(scenario, appraisal),
         ));
     }
-    chapters.push(("How sure it is", sensitivity::blocks(scenario, appraisal)));
+    chapters.push((
+        "How sure it is",
+        sensitivity::blocks(scenario, appraisal, is_a_plan && !pays),
+    ));
     if !is_a_plan {
         chapters.push(("Against other plans", rivals::blocks(scenario, appraisal)));
     }

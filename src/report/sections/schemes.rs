@@ -100,8 +100,15 @@ impl Scheme<'_> {
         mean(self.saved_hours.iter().copied())
     }
 
+    fn draws_paying(&self) -> usize {
+        self.saved_hours
+            .iter()
+            .filter(|&&hours| hours > 0.0)
+            .count()
+    }
+
     pub(crate) fn always_pays(&self) -> bool {
-        self.saved_hours.iter().all(|&hours| hours > 0.0)
+        self.draws_paying() == self.saved_hours.len()
     }
 
     /// For each of [`TREATMENTS`].
@@ -131,11 +138,7 @@ impl Scheme<'_> {
 
     fn cells(&self, place: usize) -> Vec<Cell> {
         let [from, to] = self.ends();
-        let paying = self
-            .saved_hours
-            .iter()
-            .filter(|&&hours| hours > 0.0)
-            .count();
+        let paying = self.draws_paying();
         let lanes = self.lanes.iter().map(|lane| (lane + 1).to_string());
         vec![
             Cell::count(place),

@@ -1,6 +1,6 @@
 //! What the best layout saves when an assumption is changed.
 
-use super::{plan, rivals};
+use super::rivals;
 use crate::report::data::{Appraisal, Scenario};
 use crate::report::document::{Block, Cell, Column, Place, ReportTable};
 use crate::report::text::{count, number};
@@ -41,7 +41,8 @@ fn name(case: &CaseRow) -> String {
     }
 }
 
-pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
+/// A plan that `is_rejected` gets its table, and no sentence in its favour.
+pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal, is_rejected: bool) -> Vec<Block> {
     let has_lanes = |layout: &String| layout.contains('1');
     if appraisal.cases.is_empty()
         || !appraisal
@@ -51,7 +52,6 @@ pub(crate) fn blocks(scenario: &Scenario, appraisal: &Appraisal) -> Vec<Block> {
     {
         return Vec::new();
     }
-    let is_rejected = plan::appraisal(scenario).is_some() && !plan::pays(appraisal);
     let finding =
         (has_lanes(&appraisal.best().layout) && !is_rejected).then(|| finding(scenario, appraisal));
     let finding = finding.flatten().map(Block::Finding);
